@@ -1,0 +1,1 @@
+"""Pixel antennas: geometry, field solver and port model."""

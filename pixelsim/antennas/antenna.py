@@ -1,0 +1,173 @@
+"""A pixel antenna as a network of ports: from a coder to currents, pattern and reflection."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from numbers import Complex
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import lapack
+
+from .. import checks
+from ..coders import bit_string
+from .board import Board
+
+NEGLIGIBLE = 1e-13  # relative size at which a pivot or a field is rounding noise
+
+
+def singular_error(coder: np.ndarray) -> ValueError:
+    """The error for a coder whose port currents are undetermined."""
+    return ValueError(
+        f"the port system is singular for coder {bit_string(coder)}: the impedance matrix of "
+        "its closed switches has no inverse. Check for repeated, zero or lossless resonant ports"
+    )
+
+
+def silent_error(coder: np.ndarray) -> ValueError:
+    """The error for a coder whose pattern cannot be normalized."""
+    return ValueError(
+        f"the pattern of coder {bit_string(coder)} is zero at every angle, so it cannot be "
+        "normalized. Check the patterns and the tilt"
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Antenna:
+    """An antenna with one feed (port 0) and S switched ports.
+
+    A coder b is S bits: 0 turns a switch on (a short), 1 turns it off (an open). For one ampere
+    at the feed the switch currents are i = −(Z_PP + Z_L(b))⁻¹ z_PA, and the field is the sum of
+    the ports' patterns weighted by their currents.
+
+    Attributes:
+        impedance: Z, (S + 1, S + 1), in ohms.
+        patterns: (2K, S + 1) far field of each port for a unit current with the others open:
+            K azimuths from 0 in vertical polarization, then the same in horizontal.
+        on_impedance, off_impedance: A switch's impedance in each state, in ohms.
+        board: The geometry, where it is known.
+    """
+
+    impedance: np.ndarray
+    patterns: np.ndarray
+    _: KW_ONLY
+    on_impedance: complex = 0.0
+    off_impedance: complex = math.inf
+    board: Board | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("impedance", "patterns"):
+            object.__setattr__(self, name, checks.matrix(name, getattr(self, name)))
+        ports = len(self.impedance)
+        if self.impedance.shape != (ports, ports):
+            raise ValueError(f"impedance must be square, (S+1, S+1), got {self.impedance.shape}")
+        if self.patterns.shape[1] != ports or len(self.patterns) % 2:
+            raise ValueError(
+                f"patterns must have shape (2K, {ports}): an even number of rows and a column "
+                f"for each port of the impedance matrix, got {self.patterns.shape}"
+            )
+        checks.integer("the number of switches", self.n_switches, 0, checks.MAX_SWITCHES)
+        checks.integer("the number of angles", self.n_angles, 1, checks.MAX_ANGLES)
+        if not self.patterns.any():
+            raise ValueError("patterns is zero everywhere; the antenna must radiate")
+        on, off = self.on_impedance, self.off_impedance
+        if not isinstance(on, Complex) or not cmath.isfinite(on):
+            raise ValueError(f"on_impedance must be a finite number of ohms, got {on!r}")
+        if not isinstance(off, Complex) or cmath.isnan(off) or off in (0, on):
+            raise ValueError(
+                f"off_impedance must be a number of ohms other than 0 and on_impedance, got {off!r}"
+            )
+        if self.board is not None and len(self.board.switches) != self.n_switches:
+            raise ValueError(
+                f"board has {len(self.board.switches)} switches, impedance {self.n_switches}"
+            )
+
+    def __repr__(self) -> str:
+        return f"Antenna(n_switches={self.n_switches}, n_angles={self.n_angles})"
+
+    @property
+    def n_switches(self) -> int:
+        """S, the number of bits in a coder."""
+        return len(self.impedance) - 1
+
+    @property
+    def n_angles(self) -> int:
+        """K, the number of azimuths."""
+        return len(self.patterns) // 2
+
+    @property
+    def azimuths_deg(self) -> np.ndarray:
+        """(K,) azimuths of the patterns' rows, in degrees."""
+        return 360 * np.arange(self.n_angles) / self.n_angles
+
+    @cached_property
+    def _conditions(self) -> np.ndarray:
+        """(2, S, S + 1): for each bit value and switch, the row c with c · currents = 0."""
+        voltage, current = self.impedance[1:], np.eye(self.n_switches + 1)[1:]
+        leak = 0 if cmath.isinf(self.off_impedance) else 1 / self.off_impedance
+        rows = np.stack([voltage + self.on_impedance * current, current + leak * voltage])
+        largest = np.abs(rows).max(axis=2, keepdims=True, initial=0)
+        return rows / np.where(largest > 0, largest, 1)
+
+    def currents(self, coder: ArrayLike) -> np.ndarray:
+        """(S + 1,) port currents in amperes, for one ampere at the feed."""
+        bits = checks.bits("coder", coder, (self.n_switches,))
+        currents = np.zeros(self.n_switches + 1, complex)
+        currents[0] = 1
+        live = np.flatnonzero((bits == 0) | cmath.isfinite(self.off_impedance))
+        if len(live):
+            rows = self._conditions[bits[live], live]
+            factors, _, solution, failed = lapack.zgesv(rows[:, live + 1], -rows[:, 0])
+            if failed or lapack.zgecon(factors, 1.0)[0] < NEGLIGIBLE:
+                raise singular_error(bits)
+            currents[live + 1] = solution
+        return currents
+
+    def pattern(self, coder: ArrayLike) -> np.ndarray:
+        """ē(b): the (2K,) far field of a coder, scaled to unit norm."""
+        currents = self.currents(coder)
+        field = np.einsum("kp,p->k", self._scaled_patterns, currents)
+        norm = np.linalg.norm(field)
+        if norm <= NEGLIGIBLE * np.abs(currents).max():
+            raise silent_error(np.asarray(coder))
+        return field / norm
+
+    @cached_property
+    def _scaled_patterns(self) -> np.ndarray:
+        return self.patterns / np.abs(self.patterns).max()
+
+    def input_impedance(self, coder: ArrayLike) -> complex:
+        """The impedance at the feed, in ohms."""
+        return complex(self.impedance[0] @ self.currents(coder))
+
+    def reflection(self, coder: ArrayLike, reference: float = 50.0) -> complex:
+        """The feed's reflection coefficient against `reference` ohms."""
+        reference = checks.positive("reference", reference)
+        impedance = self.input_impedance(coder)
+        if impedance == -reference:
+            raise ValueError(f"the input impedance is {-reference:g} ohms, which is not passive")
+        return (impedance - reference) / (impedance + reference)
+
+    def efficiency(self, coder: ArrayLike, reference: float = 50.0) -> float:
+        """The share of a `reference`-ohm source's available power that the coder radiates.
+
+        It counts mismatch and the switches' loss. All other accepted power counts as radiated.
+        """
+        reference = checks.positive("reference", reference)
+        currents = self.currents(coder)
+        voltages = self.impedance @ currents
+        radiated = max(np.vdot(currents, voltages).real, 0.0)
+        return float(4 * reference * radiated / max(abs(voltages[0] + reference) ** 2, 1e-300))
+
+    def is_reciprocal(self, tolerance: float = 1e-6) -> bool:
+        """Whether Z equals its transpose, to `tolerance` times its largest entry."""
+        error = np.abs(self.impedance - self.impedance.T).max()
+        return bool(error <= tolerance * np.abs(self.impedance).max())
+
+    def is_passive(self, tolerance: float = 1e-6) -> bool:
+        """Whether no currents draw power out, to `tolerance` times Z's largest entry."""
+        least = np.linalg.eigvalsh(self.impedance + self.impedance.conj().T)[0] / 2
+        return bool(least >= -tolerance * np.abs(self.impedance).max())

@@ -1,0 +1,141 @@
+"""The geometry of a flat pixel board and the role of each of its gaps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+
+PIXEL = 5  # a pixel's side, in gap widths
+PITCH = PIXEL + 1
+MAX_SIDE = 16
+
+
+@dataclass(frozen=True, init=False)
+class Board:
+    """A grid of square, perfectly conducting pixels in the xy plane, centered on the origin.
+
+    A bridge one gap wide joins each two neighbors and holds one port. Gaps are numbered from 0:
+    first those between x-neighbors (row by row from the bottom, left to right), then those
+    between y-neighbors in the same order. A gap with no other role is fixed open.
+
+    Args:
+        columns, rows: Pixels along x and y.
+        aperture: The longer side, in wavelengths.
+        frequency_hz: Sets the physical size only; the fields depend on `aperture` alone.
+        tilt_deg: How the board is mounted: its tilt about x, with 0 lying flat.
+        feed: The gap that holds the feed.
+        switches: The gaps that hold switches, in coder order. By default, every gap that is
+            neither the feed nor shorted.
+        shorted: The gaps that are bridged for good.
+        parked_on: The switches that become shorts, not opens, when `with_switches` fixes them.
+    """
+
+    columns: int
+    rows: int
+    aperture: float
+    frequency_hz: float
+    tilt_deg: float
+    feed: int
+    switches: tuple[int, ...]
+    shorted: tuple[int, ...]
+    parked_on: tuple[int, ...]
+
+    def __init__(
+        self,
+        columns: int,
+        rows: int,
+        aperture: float = 0.5,
+        *,
+        frequency_hz: float = 2.4e9,
+        tilt_deg: float = 45.0,
+        feed: int = 0,
+        switches: Sequence[int] | None = None,
+        shorted: Sequence[int] = (),
+        parked_on: Sequence[int] = (),
+    ) -> None:
+        def keep(name: str, value: Any) -> None:
+            object.__setattr__(self, name, value)
+
+        keep("columns", checks.integer("columns", columns, 1, MAX_SIDE))
+        keep("rows", checks.integer("rows", rows, 1, MAX_SIDE))
+        keep("aperture", checks.positive("aperture", aperture))
+        keep("frequency_hz", checks.positive("frequency_hz", frequency_hz))
+        keep("tilt_deg", checks.number("tilt_deg", tilt_deg, -180, 180))
+        if self.n_gaps == 0:
+            raise ValueError("a 1×1 board has no gap for the feed; use at least two pixels")
+        keep("feed", checks.integer("feed", feed, 0, self.n_gaps - 1))
+        keep("shorted", tuple(sorted(self._gap_numbers("shorted", shorted))))
+        if switches is None:
+            switches = [gap for gap in range(self.n_gaps) if gap not in (feed, *self.shorted)]
+        keep("switches", self._gap_numbers("switches", switches))
+        keep("parked_on", tuple(sorted(set(self._gap_numbers("parked_on", parked_on)))))
+
+        used = [self.feed, *self.switches, *self.shorted]
+        for gap in used:
+            if used.count(gap) > 1:
+                raise ValueError(f"gap {gap} is listed twice among feed, switches and shorted")
+        for gap in set(self.parked_on) - set(self.switches):
+            raise ValueError(f"gap {gap} is in parked_on but is not a switch")
+        if len(self.switches) > checks.MAX_SWITCHES:
+            raise ValueError(
+                f"the board has {len(self.switches)} switches; the limit is {checks.MAX_SWITCHES}"
+            )
+
+    def _gap_numbers(self, name: str, gaps: Any) -> tuple[int, ...]:
+        if not isinstance(gaps, Iterable):
+            raise ValueError(f"{name} must be a sequence of gap numbers, got {gaps!r}")
+        return tuple(checks.integer(f"a gap in {name}", gap, 0, self.n_gaps - 1) for gap in gaps)
+
+    def with_switches(self, count: int) -> Board:
+        """This board with only its first `count` switches; the rest are fixed as parked.
+
+        Every state of the result is a state of this board, so capacity never falls with `count`.
+        """
+        kept = self.switches[: checks.integer("switches", count, 0, len(self.switches))]
+        return replace(
+            self,
+            switches=kept,
+            shorted=(*self.shorted, *(gap for gap in self.parked_on if gap not in kept)),
+            parked_on=tuple(gap for gap in self.parked_on if gap in kept),
+        )
+
+    @property
+    def n_gaps(self) -> int:
+        """The number of gaps, whatever their role."""
+        return (self.columns - 1) * self.rows + self.columns * (self.rows - 1)
+
+    @property
+    def gap_width(self) -> float:
+        """The width of a gap, in wavelengths."""
+        return self.aperture / (PITCH * max(self.columns, self.rows) - 1)
+
+    @property
+    def pixel_width(self) -> float:
+        """The side of a pixel, in wavelengths."""
+        return PIXEL * self.gap_width
+
+    @property
+    def pixel_centers(self) -> np.ndarray:
+        """(columns · rows, 2): x and y in wavelengths, row by row from the bottom."""
+        return self._grid(self.columns, self.rows)
+
+    @property
+    def gap_centers(self) -> np.ndarray:
+        """(n_gaps, 2): x and y in wavelengths, in gap order."""
+        return np.vstack(
+            [self._grid(self.columns - 1, self.rows), self._grid(self.columns, self.rows - 1)]
+        )
+
+    @property
+    def gap_axes(self) -> np.ndarray:
+        """(n_gaps,): 0 where a gap's current runs along +x, 1 where it runs along +y."""
+        return (np.arange(self.n_gaps) >= (self.columns - 1) * self.rows).astype(int)
+
+    def _grid(self, nx: int, ny: int) -> np.ndarray:
+        x, y = np.meshgrid(np.arange(nx) - (nx - 1) / 2, np.arange(ny) - (ny - 1) / 2)
+        return np.column_stack([x.ravel(), y.ravel()]) * PITCH * self.gap_width

@@ -1,0 +1,106 @@
+"""A seeded search for a board's feed, fixed gaps and switch order."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .. import checks
+from .board import Board
+from .simulation import solve_fields
+
+MATCH = 10 ** (-10 / 20)  # the largest reflection accepted with every gap fixed
+SCORED_SWITCHES = 6  # candidates compete on this many switches, the paper's largest S
+SAMPLED_BITS = 8  # beyond 2^8 coders, the overlap is estimated from a sample
+MAX_DRAWS = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class _Network:
+    """Every gap as a port: (G, G) impedance and (2K, G) patterns."""
+
+    impedance: np.ndarray
+    patterns: np.ndarray
+
+    def currents(self, feed: int, closed: np.ndarray) -> np.ndarray:
+        """(n, G) gap currents for (n, G) flags of the shorted gaps."""
+        drive = np.eye(len(self.impedance))
+        system = np.where((closed & (drive[feed] == 0))[:, :, None], self.impedance, drive)
+        return np.linalg.solve(system, drive[feed])
+
+    def overlap(self, feed: int, closed: np.ndarray) -> float:
+        """Mean |ēᵢᴴēⱼ|⁴ over all pairs of the (n, G) states; less is more diverse."""
+        fields = self.currents(feed, closed) @ self.patterns.T
+        fields /= np.linalg.norm(fields, axis=1, keepdims=True)
+        # Rounding lets mirror-image gaps tie, so that every machine picks the same one.
+        return round(float(np.mean(np.abs(fields @ fields.conj().T) ** 4)), 9)
+
+    def extend(
+        self, feed: int, fixed: np.ndarray, order: Sequence[int], count: int, sample: np.ndarray
+    ) -> tuple[float, list[int]]:
+        """Greedily grow `order` to `count` switches; also returns the overlap reached."""
+        order, reached = list(order), 1.0
+        while len(order) < count:
+            size = len(order) + 1
+            if size <= SAMPLED_BITS:
+                settings = (np.arange(2**size)[:, None] >> np.arange(size)) & 1
+            else:
+                settings = sample[:, :size]
+            scores = []
+            for gap in sorted(set(range(len(fixed))) - {feed, *order}):
+                closed = np.tile(fixed, (len(settings), 1))
+                closed[:, [*order, gap]] = settings
+                scores.append((self.overlap(feed, closed), gap))
+            reached, gap = min(scores)
+            order.append(gap)
+        return reached, order
+
+
+def search_layout(
+    board: Board, switches: int | None = None, *, candidates: int = 32, seed: int | None = 0
+) -> Board:
+    """Give `board`'s gaps roles that match the feed and spread the patterns most.
+
+    Random feeds and fixed states are drawn until `candidates` of them reflect −10 dB or less.
+    Each gets its first six switches greedily, and the most diverse one gets the rest. The search
+    sees no channel and no capacity.
+
+    Args:
+        board: Its size and tilt are kept; the roles of its gaps are not.
+        switches: How many to place. By default, one in every gap but the feed.
+    """
+    fields = solve_fields(board)
+    most = min(board.n_gaps - 1, checks.MAX_SWITCHES)
+    count = most if switches is None else checks.integer("switches", switches, 0, most)
+    candidates = checks.integer("candidates", candidates, 1)
+    network = _Network(fields.impedance, fields.horizon(board.tilt_deg, 72))
+    rng = np.random.default_rng(checks.seed(seed))
+    sample = rng.integers(0, 2, (2**SAMPLED_BITS, board.n_gaps))
+
+    found = []
+    for _ in range(MAX_DRAWS):
+        feed, fixed = int(rng.integers(board.n_gaps)), rng.random(board.n_gaps) < 0.5
+        fixed[feed] = False
+        impedance = network.impedance[feed] @ network.currents(feed, fixed[None])[0]
+        if abs((impedance - 50) / (impedance + 50)) <= MATCH:
+            scored = network.extend(feed, fixed, [], min(SCORED_SWITCHES, count), sample)
+            found.append((*scored, feed, fixed))
+            if len(found) == candidates:
+                break
+    if not found:
+        raise ValueError(
+            f"none of {MAX_DRAWS} layouts of a {board.columns}×{board.rows} board at aperture "
+            f"{board.aperture:g} reflects −10 dB or less; try more pixels or an aperture near 0.5"
+        )
+    _, order, feed, fixed = min(found, key=lambda entry: entry[0])
+    _, order = network.extend(feed, fixed, order, count, sample)
+    closed = set(np.flatnonzero(fixed).tolist())
+    return replace(
+        board,
+        feed=feed,
+        switches=tuple(order),
+        shorted=tuple(closed - set(order)),
+        parked_on=tuple(closed & set(order)),
+    )

@@ -1,0 +1,126 @@
+"""From a board to an antenna, through the field solver."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from .. import checks
+from .antenna import Antenna
+from .board import PITCH, PIXEL, Board
+from .moments import Mesh
+
+MAX_UNKNOWNS = 6000  # a 0.6 GB matrix
+FINE_CELL = 1 / 40  # wavelengths; what the default mesh aims for
+COARSEST_CELL = 1 / 10
+SMALLEST_APERTURE = 0.01  # below this, radiation drowns in the rounding of the reactance
+
+
+@dataclass(frozen=True, eq=False)
+class Fields:
+    """A solved grid of pixels with a port in every gap, before the gaps are given roles.
+
+    Attributes:
+        impedance: (n_gaps, n_gaps), in ohms.
+        currents: (unknowns, n_gaps) on `mesh`, for one ampere in a gap with the others open.
+    """
+
+    mesh: Mesh
+    impedance: np.ndarray
+    currents: np.ndarray
+
+    def horizon(self, tilt_deg: float, n_angles: int) -> np.ndarray:
+        """(2K, n_gaps) open-circuit patterns on the horizon of a board tilted about x."""
+        tilt, azimuth = np.radians(tilt_deg), 2 * np.pi * np.arange(n_angles) / n_angles
+        east = np.array([1.0, 0.0, 0.0])
+        north = np.array([0.0, np.cos(tilt), np.sin(tilt)])
+        cos, sin = np.cos(azimuth)[:, None], np.sin(azimuth)[:, None]
+        field = self.mesh.far_field(self.currents, cos * east + sin * north)
+        vertical = np.einsum("c,dcp->dp", -np.cross(east, north), field)
+        horizontal = np.einsum("dc,dcp->dp", cos * north - sin * east, field)
+        return np.vstack([vertical, horizontal])
+
+    def wiring(self, board: Board) -> np.ndarray:
+        """(n_gaps, S + 1) gap currents for one ampere in each port, with the shorts in place."""
+        ports, shorted = [board.feed, *board.switches], list(board.shorted)
+        wiring = np.eye(board.n_gaps, dtype=complex)[:, ports]
+        wiring[shorted] = -np.linalg.solve(
+            self.impedance[np.ix_(shorted, shorted)], self.impedance[np.ix_(shorted, ports)]
+        )
+        return wiring
+
+
+def _cells_per_gap(board: Board, asked: int | None) -> int:
+    def unknowns(cells: int) -> int:
+        side = PIXEL * cells
+        return board.columns * board.rows * 2 * side * (side - 1) + board.n_gaps * 2 * cells**2
+
+    if board.aperture < SMALLEST_APERTURE:
+        raise ValueError(
+            f"aperture must be at least {SMALLEST_APERTURE} wavelengths, got {board.aperture:g}"
+        )
+    if asked is None:
+        cells = min(math.ceil(board.gap_width / FINE_CELL), 8)
+        while cells > 1 and unknowns(cells) > MAX_UNKNOWNS:
+            cells -= 1
+    else:
+        cells = checks.integer("cells_per_gap", asked, 1)
+    if unknowns(cells) > MAX_UNKNOWNS:
+        raise ValueError(
+            f"a {board.columns}×{board.rows} board at cells_per_gap={cells} has "
+            f"{unknowns(cells)} unknowns; the limit is {MAX_UNKNOWNS}"
+        )
+    if board.gap_width / cells > COARSEST_CELL:
+        raise ValueError(
+            f"aperture {board.aperture:g} gives cells of {board.gap_width / cells:.2g} "
+            f"wavelengths; the field solver needs {COARSEST_CELL} or less"
+        )
+    return cells
+
+
+def solve_fields(board: Board, cells_per_gap: int | None = None) -> Fields:
+    """The fields of `board`'s pixels. Boards that differ only in gap roles share one solve."""
+    if not isinstance(board, Board):
+        raise ValueError(f"board must be a pixelsim.Board, got {type(board).__name__}")
+    cells = _cells_per_gap(board, cells_per_gap)
+    return _solve_grid(Board(board.columns, board.rows, board.aperture, switches=()), cells)
+
+
+@lru_cache(maxsize=4)
+def _solve_grid(board: Board, cells: int) -> Fields:
+    x, y = ((np.arange(PITCH * count - 1) % PITCH) for count in (board.columns, board.rows))
+    x, y = x[:, None], y[None, :]
+    metal = ((x < PIXEL) & (y < PIXEL)) | (x == PIXEL // 2) | (y == PIXEL // 2)
+    mesh = Mesh(metal.repeat(cells, axis=0).repeat(cells, axis=1), board.gap_width / cells)
+    sources = [
+        mesh.gap_source(center, axis, board.gap_width)
+        for center, axis in zip(board.gap_centers, board.gap_axes, strict=True)
+    ]
+    return Fields(mesh, *mesh.solve(np.column_stack(sources)))
+
+
+def simulate(
+    board: Board,
+    tilt_deg: float | None = None,
+    n_angles: int = 72,
+    *,
+    cells_per_gap: int | None = None,
+) -> Antenna:
+    """Solve the fields of `board` in free space and return it as an antenna.
+
+    Args:
+        tilt_deg: The tilt about x, in place of the board's own (45 by default). A flat board (0)
+            sends only horizontal polarization to the horizon.
+        n_angles: K, the number of equally spaced azimuths.
+        cells_per_gap: Mesh cells across a gap. The default aims for cells of λ/40 or less.
+    """
+    n_angles = checks.integer("n_angles", n_angles, 1, checks.MAX_ANGLES)
+    fields = solve_fields(board, cells_per_gap)
+    if tilt_deg is not None:
+        board = replace(board, tilt_deg=tilt_deg)
+    wiring = fields.wiring(board)
+    impedance = fields.impedance[[board.feed, *board.switches]] @ wiring
+    return Antenna(impedance, fields.horizon(board.tilt_deg, n_angles) @ wiring, board=board)

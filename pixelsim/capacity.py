@@ -1,0 +1,86 @@
+"""Rates of a MIMO channel y = Hx + z with unit noise power, in bit/s/Hz."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import checks
+
+_RANK_TOLERANCE = 1e-12  # singular values this far under the largest are rounding noise
+
+
+@dataclass(frozen=True, eq=False)
+class WaterFilling:
+    """The capacity-achieving transmission over one channel. D = min(N_T, N_R).
+
+    Attributes:
+        rate: The capacity, in bit/s/Hz.
+        covariance: Q, (N_T, N_T), in units of the noise power.
+        singular_values: (D,), descending; exactly 0 past the channel's rank.
+        powers: (D,) power of each stream. They sum to P unless the channel is zero.
+        water_level: ν, with power = max(ν − 1/σ², 0); 0 for a zero channel.
+    """
+
+    rate: float
+    covariance: np.ndarray
+    singular_values: np.ndarray
+    powers: np.ndarray
+    water_level: float
+
+    @property
+    def noise_floors(self) -> np.ndarray:
+        """(D,) 1/σ² of each stream; infinite past the channel's rank."""
+        with np.errstate(divide="ignore", over="ignore"):
+            return 1 / self.singular_values**2
+
+    @property
+    def stream_rates(self) -> np.ndarray:
+        """(D,) rate of each stream, in bit/s/Hz."""
+        return np.log1p(self.powers * self.singular_values**2) / np.log(2)
+
+
+def water_fill(channel: ArrayLike, power: float) -> WaterFilling:
+    """Maximize log₂ det(I + H Q Hᴴ) over Q ⪰ 0 with tr Q ≤ `power`, for an (N_R, N_T) H."""
+    power = checks.number("power", power, 0)
+    _, singular, vh = np.linalg.svd(checks.matrix("channel", channel), full_matrices=False)
+    singular[singular <= max(_RANK_TOLERANCE * singular[0], 1e-150)] = 0
+    floors = 1 / singular[singular > 0] ** 2
+    powers, level = np.zeros(len(singular)), 0.0
+    if len(floors):
+        # Heights above the lowest floor, so that a tiny power is not lost in rounding.
+        steps = floors - floors[0]
+        depths = (power + np.cumsum(steps)) / np.arange(1, len(steps) + 1)
+        streams = max(1, int(np.count_nonzero(depths > steps)))
+        powers[:streams] = depths[streams - 1] - steps[:streams]
+        level = float(floors[0] + depths[streams - 1])
+    return WaterFilling(
+        rate=float(np.log1p(powers * singular**2).sum() / np.log(2)),
+        covariance=checks.frozen((vh.conj().T * powers) @ vh),
+        singular_values=checks.frozen(singular),
+        powers=checks.frozen(powers),
+        water_level=level,
+    )
+
+
+def achievable_rate(channel: ArrayLike, covariance: ArrayLike) -> float:
+    """log₂ det(I + H Q Hᴴ) for an (N_R, N_T) channel and an (N_T, N_T) covariance."""
+    h, q = checks.matrix("channel", channel), checks.matrix("covariance", covariance)
+    if q.shape != (h.shape[1],) * 2:
+        raise ValueError(f"covariance must have shape {(h.shape[1],) * 2}, got {q.shape}")
+    slack = 1e-9 * np.abs(q).max()
+    if np.abs(q - q.conj().T).max() > slack or np.linalg.eigvalsh(q)[0] < -slack:
+        raise ValueError("covariance must be Hermitian and positive semidefinite")
+    return float(np.linalg.slogdet(np.eye(len(h)) + h @ q @ h.conj().T)[1] / np.log(2))
+
+
+def capacity_ceiling(channel_power: ArrayLike, power: float, streams: int) -> np.ndarray:
+    """The most that any channel with ‖H‖²_F ≤ W and rank ≤ `streams` can carry, for each W.
+
+    The best case is k equal streams, for some k: max over k of k·log₂(1 + P·W/k²).
+    """
+    k = np.arange(1, streams + 1)
+    shared = power * np.asarray(channel_power, float)[..., None] / k**2
+    return np.max(k * np.log1p(shared), axis=-1) / np.log(2)

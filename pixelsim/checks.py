@@ -1,0 +1,100 @@
+"""The engine's limits, and the checks that turn bad input into a message naming the cause."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+MAX_SWITCHES = 128
+MAX_ANTENNAS = 8
+MAX_ANGLES = 720
+SNR_RANGE_DB = (-50.0, 60.0)
+MAX_CHANNEL_ENTRY = 1e9  # keeps 2^rate within double precision for eight streams
+
+
+def _span(low: float, high: float) -> str:
+    if math.isinf(low) and math.isinf(high):
+        return ""
+    return f" of at least {low:g}" if math.isinf(high) else f" from {low:g} to {high:g}"
+
+
+def integer(name: str, value: Any, low: int, high: float = math.inf) -> int:
+    """`value` as an int in [low, high]."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise ValueError(f"{name} must be an integer{_span(low, high)}, got {value!r}")
+    return int(value)
+
+
+def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    """`value` as a finite float in [low, high]."""
+    real = isinstance(value, Real) and not isinstance(value, bool)
+    if not real or not math.isfinite(value) or not low <= value <= high:
+        raise ValueError(f"{name} must be a finite number{_span(low, high)}, got {value!r}")
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    """`value` as a finite float above zero."""
+    if number(name, value) <= 0:
+        raise ValueError(f"{name} must be greater than 0, got {value!r}")
+    return float(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    """`value` as a bool; text such as "false" is refused, since it would count as true."""
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, got {value!r}")
+    return bool(value)
+
+
+def choice(name: str, value: Any, choices: Collection[str]) -> str:
+    """`value` as one of the given names."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"unknown {name} {value!r}; choose one of {', '.join(choices)}")
+    return value
+
+
+def seed(value: Any) -> int | None:
+    """A seed for NumPy's generator; None asks for fresh entropy."""
+    return None if value is None else integer("seed", value, 0)
+
+
+def matrix(name: str, value: Any) -> np.ndarray:
+    """A read-only complex copy of a finite, non-empty, two-dimensional array."""
+    try:
+        array = np.array(value, dtype=complex, order="C")
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} must be a matrix of numbers: {error}") from None
+    if array.ndim != 2 or array.size == 0:
+        raise ValueError(f"{name} must be a non-empty matrix, got shape {array.shape}")
+    if not np.isfinite(array).all():
+        row, column = np.argwhere(~np.isfinite(array))[0]
+        kind = "NaN" if np.isnan(array[row, column]) else "infinite"
+        raise ValueError(f"{name}[{row}, {column}] is {kind}; every entry must be finite")
+    return frozen(array)
+
+
+def bits(name: str, value: Any, shape: tuple[int, ...]) -> np.ndarray:
+    """`value` as an integer array of zeros and ones with the given shape."""
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"{name} must have shape {shape}, got rows of unequal length") from None
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must hold the bits 0 (on) and 1 (off), got {value!r}")
+    if array.shape != shape:
+        raise ValueError(f"{name} must have shape {shape}, one bit a switch, got {array.shape}")
+    wrong = (array != 0) & (array != 1)
+    if wrong.any():
+        raise ValueError(f"{name} holds {array[wrong][0]}; a bit must be 0 (on) or 1 (off)")
+    return array.astype(int)
+
+
+def frozen(array: np.ndarray) -> np.ndarray:
+    """`array` itself, made read-only so that it can be shared between threads and caches."""
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,9 @@
+"""Where the dashboard and the assets are: beside the package in a clone, inside it in a wheel."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parent
+_ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
+
+ASSETS = _ROOT / "assets"
+DASHBOARD = _ROOT / "dashboard"

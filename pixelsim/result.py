@@ -1,0 +1,87 @@
+"""What a solver returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .capacity import WaterFilling
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """One improvement of a search: when it came, and the state with its water-filled rate."""
+
+    seconds: float
+    rate: float
+    tx_coders: np.ndarray | None
+    rx_coders: np.ndarray | None
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(WaterFilling):
+    """A state of a link with its water-filling (see `WaterFilling`) and how it was found.
+
+    Attributes:
+        solver: The scheme's name.
+        tx_coders, rx_coders: (S, N_T) and (S, N_R) bits; None for "conventional". Solvers sort
+            co-located antennas by their bit strings.
+        tx_patterns, rx_patterns: (2K, N_T) and (2K, N_R).
+        effective_channel: H, (N_R, N_T).
+        seconds: Wall time of the search and the final water-filling.
+        trace: Each improvement in order; the last one is this result.
+        upper_bound: No state of the link has a higher rate. None for "conventional".
+        bound_trace: (n, 2) seconds and bound, for "exact" and "bnb". The bounds of "bnb" hold
+            for one round's covariance only.
+        optimal: Whether `rate` is proven to be the link's capacity.
+        interrupted: Whether a time limit or a stop cut the search short.
+        note: Why the search is incomplete, in words; empty otherwise.
+        stats: Counts that the solver kept, such as nodes pruned.
+    """
+
+    solver: str
+    tx_coders: np.ndarray | None
+    rx_coders: np.ndarray | None
+    tx_patterns: np.ndarray
+    rx_patterns: np.ndarray
+    effective_channel: np.ndarray
+    seconds: float = 0.0
+    trace: tuple[Step, ...] = ()
+    upper_bound: float | None = None
+    bound_trace: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
+    optimal: bool = False
+    interrupted: bool = False
+    note: str = ""
+    stats: Mapping[str, int] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return (
+            f"Result(solver={self.solver!r}, rate={self.rate:.4f}, seconds={self.seconds:.3g}, "
+            f"optimal={self.optimal}, interrupted={self.interrupted})"
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain values for JSON, without its patterns and the trace's states."""
+        return {
+            "solver": self.solver,
+            "rate": self.rate,
+            "seconds": self.seconds,
+            "upper_bound": self.upper_bound,
+            "optimal": self.optimal,
+            "interrupted": self.interrupted,
+            "note": self.note,
+            "tx_coders": None if self.tx_coders is None else self.tx_coders.tolist(),
+            "rx_coders": None if self.rx_coders is None else self.rx_coders.tolist(),
+            "singular_values": self.singular_values.tolist(),
+            "powers": self.powers.tolist(),
+            "water_level": self.water_level,
+            "covariance": {
+                "real": self.covariance.real.tolist(),
+                "imag": self.covariance.imag.tolist(),
+            },
+            "trace": [{"seconds": step.seconds, "rate": step.rate} for step in self.trace],
+            "stats": dict(self.stats),
+        }

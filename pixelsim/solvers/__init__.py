@@ -1,0 +1,1 @@
+"""Schemes that choose the coders of a link, behind one `solve`."""

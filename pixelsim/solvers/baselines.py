@@ -1,0 +1,45 @@
+"""The paper's benchmarks that set all switches alike, or all but one."""
+
+from __future__ import annotations
+
+import time
+
+import numpy as np
+
+from .kernels.walker import visit
+from .run import Run
+
+ON, OFF = 0, 1
+
+
+def _uniform_state(run: Run, bit: int) -> np.ndarray:
+    return (run.problem.real * bit).astype(np.uint8)
+
+
+def _choose(run: Run, state: np.ndarray) -> None:
+    """Settle on a state without a search; `solve` works out its rate."""
+    run.steps.append((time.perf_counter_ns(), 1.0, state))
+
+
+def uniform(run: Run, bit: int) -> None:
+    """Set every switch to `bit`."""
+    _choose(run, _uniform_state(run, bit))
+
+
+def random_single(run: Run, bit: int) -> None:
+    """Set one random switch of the link to `bit` and the others to its opposite."""
+    state, places = _uniform_state(run, 1 - bit), np.flatnonzero(run.problem.real)
+    if len(places):
+        state.flat[run.rng.choice(places)] = bit
+    _choose(run, state)
+
+
+def best_single(run: Run, bit: int) -> None:
+    """Set the best single switch of the link to `bit` and the others to its opposite."""
+    problem = run.problem
+    places = np.flatnonzero(problem.real)
+    states = np.repeat(_uniform_state(run, 1 - bit)[None], max(len(places), 1), axis=0)
+    states.reshape(len(states), -1)[np.arange(len(places)), places] = bit
+    run.call(visit, problem.tableaux, problem.walker(), states, np.empty(len(states)))
+    if not run.steps:
+        _choose(run, states[0])

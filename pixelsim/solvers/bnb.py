@@ -1,0 +1,120 @@
+"""The paper's branch and bound: water-filling alternates with the best state at fixed Q."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..capacity import water_fill
+from ..link import Link
+from .bounds import entry_count, entry_table, largest_entry
+from .kernels.heap import Queue
+from .kernels.log import BETTER
+from .kernels.subtree import Reach
+from .kernels.tree import COUNTS, Tree, branch_and_bound
+from .problem import Problem
+from .run import Run
+
+TABLE_ENTRIES = 2**20  # S = 10; beyond, bounds and enumeration work without a table
+_QUEUE_BYTES = 2**24
+_PERIOD = 64
+
+
+def cost(link: Link) -> float:
+    """log₁₀ of a rough run time in seconds."""
+    tabulated = 2 ** (link.tx.shape[0] + link.rx.shape[0]) <= TABLE_ENTRIES
+    return link.n_bits * math.log10(2) + math.log10(link.n_tx * link.n_rx) - (8.5 if tabulated else 7)
+
+
+def printed_bounds(link: Link, c1: float, c2: float) -> np.ndarray:
+    """(bits + 1,) the paper's bound as a gain, by the number of free bits. It is not valid."""
+    streams = min(link.n_tx, link.n_rx)
+    share = c1 + c2 * np.linspace(0, 1, link.n_bits + 1)
+    power = share * link.n_tx * link.n_rx * np.linalg.norm(link.channel) ** 2
+    return (1 + link.power * power / streams**2) ** streams
+
+
+def _reach(problem: Problem) -> Reach:
+    count, n_tx = problem.shape[0], problem.link.n_tx
+    entries, offsets, width = np.empty((0, 0), complex), np.zeros(count, np.int64), 1
+    if entry_count(problem) <= TABLE_ENTRIES and problem.shape[1] <= 12:
+        (entries, offsets), width = entry_table(problem), 2 ** problem.shape[1]
+    return Reach(
+        entries=entries,
+        sizes=np.abs(entries),
+        offsets=offsets,
+        spectral=0.0 if len(entries) else largest_entry(problem),
+        coupling=np.empty((n_tx, n_tx)),
+        counts=np.empty(count, np.int64),
+        coders=np.empty((count, width), np.int64),
+        peaks=np.empty((n_tx, width)),
+        streams=np.empty((2, 2, width)),
+        at=np.empty((2, count), np.int64),
+    )
+
+
+def fixed_covariance_search(
+    run: Run, dives: int, leaf_bits: int, printed: np.ndarray
+) -> Callable[[np.ndarray], np.ndarray]:
+    """A function from an (N_T, N_T) covariance to the (N, S) state that is best for it."""
+    problem, bits = run.problem, run.problem.link.n_bits
+    reach, trial, walker = _reach(problem), problem.trial(), problem.walker()
+    capacity = min(_QUEUE_BYTES // (bits + 24), 2 ** max(bits - leaf_bits, 0)) + 2 * bits + 4
+    queue = Queue(
+        size=np.zeros(1, np.int64),
+        slots=np.arange(capacity),
+        keys=np.empty(capacity),
+        bounds=np.empty(capacity),
+        nodes=np.empty((capacity, bits), np.uint8),
+    )
+
+    def search(covariance: np.ndarray) -> np.ndarray:
+        powers, vectors = np.linalg.eigh(covariance)
+        used = powers >= 1e-12 * powers[-1]
+        trial.beams[: len(powers), : used.sum()] = vectors[:, used] * np.sqrt(powers[used])
+        reach.coupling[:] = np.abs(covariance)
+        starts = problem.random_states(run.rng, dives)
+        if run.steps:
+            starts[0] = run.steps[-1][2]
+        tree = Tree(
+            streams=int(used.sum()),
+            leaf_bits=leaf_bits,
+            period=_PERIOD,
+            printed=printed,
+            best=np.zeros(1),
+            incumbent=starts[0].copy(),
+            state=starts[0].copy(),
+            node=np.empty(bits, np.uint8),
+            free=np.empty(bits, np.int64),
+            pseudocosts=np.zeros((bits, 3)),
+            counts=np.zeros(len(COUNTS), np.int64),
+            history=np.empty((128, 2)),
+        )
+        run.call(branch_and_bound, problem.tableaux, walker, trial, reach, tree, queue, starts)
+        *counts, logged = tree.counts.tolist()
+        run.stats.update(dict(zip(COUNTS[:-1], counts, strict=True)), rounds=1)
+        run.bounds += [(when, math.log2(gain)) for when, gain in tree.history[:logged].tolist()]
+        return tree.incumbent
+
+    return search
+
+
+def bnb(run: Run, bound: str, c1: float, c2: float, dives: int, leaf_bits: int) -> None:
+    """Alternate the two searches from equal power on every antenna, until the rate stops rising."""
+    link = run.problem.link
+    printed = np.empty(0)
+    if bound == "paper":
+        printed, run.proven = printed_bounds(link, c1, c2), False
+    search = fixed_covariance_search(run, dives, leaf_bits, printed)
+    covariance = np.eye(link.n_tx) * link.power / link.n_tx
+    while True:
+        before = run.gain
+        state = search(covariance)
+        if run.interrupted or run.gain <= before * BETTER:
+            return
+        filled = water_fill(link.effective_channel(*run.problem.coders(state)), link.power)
+        if link.n_tx == 1 or not filled.powers.any():  # the covariance cannot change
+            return
+        covariance = filled.covariance

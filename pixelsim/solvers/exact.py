@@ -1,0 +1,155 @@
+"""The proven optimum, by a search that discards what its bounds rule out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..capacity import capacity_ceiling
+from ..checks import MAX_ANTENNAS
+from ..link import Link
+from .fast import fast
+from .grids import Table, arrivals, build_grid, planes, settings, short_end_receives, sides
+from .kernels.enumeration import Grid
+from .kernels.proof import Sieve, prove
+from .run import Run, Task
+
+MAX_ENTRIES = 2**24  # 268 MB: S = 12 for co-located antennas
+_CHUNK_ENTRIES = 2**18
+_TASK_WORK = 2e6
+
+
+def _table_size(link: Link) -> int:
+    tx, rx = (
+        2**end.antenna.n_switches * (1 if end.interchangeable else end.count)
+        for end in (link.tx, link.rx)
+    )
+    return max(tx * rx, max(tx, rx) ** 2 // 16)
+
+
+def obstacle(link: Link) -> str:
+    """Why the link is too large to tabulate; empty if it is not."""
+    if _table_size(link) <= MAX_ENTRIES:
+        return ""
+    switches = max(link.tx.shape[0], link.rx.shape[0])
+    return (
+        f"exact cannot tabulate this link: S = {switches} needs a table of about "
+        f"2^{math.log2(_table_size(link)):.0f} entries, and the limit is 2^24 (S = 12)"
+    )
+
+
+def cost(link: Link) -> float:
+    """log₁₀ of a rough run time in seconds, fitted to the built-in antenna."""
+    short, long = (link.rx, link.tx) if short_end_receives(link) else (link.tx, link.rx)
+    sifting = math.log10(settings(short)) + long.shape[0] * math.log10(2) + 2 * math.log10(short.count)
+    combining = math.log10(settings(short)) + math.log10(settings(long)) * 0.6 - 1
+    return max(sifting - 9.7, combining - 7.5 if short.count > 2 else 0.0)
+
+
+def _without_repeats(table: Table) -> Table:
+    """Drop patterns that equal another but for a phase, since ties defeat every bound."""
+    coders, patterns = table
+    keys = np.abs(patterns @ np.exp(1j * np.arange(patterns.shape[1]) ** 2))
+    order = np.argsort(keys, kind="stable")
+    near = np.flatnonzero(np.diff(keys[order]) < 1e-12)
+    before, after = patterns[order[near]], patterns[order[near + 1]]
+    turn = np.exp(1j * np.angle(np.sum(before.conj() * after, axis=1, keepdims=True)))
+    repeats = order[near + 1][np.linalg.norm(after - before * turn, axis=1) < 1e-12]
+    return np.delete(coders, repeats, axis=0), np.delete(patterns, repeats, axis=0)
+
+
+def _sorted_grid(run: Run) -> tuple[Grid, np.ndarray] | None:
+    """The grid with each antenna's columns in falling order of their peak power, and the peaks."""
+    problem = run.problem
+    short, long = sides(problem)
+    tables = {}
+    for antenna in problem.distinct([*short, *long]):
+        if run.expired():
+            return None
+        tables[problem.kinds[antenna]] = _without_repeats(problem.table(antenna))
+    column_kinds, row_kinds = (problem.kinds[problem.distinct(side)] for side in (short, long))
+    rows = planes(np.concatenate([tables[kind][1] for kind in row_kinds]))
+    width = rows.shape[1] // 2
+    groups = np.cumsum([0] + [len(tables[kind][0]) for kind in row_kinds])[:-1]
+    step = max(1, _CHUNK_ENTRIES // width)
+
+    peaks, seen = [], []
+    for kind in column_kinds:
+        coders, patterns = tables[kind]
+        arriving, found = arrivals(problem, patterns).view(float), []
+        for start in range(0, len(arriving), step):
+            if run.expired():
+                return None
+            squares = np.square(arriving[start : start + step] @ rows)
+            tops = np.maximum.reduceat(squares[:, :width] + squares[:, width:], groups, axis=1)
+            found.append(tops.sum(axis=1) * len(long) / len(groups))
+        order = np.argsort(-np.concatenate(found), kind="stable")
+        tables[kind] = coders[order], patterns[order]
+        peaks.append(np.concatenate(found)[order])
+        seen.append(arriving[order])
+
+    arriving = np.concatenate(seen)
+    entries = np.empty((len(arriving), 2 * width))
+    for start in range(0, len(arriving), step):
+        if run.expired():
+            return None
+        np.matmul(arriving[start : start + step], rows, out=entries[start : start + step])
+    picked = [tables[problem.kinds[antenna]] for antenna in (*short, *long)]
+    return build_grid(problem, picked, entries.reshape(-1, 2, width)), np.concatenate(peaks)
+
+
+def _new_sieve(grid: Grid) -> Sieve:
+    rows, groups = grid.entries.shape[2], len(set(grid.low[grid.short :].tolist()))
+    return Sieve(
+        rows=np.empty(rows, np.int64),
+        values=np.empty((grid.short, 2, rows)),
+        norms=np.empty(rows),
+        scores=np.empty(rows),
+        partial=np.empty((2, rows)),
+        starts=np.empty(groups, np.int64),
+        stops=np.empty(groups, np.int64),
+        tops=np.empty((2, groups)),
+        whitening=np.zeros((MAX_ANTENNAS, MAX_ANTENNAS), complex),
+        grams=np.zeros((MAX_ANTENNAS + 2, MAX_ANTENNAS, MAX_ANTENNAS), complex),
+        sums=np.zeros((2, MAX_ANTENNAS + 1)),
+        at=np.empty(MAX_ANTENNAS, np.int64),
+    )
+
+
+def exact(run: Run) -> None:
+    """Start from `fast`'s state, then rule out or visit every other."""
+    link = run.problem.link
+    fast(run, effort=1.0 if obstacle(link) else 0.25)
+    if reason := obstacle(link):
+        run.interrupted, run.note = True, f"{reason}, so this is the state that fast found"
+        return
+    if (built := _sorted_grid(run)) is None:
+        return
+    grid, peaks = built
+    n, leads = grid.short, np.arange(grid.high[0])
+    # The most that a state can reach, by its first pick. Later picks of a shared range are weaker.
+    others = sum(peaks[np.maximum(leads, low)] for low in grid.low[1:n])
+    ceilings = capacity_ceiling(peaks[leads] + others, link.power, n)
+    finished = np.zeros(len(peaks), np.int64)
+
+    def tasks() -> Iterator[Task]:
+        work = math.prod((grid.high - grid.low)[1:n].tolist()) * grid.entries.shape[2] * n
+        step = max(1, int(_TASK_WORK / work))
+        for start in range(0, len(leads), step):
+            picks, order = np.zeros(len(grid.low), np.int64), np.arange(MAX_ANTENNAS)
+            share = leads[start : start + step]
+            yield prove, (grid, peaks, share, finished, picks, order, _new_sieve(grid))
+
+    started = run.steps[-1][0] if run.steps else run.started
+    run.stats["states"] = sum(run.map(tasks()))
+    done = int(np.argmin(np.append(finished[leads], 0) > 0))
+    best = math.log2(max(run.gain, 1.0))
+    open_bounds = np.maximum(np.append(ceilings, 0)[: done + 1], best)
+    times = np.maximum.accumulate(np.append(started, finished[:done]))
+    kept = np.unique(np.linspace(0, done, 100).round().astype(int))
+    run.bounds = list(zip(times[kept].tolist(), open_bounds[kept].tolist(), strict=True))
+    run.upper_bound = float(open_bounds[-1])
+    if not run.interrupted:
+        run.proven = True

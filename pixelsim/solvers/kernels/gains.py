@@ -1,0 +1,229 @@
+"""Gains of channels up to 8×8: water-filled, at a fixed covariance, and their ceilings."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...checks import MAX_ANTENNAS
+from .jit import inline, inner
+
+
+class Scratch(NamedTuple):
+    """Working space for one thread. Hermitian matrices fill the upper triangle only."""
+
+    gram: np.ndarray
+    vectors: np.ndarray
+    values: np.ndarray
+
+    @staticmethod
+    def new() -> Scratch:
+        square = (MAX_ANTENNAS, MAX_ANTENNAS)
+        return Scratch(np.zeros(square, complex), np.zeros(square, complex), np.zeros(square[0]))
+
+
+@inline
+def abs2(value: complex) -> float:
+    return value.real * value.real + value.imag * value.imag
+
+
+@inline
+def two_stream_gain(trace: float, determinant: float, power: float) -> float:
+    """The water-filled gain at rank two or less, from the sum and product of the eigenvalues."""
+    spread = math.sqrt(max(trace * trace - 4 * determinant, 0.0))
+    both = (power * determinant + trace) ** 2 / (4 * max(determinant, 1e-300))
+    return both if power * determinant > spread else 1 + power * (trace + spread) / 2
+
+
+@inner
+def ceiling(received: float, streams: int) -> float:
+    """The highest gain of any channel with P·‖H‖²_F ≤ `received`."""
+    best = 1.0
+    for k in range(1, streams + 1):
+        best = max(best, (1 + received / (k * k)) ** k)
+    return best
+
+
+@inner
+def least_received(gain: float, streams: int) -> float:
+    """The P·‖H‖²_F that a channel needs to reach `gain`: the inverse of `ceiling`."""
+    least = gain - 1
+    for k in range(2, streams + 1):
+        least = min(least, k * k * (gain ** (1 / k) - 1))
+    return least
+
+
+@inner
+def diagonalize(work: Scratch, n: int, rows: int) -> None:
+    """Jacobi's method: `gram` gives way to its `values` and the first `rows` rows of `vectors`."""
+    a, v, d = work.gram, work.vectors, work.values
+    trace = 0.0
+    for i in range(n):
+        d[i] = a[i, i].real
+        trace += d[i]
+        for k in range(rows):
+            v[k, i] = 1.0 if k == i else 0.0
+    small = max((1e-15 * trace) ** 2, 1e-300)
+    for _ in range(30):
+        rotated = False
+        for p in range(n - 1):
+            for q in range(p + 1, n):
+                size = abs2(a[p, q])
+                if size <= small:
+                    continue
+                rotated = True
+                half = (d[q] - d[p]) / 2
+                ratio = 1 / (half + math.copysign(math.sqrt(half * half + size), half))
+                cos = 1 / math.sqrt(1 + size * ratio * ratio)
+                sin = a[p, q] * (ratio * cos)
+                back = sin.conjugate()
+                d[p] -= size * ratio
+                d[q] += size * ratio
+                a[p, q] = 0
+                for k in range(p):
+                    x, y = a[k, p], a[k, q]
+                    a[k, p], a[k, q] = cos * x - back * y, sin * x + cos * y
+                for k in range(p + 1, q):
+                    x, y = a[p, k].conjugate(), a[k, q]
+                    a[p, k], a[k, q] = (cos * x - back * y).conjugate(), sin * x + cos * y
+                for k in range(q + 1, n):
+                    x, y = a[p, k], a[q, k]
+                    a[p, k], a[q, k] = cos * x - sin * y, back * x + cos * y
+                for k in range(rows):
+                    x, y = v[k, p], v[k, q]
+                    v[k, p], v[k, q] = cos * x - back * y, sin * x + cos * y
+        if not rotated:
+            break
+
+
+@inner
+def water_level(values: np.ndarray, n: int, power: float) -> float:
+    """The water level over eigenvalues in any order; 0 if the channel carries nothing."""
+    top = 0.0
+    for i in range(n):
+        top = max(top, values[i])
+    if top * power < 1e-14:
+        return 0.0
+    level = power + 1 / top
+    for _ in range(n):  # each pass lowers the level and dries a stream, or changes nothing
+        total, wet = power, 0
+        for i in range(n):
+            if values[i] * level > 1:
+                total += 1 / values[i]
+                wet += 1
+        if total / wet >= level:
+            break
+        level = total / wet
+    return level
+
+
+@inner
+def gram_gain(work: Scratch, n: int, power: float) -> float:
+    """The water-filled gain of the channel whose Gram matrix is in `work`, which is used up."""
+    a = work.gram
+    if n == 1:
+        return 1 + power * a[0, 0].real
+    if n == 2:
+        determinant = a[0, 0].real * a[1, 1].real - abs2(a[0, 1])
+        return two_stream_gain(a[0, 0].real + a[1, 1].real, determinant, power)
+    diagonalize(work, n, n - n)  # not the literal 0, for which Numba would compile a second copy
+    level, gain = water_level(work.values, n, power), 1.0
+    for i in range(n):
+        gain *= max(1.0, level * work.values[i])
+    return gain
+
+
+@inner
+def fill_gram(gram: np.ndarray, matrix: np.ndarray, rows: int, columns: int) -> None:
+    """gram = MᴴM over the leading block of M."""
+    for i in range(columns):
+        for j in range(i, columns):
+            total = 0j
+            for k in range(rows):
+                total += matrix[k, i].conjugate() * matrix[k, j]
+            gram[i, j] = total
+
+
+@inner
+def capacity_gain(channel: np.ndarray, power: float, work: Scratch) -> float:
+    """The water-filled gain of an (N_R, N_T) channel."""
+    n_rx, n_tx = channel.shape
+    if n_tx <= n_rx:
+        fill_gram(work.gram, channel, n_rx, n_tx)
+    else:
+        for i in range(n_rx):
+            for k in range(n_tx):
+                work.vectors[k, i] = channel[i, k]
+        fill_gram(work.gram, work.vectors, n_tx, n_rx)
+    return gram_gain(work, min(n_rx, n_tx), power)
+
+
+@inner
+def fill_beams(beams: np.ndarray, n: int, power: float, work: Scratch) -> int:
+    """Water-fill the Gram matrix in `work` as Q = VVᴴ; V goes in `beams`. Returns its rank."""
+    diagonalize(work, n, n)
+    level, streams = water_level(work.values, n, power), 0
+    for i in range(n):
+        # Equal power on a dead channel lets the next search see every antenna.
+        if level == 0 or work.values[i] * level > 1:
+            share = power / n if level == 0 else level - 1 / work.values[i]
+            for k in range(n):
+                beams[k, streams] = work.vectors[k, i] * math.sqrt(max(share, 0.0))
+            streams += 1
+    return streams
+
+
+@inner
+def factor(a: np.ndarray, n: int, ridge: float) -> float:
+    """Overwrite Hermitian A with U, where UᴴU = A + ridge·I, and return that determinant."""
+    determinant = 1.0
+    for i in range(n):
+        pivot = max(a[i, i].real, 0.0) + ridge
+        determinant *= pivot
+        scale = 1 / math.sqrt(pivot)
+        a[i, i] = pivot * scale
+        for j in range(i + 1, n):
+            a[i, j] *= scale
+        for k in range(i + 1, n):
+            for j in range(k, n):
+                a[k, j] -= a[i, k].conjugate() * a[i, j]
+    return determinant
+
+
+@inline
+def divide_right(matrix: np.ndarray, rows: int, upper: np.ndarray, n: int) -> None:
+    """M ← M·U⁻¹ for a factor U from `factor`."""
+    for k in range(rows):
+        for j in range(n):
+            total = matrix[k, j]
+            for i in range(j):
+                total -= matrix[k, i] * upper[i, j]
+            matrix[k, j] = total * (1 / upper[j, j].real)
+
+
+@inline
+def fixed_gain(channel: np.ndarray, beams: np.ndarray, streams: int, work: Scratch) -> float:
+    """det(I + H Q Hᴴ) for Q = VVᴴ, with V the first `streams` columns of `beams`."""
+    n_rx, n_tx = channel.shape
+    if streams <= 2:
+        first, second, cross = 1.0, 1.0, 0j
+        for m in range(n_rx):
+            u, v = 0j, 0j
+            for n in range(n_tx):
+                u += channel[m, n] * beams[n, 0]
+                if streams == 2:
+                    v += channel[m, n] * beams[n, 1]
+            first += abs2(u)
+            second += abs2(v)
+            cross += u.conjugate() * v
+        return first * second - abs2(cross)
+    for m in range(n_rx):
+        for d in range(streams):
+            total = 0j
+            for n in range(n_tx):
+                total += channel[m, n] * beams[n, d]
+            work.vectors[m, d] = total
+    fill_gram(work.gram, work.vectors, n_rx, streams)
+    return factor(work.gram, streams, 1.0)

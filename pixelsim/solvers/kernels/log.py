@@ -1,0 +1,73 @@
+"""A kernel's deadline and its record of improvements."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .jit import inline, inner, now
+
+BETTER = 1 + 1e-11  # a gain must rise by this factor to count, so that rounding breaks no ties
+
+
+class Log(NamedTuple):
+    """Improvements in order. When it is full, the last entry is overwritten."""
+
+    deadline: np.ndarray  # (1,) ns, shared by a solve's kernels; a stop sets it to 0
+    cut: np.ndarray  # (1,) whether this kernel gave up
+    count: np.ndarray  # (1,)
+    times: np.ndarray  # (capacity + 1,) ns
+    gains: np.ndarray  # (capacity + 1,); entry 0 is the gain to beat
+    states: np.ndarray  # (capacity + 1, N_T + N_R, S) bits
+
+
+@inline
+def expired(log: Log) -> bool:
+    """Whether to give up. Ask only while work remains, since a yes marks the search as cut."""
+    if now() >= log.deadline[0]:
+        log.cut[0] = True
+    return log.cut[0]
+
+
+@inline
+def target(log: Log) -> float:
+    """The gain that a state must exceed to be an improvement."""
+    return log.gains[log.count[0]] * BETTER
+
+
+@inline
+def _append(log: Log, gain: float) -> int:
+    entry = min(log.count[0] + 1, len(log.gains) - 1)
+    log.count[0], log.times[entry], log.gains[entry] = entry, now(), gain
+    return entry
+
+
+@inner
+def record(log: Log, gain: float, bits: np.ndarray) -> None:
+    """Keep the (N, S) state if it is an improvement."""
+    if gain > target(log):
+        entry = _append(log, gain)
+        for antenna in range(bits.shape[0]):
+            for switch in range(bits.shape[1]):
+                log.states[entry, antenna, switch] = bits[antenna, switch]
+
+
+@inner
+def record_picks(log: Log, gain: float, coders: np.ndarray, picks: np.ndarray, first: int) -> None:
+    """Keep the state that gives antenna (first + k) mod N the coder in row picks[k]."""
+    entry = _append(log, gain)
+    for k in range(len(picks)):
+        for switch in range(coders.shape[1]):
+            log.states[entry, (first + k) % len(picks), switch] = coders[picks[k], switch]
+
+
+@inner
+def settle(log: Log, since: int, gain: float, bits: np.ndarray) -> None:
+    """End a fixed-covariance ascent on the state that it converged to.
+
+    A state on the way may have had a higher water-filled gain, which the algorithm never saw.
+    """
+    while log.count[0] > since and log.gains[log.count[0]] > gain * BETTER:
+        log.count[0] -= 1
+    record(log, gain, bits)

@@ -1,0 +1,159 @@
+"""The gain of every candidate pattern for one antenna, with the others held, in vector loops.
+
+Capacity is the same in both directions, so the antenna that moves is treated as a receiver: it
+owns one row of the channel. With at most two streams the gain is the water-filled one, from the
+trace and the determinant. With more, it is the gain at the present covariance, a lower bound.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .gains import Scratch, abs2, divide_right, factor, fill_beams, fill_gram, two_stream_gain
+from .jit import inner
+from .tableau import TINY, Tableaux, efficiency, entry
+from .walker import Walker, ends
+
+
+class Moves(NamedTuple):
+    """M candidates for each antenna: its single flips, or its whole table."""
+
+    sources: np.ndarray  # (N,) which set of candidates; antennas with one table share it
+    counts: np.ndarray  # (N,) how many of the M are real
+    patterns: np.ndarray  # (sets, 2, r, M)
+    lines: np.ndarray  # (sets, 8, 2, M) channel entries toward each antenna of the other end
+    fresh: np.ndarray  # (sets, 8) whether those are up to date
+    gains: np.ndarray  # (M,) the answer
+    sums: np.ndarray  # (4, M) scratch
+    rows: np.ndarray  # (8, 8) scratch
+    weights: np.ndarray  # (8, 8) scratch
+
+
+@inner
+def list_flips(t: Tableaux, moves: Moves, antenna: int) -> None:
+    """Make an antenna's candidates the patterns of its single flips."""
+    feed, re, im = t.bits.shape[1], t.current[antenna, 0], t.current[antenna, 1]
+    out_re, out_im = moves.patterns[antenna, 0], moves.patterns[antenna, 1]
+    x, y, scale = moves.sums[0], moves.sums[1], moves.sums[2]
+    for s in range(len(scale)):
+        step = 0j
+        if s < t.sizes[antenna]:
+            pivot = entry(t, antenna, s, s)
+            step = -entry(t, antenna, s, feed) * pivot.conjugate() * (1 / max(abs2(pivot), TINY))
+        x[s], y[s], scale[s] = step.real, step.imag, TINY
+    for k in range(len(out_re)):
+        row_re, row_im = re[feed + 1 + k], im[feed + 1 + k]
+        own_re, own_im = row_re[feed], row_im[feed]
+        for s in range(len(scale)):
+            a = own_re + row_re[s] * x[s] - row_im[s] * y[s]
+            b = own_im + row_re[s] * y[s] + row_im[s] * x[s]
+            out_re[k, s], out_im[k, s] = a, b
+            scale[s] += a * a + b * b
+    for s in range(len(scale)):
+        scale[s] = 1 / math.sqrt(scale[s])
+    if t.realized:
+        losses, bits = t.losses[t.kinds[antenna]], t.bits[antenna]
+        for s in range(t.sizes[antenna]):
+            step = complex(x[s], y[s])
+            lost = losses[1 - bits[s], s] * abs2(step)
+            for i in range(t.sizes[antenna]):
+                output = entry(t, antenna, i, feed) + entry(t, antenna, i, s) * step
+                lost += losses[bits[i], i] * abs2(output)
+            voltage = entry(t, antenna, feed, feed) + entry(t, antenna, feed, s) * step
+            scale[s] *= math.sqrt(efficiency(voltage, lost))
+    for k in range(len(out_re)):
+        for s in range(len(scale)):
+            out_re[k, s] *= scale[s]
+            out_im[k, s] *= scale[s]
+    for k in range(moves.fresh.shape[1]):
+        moves.fresh[antenna, k] = False
+
+
+@inner
+def outdate(w: Walker, moves: Moves, antenna: int) -> None:
+    """Mark the other end's lines toward an antenna that has moved."""
+    first, _, other, count = ends(w, antenna)
+    for k in range(other, other + count):
+        moves.fresh[moves.sources[k], antenna - first] = False
+
+
+@inner
+def _draw_line(patterns: np.ndarray, arrival: np.ndarray, line: np.ndarray) -> None:
+    for s in range(line.shape[1]):
+        line[0, s] = line[1, s] = 0.0
+    for k in range(len(arrival)):
+        x, y = arrival[k].real, arrival[k].imag
+        for s in range(line.shape[1]):
+            a, b = patterns[0, k, s], patterns[1, k, s]
+            line[0, s] += x * a + y * b
+            line[1, s] += x * b - y * a
+
+
+@inner
+def _project(moves: Moves, lines: np.ndarray, count: int, columns: int) -> None:
+    """sums[0] = ‖l‖² and sums[1] = ‖l·weights‖² for each candidate's row l."""
+    norm, projected, re, im = moves.sums[0], moves.sums[1], moves.sums[2], moves.sums[3]
+    for s in range(len(norm)):
+        norm[s] = projected[s] = re[s] = im[s] = 0.0
+    for k in range(count):
+        for s in range(len(norm)):
+            norm[s] += lines[k, 0, s] ** 2 + lines[k, 1, s] ** 2
+    for d in range(columns):
+        for k in range(count):
+            x, y = moves.weights[k, d].real, moves.weights[k, d].imag
+            for s in range(len(norm)):
+                re[s] += lines[k, 0, s] * x - lines[k, 1, s] * y
+                im[s] += lines[k, 0, s] * y + lines[k, 1, s] * x
+        for s in range(len(norm)):
+            projected[s] += re[s] ** 2 + im[s] ** 2
+            re[s] = im[s] = 0.0
+
+
+@inner
+def score(w: Walker, moves: Moves, antenna: int, power: float, work: Scratch) -> None:
+    """Fill `moves.gains` for one antenna's candidates."""
+    first, own, other, count = ends(w, antenna)
+    source, rows, weights, gains = moves.sources[antenna], moves.rows, moves.weights, moves.gains
+    for k in range(count):
+        if not moves.fresh[source, k]:
+            _draw_line(moves.patterns[source], w.arrivals[other + k], moves.lines[source, k])
+            moves.fresh[source, k] = True
+    for b in range(own):  # the moving antenna's row goes last
+        peer = (antenna - first + 1 + b) % own
+        for k in range(count):
+            rows[b, k] = w.channel[k, peer] if first == 0 else w.channel[peer, k].conjugate()
+    norm, projected = moves.sums[0], moves.sums[1]
+
+    if min(own, count) <= 2:
+        fill_gram(work.gram, rows, own - 1, count)
+        trace = pairs = 0.0
+        for i in range(count):
+            pairs += trace * work.gram[i, i].real
+            trace += work.gram[i, i].real
+            for j in range(i):
+                pairs -= abs2(work.gram[j, i])
+            for b in range(own - 1):
+                weights[i, b] = rows[b, i].conjugate()
+        _project(moves, moves.lines[source], count, own - 1)
+        for s in range(len(gains)):
+            determinant = pairs + trace * norm[s] - projected[s]
+            gains[s] = two_stream_gain(trace + norm[s], determinant, power)
+        return
+
+    fill_gram(work.gram, rows, own, count)
+    streams = fill_beams(weights, count, power, work)
+    for b in range(own - 1):
+        for d in range(streams):
+            total = 0j
+            for k in range(count):
+                total += rows[b, k] * weights[k, d]
+            work.vectors[b, d] = total
+    fill_gram(work.gram, work.vectors, own - 1, streams)
+    rest = factor(work.gram, streams, 1.0)
+    divide_right(weights, count, work.gram, streams)
+    _project(moves, moves.lines[source], count, streams)
+    for s in range(len(gains)):
+        gains[s] = rest * (1 + projected[s])

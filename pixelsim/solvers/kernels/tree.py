@@ -1,0 +1,197 @@
+"""The paper's branch and bound over all switches at a fixed covariance."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .ascent import Trial, search_block, sweep
+from .gains import Scratch, capacity_gain, fixed_gain
+from .heap import FREE, Queue, highest, pop, prune, push
+from .jit import inner, kernel, now
+from .log import BETTER, Log, expired, settle
+from .subtree import Reach, enumerate_listed, list_coders, spectral_bound, table_bound
+from .tableau import Tableaux
+from .walker import Walker, move_all, offer
+
+COUNTS = ("nodes", "pruned", "pruned_from_queue", "enumerated", "local_searches", "bounds_logged")
+_NODES, _PRUNED, _FROM_QUEUE, _ENUMERATED, _SEARCHES, _LOGGED = range(len(COUNTS))
+
+
+class Tree(NamedTuple):
+    """The settings and the memory of one search."""
+
+    streams: int  # the covariance's rank
+    leaf_bits: int  # a node with this many free bits or fewer is enumerated
+    period: int  # nodes between local searches
+    printed: np.ndarray  # (bits + 1,) the paper's bound by free bits; empty for the valid one
+    best: np.ndarray  # (1,) the incumbent's gain
+    incumbent: np.ndarray  # (N, S)
+    state: np.ndarray  # (N, S) scratch
+    node: np.ndarray  # (bits,)
+    free: np.ndarray  # (bits,) scratch
+    pseudocosts: np.ndarray  # (bits, 3): summed losses of bound for 0 and for 1, and their count
+    counts: np.ndarray  # by COUNTS
+    history: np.ndarray  # (n, 2) time in ns and highest open bound
+
+
+@inner
+def _accept(t: Tableaux, w: Walker, trial: Trial, tree: Tree, work: Scratch, log: Log) -> bool:
+    """Make the walker's state the incumbent if it is better."""
+    gain = fixed_gain(w.channel, trial.beams, tree.streams, work)
+    if gain <= tree.best[0] * BETTER:
+        return False
+    tree.best[0] = gain
+    for position in range(len(tree.node)):
+        antenna, switch = trial.owners[position], trial.switches[position]
+        tree.incumbent[antenna, switch] = t.bits[antenna, switch]
+    offer(t, w, work, log)
+    return True
+
+
+@inner
+def _climb(
+    t: Tableaux, w: Walker, trial: Trial, tree: Tree, start: np.ndarray, work: Scratch, log: Log
+) -> bool:
+    """Fix each bit greedily, refine until no flip helps, and offer the state as the incumbent."""
+    if not move_all(t, w, start, log):
+        return False
+    while sweep(t, w, trial, np.int64(1), tree.streams, work, log):
+        pass
+    return _accept(t, w, trial, tree, work, log)
+
+
+@inner
+def _go_to_node(t: Tableaux, w: Walker, trial: Trial, tree: Tree, log: Log) -> bool:
+    """Give the walker the node's fixed bits; free ones stay as they are."""
+    for position in range(len(tree.node)):
+        antenna, switch, bit = trial.owners[position], trial.switches[position], tree.node[position]
+        tree.state[antenna, switch] = t.bits[antenna, switch] if bit == FREE else bit
+    return move_all(t, w, tree.state, log)
+
+
+@inner
+def _bound(
+    t: Tableaux, w: Walker, trial: Trial, reach: Reach, tree: Tree, free: int, log: Log
+) -> float:
+    streams = min(tree.streams, len(w.channel))
+    if len(tree.printed):
+        return tree.printed[free]
+    if len(reach.entries):
+        list_coders(reach, trial, tree.node)
+        return table_bound(reach, streams)
+    _go_to_node(t, w, trial, tree, log)
+    return spectral_bound(reach, w, trial, tree.node, streams)
+
+
+@inner
+def _enumerate(
+    t: Tableaux, w: Walker, trial: Trial, reach: Reach, tree: Tree, work: Scratch, log: Log
+) -> bool:
+    """Search the node's subtree state by state. Returns whether the incumbent improved."""
+    if len(reach.entries):
+        list_coders(reach, trial, tree.node)
+        if enumerate_listed(reach, trial, tree.streams, work) <= tree.best[0] * BETTER:
+            return False
+        for antenna in range(len(tree.state)):
+            index = reach.coders[antenna, reach.at[1, antenna]] - reach.offsets[antenna]
+            for switch in range(t.sizes[antenna]):
+                tree.state[antenna, switch] = index >> switch & 1
+        return move_all(t, w, tree.state, log) and _accept(t, w, trial, tree, work, log)
+    if not _go_to_node(t, w, trial, tree, log):
+        return False
+    count = 0
+    for position in range(len(tree.node)):
+        if tree.node[position] == FREE:
+            tree.free[count] = position
+            count += 1
+    search_block(t, w, trial, tree.free[:count], tree.streams, work, log)
+    return _accept(t, w, trial, tree, work, log)
+
+
+@inner
+def _branching_bit(tree: Tree) -> int:
+    """The free bit with the highest pseudocost; one that was never tried comes first."""
+    best, chosen = -1.0, -1
+    for position in range(len(tree.node)):
+        if tree.node[position] == FREE:
+            zero, one, count = tree.pseudocosts[position]
+            if count == 0:
+                return position
+            if (zero + one) / count > best:
+                best, chosen = (zero + one) / count, position
+    return chosen
+
+
+@inner
+def _log_bound(tree: Tree, bound: float) -> None:
+    entry = min(tree.counts[_LOGGED], len(tree.history) - 1)
+    tree.history[entry, 0], tree.history[entry, 1] = now(), max(bound, tree.best[0])
+    tree.counts[_LOGGED] = entry + 1
+
+
+@kernel
+def branch_and_bound(
+    t: Tableaux,
+    w: Walker,
+    trial: Trial,
+    reach: Reach,
+    tree: Tree,
+    queue: Queue,
+    dives: np.ndarray,
+    work: Scratch,
+    log: Log,
+) -> None:
+    """Leave in `tree.incumbent` the best state for the covariance in `trial.beams`.
+
+    `dives` holds the (n, N, S) starts of the warm start.
+    """
+    node, counts, bits, since = tree.node, tree.counts, len(tree.node), log.count[0]
+    for dive in range(len(dives)):
+        _climb(t, w, trial, tree, dives[dive], work, log)
+    if log.cut[0]:
+        return
+    for position in range(bits):
+        node[position] = FREE
+    push(queue, node, _bound(t, w, trial, reach, tree, bits, log), bits - bits)
+    polished, next_log = True, 0
+
+    while queue.size[0] and not expired(log):
+        if counts[_NODES] >= next_log:
+            _log_bound(tree, highest(queue))
+            next_log = counts[_NODES] * 5 // 4 + 1
+        bound, improved = pop(queue, node), False
+        counts[_NODES] += 1
+        free = 0
+        for position in range(bits):
+            free += node[position] == FREE
+        if bound <= tree.best[0] * BETTER:
+            counts[_PRUNED] += 1
+        elif free <= tree.leaf_bits:
+            counts[_ENUMERATED] += 1
+            improved = _enumerate(t, w, trial, reach, tree, work, log)
+            polished &= not improved
+        else:
+            position = _branching_bit(tree)
+            tree.pseudocosts[position, 2] += 1
+            for bit in range(2):
+                node[position] = bit
+                child = min(bound, _bound(t, w, trial, reach, tree, free - 1, log))
+                tree.pseudocosts[position, bit] += np.log2(bound / child)
+                if child > tree.best[0] * BETTER:
+                    push(queue, node, child, bits - free + 1)
+                else:
+                    counts[_PRUNED] += 1
+        if counts[_NODES] % tree.period == 0 and not polished:
+            counts[_SEARCHES] += 1
+            improved |= _climb(t, w, trial, tree, tree.incumbent, work, log)
+            polished = True
+        if improved:
+            dropped = prune(queue, tree.best[0] * BETTER)
+            counts[_PRUNED] += dropped
+            counts[_FROM_QUEUE] += dropped
+
+    if not log.cut[0] and move_all(t, w, tree.incumbent, log):
+        _log_bound(tree, 0.0)
+        settle(log, since, capacity_gain(w.channel, w.power, work), t.bits)

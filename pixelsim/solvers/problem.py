@@ -1,0 +1,205 @@
+"""A link in the form that the kernels take: small bases, tableaux and pattern tables."""
+
+from __future__ import annotations
+
+import cmath
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from ..antennas.antenna import NEGLIGIBLE, silent_error, singular_error
+from ..checks import MAX_ANTENNAS
+from ..link import Link
+from ..terminal import Terminal
+from .kernels.ascent import MAX_BLOCK, Trial
+from .kernels.tableau import SINGULAR, Tableaux, tabulate
+from .kernels.walker import Walker
+
+_REFERENCE = 50.0  # ohms
+
+
+@dataclass(frozen=True, eq=False)
+class _Ports:
+    """What the kernels need of one end that does not depend on the channel.
+
+    Attributes:
+        basis: (2K, r) orthonormal columns that span all of the end's patterns.
+        outputs: (S + 1, S + 1) the switches' outputs and the feed's voltage, with all off.
+        fields: (kinds, r, S + 1) the field's coordinates; one kind for each distinct position.
+        losses: (2, S) power lost for each squared output, by bit.
+    """
+
+    basis: np.ndarray
+    outputs: np.ndarray
+    fields: np.ndarray
+    losses: np.ndarray
+
+
+@lru_cache(maxsize=32)
+def _ports(end: Terminal) -> _Ports:
+    antenna, size = end.antenna, end.antenna.n_switches
+    impedance, on = antenna.impedance, antenna.on_impedance
+    leak = 0 if cmath.isinf(antenna.off_impedance) else 1 / antenna.off_impedance
+    antenna.currents(np.ones(size))  # raises if the all-off state, where tableaux start, is singular
+
+    # Inputs are the off residuals i + v/z_off and the feed's current, which goes last.
+    unit = np.eye(size + 1)
+    currents = np.linalg.inv(np.vstack([unit[1:] + leak * impedance[1:], unit[:1]]))
+    outputs = np.vstack([impedance[1:] + on * unit[1:], impedance[:1] / _REFERENCE]) @ currents
+    # Each switch gets its own unit, so that a pivot's size tells whether it is noise.
+    largest = np.abs(outputs[:size]).max(axis=1, initial=0)
+    units = np.sqrt(np.append(np.where(largest > 0, largest, 1), 1))
+    outputs /= np.outer(units, units)
+    losses = np.stack([on.real / units[:size] ** 2, leak.real * units[:size] ** 2])
+
+    patterns = antenna.patterns / np.abs(antenna.patterns).max() @ currents / units
+    phases = end.position_phases().T[: 1 if end.interchangeable else None]
+    placed = phases[:, :, None] * patterns
+    stacked = np.hstack(list(placed))
+    lengths = np.linalg.norm(stacked, axis=0)
+    left, singular, _ = np.linalg.svd(stacked / np.where(lengths > 0, lengths, 1), False)
+    basis = np.ascontiguousarray(left[:, singular > NEGLIGIBLE * singular[0]])
+    losses = losses / (_REFERENCE * abs(1 - leak * on) ** 2)
+    return _Ports(basis, outputs, basis.conj().T @ placed, losses)
+
+
+@lru_cache(maxsize=8)
+def _bases(tx: Terminal, rx: Terminal) -> tuple[np.ndarray, np.ndarray]:
+    """Both ends' all-off tableaux and losses, padded to one size."""
+    ends = _ports(tx), _ports(rx)
+    size, rank = max(tx.shape[0], rx.shape[0]), max(end.basis.shape[1] for end in ends)
+    bases, losses = [], []
+    for end in ends:
+        own = end.losses.shape[1]
+        places = [*range(own), size]
+        for field in end.fields:
+            base = np.zeros((size + 1 + rank, (size + 8) // 8 * 8), complex)
+            base[np.ix_(places, places)] = end.outputs
+            base[size + 1 : size + 1 + len(field), places] = field
+            bases.append([base.real, base.imag])
+            losses.append(np.pad(end.losses, ((0, 0), (0, size - own))))
+    return np.array(bases), np.array(losses)
+
+
+class Problem:
+    """One solve's view of a link. A state is (N, S) bits, one row an antenna, transmitters first.
+
+    Creating it does the work that depends on the antennas alone. All that depends on the channel
+    is done on first use, so that it counts toward the solver that needs it.
+    """
+
+    def __init__(self, link: Link) -> None:
+        self.link = link
+        self._bases, self._losses = _bases(link.tx, link.rx)
+        self._ends = _ports(link.tx), _ports(link.rx)
+        self.sizes = np.repeat([link.tx.shape[0], link.rx.shape[0]], [link.n_tx, link.n_rx])
+        self.shape = len(self.sizes), int(self.sizes.max())
+        self.rank = self._bases.shape[2] - self.shape[1] - 1
+        self.real = np.arange(self.shape[1]) < self.sizes[:, None]  # False for padding
+        tx_kinds, rx_kinds = (len(end.fields) for end in self._ends)
+        self.kinds = np.concatenate(
+            [np.arange(link.n_tx) % tx_kinds, tx_kinds + np.arange(link.n_rx) % rx_kinds]
+        )
+
+    def antennas(self, receive: bool) -> range:
+        """The antennas of one end."""
+        return range(self.link.n_tx, self.shape[0]) if receive else range(self.link.n_tx)
+
+    def distinct(self, antennas: Iterable[int]) -> list[int]:
+        """One antenna for each table that the given ones need."""
+        return list({self.kinds[antenna]: antenna for antenna in antennas}.values())
+
+    def coders(self, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """(…, N, S) states as (…, S, N_T) and (…, S, N_R) coders."""
+        n_tx, columns = self.link.n_tx, state.view(np.int8).swapaxes(-1, -2)
+        return columns[..., : self.sizes[0], :n_tx], columns[..., : self.sizes[-1], n_tx:]
+
+    def state(self, tx_coders: np.ndarray, rx_coders: np.ndarray) -> np.ndarray:
+        """(S, N_T) and (S, N_R) coders as a state."""
+        state = np.zeros(self.shape, np.uint8)
+        state[self.real] = np.concatenate([tx_coders.T.ravel(), rx_coders.T.ravel()])
+        return state
+
+    def random_states(self, rng: np.random.Generator, count: int) -> np.ndarray:
+        """(count, N, S) states with fair, independent bits."""
+        bits = rng.integers(0, 2, (count, *self.shape[::-1])).transpose(0, 2, 1)
+        return np.ascontiguousarray(bits * self.real, np.uint8)
+
+    @cached_property
+    def core(self) -> np.ndarray:
+        """(r, r): the virtual channel between the two ends' bases."""
+        tx, rx = (end.basis for end in self._ends)
+        core = np.zeros((self.rank, self.rank), complex)
+        core[: rx.shape[1], : tx.shape[1]] = rx.conj().T @ (self.link.channel @ tx)
+        return core
+
+    @cached_property
+    def tableaux(self) -> Tableaux:
+        count, size = self.shape
+        _, _, rows, columns = self._bases.shape
+        return Tableaux(
+            bases=self._bases,
+            losses=self._losses,
+            realized=self.link.realized,
+            kinds=self.kinds,
+            sizes=self.sizes,
+            current=np.empty((count, 2, rows, columns)),
+            bits=np.zeros(self.shape, np.uint8),
+            wear=np.full(count, -1.0),
+            row=np.empty((2, columns)),
+            wanted=np.empty(size, np.uint8),
+            column=np.empty(rows, complex),
+            fault=np.zeros(size + 2, np.int64),
+        )
+
+    def walker(self) -> Walker:
+        """A walker that is nowhere yet: its first move loads every tableau."""
+        self.tableaux.wear[:] = -1
+        return Walker(
+            power=self.link.power,
+            cores=np.array([self.core, self.core.conj().T], order="C"),
+            patterns=np.zeros((self.shape[0], self.rank), complex),
+            arrivals=np.zeros((self.shape[0], self.rank), complex),
+            channel=np.zeros((self.link.n_rx, self.link.n_tx), complex),
+        )
+
+    def trial(self) -> Trial:
+        """Room to try flips at a fixed covariance."""
+        owners, switches = np.nonzero(self.real)
+        return Trial(
+            owners=owners.copy(),
+            switches=switches.copy(),
+            positions=np.arange(len(owners)),
+            beams=np.zeros((MAX_ANTENNAS, MAX_ANTENNAS), complex),
+            chosen=np.empty(MAX_BLOCK, np.int64),
+            system=np.empty((MAX_BLOCK, MAX_BLOCK + 1), complex),
+            patterns=np.empty((self.shape[0] + 1, self.rank), complex),
+            changed=np.zeros(self.shape[0], bool),
+            channel=np.empty((self.link.n_rx, self.link.n_tx), complex),
+        )
+
+    def table(
+        self, antenna: int, bits: int | None = None, block: int = 0
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """An antenna's (M, S) coders and their (M, r) patterns; bit s of row i is that of i.
+
+        With `bits`, only that many first bits vary and the rest spell the number `block`.
+        """
+        size = int(self.sizes[antenna])
+        bits = size if bits is None else min(bits, size)
+        coders = np.zeros((2**bits, self.shape[1]), np.uint8)
+        coders[:, :bits] = np.arange(2**bits)[:, None] >> np.arange(bits) & 1
+        coders[:, bits:size] = [block >> bit & 1 for bit in range(size - bits)]
+        patterns = np.empty((2**bits, self.rank), complex)
+        tabulate(self.tableaux, antenna, coders, patterns)
+        self.check()
+        return coders, patterns
+
+    def check(self) -> None:
+        """Raise if a kernel met a coder that has no pattern."""
+        cause, antenna, *bits = self.tableaux.fault.tolist()
+        if cause:
+            error = singular_error if cause == SINGULAR else silent_error
+            raise error(np.array(bits[: self.sizes[antenna]]))

@@ -1,0 +1,131 @@
+"""One solve in progress: its clock, its threads and the improvements found so far."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Any
+
+import numpy as np
+
+from .kernels.gains import Scratch
+from .kernels.log import BETTER, Log
+from .problem import Problem
+
+Task = tuple[Callable[..., Any], tuple[Any, ...]]
+
+_POLL_SECONDS = 0.005
+_NEVER = np.iinfo(np.int64).max
+# A task learns of the best state up to this many tasks before it, whatever the number of
+# threads. That keeps results independent of timing.
+_WINDOW = 8
+
+
+class Run:
+    """What a scheme works with, and where it leaves its findings.
+
+    Attributes:
+        steps: Improvements as (ns, gain, state), where a gain is 2^rate.
+        bounds: (ns, rate) as the scheme's bound closes.
+        upper_bound: A rate that the scheme has proven no state can beat.
+        proven: Whether the last step is proven best. None leaves that to the general bound.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        seed: int | None,
+        time_limit: float | None,
+        stop: threading.Event | None,
+        threads: int,
+    ) -> None:
+        self.problem, self.threads, self._stop = problem, threads, stop
+        self.rng = np.random.default_rng(seed)
+        self.steps: list[tuple[int, float, np.ndarray]] = []
+        self.bounds: list[tuple[float, float]] = []
+        self.stats: Counter[str] = Counter()
+        self.upper_bound = math.inf
+        self.proven: bool | None = None
+        self.interrupted = False
+        self.note = ""
+        self.started = time.perf_counter_ns()
+        deadline = _NEVER if time_limit is None else self.started + time_limit * 1e9
+        self._deadline = np.array([_NEVER if deadline >= _NEVER else int(deadline)], np.int64)
+
+    @property
+    def gain(self) -> float:
+        """The best gain so far; 0 before the first state."""
+        return self.steps[-1][1] if self.steps else 0.0
+
+    def expired(self) -> bool:
+        """Whether to give up. Ask only while work remains, since a yes marks the run as cut."""
+        self._heed_stop()
+        self.interrupted |= time.perf_counter_ns() >= self._deadline[0].item()
+        return self.interrupted
+
+    def _heed_stop(self) -> None:
+        if self._stop is not None and self._stop.is_set():
+            self._deadline[0] = 0
+
+    def new_log(self) -> Log:
+        """An empty log that starts from the best gain so far."""
+        capacity = 128 + 2 * self.problem.real.size
+        log = Log(
+            deadline=self._deadline,
+            cut=np.zeros(1, bool),
+            count=np.zeros(1, np.int64),
+            times=np.empty(capacity, np.int64),
+            gains=np.empty(capacity),
+            states=np.empty((capacity, *self.problem.shape), np.uint8),
+        )
+        log.gains[0] = self.gain
+        return log
+
+    def call(self, kernel: Callable[..., Any], *arguments: Any) -> Any:
+        """Run kernel(*arguments, scratch, log), keep what it found and return its value."""
+        self._heed_stop()
+        return self._execute([(kernel, arguments)])[0]
+
+    def map(self, tasks: Iterable[Task]) -> list[Any]:
+        """`call` for each (kernel, arguments), on all threads, until time runs out."""
+
+        def while_time_lasts() -> Iterable[Task]:
+            for task in tasks:
+                if self.expired():
+                    return
+                yield task
+
+        return self._execute(while_time_lasts())
+
+    def _execute(self, tasks: Iterable[Task]) -> list[Any]:
+        # Kernels run on other threads so that this one can see a stop or Ctrl-C.
+        values: list[Any] = []
+        pending: deque[tuple[Future[Any], Log]] = deque()
+        with ThreadPoolExecutor(self.threads, "pixelsim") as pool:
+            try:
+                for kernel, arguments in tasks:
+                    log = self.new_log()
+                    pending.append((pool.submit(kernel, *arguments, Scratch.new(), log), log))
+                    if len(pending) == _WINDOW:
+                        values.append(self._collect(*pending.popleft()))
+                values.extend(self._collect(*waiting) for waiting in pending)
+            except BaseException:
+                self._deadline[0] = 0
+                raise
+        self.problem.check()
+        return values
+
+    def _collect(self, future: Future[Any], log: Log) -> Any:
+        while wait([future], _POLL_SECONDS).not_done:
+            self._heed_stop()
+        self.interrupted |= bool(log.cut[0])
+        found = slice(1, log.count[0] + 1)
+        times, gains = log.times[found].tolist(), log.gains[found].tolist()
+        for when, gain, state in zip(times, gains, log.states[found].copy(), strict=True):
+            if gain > self.gain * BETTER:
+                self.steps.append((max(when, self.steps[-1][0] if self.steps else 0), gain, state))
+        return future.result()

@@ -1,0 +1,189 @@
+"""One call for every scheme."""
+
+from __future__ import annotations
+
+import math
+import os
+import threading
+import time
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..antennas.antenna import Antenna
+from ..capacity import water_fill
+from ..channels import rayleigh_channel
+from ..coders import canonical
+from ..link import Link
+from ..result import Result, Step
+from . import exact
+from .bounds import general_bound
+from .fast import TABLE_SWITCHES
+from .problem import Problem
+from .run import Run
+from .schemes import ENTRIES, SOLVERS, describe, full_options
+
+REFUSED_SECONDS = 3600.0
+_PROOF_TOLERANCE = 1e-9  # bit/s/Hz
+_compiled: set[str] = set()
+
+
+class SearchTooLarge(ValueError):
+    """A search that would take hours, and has no time limit."""
+
+
+def check_size(link: Link, solver: str) -> None:
+    """Raise `SearchTooLarge` if `solve` would refuse this search without a time limit."""
+    cost = ENTRIES[checks.choice("solver", solver, SOLVERS)].cost
+    way_out = "Use the solver fast, or set a time limit to get the best state found by then"
+    if solver == "exact" and (reason := exact.obstacle(link)):
+        raise SearchTooLarge(f"{reason}. {way_out}")
+    if cost is not None and cost(link) > math.log10(REFUSED_SECONDS):
+        if not exact.obstacle(link) and exact.cost(link) <= math.log10(REFUSED_SECONDS):
+            way_out = way_out.replace("fast", "exact or fast")
+        raise SearchTooLarge(
+            f"{solver} would search 2^{link.n_bits} states (S = {link.tx.shape[0]}, "
+            f"{link.n_tx}×{link.n_rx}), which takes hours or more. {way_out}"
+        )
+
+
+@cache
+def _tiny_link(switches: int) -> Link:
+    antenna = Antenna(np.eye(switches + 1), np.ones((2, switches + 1)))
+    return Link(antenna, rayleigh_channel(1, seed=0), n_tx=1, n_rx=1)
+
+
+def is_compiled(solver: str) -> bool:
+    """Whether this process can start `solver` without compiling or loading kernels first."""
+    return solver in _compiled
+
+
+def compile_solver(solver: str) -> None:
+    """Compile a scheme's kernels, or load them from the disk cache. `solve` does so as needed."""
+    options, search = full_options(solver, {}), ENTRIES[solver].search
+    if search is not None and solver not in _compiled:
+        general_bound(Problem(_tiny_link(1)))
+        for switches in (1, TABLE_SWITCHES + 1) if solver in ("fast", "exact") else (1,):
+            search(Run(Problem(_tiny_link(switches)), 0, None, None, 1), **options)
+    _compiled.add(solver)
+
+
+def _transmission(link: Link, solver: str, coders: tuple[np.ndarray, np.ndarray] | None) -> Result:
+    """The water-filled state, from the model's own equations and not the kernels' shortcuts."""
+    if coders is None:
+        tx, rx = link.tx.conventional_patterns(), link.rx.conventional_patterns()
+    else:
+        tx, rx = link.patterns(*coders)
+    channel = rx.conj().T @ link.channel @ tx
+    return Result(
+        **vars(water_fill(channel, link.power)),
+        solver=solver,
+        tx_coders=None if coders is None else checks.frozen(coders[0]),
+        rx_coders=None if coders is None else checks.frozen(coders[1]),
+        tx_patterns=checks.frozen(tx),
+        rx_patterns=checks.frozen(rx),
+        effective_channel=checks.frozen(channel),
+    )
+
+
+def _listed(problem: Problem, states: np.ndarray) -> list[np.ndarray]:
+    """(n, N, S) states as (n, S, N_T) and (n, S, N_R) coders in canonical order."""
+    ends = zip(problem.coders(states), (problem.link.tx, problem.link.rx), strict=True)
+    return [checks.frozen(canonical(b) if end.interchangeable else b) for b, end in ends]
+
+
+def _with_bound(result: Result, problem: Problem, bound: float, proven: bool | None) -> Result:
+    bound = result.rate if proven else max(min(bound, general_bound(problem)), result.rate)
+    optimal = bound - result.rate <= _PROOF_TOLERANCE if proven is None else proven
+    return replace(result, upper_bound=bound, optimal=optimal)
+
+
+def _check_link(link: Any) -> None:
+    if not isinstance(link, Link):
+        raise ValueError(f"link must be a pixelsim.Link, got {type(link).__name__}")
+
+
+def evaluate(link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike) -> Result:
+    """The result of coders of your own, (S, N_T) and (S, N_R), in the order given."""
+    _check_link(link)
+    tx = checks.bits("tx_coders", tx_coders, link.tx.shape)
+    rx = checks.bits("rx_coders", rx_coders, link.rx.shape)
+    result = _transmission(link, "yours", (tx, rx))
+    result = replace(result, trace=(Step(0.0, result.rate, tx, rx),))
+    return _with_bound(result, Problem(link), math.inf, None)
+
+
+def solve(
+    link: Link,
+    solver: str = "fast",
+    *,
+    seed: int | None = 0,
+    time_limit: float | None = None,
+    stop: threading.Event | None = None,
+    threads: int | None = None,
+    **options: Any,
+) -> Result:
+    """Maximize log₂ det(I + H Q Hᴴ) over the coders at both ends and the covariance Q.
+
+    Use "exact" for the capacity up to about S = 12 at 2×2, and "fast" beyond. The rest of
+    `SOLVERS` are the paper's schemes.
+
+    Args:
+        solver: One of `SOLVERS`.
+        seed: Fixes the scheme's random choices. Without a time limit or a stop, the same seed
+            gives the same result for any number of threads.
+        time_limit: Seconds after which the search returns its best state so far.
+        stop: An event that has the same effect when another thread sets it.
+        threads: The most threads to use; by default, one for each core up to eight.
+        **options: The scheme's own; `describe(solver).options` lists them.
+
+    Raises:
+        SearchTooLarge: The search would take hours and has no time limit.
+        ValueError: An argument is not accepted, or a coder has no pattern.
+    """
+    _check_link(link)
+    options, seed = full_options(solver, options), checks.seed(seed)
+    threads = (os.cpu_count() or 1) if threads is None else checks.integer("threads", threads, 1)
+    if stop is not None and not callable(getattr(stop, "is_set", None)):
+        raise ValueError(f"stop must be a threading.Event, got {type(stop).__name__}")
+    if time_limit is None:
+        check_size(link, solver)
+    else:
+        time_limit = checks.number("time_limit", time_limit, 0)
+    compile_solver(solver)
+
+    search = ENTRIES[solver].search
+    if search is None:
+        started = time.perf_counter()
+        result = _transmission(link, solver, None)
+        seconds = time.perf_counter() - started
+        return replace(result, seconds=seconds, trace=(Step(seconds, result.rate, None, None),))
+
+    problem = Problem(link)
+    run = Run(problem, seed, time_limit, stop, threads)
+    search(run, **options)
+    steps = run.steps or [(time.perf_counter_ns(), 1.0, np.zeros(problem.shape, np.uint8))]
+    times, gains, states = zip(*steps, strict=True)
+    tx, rx = _listed(problem, np.array(states))
+    result = _transmission(link, solver, (tx[-1].astype(int), rx[-1].astype(int)))
+    seconds = (time.perf_counter_ns() - run.started) / 1e9
+
+    rates = [*np.minimum(np.log2(gains[:-1]), result.rate).tolist(), result.rate]
+    offsets = ((np.array(times) - run.started) / 1e9).tolist()
+    bounds = (np.reshape(run.bounds, (-1, 2)) - (run.started, 0)) / (1e9, 1)
+    cause = "stopped" if stop is not None and stop.is_set() else "ran out of time"
+    cut = f"{describe(solver).label} {cause}; this is its best state so far"
+    result = replace(
+        result,
+        seconds=seconds,
+        trace=tuple(map(Step, offsets, rates, tx, rx)),
+        bound_trace=checks.frozen(bounds),
+        interrupted=run.interrupted,
+        note=run.note or (cut if run.interrupted else ""),
+        stats=dict(run.stats),
+    )
+    return _with_bound(result, problem, run.upper_bound, run.proven)
