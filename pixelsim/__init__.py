@@ -7,9 +7,11 @@ from .antennas.layout import search_layout
 from .antennas.simulation import simulate
 from .budget import LinkBudget
 from .capacity import WaterFilling, achievable_rate, water_fill
-from .channels import rayleigh_channel
+from .channels import clustered_channel, rayleigh_channel, rician_channel
+from .insight import flip_gains, independent_patterns, state_rates
 from .link import Link
 from .result import Result, Step
+from .scenario import Scenario
 from .solvers.schemes import SOLVERS, describe
 from .solvers.solve import SearchTooLarge, compile_solver, evaluate, solve
 
@@ -22,18 +24,24 @@ __all__ = [
     "Link",
     "LinkBudget",
     "Result",
+    "Scenario",
     "SearchTooLarge",
     "Step",
     "WaterFilling",
     "achievable_rate",
     "builtin_antenna",
     "builtin_board",
+    "clustered_channel",
     "compile_solver",
     "describe",
     "evaluate",
+    "flip_gains",
+    "independent_patterns",
     "rayleigh_channel",
+    "rician_channel",
     "search_layout",
     "simulate",
     "solve",
+    "state_rates",
     "water_fill",
 ]

@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import linear_sum_assignment
+
+if TYPE_CHECKING:
+    from .link import Link
+
+Pair = tuple[np.ndarray, np.ndarray]  # transmit and receive coders
 
 
 def bit_string(coder: ArrayLike) -> str:
@@ -26,3 +33,12 @@ def align(coders: np.ndarray, reference: np.ndarray) -> np.ndarray:
     """(S, N) co-located coders, reordered to differ from `reference` in the fewest switches."""
     differences = (reference[:, :, None] != coders[:, None, :]).sum(axis=0)
     return coders[:, linear_sum_assignment(differences)[1]]
+
+
+def align_ends(link: Link, coders: Pair, reference: Pair) -> Pair:
+    """`align` at both ends of a link, except where the antennas' order matters."""
+    tx, rx = (
+        align(own, other) if end.interchangeable else own
+        for end, own, other in zip((link.tx, link.rx), coders, reference, strict=True)
+    )
+    return tx, rx

@@ -63,6 +63,13 @@ class Result(WaterFilling):
             f"optimal={self.optimal}, interrupted={self.interrupted})"
         )
 
+    @property
+    def coders(self) -> tuple[np.ndarray, np.ndarray] | None:
+        """`tx_coders` and `rx_coders` together; None for "conventional"."""
+        if self.tx_coders is None or self.rx_coders is None:
+            return None
+        return self.tx_coders, self.rx_coders
+
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values for JSON, without its patterns and the trace's states."""
         return {

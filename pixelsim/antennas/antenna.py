@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from numbers import Complex
 
@@ -35,6 +35,15 @@ def silent_error(coder: np.ndarray) -> ValueError:
     )
 
 
+def short_ports(impedance: np.ndarray, kept: list[int], shorted: list[int]) -> np.ndarray:
+    """(ports, kept) currents for one ampere in each kept port; the unlisted ports are open."""
+    wiring = np.eye(len(impedance), dtype=complex)[:, kept]
+    wiring[shorted] = -np.linalg.solve(
+        impedance[np.ix_(shorted, shorted)], impedance[np.ix_(shorted, kept)]
+    )
+    return wiring
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Antenna:
     """An antenna with one feed (port 0) and S switched ports.
@@ -49,6 +58,8 @@ class Antenna:
             K azimuths from 0 in vertical polarization, then the same in horizontal.
         on_impedance, off_impedance: A switch's impedance in each state, in ohms.
         board: The geometry, where it is known.
+        frequency_hz: The frequency of the data, where it is known.
+        port_names: S + 1 names, feed first; empty if the ports have none.
     """
 
     impedance: np.ndarray
@@ -57,6 +68,8 @@ class Antenna:
     on_impedance: complex = 0.0
     off_impedance: complex = math.inf
     board: Board | None = None
+    frequency_hz: float | None = None
+    port_names: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for name in ("impedance", "patterns"):
@@ -84,6 +97,11 @@ class Antenna:
             raise ValueError(
                 f"board has {len(self.board.switches)} switches, impedance {self.n_switches}"
             )
+        if self.frequency_hz is not None:
+            checks.positive("frequency_hz", self.frequency_hz)
+        object.__setattr__(self, "port_names", tuple(map(str, self.port_names)))
+        if len(self.port_names) not in (0, ports):
+            raise ValueError(f"port_names must hold {ports} names, got {len(self.port_names)}")
 
     def __repr__(self) -> str:
         return f"Antenna(n_switches={self.n_switches}, n_angles={self.n_angles})"
@@ -102,6 +120,39 @@ class Antenna:
     def azimuths_deg(self) -> np.ndarray:
         """(K,) azimuths of the patterns' rows, in degrees."""
         return 360 * np.arange(self.n_angles) / self.n_angles
+
+    @property
+    def parked_coder(self) -> np.ndarray:
+        """(S,) the bits that switches keep once `with_switches` fixes them: off, but for a
+        board's `parked_on`."""
+        if self.board is None:
+            return np.ones(self.n_switches, int)
+        return np.isin(self.board.switches, self.board.parked_on, invert=True).astype(int)
+
+    def with_switches(self, count: int) -> Antenna:
+        """This antenna with only its first `count` switches; the rest become ideal shorts or
+        opens, as in `parked_coder`."""
+        ports = checks.integer("switches", count, 0, self.n_switches) + 1
+        if count == self.n_switches:
+            return self
+        shorted = ports + np.flatnonzero(self.parked_coder[count:] == 0)
+        wiring = short_ports(self.impedance, list(range(ports)), shorted.tolist())
+        return replace(
+            self,
+            impedance=self.impedance[:ports] @ wiring,
+            patterns=self.patterns @ wiring,
+            board=self.board and self.board.with_switches(count),
+            port_names=self.port_names[:ports],
+        )
+
+    def with_pin_diodes(self) -> Antenna:
+        """This antenna with typical packaged PIN diodes as switches, at its frequency or 2.4 GHz.
+
+        On is 1.5 Ω; off is 0.15 pF in parallel with 5 kΩ. Both have 0.7 nH in series.
+        """
+        s = 2j * math.pi * (self.frequency_hz or 2.4e9)
+        on, off = 1.5, 1 / (s * 0.15e-12 + 1 / 5e3)
+        return replace(self, on_impedance=on + s * 0.7e-9, off_impedance=off + s * 0.7e-9)
 
     @cached_property
     def _conditions(self) -> np.ndarray:

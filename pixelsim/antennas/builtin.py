@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import tomllib
-from functools import cache, lru_cache
+from functools import cache
 
+from .. import checks
 from ..resources import ASSETS
 from .antenna import Antenna
 from .board import Board
 from .simulation import simulate
-
-_simulate = lru_cache(maxsize=64)(simulate)
 
 
 @cache
@@ -21,6 +20,11 @@ def builtin_board() -> Board:
     return Board(**fields)
 
 
+@cache
+def _with_switches(count: int) -> Antenna:
+    return simulate(builtin_board().with_switches(count))
+
+
 def builtin_antenna(switches: int = 3) -> Antenna:
     """The built-in board with its first `switches` (0 to 39) switches, at K = 72."""
-    return _simulate(builtin_board().with_switches(switches))
+    return _with_switches(checks.integer("switches", switches, 0, len(builtin_board().switches)))

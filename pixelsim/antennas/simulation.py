@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import checks
-from .antenna import Antenna
+from .antenna import Antenna, short_ports
 from .board import PITCH, PIXEL, Board
 from .moments import Mesh
 
@@ -45,12 +46,7 @@ class Fields:
 
     def wiring(self, board: Board) -> np.ndarray:
         """(n_gaps, S + 1) gap currents for one ampere in each port, with the shorts in place."""
-        ports, shorted = [board.feed, *board.switches], list(board.shorted)
-        wiring = np.eye(board.n_gaps, dtype=complex)[:, ports]
-        wiring[shorted] = -np.linalg.solve(
-            self.impedance[np.ix_(shorted, shorted)], self.impedance[np.ix_(shorted, ports)]
-        )
-        return wiring
+        return short_ports(self.impedance, [board.feed, *board.switches], list(board.shorted))
 
 
 def _cells_per_gap(board: Board, asked: int | None) -> int:
@@ -123,4 +119,19 @@ def simulate(
         board = replace(board, tilt_deg=tilt_deg)
     wiring = fields.wiring(board)
     impedance = fields.impedance[[board.feed, *board.switches]] @ wiring
-    return Antenna(impedance, fields.horizon(board.tilt_deg, n_angles) @ wiring, board=board)
+    patterns = fields.horizon(board.tilt_deg, n_angles) @ wiring
+    return Antenna(impedance, patterns, board=board, frequency_hz=board.frequency_hz)
+
+
+def surface_current(antenna: Antenna, coder: ArrayLike) -> np.ndarray:
+    """(ny, nx) size of the current density over a simulated board, for one ampere at the feed.
+
+    It is in amperes per wavelength, on cells that tile the board from its lower left corner, and
+    NaN where there is no metal.
+    """
+    if antenna.board is None:
+        raise ValueError("this antenna has no board, so its surface currents are unknown")
+    fields = solve_fields(antenna.board)
+    currents = fields.currents @ (fields.wiring(antenna.board) @ antenna.currents(coder))
+    density = np.linalg.norm(fields.mesh.density(currents[:, None])[..., 0], axis=-1)
+    return np.where(fields.mesh.metal, density, np.nan).T

@@ -8,11 +8,15 @@ from .kernels.ascent import ascend
 from .run import Run
 
 
+def _ascend(run: Run, states: np.ndarray, from_best: bool, block: int) -> None:
+    problem = run.problem
+    arguments = problem.tableaux, problem.walker(), problem.trial(), states, from_best, block
+    run.call(ascend, *arguments, seconds=states.size * 2**block / block * problem.flip_seconds)
+
+
 def ao(run: Run, starts: int) -> None:
     """Element-wise alternating optimization: one bit at a time, from `starts` random states."""
-    problem = run.problem
-    states = problem.random_states(run.rng, starts)
-    run.call(ascend, problem.tableaux, problem.walker(), problem.trial(), states, False, 1)
+    _ascend(run, run.problem.random_states(run.rng, starts), False, 1)
 
 
 def sebo(run: Run, block: int, rounds: int) -> None:
@@ -27,4 +31,4 @@ def sebo(run: Run, block: int, rounds: int) -> None:
     for flips in states[1:]:
         chosen = run.rng.choice(len(switches), min(block, len(switches)), replace=False)
         flips[antennas[chosen], switches[chosen]] = 1
-    run.call(ascend, problem.tableaux, problem.walker(), problem.trial(), states, True, block)
+    _ascend(run, states, True, block)

@@ -21,6 +21,14 @@ def _choose(run: Run, state: np.ndarray) -> None:
     run.steps.append((time.perf_counter_ns(), 1.0, state))
 
 
+def rate_states(run: Run, states: np.ndarray) -> np.ndarray:
+    """The water-filled rates of the (n, N, S) states, or of as many as time allows."""
+    problem, gains = run.problem, np.zeros(len(states))
+    seconds = (len(states) + np.count_nonzero(states[1:] != states[:-1])) * problem.flip_seconds
+    run.call(visit, problem.tableaux, problem.walker(), states, gains, seconds=seconds)
+    return np.log2(gains[gains > 0])
+
+
 def uniform(run: Run, bit: int) -> None:
     """Set every switch to `bit`."""
     _choose(run, _uniform_state(run, bit))
@@ -40,6 +48,6 @@ def best_single(run: Run, bit: int) -> None:
     places = np.flatnonzero(problem.real)
     states = np.repeat(_uniform_state(run, 1 - bit)[None], max(len(places), 1), axis=0)
     states.reshape(len(states), -1)[np.arange(len(places)), places] = bit
-    run.call(visit, problem.tableaux, problem.walker(), states, np.empty(len(states)))
+    rate_states(run, states)
     if not run.steps:
         _choose(run, states[0])

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..capacity import water_fill
 from ..link import Link
+from .alternating import ao
 from .bounds import entry_count, entry_table, largest_entry
 from .kernels.heap import Queue
 from .kernels.log import BETTER
@@ -24,8 +25,9 @@ _PERIOD = 64
 
 def cost(link: Link) -> float:
     """log₁₀ of a rough run time in seconds."""
-    tabulated = 2 ** (link.tx.shape[0] + link.rx.shape[0]) <= TABLE_ENTRIES
-    return link.n_bits * math.log10(2) + math.log10(link.n_tx * link.n_rx) - (8.5 if tabulated else 7)
+    tabulated = link.tx.shape[0] + link.rx.shape[0] <= math.log2(TABLE_ENTRIES)
+    state_seconds = (4e-9 if link.n_rx == 2 and link.n_tx <= 2 else 1e-7) if tabulated else 3e-7
+    return link.n_bits * math.log10(2) + math.log10(state_seconds)
 
 
 def printed_bounds(link: Link, c1: float, c2: float) -> np.ndarray:
@@ -50,7 +52,7 @@ def _reach(problem: Problem) -> Reach:
         counts=np.empty(count, np.int64),
         coders=np.empty((count, width), np.int64),
         peaks=np.empty((n_tx, width)),
-        streams=np.empty((2, 2, width)),
+        beamed=np.empty((2, 2, width), complex),
         at=np.empty((2, count), np.int64),
     )
 
@@ -92,7 +94,9 @@ def fixed_covariance_search(
             counts=np.zeros(len(COUNTS), np.int64),
             history=np.empty((128, 2)),
         )
-        run.call(branch_and_bound, problem.tableaux, walker, trial, reach, tree, queue, starts)
+        arguments = problem.tableaux, walker, trial, reach, tree, queue, starts
+        seconds = (dives * bits + 2 ** min(bits - leaf_bits / 2, 60)) * problem.flip_seconds
+        run.call(branch_and_bound, *arguments, seconds=seconds)
         *counts, logged = tree.counts.tolist()
         run.stats.update(dict(zip(COUNTS[:-1], counts, strict=True)), rounds=1)
         run.bounds += [(when, math.log2(gain)) for when, gain in tree.history[:logged].tolist()]
@@ -102,19 +106,25 @@ def fixed_covariance_search(
 
 
 def bnb(run: Run, bound: str, c1: float, c2: float, dives: int, leaf_bits: int) -> None:
-    """Alternate the two searches from equal power on every antenna, until the rate stops rising."""
+    """Alternate water-filling and the search at fixed Q, until the rate stops rising.
+
+    The first Q is that of the best of `dives` greedy ascents. Starting from equal powers instead
+    would steer the search to full rank, which loses where one strong stream is best.
+    """
     link = run.problem.link
     printed = np.empty(0)
     if bound == "paper":
         printed, run.proven = printed_bounds(link, c1, c2), False
+    ao(run, dives)
+    if run.expired():
+        return
     search = fixed_covariance_search(run, dives, leaf_bits, printed)
-    covariance = np.eye(link.n_tx) * link.power / link.n_tx
     while True:
-        before = run.gain
-        state = search(covariance)
-        if run.interrupted or run.gain <= before * BETTER:
-            return
+        _, before, state = run.steps[-1]
         filled = water_fill(link.effective_channel(*run.problem.coders(state)), link.power)
-        if link.n_tx == 1 or not filled.powers.any():  # the covariance cannot change
+        search(
+            filled.covariance if filled.powers.any() else np.eye(link.n_tx) * link.power / link.n_tx
+        )
+        # With one transmit antenna the covariance cannot change.
+        if run.interrupted or run.gain <= before * BETTER or link.n_tx == 1:
             return
-        covariance = filled.covariance

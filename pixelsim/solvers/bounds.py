@@ -12,7 +12,7 @@ _TABLE_ENTRIES = 2**14
 
 def largest_entry(problem: Problem) -> float:
     """No effective channel has an entry larger than this, since no pattern is longer than 1."""
-    return float(np.linalg.norm(problem.core, 2))
+    return float(np.sqrt(max(np.linalg.eigvalsh(problem.core.conj().T @ problem.core)[-1], 0)))
 
 
 def entry_table(problem: Problem) -> tuple[np.ndarray, np.ndarray]:

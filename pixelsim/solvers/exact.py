@@ -43,9 +43,10 @@ def obstacle(link: Link) -> str:
 def cost(link: Link) -> float:
     """log₁₀ of a rough run time in seconds, fitted to the built-in antenna."""
     short, long = (link.rx, link.tx) if short_end_receives(link) else (link.tx, link.rx)
-    sifting = math.log10(settings(short)) + long.shape[0] * math.log10(2) + 2 * math.log10(short.count)
-    combining = math.log10(settings(short)) + math.log10(settings(long)) * 0.6 - 1
-    return max(sifting - 9.7, combining - 7.5 if short.count > 2 else 0.0)
+    n, choices = short.count, math.log10(settings(short))
+    sifting = choices + math.log10(n**2 * (1.5e-7 + 1e-10 * 2 ** long.shape[0]))
+    combining = (choices + math.log10(settings(long))) * (0.55 + 0.04 * n) + math.log10(1e-8 * n**3)
+    return max(sifting, combining) if n > 2 else sifting
 
 
 def _without_repeats(table: Table) -> Table:
@@ -104,6 +105,7 @@ def _new_sieve(grid: Grid) -> Sieve:
     rows, groups = grid.entries.shape[2], len(set(grid.low[grid.short :].tolist()))
     return Sieve(
         rows=np.empty(rows, np.int64),
+        kept=np.empty(rows, np.int64),
         values=np.empty((grid.short, 2, rows)),
         norms=np.empty(rows),
         scores=np.empty(rows),
@@ -142,8 +144,11 @@ def exact(run: Run) -> None:
             share = leads[start : start + step]
             yield prove, (grid, peaks, share, finished, picks, order, _new_sieve(grid))
 
+    rows, combinations = grid.entries.shape[2], len(grid.entries) ** n
+    if n > 2 or len(grid.low) > 4:  # beyond 2×2, much of the work is in combining rows
+        rows **= len(grid.low) - n + 1
     started = run.steps[-1][0] if run.steps else run.started
-    run.stats["states"] = sum(run.map(tasks()))
+    run.stats["states"] = sum(run.map(tasks(), seconds=5e-9 * rows * combinations))
     done = int(np.argmin(np.append(finished[leads], 0) > 0))
     best = math.log2(max(run.gain, 1.0))
     open_bounds = np.maximum(np.append(ceilings, 0)[: done + 1], best)

@@ -71,6 +71,6 @@ def _tasks(run: Run) -> Iterator[Task]:
 
 def exhaustive(run: Run) -> None:
     """Visit every state, with no pruning."""
-    run.stats["states"] = sum(run.map(_tasks(run)))
+    run.stats["states"] = sum(run.map(_tasks(run), seconds=10 ** min(cost(run.problem.link), 9)))
     if not run.interrupted:
         run.proven = True

@@ -11,6 +11,7 @@ from .problem import Problem
 from .run import Run
 
 TABLE_SWITCHES = 10  # up to here, trying every coder of an antenna is cheap
+_PATIENCE = 160
 
 
 def new_moves(sources: np.ndarray, counts: np.ndarray, patterns: np.ndarray) -> Moves:
@@ -39,32 +40,39 @@ def _table_moves(problem: Problem) -> Moves:
     return new_moves(problem.kinds, 2**problem.sizes, patterns)
 
 
-def fast(run: Run, effort: float) -> None:
-    """Replace whole coders where a table is small, and run a tabu search over flips elsewhere."""
-    problem, link = run.problem, run.problem.link
+def _replace_coders(run: Run, rng: np.ndarray, effort: float) -> None:
+    problem = run.problem
     count, size = problem.shape
-    rng = run.rng.integers(2**63, size=1, dtype=np.uint64)
-    if size <= TABLE_SWITCHES:
-        moves, picks = _table_moves(problem), np.zeros(count, np.int64)
-        starts = max(1, round(effort * 6 * (size + 1)))
-        faint = 1e-3 / max(np.linalg.norm(problem.core) ** 2, 1e-100)
-        run.call(
-            replace_coders, problem.tableaux, problem.walker(), moves, picks, starts, faint, rng
-        )
-        return
-    width = problem.tableaux.current.shape[-1]
-    moves = new_moves(np.arange(count), problem.sizes, np.empty((count, 2, problem.rank, width)))
-    import os
+    moves, picks = _table_moves(problem), np.zeros(count, np.int64)
+    starts = max(1, round(effort * (16 + 2 * size)))
+    faint = 1e-3 / max(np.linalg.norm(problem.core) ** 2, 1e-100)
+    seconds = starts * count**2 * (problem.flip_seconds + 2**size * 1e-8)
+    arguments = problem.tableaux, problem.walker(), moves, picks, starts, faint, rng
+    run.call(replace_coders, *arguments, seconds=seconds)
+
+
+def _tabu_search(run: Run, rng: np.ndarray, effort: float) -> None:
+    problem, link = run.problem, run.problem.link
+    count, width = problem.shape[0], problem.tableaux.current.shape[-1]
+    steps = max(1, round(effort * max(8000 / problem.shape[1], 1.25 * link.n_bits)))
+    tenure = min(max(link.n_bits // 5, 2), 24)
     run.call(
         tabu_search,
         problem.tableaux,
         problem.walker(),
-        moves,
+        new_moves(np.arange(count), problem.sizes, np.empty((count, 2, problem.rank, width))),
         problem.random_states(run.rng, 1)[0],
         np.zeros(problem.shape, np.int64),
         np.empty((link.n_rx, link.n_tx), complex),
-        max(1, round(effort * max(400, 2.5 * link.n_bits))),
-        int(os.environ.get("PAT",40)),
-        int(os.environ.get("TEN",8)),
+        steps,
+        _PATIENCE,
+        tenure,
         rng,
+        seconds=steps * count * problem.flip_seconds,
     )
+
+
+def fast(run: Run, effort: float) -> None:
+    """Replace whole coders where a table is small, and run a tabu search over flips elsewhere."""
+    search = _replace_coders if run.problem.shape[1] <= TABLE_SWITCHES else _tabu_search
+    search(run, run.rng.integers(2**63, size=1, dtype=np.uint64), effort)

@@ -18,7 +18,9 @@ Table = tuple[np.ndarray, np.ndarray]  # (M, S) coders and (M, r) patterns
 def settings(end: Terminal) -> int:
     """How many ways there are to set one end's coders, up to antenna order where it is moot."""
     coders = 2**end.antenna.n_switches
-    return math.comb(coders + end.count - 1, end.count) if end.interchangeable else coders**end.count
+    return (
+        math.comb(coders + end.count - 1, end.count) if end.interchangeable else coders**end.count
+    )
 
 
 def short_end_receives(link: Link) -> bool:
@@ -43,7 +45,9 @@ def planes(patterns: np.ndarray) -> np.ndarray:
     return turned.view(float).T
 
 
-def build_grid(problem: Problem, tables: Sequence[Table], entries: np.ndarray | None = None) -> Grid:
+def build_grid(
+    problem: Problem, tables: Sequence[Table], entries: np.ndarray | None = None
+) -> Grid:
     """The grid for one table a pick, columns first. Neighbors may share a table.
 
     Args:

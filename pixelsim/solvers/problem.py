@@ -42,7 +42,9 @@ def _ports(end: Terminal) -> _Ports:
     antenna, size = end.antenna, end.antenna.n_switches
     impedance, on = antenna.impedance, antenna.on_impedance
     leak = 0 if cmath.isinf(antenna.off_impedance) else 1 / antenna.off_impedance
-    antenna.currents(np.ones(size))  # raises if the all-off state, where tableaux start, is singular
+    antenna.currents(
+        np.ones(size)
+    )  # raises if the all-off state, where tableaux start, is singular
 
     # Inputs are the off residuals i + v/z_off and the feed's current, which goes last.
     unit = np.eye(size + 1)
@@ -83,6 +85,15 @@ def _bases(tx: Terminal, rx: Terminal) -> tuple[np.ndarray, np.ndarray]:
     return np.array(bases), np.array(losses)
 
 
+def flip_seconds(link: Link) -> float:
+    """A rough guess of the time that a kernel takes to flip a switch and rate the state."""
+    ports = max(link.tx.shape[0], link.rx.shape[0]) + 1
+    rank = min(ports * (max(link.n_tx, link.n_rx) if link.spacing else 1), len(link.channel))
+    return (
+        4e-7 + 6e-10 * (ports**2 + ports * rank + rank**2) + 3e-8 * min(link.n_tx, link.n_rx) ** 3
+    )
+
+
 class Problem:
     """One solve's view of a link. A state is (N, S) bits, one row an antenna, transmitters first.
 
@@ -91,7 +102,7 @@ class Problem:
     """
 
     def __init__(self, link: Link) -> None:
-        self.link = link
+        self.link, self.flip_seconds = link, flip_seconds(link)
         self._bases, self._losses = _bases(link.tx, link.rx)
         self._ends = _ports(link.tx), _ports(link.rx)
         self.sizes = np.repeat([link.tx.shape[0], link.rx.shape[0]], [link.n_tx, link.n_rx])
@@ -111,10 +122,14 @@ class Problem:
         """One antenna for each table that the given ones need."""
         return list({self.kinds[antenna]: antenna for antenna in antennas}.values())
 
-    def coders(self, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """(…, N, S) states as (…, S, N_T) and (…, S, N_R) coders."""
-        n_tx, columns = self.link.n_tx, state.view(np.int8).swapaxes(-1, -2)
+    def by_end(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """(…, N, S) values as (…, S, N_T) and (…, S, N_R)."""
+        n_tx, columns = self.link.n_tx, values.swapaxes(-1, -2)
         return columns[..., : self.sizes[0], :n_tx], columns[..., : self.sizes[-1], n_tx:]
+
+    def coders(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """States as coders. They are signed, so that users can subtract them."""
+        return self.by_end(states.view(np.int8))
 
     def state(self, tx_coders: np.ndarray, rx_coders: np.ndarray) -> np.ndarray:
         """(S, N_T) and (S, N_R) coders as a state."""

@@ -7,7 +7,7 @@ import threading
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from typing import Any
 
 import numpy as np
@@ -19,10 +19,18 @@ from .problem import Problem
 Task = tuple[Callable[..., Any], tuple[Any, ...]]
 
 _POLL_SECONDS = 0.005
+_BRIEF_SECONDS = 0.01  # a thread takes up to a millisecond to start and join
 _NEVER = np.iinfo(np.int64).max
 # A task learns of the best state up to this many tasks before it, whatever the number of
 # threads. That keeps results independent of timing.
 _WINDOW = 8
+
+
+class _ThisThread(Executor):
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        future.set_result(fn(*args, **kwargs))
+        return future
 
 
 class Run:
@@ -43,7 +51,7 @@ class Run:
         stop: threading.Event | None,
         threads: int,
     ) -> None:
-        self.problem, self.threads, self._stop = problem, threads, stop
+        self.problem, self.threads, self._stop = problem, min(threads, _WINDOW), stop
         self.rng = np.random.default_rng(seed)
         self.steps: list[tuple[int, float, np.ndarray]] = []
         self.bounds: list[tuple[float, float]] = []
@@ -77,7 +85,7 @@ class Run:
         log = Log(
             deadline=self._deadline,
             cut=np.zeros(1, bool),
-            count=np.zeros(1, np.int64),
+            size=np.zeros(1, np.int64),
             times=np.empty(capacity, np.int64),
             gains=np.empty(capacity),
             states=np.empty((capacity, *self.problem.shape), np.uint8),
@@ -85,12 +93,16 @@ class Run:
         log.gains[0] = self.gain
         return log
 
-    def call(self, kernel: Callable[..., Any], *arguments: Any) -> Any:
-        """Run kernel(*arguments, scratch, log), keep what it found and return its value."""
-        self._heed_stop()
-        return self._execute([(kernel, arguments)])[0]
+    def call(self, kernel: Callable[..., Any], *arguments: Any, seconds: float) -> Any:
+        """Run kernel(*arguments, scratch, log), keep what it found and return its value.
 
-    def map(self, tasks: Iterable[Task]) -> list[Any]:
+        Args:
+            seconds: A rough guess of how long it takes.
+        """
+        self._heed_stop()
+        return self._execute([(kernel, arguments)], seconds)[0]
+
+    def map(self, tasks: Iterable[Task], seconds: float) -> list[Any]:
         """`call` for each (kernel, arguments), on all threads, until time runs out."""
 
         def while_time_lasts() -> Iterable[Task]:
@@ -99,13 +111,14 @@ class Run:
                     return
                 yield task
 
-        return self._execute(while_time_lasts())
+        return self._execute(while_time_lasts(), seconds)
 
-    def _execute(self, tasks: Iterable[Task]) -> list[Any]:
-        # Kernels run on other threads so that this one can see a stop or Ctrl-C.
+    def _execute(self, tasks: Iterable[Task], seconds: float) -> list[Any]:
+        # Long work goes to other threads, so that this one can see a stop or Ctrl-C.
+        brief = seconds < _BRIEF_SECONDS
         values: list[Any] = []
         pending: deque[tuple[Future[Any], Log]] = deque()
-        with ThreadPoolExecutor(self.threads, "pixelsim") as pool:
+        with _ThisThread() if brief else ThreadPoolExecutor(self.threads, "pixelsim") as pool:
             try:
                 for kernel, arguments in tasks:
                     log = self.new_log()
@@ -120,10 +133,10 @@ class Run:
         return values
 
     def _collect(self, future: Future[Any], log: Log) -> Any:
-        while wait([future], _POLL_SECONDS).not_done:
+        while not future.done() and wait([future], _POLL_SECONDS).not_done:
             self._heed_stop()
         self.interrupted |= bool(log.cut[0])
-        found = slice(1, log.count[0] + 1)
+        found = slice(1, log.size[0] + 1)
         times, gains = log.times[found].tolist(), log.gains[found].tolist()
         for when, gain, state in zip(times, gains, log.states[found].copy(), strict=True):
             if gain > self.gain * BETTER:

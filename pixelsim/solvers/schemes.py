@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from types import MappingProxyType
@@ -31,6 +32,13 @@ class Option:
         if isinstance(self.default, int):
             return checks.integer(name, value, int(self.low), self.high)
         return checks.number(name, value, self.low, self.high)
+
+    def parse(self, name: str, text: str) -> Any:
+        """`check` for a value that was typed."""
+        value: Any = text
+        with suppress(ValueError):
+            value = type(self.default)(text)
+        return self.check(name, value)
 
 
 @dataclass(frozen=True)
@@ -99,7 +107,7 @@ ENTRIES: dict[str, Entry] = {
             c1=Option(0.5, "The paper's bound: γ = c1 + c2 · share of free bits", 0, 1000),
             c2=Option(0.5, "The paper's bound: see c1", 0, 1000),
             dives=Option(8, "Greedy dives of the warm start", 1, 1000),
-            leaf_bits=Option(6, "Free bits at which a subtree is enumerated", 0, 12),
+            leaf_bits=Option(8, "Free bits at which a subtree is enumerated", 0, 12),
         ),
         bnb.bnb,
         bnb.cost,

@@ -23,10 +23,11 @@ from ..result import Result, Step
 from . import exact
 from .bounds import general_bound
 from .fast import TABLE_SWITCHES
-from .problem import Problem
+from .problem import Problem, flip_seconds
 from .run import Run
 from .schemes import ENTRIES, SOLVERS, describe, full_options
 
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 REFUSED_SECONDS = 3600.0
 _PROOF_TOLERANCE = 1e-9  # bit/s/Hz
 _compiled: set[str] = set()
@@ -49,6 +50,13 @@ def check_size(link: Link, solver: str) -> None:
             f"{solver} would search 2^{link.n_bits} states (S = {link.tx.shape[0]}, "
             f"{link.n_tx}×{link.n_rx}), which takes hours or more. {way_out}"
         )
+
+
+def rough_seconds(link: Link, solver: str) -> float:
+    """The order of magnitude of a solve's time with default options, for planning."""
+    entry = ENTRIES[solver]
+    walk = 5e-4 + link.n_bits * flip_seconds(link) * (30 if entry.scheme.searches else 2)
+    return walk + (10 ** min(entry.cost(link), 30) if entry.cost else 0)
 
 
 @cache
@@ -147,7 +155,7 @@ def solve(
     """
     _check_link(link)
     options, seed = full_options(solver, options), checks.seed(seed)
-    threads = (os.cpu_count() or 1) if threads is None else checks.integer("threads", threads, 1)
+    threads = CORES if threads is None else checks.integer("threads", threads, 1)
     if stop is not None and not callable(getattr(stop, "is_set", None)):
         raise ValueError(f"stop must be a threading.Event, got {type(stop).__name__}")
     if time_limit is None:

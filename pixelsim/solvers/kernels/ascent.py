@@ -121,10 +121,10 @@ def ascend(
         if from_best and index:
             for antenna in range(start.shape[0]):
                 for switch in range(start.shape[1]):
-                    start[antenna, switch] ^= log.states[log.count[0], antenna, switch]
+                    start[antenna, switch] ^= log.states[log.size[0], antenna, switch]
         if not move_all(t, w, start, log):
             return
-        since = log.count[0]
+        since = log.size[0]
         offer(t, w, work, log)
         while True:
             fill_gram(work.gram, w.channel, n_rx, n_tx)

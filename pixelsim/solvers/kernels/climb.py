@@ -100,7 +100,7 @@ def _copy_coders(
         for n in range(n_tx):
             gain = 1 + w.power * n_tx * n_rx * abs2(w.channel[m, n])
             if gain > needed:
-                needed, tx, rx = gain, n, n_tx + m
+                needed, tx, rx = gain * BETTER, n, n_tx + m
     for antenna in range(n_tx + n_rx):
         first, count, _, _ = ends(w, antenna)
         for peer in range(first, first + count):
@@ -112,7 +112,7 @@ def _copy_coders(
                     trial[m, n] = w.channel[row, peer if n == antenna else n]
             gain = capacity_gain(trial, w.power, work)
             if gain > needed:
-                needed, source, copy = gain, peer, antenna
+                needed, source, copy = gain * BETTER, peer, antenna
     if copy >= 0:
         _jump(t, w, moves, copy, t.bits[source])
     elif tx >= 0:
@@ -156,7 +156,7 @@ def tabu_search(
                     shaken = _draw(rng, len(state))
                 for antenna in range(len(state)):
                     for switch in range(t.sizes[antenna]):
-                        kept = log.states[log.count[0], antenna, switch]
+                        kept = log.states[log.size[0], antenna, switch]
                         state[antenna, switch] = _draw(rng, 2) if antenna == shaken else kept
             for antenna in range(len(state)):
                 if expired(log):
@@ -173,9 +173,9 @@ def tabu_search(
                 score(w, moves, antenna, w.power, work)
             for switch in range(t.sizes[antenna]):
                 value = moves.gains[switch]
-                if value > best and (banned[antenna, switch] <= step or value > record):
+                if value > best * BETTER and (banned[antenna, switch] <= step or value > record):
                     best, mover, flipped = value, antenna, switch
-        if rising and best <= gain and gain >= peak:
+        if rising and best <= gain * BETTER and gain * BETTER >= peak:
             _copy_coders(t, w, moves, gain * BETTER, trial, work, log)
         elif mover >= 0:
             flip(t, mover, flipped)

@@ -128,7 +128,7 @@ def gram_gain(work: Scratch, n: int, power: float) -> float:
     if n == 2:
         determinant = a[0, 0].real * a[1, 1].real - abs2(a[0, 1])
         return two_stream_gain(a[0, 0].real + a[1, 1].real, determinant, power)
-    diagonalize(work, n, n - n)  # not the literal 0, for which Numba would compile a second copy
+    diagonalize(work, n, 0)
     level, gain = water_level(work.values, n, power), 1.0
     for i in range(n):
         gain *= max(1.0, level * work.values[i])

@@ -40,7 +40,9 @@ def push(queue: Queue, node: np.ndarray, bound: float, depth: int) -> None:
     slots, at = queue.slots, queue.size[0]
     slot = slots[at]
     crowded = at + len(node) + 2 >= len(slots)
-    queue.keys[slot] = _URGENT * (depth + 1) if crowded else min(bound * (1 + 1e-13 * depth), _URGENT / 2)
+    queue.keys[slot] = (
+        _URGENT * (depth + 1) if crowded else min(bound * (1 + 1e-13 * depth), _URGENT / 2)
+    )
     queue.bounds[slot] = bound
     for position in range(len(node)):
         queue.nodes[slot, position] = node[position]

@@ -16,12 +16,13 @@ from numba.extending import intrinsic
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Without Numba's runtime a kernel cannot allocate, and pays for no reference counts.
-_OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False}
 
 # Numba notices a change only in the file of the function that it cached, not in the files of the
 # functions that it calls. A cache folder for each version of the sources covers those too.
 _HERE = Path(__file__).parent
 _SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.py"))))
+_SOURCES.update(numba.__version__.encode())
 _CACHE = Path(numba.config.CACHE_DIR or _HERE / "__pycache__") / _SOURCES.hexdigest()[:12]
 
 
@@ -36,15 +37,33 @@ def kernel(function: F) -> F:
         numba.config.CACHE_DIR = previous
 
 
+def is_cached(function: Any) -> bool:
+    """Whether a kernel's machine code for this Python is on disk."""
+    folder = function.stats.cache_path
+    name = f"*.{function.__name__}-*.py{sys.version_info.major}{sys.version_info.minor}*.nbc"
+    return folder is not None and any(Path(folder).glob(name))
+
+
+def _callee(function: F, **options: Any) -> F:
+    dispatcher = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(function)
+    resolve = dispatcher.get_call_template
+
+    # Numba would compile one more copy for each constant that a caller passes or starts from.
+    def resolve_once(arguments: Any, keywords: Any) -> Any:
+        return resolve([numba.types.unliteral(argument) for argument in arguments], keywords)
+
+    dispatcher.get_call_template = resolve_once
+    return dispatcher
+
+
 def inner(function: F) -> F:
     """Compile a function that only kernels call."""
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    return _callee(function, **_OPTIONS)
 
 
 def inline(function: F) -> F:
     """Like `inner`, for a function so small that a call would cost more than its work."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    return numba.njit(**options, **_OPTIONS)(function)
+    return _callee(function, forceinline=True, **_OPTIONS)
 
 
 def _now(typing_context: Any) -> Any:

@@ -16,7 +16,7 @@ class Log(NamedTuple):
 
     deadline: np.ndarray  # (1,) ns, shared by a solve's kernels; a stop sets it to 0
     cut: np.ndarray  # (1,) whether this kernel gave up
-    count: np.ndarray  # (1,)
+    size: np.ndarray  # (1,)
     times: np.ndarray  # (capacity + 1,) ns
     gains: np.ndarray  # (capacity + 1,); entry 0 is the gain to beat
     states: np.ndarray  # (capacity + 1, N_T + N_R, S) bits
@@ -33,13 +33,13 @@ def expired(log: Log) -> bool:
 @inline
 def target(log: Log) -> float:
     """The gain that a state must exceed to be an improvement."""
-    return log.gains[log.count[0]] * BETTER
+    return log.gains[log.size[0]] * BETTER
 
 
 @inline
 def _append(log: Log, gain: float) -> int:
-    entry = min(log.count[0] + 1, len(log.gains) - 1)
-    log.count[0], log.times[entry], log.gains[entry] = entry, now(), gain
+    entry = min(log.size[0] + 1, len(log.gains) - 1)
+    log.size[0], log.times[entry], log.gains[entry] = entry, now(), gain
     return entry
 
 
@@ -68,6 +68,6 @@ def settle(log: Log, since: int, gain: float, bits: np.ndarray) -> None:
 
     A state on the way may have had a higher water-filled gain, which the algorithm never saw.
     """
-    while log.count[0] > since and log.gains[log.count[0]] > gain * BETTER:
-        log.count[0] -= 1
+    while log.size[0] > since and log.gains[log.size[0]] > gain * BETTER:
+        log.size[0] -= 1
     record(log, gain, bits)

@@ -25,6 +25,7 @@ class Sieve(NamedTuple):
     """The rows still in play. Each range of rows is a group, packed at the range's start."""
 
     rows: np.ndarray  # (rows,) their numbers in the table
+    kept: np.ndarray  # (rows,) scratch
     values: np.ndarray  # (n, 2, rows) their entries in the picked columns
     norms: np.ndarray  # (rows,) ‖g‖²
     scores: np.ndarray  # (rows,) ‖gW‖²
@@ -38,25 +39,34 @@ class Sieve(NamedTuple):
     at: np.ndarray  # (8,) the position at each depth
 
 
-@inline
+@inner
 def _largest(values: np.ndarray) -> float:
-    top = 0.0
+    """The largest of values ≥ 0. Their bits order like integers, whose maximum LLVM vectorizes."""
+    top = np.int64(0)
     for i in range(len(values)):
-        top = max(top, values[i])
-    return top
+        bits = np.float64(values[i]).view(np.int64)
+        top = bits if bits > top else top
+    return np.int64(top).view(np.float64)
+
+
+@inner
+def _find(values: np.ndarray, top: float) -> int:
+    """The last place that holds at least `top`."""
+    at = 0
+    for i in range(len(values)):
+        at = max(at, i if values[i] >= top else 0)
+    return at
 
 
 @inner
 def _norms(grid: Grid, picks: np.ndarray, start: int, stop: int, out: np.ndarray) -> float:
     """out = ‖g‖² for a range of rows; returns the largest."""
-    top = 0.0
     ar, ai = grid.entries[picks[0], 0, start:stop], grid.entries[picks[0], 1, start:stop]
     if grid.short == 2:
         br, bi = grid.entries[picks[1], 0, start:stop], grid.entries[picks[1], 1, start:stop]
         for i in range(len(out)):
             out[i] = ar[i] * ar[i] + ai[i] * ai[i] + br[i] * br[i] + bi[i] * bi[i]
-            top = max(top, out[i])
-        return top
+        return _largest(out)
     for i in range(len(out)):
         out[i] = 0.0
     for k in range(grid.short):
@@ -67,9 +77,11 @@ def _norms(grid: Grid, picks: np.ndarray, start: int, stop: int, out: np.ndarray
 
 
 @inner
-def _scores(s: Sieve, values: np.ndarray, picks: np.ndarray, n: int, start: int, stop: int) -> float:
+def _scores(
+    s: Sieve, values: np.ndarray, picks: np.ndarray, n: int, start: int, stop: int
+) -> float:
     """scores = ‖gW‖² for a range of the rows values[picks]; returns the largest."""
-    w, out, top = s.whitening, s.scores[start:stop], 0.0
+    w, out = s.whitening, s.scores[start:stop]
     if n == 2:
         ar, ai = values[picks[0], 0, start:stop], values[picks[0], 1, start:stop]
         br, bi = values[picks[1], 0, start:stop], values[picks[1], 1, start:stop]
@@ -77,8 +89,7 @@ def _scores(s: Sieve, values: np.ndarray, picks: np.ndarray, n: int, start: int,
         for i in range(len(out)):
             a = complex(ar[i], ai[i])
             out[i] = first * abs2(a) + abs2(a * cross + complex(second * br[i], second * bi[i]))
-            top = max(top, out[i])
-        return top
+        return _largest(out)
     re, im = s.partial[0, start:stop], s.partial[1, start:stop]
     for i in range(len(out)):
         out[i] = re[i] = im[i] = 0.0
@@ -140,30 +151,44 @@ def _total(s: Sieve, which: int, slots: int) -> float:
 
 @inner
 def _keep(
-    s: Sieve, values: np.ndarray, picks: np.ndarray, n: int, spare_norm: float, spare_score: float
+    s: Sieve,
+    values: np.ndarray,
+    picks: np.ndarray,
+    n: int,
+    packed: bool,
+    spare_norm: float,
+    spare_score: float,
 ) -> int:
     """Pack the rows within the spares of their group's best; returns the smallest group's size."""
     smallest = len(s.rows)
     for group in range(len(s.starts)):
         norm, score = s.tops[0, group] - spare_norm, s.tops[1, group] - spare_score
-        to, top = s.starts[group], 0.0
-        for i in range(s.starts[group], s.stops[group]):
-            if s.scores[i] >= score and s.norms[i] >= norm:
-                s.rows[to] = s.rows[i] if values.ctypes.data == s.values.ctypes.data else i
-                s.norms[to], s.scores[to] = s.norms[i], s.scores[i]
-                top = max(top, s.norms[i])
-                for k in range(n):
-                    s.values[k, 0, to] = values[picks[k], 0, i]
-                    s.values[k, 1, to] = values[picks[k], 1, i]
-                to += 1
-        s.stops[group], s.tops[0, group] = to, top
-        smallest = min(smallest, to - s.starts[group])
+        start, stop, count = s.starts[group], s.stops[group], 0
+        norms, scores, kept = s.norms[start:stop], s.scores[start:stop], s.kept
+        for i in range(len(norms)):  # without a branch, which would be mispredicted
+            kept[count] = start + i
+            count += (scores[i] >= score) & (norms[i] >= norm)
+        for to in range(start, start + count):
+            i = kept[to - start]
+            s.rows[to] = s.rows[i] if packed else i
+            s.norms[to], s.scores[to] = s.norms[i], s.scores[i]
+            for k in range(n):
+                s.values[k, 0, to] = values[picks[k], 0, i]
+                s.values[k, 1, to] = values[picks[k], 1, i]
+        s.stops[group], smallest = start + count, min(smallest, count)
+        s.tops[0, group], s.tops[1, group] = _largest(norms[:count]), _largest(scores[:count])
     return smallest
 
 
 @inner
 def _sift(
-    grid: Grid, picks: np.ndarray, order: np.ndarray, s: Sieve, trace: float, work: Scratch, log: Log
+    grid: Grid,
+    picks: np.ndarray,
+    order: np.ndarray,
+    s: Sieve,
+    trace: float,
+    work: Scratch,
+    log: Log,
 ) -> float:
     """Discard rows; returns the sum of scores that a winner needs, or 1e300 if none can win."""
     n, slots, columns = grid.short, len(picks) - grid.short, len(grid.entries)
@@ -179,9 +204,7 @@ def _sift(
     for count in range(1, 4 * slots + 1):
         group = count % groups
         ranking = s.norms if count == 1 else s.scores
-        at = s.starts[group]
-        while ranking[at] < s.tops[1, group] and at + 1 < s.stops[group]:
-            at += 1
+        at = s.starts[group] + _find(ranking[s.starts[group] : s.stops[group]], s.tops[1, group])
         before = s.grams[0] if count == 1 else s.grams[-1]
         add_row(grid, picks, s.rows[at] if packed else at, before, s.grams[-1])
         ridge, least = _least_determinant(target(log), _total(s, 0, slots), grid.power, n)
@@ -192,10 +215,8 @@ def _sift(
         if spare < 0:
             return 1e300
         if count >= n:
-            left = _keep(s, values, chosen, n, _total(s, 0, slots) - trace, spare)
+            left = _keep(s, values, chosen, n, packed, _total(s, 0, slots) - trace, spare)
             values, chosen, packed = s.values, order, True
-            for group in range(groups):
-                s.tops[1, group] = _largest(s.scores[s.starts[group] : s.stops[group]])
             if left == 0 or _total(s, 0, slots) < trace:
                 return 1e300
             if left <= 2:

@@ -28,7 +28,7 @@ class Reach(NamedTuple):
     counts: np.ndarray  # (N,)
     coders: np.ndarray  # (N, 2^S) places in the table
     peaks: np.ndarray  # (N_T, 2^S) scratch
-    streams: np.ndarray  # (2, 2, 2^S) scratch
+    beamed: np.ndarray  # (2, 2, 2^S) scratch
     at: np.ndarray  # (2, N) the enumeration's place and its best place
 
 
@@ -111,9 +111,9 @@ def spectral_bound(reach: Reach, w: Walker, trial: Trial, node: np.ndarray, stre
 
 
 @inline
-def _step(reach: Reach, start: int, stop: int) -> bool:
-    """Count up the places of antennas `start` to `stop`; False once they wrap around."""
-    for antenna in range(stop - 1, start - 1, -1):
+def _step(reach: Reach, count: int) -> bool:
+    """Count up the places of the first `count` antennas; False once they wrap around."""
+    for antenna in range(count - 1, -1, -1):
         reach.at[0, antenna] += 1
         if reach.at[0, antenna] < reach.counts[antenna]:
             return True
@@ -122,21 +122,47 @@ def _step(reach: Reach, start: int, stop: int) -> bool:
 
 
 @inner
+def _best_pair(reach: Reach, beams: np.ndarray, streams: int) -> float:
+    """The best gain of two receive antennas, for the present transmit coders and rank ≤ 2."""
+    n_tx, at, beamed = len(reach.peaks), reach.at[0], reach.beamed
+    for m in range(2):
+        for i in range(reach.counts[n_tx + m]):
+            u, v = 0j, 0j
+            for n in range(n_tx):
+                entry = reach.entries[reach.coders[n, at[n]], reach.coders[n_tx + m, i]]
+                u += entry * beams[n, 0]
+                v += entry * beams[n, 1]
+            beamed[m, 0, i], beamed[m, 1, i] = u, v if streams == 2 else 0j
+    best = 0.0
+    for i in range(reach.counts[n_tx]):
+        a, b = beamed[0, 0, i], beamed[0, 1, i]
+        for j in range(reach.counts[n_tx + 1]):
+            c, d = beamed[1, 0, j], beamed[1, 1, j]
+            gain = 1 + abs2(a) + abs2(b) + abs2(c) + abs2(d) + abs2(a * d - b * c)
+            if gain > best:
+                best, at[n_tx], at[n_tx + 1] = gain, i, j
+    return best
+
+
+@inner
 def enumerate_listed(reach: Reach, trial: Trial, streams: int, work: Scratch) -> float:
     """The best gain over all listed coders; at[1] gets its places."""
     n_rx, n_tx = trial.channel.shape
-    at, best, last = reach.at[0], 0.0, n_tx + n_rx - 1
+    at, best, paired = reach.at[0], 0.0, n_rx == 2 and streams <= 2
     for antenna in range(n_tx + n_rx):
         at[antenna] = 0
     while True:
-        for m in range(n_rx):
-            row = reach.coders[n_tx + m, at[n_tx + m]]
-            for n in range(n_tx):
-                trial.channel[m, n] = reach.entries[reach.coders[n, at[n]], row]
-        gain = fixed_gain(trial.channel, trial.beams, streams, work)
+        if paired:
+            gain = _best_pair(reach, trial.beams, streams)
+        else:
+            for m in range(n_rx):
+                row = reach.coders[n_tx + m, at[n_tx + m]]
+                for n in range(n_tx):
+                    trial.channel[m, n] = reach.entries[reach.coders[n, at[n]], row]
+            gain = fixed_gain(trial.channel, trial.beams, streams, work)
         if gain > best:
             best = gain
-            for antenna in range(last + 1):
+            for antenna in range(n_tx + n_rx):
                 reach.at[1, antenna] = at[antenna]
-        if not _step(reach, 0, last + 1):
+        if not _step(reach, n_tx if paired else n_tx + n_rx):
             return best

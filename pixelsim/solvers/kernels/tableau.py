@@ -60,7 +60,7 @@ def _pivot(t: Tableaux, antenna: int, switch: int) -> None:
     t.bits[antenna, switch] ^= 1
     pivot = entry(t, antenna, switch, switch)
     if abs2(pivot) < TINY:
-        report(t, np.int64(SINGULAR), antenna, t.bits[antenna])
+        report(t, SINGULAR, antenna, t.bits[antenna])
         pivot = 1 + 0j
     size = abs2(pivot)
     t.wear[antenna] += 1 + 1e-3 * (size + 1 / size)  # a lopsided pivot loses more digits
@@ -118,7 +118,7 @@ def normalize(t: Tableaux, antenna: int, coder: np.ndarray, pattern: np.ndarray)
     for k in range(len(pattern)):
         power += abs2(t.column[feed + 1 + k])
     if power < TINY:
-        report(t, np.int64(SILENT), antenna, coder)
+        report(t, SILENT, antenna, coder)
     scale = 1 / max(power, TINY)
     if t.realized:
         lost = 0.0
@@ -151,7 +151,7 @@ def try_flips(
     for i in range(n):  # Gauss–Jordan; each pivot is that of flipping one more switch
         t.bits[antenna, switches[i]] ^= 1
         if abs2(system[i, i]) < TINY:
-            report(t, np.int64(SINGULAR), antenna, t.bits[antenna])
+            report(t, SINGULAR, antenna, t.bits[antenna])
             system[i, i] = 1
         inverse = system[i, i].conjugate() * (1 / abs2(system[i, i]))
         for j in range(i + 1, n + 1):

@@ -57,7 +57,7 @@ def _climb(
     """Fix each bit greedily, refine until no flip helps, and offer the state as the incumbent."""
     if not move_all(t, w, start, log):
         return False
-    while sweep(t, w, trial, np.int64(1), tree.streams, work, log):
+    while sweep(t, w, trial, 1, tree.streams, work, log):
         pass
     return _accept(t, w, trial, tree, work, log)
 
@@ -147,14 +147,14 @@ def branch_and_bound(
 
     `dives` holds the (n, N, S) starts of the warm start.
     """
-    node, counts, bits, since = tree.node, tree.counts, len(tree.node), log.count[0]
+    node, counts, bits, since = tree.node, tree.counts, len(tree.node), log.size[0]
     for dive in range(len(dives)):
         _climb(t, w, trial, tree, dives[dive], work, log)
     if log.cut[0]:
         return
     for position in range(bits):
         node[position] = FREE
-    push(queue, node, _bound(t, w, trial, reach, tree, bits, log), bits - bits)
+    push(queue, node, _bound(t, w, trial, reach, tree, bits, log), 0)
     polished, next_log = True, 0
 
     while queue.size[0] and not expired(log):

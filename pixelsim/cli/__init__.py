@@ -1,0 +1,35 @@
+"""The `pixelsim` command."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+
+from .. import __version__
+from . import serve, solve
+from .arguments import Parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status: 2 for bad input, 130 for Ctrl-C."""
+    parser = Parser(prog="pixelsim", description="Antenna coding for pixel-antenna MIMO links.")
+    parser.add_argument("--version", action="version", version=f"pixelsim {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in (serve, solve):
+        module.register(commands)
+    arguments, rest = parser.parse_known_args(argv)
+    if rest and arguments.run is not serve.run:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    arguments.rest = rest
+    try:
+        return arguments.run(arguments) or 0
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (ValueError, OSError) as error:
+        print(f"pixelsim: error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("pixelsim: interrupted", file=sys.stderr)
+        return 130

@@ -1,0 +1,35 @@
+"""`pixelsim serve`: the dashboard, wherever the package is installed."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from typing import Any
+
+from .. import checks
+from ..resources import DASHBOARD
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "serve",
+        help="open the dashboard",
+        description="Serve the dashboard. Any other flag goes to `panel serve`.",
+    )
+    parser.add_argument("--port", type=int, default=5006, help="default: %(default)s")
+    parser.add_argument(
+        "--show",
+        action=argparse.BooleanOptionalAction,
+        help="open a browser; by default, only when run from a terminal",
+    )
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from panel.command import main  # slow to import, and no other command needs it
+
+    port = checks.integer("--port", arguments.port, 0, 65535)
+    show = sys.stdout.isatty() if arguments.show is None else arguments.show
+    sys.argv = ["panel", "serve", str(DASHBOARD), "--port", str(port), *arguments.rest]
+    sys.argv += ["--show"] * show
+    main()

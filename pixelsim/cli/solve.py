@@ -1,0 +1,97 @@
+"""`pixelsim solve`: the schemes on one channel, as a table or as JSON."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from typing import Any
+
+from ..antennas.builtin import builtin_antenna
+from ..budget import LinkBudget
+from ..channels import rayleigh_channel
+from ..coders import bit_string
+from ..link import Link
+from ..result import Result
+from ..solvers.schemes import SOLVERS
+from ..solvers.solve import SearchTooLarge, check_size, solve
+from ..solvers.warmup import warm_up
+from .arguments import add_option_flag, solver_names, solver_options
+
+FORMAT_VERSION = 1
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser("solve", help="compare the schemes on one channel")
+    parser.add_argument("--snr-db", type=float, default=0.0, help="default: %(default)s")
+    parser.add_argument("--switches", type=int, default=3, help="S; default: %(default)s")
+    parser.add_argument("--n-tx", type=int, default=2, help="default: %(default)s")
+    parser.add_argument("--n-rx", type=int, default=2, help="default: %(default)s")
+    parser.add_argument("--seed", type=int, default=0, help="of the channel; default: %(default)s")
+    parser.add_argument("--solver-seed", type=int, default=0, help="default: %(default)s")
+    parser.add_argument(
+        "--solvers",
+        "--solver",
+        default="all",
+        metavar="NAMES",
+        help=f"comma-separated, from: {', '.join(SOLVERS)}; default: all that can finish",
+    )
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each solver")
+    add_option_flag(parser)
+    parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    parser.set_defaults(run=run)
+
+
+def _row(result: Result, best: float) -> str:
+    status = "optimal" if result.optimal else "cut short" if result.interrupted else ""
+    coders = " | ".join(" ".join(map(bit_string, end.T)) for end in result.coders or ())
+    return (
+        f"{result.solver:<18}{result.rate:>10.4f}{best - result.rate:>9.4f}"
+        f"{result.seconds * 1e3:>11.2f}  {status:<10}{coders}"
+    ).rstrip()
+
+
+def _print_table(link: Link, seed: int, results: list[Result]) -> None:
+    power = LinkBudget().transmit_power_dbm(link.snr_db)
+    print(
+        f"S = {link.antenna.n_switches}, {link.n_tx}×{link.n_rx}, "
+        f"SNR {link.snr_db:g} dB ({power:.1f} dBm), seed {seed}\n"
+    )
+    print(f"{'scheme':<18}{'bit/s/Hz':>10}{'gap':>9}{'time (ms)':>11}{'':12}transmit | receive")
+    pixel = [result for result in results if result.tx_coders is not None] or results
+    best = max(result.rate for result in pixel)
+    for result in results:
+        print(_row(result, max(best, result.rate) if result in pixel else best))
+    print("\nBit 0 is on and bit 1 is off. The gap is to the best pixel scheme listed.")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    antenna = builtin_antenna(arguments.switches)
+    channel = rayleigh_channel(antenna.n_angles, arguments.seed)
+    link = Link(antenna, channel, arguments.n_tx, arguments.n_rx, arguments.snr_db)
+    names = solver_names(arguments.solvers)
+    options = solver_options(arguments.option, names)
+    skipped = {}
+    for name in names if arguments.time_limit is None else ():
+        try:
+            check_size(link, name)
+        except SearchTooLarge as error:
+            if arguments.solvers != "all":
+                raise
+            skipped[name] = str(error)
+            print(f"skipped: {error}", file=sys.stderr)
+    names = [name for name in names if name not in skipped]
+    warm_up(names, announce=lambda text: print(text, file=sys.stderr))
+    shared = {"seed": arguments.solver_seed, "time_limit": arguments.time_limit}
+    results = [solve(link, name, **shared, **options.get(name, {})) for name in names]
+    if not arguments.json:
+        _print_table(link, arguments.seed, results)
+        return
+    setting = {key: vars(arguments)[key] for key in ("snr_db", "switches", "n_tx", "n_rx", "seed")}
+    document = {
+        "version": FORMAT_VERSION,
+        "setting": setting,
+        "results": [result.to_dict() for result in results],
+        "skipped": skipped,
+    }
+    print(json.dumps(document, indent=2))

@@ -1,0 +1,104 @@
+"""Everything that sets up a link but the channel's seed, as plain values."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from . import checks
+from .antennas.antenna import Antenna
+from .antennas.builtin import builtin_antenna, builtin_board
+from .channels import Scene, clustered_scene, rician_scene
+from .link import Link
+
+CHANNELS = ("rayleigh", "clustered", "rician")
+SWITCH_TYPES = ("ideal", "pin")
+
+
+@lru_cache(maxsize=64)
+def _prepared(source: Antenna | None, switches: int, switch_type: str) -> Antenna:
+    antenna = builtin_antenna(switches) if source is None else source.with_switches(switches)
+    return antenna.with_pin_diodes() if switch_type == "pin" else antenna
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """A family of links, one for each seed. The defaults are the paper's setting.
+
+    The command line, the dashboard and studies all build their links here.
+
+    Attributes:
+        switches: S. The antenna keeps its first S switches (see `Antenna.with_switches`).
+        antenna: The antenna with all of its switches; None is the built-in one.
+        rx_antenna, rx_switches: The receiver's, where they differ. 0 switches is a fixed antenna.
+        spacing, realized: As in `Link`.
+        switch_type: "ideal" keeps the antenna's own switches; "pin" puts in PIN diodes.
+        channel: "rayleigh", "clustered" or "rician".
+        clusters, spread_deg, xpr_db: As in `clustered_channel`.
+        k_factor_db: As in `rician_channel`.
+    """
+
+    snr_db: float = 0.0
+    switches: int = 3
+    n_tx: int = 2
+    n_rx: int = 2
+    antenna: Antenna | None = None
+    rx_antenna: Antenna | None = None
+    rx_switches: int | None = None
+    spacing: float = 0.0
+    realized: bool = False
+    switch_type: str = "ideal"
+    channel: str = "rayleigh"
+    clusters: int = 4
+    spread_deg: float = 10.0
+    xpr_db: float = 8.0
+    k_factor_db: float = 6.0
+
+    def __post_init__(self) -> None:
+        checks.choice("switch_type", self.switch_type, SWITCH_TYPES)
+        checks.choice("channel", self.channel, CHANNELS)
+        for name in ("antenna", "rx_antenna"):
+            if not isinstance(value := getattr(self, name), Antenna | None):
+                raise ValueError(f"{name} must be a pixelsim.Antenna, got {type(value).__name__}")
+
+    def changes(self) -> dict[str, Any]:
+        """The fields that differ from the paper's setting."""
+        values = ((field, getattr(self, field.name)) for field in fields(self))
+        return {field.name: value for field, value in values if value != field.default}
+
+    def antennas(self) -> tuple[Antenna, Antenna]:
+        """The transmit and the receive antenna, with their switches in place."""
+        switches = checks.integer("switches", self.switches, 0)
+        tx = _prepared(self.antenna, switches, self.switch_type)
+        source = self.rx_antenna or self.antenna
+        most = len(builtin_board().switches) if source is None else source.n_switches
+        count = min(switches, most) if self.rx_switches is None else self.rx_switches
+        return tx, _prepared(
+            source, checks.integer("rx_switches", count, 0, most), self.switch_type
+        )
+
+    def scene(self, seed: int | None) -> Scene:
+        """The part of the seed's channel that does not fade."""
+        angles = self.antennas()[0].n_angles
+        if self.channel == "clustered":
+            return clustered_scene(angles, seed, self.clusters, self.spread_deg, self.xpr_db)
+        if self.channel == "rician":
+            return rician_scene(angles, seed, self.k_factor_db)
+        return Scene(angles)
+
+    def link(self, seed: int | None = 0, channel: np.ndarray | None = None) -> Link:
+        """The link over the seed's channel, or over the given (2K, 2K) one."""
+        tx, rx = self.antennas()
+        return Link(
+            tx,
+            self.scene(seed).draw(seed) if channel is None else channel,
+            self.n_tx,
+            self.n_rx,
+            self.snr_db,
+            rx_antenna=None if rx is tx else rx,
+            spacing=self.spacing,
+            realized=self.realized,
+        )

@@ -1,0 +1,114 @@
+import numpy as np
+import pytest
+
+import pixelsim as ps
+from pixelsim.solvers import baselines, exact
+from pixelsim.solvers.problem import Problem
+
+from ..support import PIXEL_SOLVERS, brute_force, builtin_link, random_antenna, random_link
+
+
+@pytest.fixture(params=["warm start", "cold start"])
+def start(request, monkeypatch):
+    """The warm start is usually optimal already, which would hide a bound that cuts too much."""
+    if request.param == "cold start":
+        monkeypatch.setattr(exact, "fast", lambda run, effort: baselines.uniform(run, 0))
+
+
+@pytest.mark.usefixtures("start")
+@pytest.mark.parametrize("batch", range(10))
+def test_exact_equals_exhaustive(batch):
+    for seed in range(40 * batch, 40 * batch + 40):
+        rng = np.random.default_rng(seed)
+        spaced = seed % 4 == 0
+        link = random_link(rng, 16 if spaced else 21, spacing=0.3 * spaced, realized=seed % 3 == 0)
+        result, capacity = ps.solve(link, "exact"), ps.solve(link, "exhaustive").rate
+        assert result.optimal
+        assert result.rate == pytest.approx(capacity, abs=1e-8), seed
+        assert (result.bound_trace[:, 1] >= capacity - 1e-8).all()
+
+
+@pytest.mark.usefixtures("start")
+@pytest.mark.parametrize("snr_db", [-30, 0, 5, 20, 40, 60])
+@pytest.mark.parametrize("size", [(6, 2, 2), (4, 3, 3), (3, 4, 4), (4, 2, 5), (9, 1, 1)])
+def test_exact_equals_exhaustive_on_the_built_in_antenna(size, snr_db):
+    link = builtin_link(*size, snr_db, seed=snr_db + 30)
+    assert ps.solve(link, "exact").rate == pytest.approx(
+        ps.solve(link, "exhaustive").rate, abs=1e-7
+    )
+
+
+def test_repeated_patterns_do_not_multiply_the_work():
+    small = random_antenna(np.random.default_rng(0), 2)
+    impedance = np.eye(11, dtype=complex)
+    impedance[:3, :3] = small.impedance
+    large = ps.Antenna(impedance, np.pad(small.patterns, ((0, 0), (0, 8))))
+    channel = ps.rayleigh_channel(6, 0)
+    result = ps.solve(ps.Link(large, channel, snr_db=20), "exact")
+    assert result.rate == pytest.approx(brute_force(ps.Link(small, channel, snr_db=20)))
+    assert result.stats["states"] <= 100
+
+
+@pytest.mark.parametrize("limit", [0, 0.003, 0.02, 0.05])
+def test_a_cut_search_brackets_the_optimum(limit):
+    link = builtin_link(9, snr_db=20, seed=2)
+    result, capacity = ps.solve(link, "exact", time_limit=limit), ps.solve(link, "exact").rate
+    assert result.rate - 1e-9 <= capacity <= result.upper_bound + 1e-9
+    assert result.optimal != result.interrupted
+
+
+def test_exact_says_when_it_cannot_tabulate():
+    result = ps.solve(builtin_link(39), "exact", time_limit=60)
+    assert "cannot tabulate" in result.note
+    assert not result.optimal
+    assert result.rate == ps.solve(builtin_link(39), "fast").rate
+
+
+@pytest.mark.parametrize("snr_db", [0, 20])
+@pytest.mark.parametrize(("switches", "draws"), [(6, 60), (10, 6)])
+def test_fast_is_near_the_optimum(switches, draws, snr_db):
+    links = [builtin_link(switches, snr_db=snr_db, seed=seed) for seed in range(draws)]
+    shares = [ps.solve(link, "fast").rate / ps.solve(link, "exact").rate for link in links]
+    assert np.mean(shares) >= 0.995
+
+
+@pytest.mark.parametrize("size", [(2, 2, -20), (2, 2, 0), (2, 2, 20), (1, 3, 0), (4, 3, 10)])
+def test_fast_beats_sebo_on_the_full_board(size):
+    links = [builtin_link(39, *size, seed=seed) for seed in range(30)]
+    assert np.mean([ps.solve(k, "fast").rate - ps.solve(k, "sebo").rate for k in links]) > 0
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_every_solver_handles_the_link_s_options(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    real = {"on_impedance": 3 + 9j, "off_impedance": 40 - 500j} if seed % 2 else {}
+    link = ps.Link(
+        random_antenna(rng, int(rng.integers(0, 4)), **real),
+        ps.rayleigh_channel(6, seed),
+        *rng.integers(1, 3, 2).tolist(),
+        snr_db=rng.uniform(-10, 30),
+        rx_antenna=random_antenna(rng, int(rng.integers(0, 3)), **real),
+        spacing=rng.choice([0, 0.5]),
+        realized=bool(seed % 3),
+    )
+    capacity = brute_force(link)
+    if seed % 4 < 2 and link.n_bits:
+        monkeypatch.setattr("pixelsim.solvers.fast.TABLE_SWITCHES", 0)
+    for solver in PIXEL_SOLVERS:
+        result = ps.solve(link, solver)
+        assert result.rate <= capacity + 1e-9 <= result.upper_bound + 2e-9
+        for step in result.trace:
+            assert link.rate(step.tx_coders, step.rx_coders) == pytest.approx(step.rate, abs=1e-8)
+        if solver in ("exhaustive", "exact", "fast"):
+            assert result.rate == pytest.approx(capacity, abs=1e-8), solver
+
+
+@pytest.mark.parametrize(
+    "antenna", [ps.builtin_antenna(39), random_antenna(np.random.default_rng(0), 128, 72)]
+)
+def test_a_long_chain_of_rank_one_updates_matches_a_fresh_solve(antenna):
+    problem = Problem(ps.Link(antenna, np.eye(144), 1, 1))
+    coders, coordinates = problem.table(0, bits=15, block=0x5A5A5A)  # 32,767 updates in a row
+    basis = problem._ends[0].basis
+    for row in [2**14, *np.random.default_rng(0).integers(0, 2**15, 100)]:
+        assert np.abs(basis @ coordinates[row] - antenna.pattern(coders[row])).max() < 1e-8
