@@ -42,3 +42,8 @@ def align_ends(link: Link, coders: Pair, reference: Pair) -> Pair:
         for end, own, other in zip((link.tx, link.rx), coders, reference, strict=True)
     )
     return tx, rx
+
+
+def differences(first: Pair, second: Pair) -> int:
+    """The number of switches that two states set differently."""
+    return sum(int(np.count_nonzero(a != b)) for a, b in zip(first, second, strict=True))

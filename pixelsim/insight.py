@@ -1,4 +1,4 @@
-"""Quantities that explain a state: what a flip would do, where the channel is, how rare a rate is."""
+"""What explains a state: the worth of each flip, the channel by direction, the spread of rates."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from .solvers.run import Run
 _SIGNIFICANT = 1e-3  # modes with less of the strongest one's power are out of practical reach
 
 
-def decibels(fields: np.ndarray) -> np.ndarray:
+def pattern_db(fields: np.ndarray) -> np.ndarray:
     """(2, K, N) power of (2K, N) patterns by polarization and azimuth, in dB, down to −100.
 
     0 dB is a unit pattern that is omnidirectional in one polarization.
@@ -28,9 +28,9 @@ def decibels(fields: np.ndarray) -> np.ndarray:
     return 10 * np.log10(np.maximum(power, 1e-10))
 
 
-def reflection_db(reflection: ArrayLike) -> np.ndarray:
-    """Reflected power in dB, down to −100."""
-    return 20 * np.log10(np.maximum(np.abs(reflection), 1e-5))
+def amplitude_db(amplitude: ArrayLike) -> np.ndarray:
+    """The power of an amplitude ratio, such as a reflection, in dB, down to −100."""
+    return 20 * np.log10(np.maximum(np.abs(amplitude), 1e-5))
 
 
 def flip_gains(

@@ -1,66 +1,82 @@
-"""Schemes that follow a changing channel, and the switch flips that it costs them."""
+"""Schemes that follow a fading channel, and the switch flips that it costs them."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
-import numpy as np
-
 from . import checks
-from .coders import align_ends
-from .link import Link
+from .coders import Pair, align_ends, differences
+from .scenario import Scenario
 from .solvers.solve import solve
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Moment:
-    """One time step, by scheme: its rate in bit/s/Hz, and its switch flips since the start.
+    """One time step, by scheme.
 
     Attributes:
-        cut: The schemes whose present coders come from a search that was cut short.
+        rates: In bit/s/Hz.
+        coders: What the switches hold now.
+        flips: Switch flips since step 0.
+        cut: The schemes whose coders come from a search that was cut short.
     """
 
     step: int
-    rates: dict[str, float]
-    flips: dict[str, int]
+    rates: Mapping[str, float]
+    coders: Mapping[str, Pair]
+    flips: Mapping[str, int]
     cut: frozenset[str]
 
 
-def track(
-    links: Iterable[Link],
-    solvers: Sequence[str],
-    interval: int = 1,
-    *,
-    seed: int = 0,
-    options: Mapping[str, Mapping[str, Any]] | None = None,
-    **limits: Any,
-) -> Iterator[Moment]:
-    """Solve every `interval`-th link and hold the coders in between, water-filling at each step.
+@dataclass(frozen=True)
+class Tracker:
+    """A Gauss–Markov channel that starts from the seed's, with coders chosen now and then.
 
-    Co-located antennas take the new coders in whichever order needs the fewest flips.
-
-    Args:
-        links: The same link over one channel after another.
-        seed: The solvers' seed at step 0; it rises by one each step.
-        options: Each scheme's own options.
-        **limits: `time_limit`, `stop` or `threads`, for each solve.
+    Attributes:
+        correlation: ρ between the scattering of one step and the next.
+        interval: Steps between searches. Coders hold in between; power is water-filled each step.
     """
-    interval = checks.integer("interval", interval, 1)
-    held: dict[str, tuple[np.ndarray, np.ndarray]] = {}
-    flips, cut = dict.fromkeys(solvers, 0), set[str]()
-    for step, link in enumerate(links):
-        rates = {}
-        for name in solvers:
-            if step % interval and name in held:
-                rates[name] = link.rate(*held[name])
-                continue
-            result = solve(link, name, seed=seed + step, **limits, **(options or {}).get(name, {}))
-            rates[name] = result.rate
-            (cut.add if result.interrupted else cut.discard)(name)
-            if (coders := result.coders) is not None:
-                before = held.get(name, coders)
-                held[name] = after = align_ends(link, coders, before)
-                flips[name] += sum(int((a != b).sum()) for a, b in zip(after, before, strict=True))
-        yield Moment(step, rates, dict(flips), frozenset(cut))
+
+    scenario: Scenario
+    seed: int = 0
+    correlation: float = 0.95
+    interval: int = 1
+
+    def follow(
+        self,
+        solvers: Sequence[str],
+        after: Moment | None = None,
+        *,
+        options: Mapping[str, Mapping[str, Any]] | None = None,
+        **limits: Any,
+    ) -> Iterator[Moment]:
+        """Moments without end, from step 0 or from the one `after` a given one.
+
+        Co-located antennas take new coders in whichever order needs the fewest flips.
+
+        Args:
+            options: Each scheme's own keywords for `solve`. Its seed rises by one each step.
+            **limits: `time_limit`, `stop` or `threads`, for each search.
+        """
+        interval = checks.integer("interval", self.interval, 1)
+        last = after or Moment(-1, {}, {}, dict.fromkeys(solvers, 0), frozenset())
+        held, flips, cut = dict(last.coders), dict(last.flips), set(last.cut)
+        channels = self.scenario.scene(self.seed).fade(self.correlation, self.seed)
+        for step, channel in islice(enumerate(channels), last.step + 1, None):
+            link, rates = self.scenario.link(channel=channel), {}
+            for name in solvers:
+                if step % interval and name in held:
+                    rates[name] = link.rate(*held[name])
+                    continue
+                own = dict((options or {}).get(name, {}))
+                result = solve(link, name, seed=own.pop("seed", 0) + step, **limits, **own)
+                rates[name] = result.rate
+                (cut.add if result.interrupted else cut.discard)(name)
+                if result.coders is not None:
+                    before = held.get(name, result.coders)
+                    held[name] = align_ends(link, result.coders, before)
+                    flips[name] += differences(held[name], before)
+            yield Moment(step, rates, dict(held), dict(flips), frozenset(cut))

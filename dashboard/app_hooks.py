@@ -1,0 +1,19 @@
+"""What runs once, when the server starts."""
+
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from pixelsim import SOLVERS, builtin_antenna
+from pixelsim.solvers.warmup import on_disk, warm_up_in_background
+
+
+def on_server_loaded(server_context: Any) -> None:
+    """Load the kernels so that the first page opens drawn. Compiling them is not waited for."""
+    # The matrices are small, and BLAS threads stall for milliseconds when the cores are shared.
+    threadpool_limits(1, "blas")
+    cached = all(map(on_disk, SOLVERS))
+    thread = warm_up_in_background()
+    builtin_antenna()
+    if cached:
+        thread.join()

@@ -1,0 +1,109 @@
+"""The sidebar."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import panel as pn
+from panel import widgets
+
+import pixelsim as ps
+
+from .parts import box, button, fold, text, widget
+from .state import OPTIONS, YOURS, State, label
+
+
+def scheme_choice(state: State, name: str, title: str, **options: Any) -> widgets.Select:
+    """A menu of the schemes, with "Yours" while there are hand-made coders."""
+    menu = widget(widgets.Select, label=title, **options)
+
+    def refresh(*events: Any) -> None:
+        value = getattr(state, name)
+        names = [*ps.SOLVERS, YOURS] if state.yours or value == YOURS else ps.SOLVERS
+        menu.param.update(options={label(name): name for name in names}, value=value)
+
+    refresh()
+    state.param.watch(refresh, ["yours", name])
+    menu.param.watch(lambda event: setattr(state, name, event.new), "value")
+    return menu
+
+
+def number_box(state: State, name: str, title: str, **options: Any) -> Any:
+    """A box for a number that keeps the last value when it is emptied or out of range."""
+    parameter = state.param[name]
+    low, high = parameter.bounds
+    kind = widgets.IntInput if isinstance(parameter.default, int) else widgets.FloatInput
+    field = widget(kind, label=title, value=getattr(state, name), start=low, end=high, **options)
+
+    def store(event: Any) -> None:
+        try:
+            setattr(state, name, event.new)
+        except ValueError:
+            field.value = getattr(state, name)
+
+    field.param.watch(store, "value")
+    state.param.watch(lambda event: field.param.update(value=event.new), name)
+    return field
+
+
+def _solver_options(state: State) -> Iterator[Any]:
+    for name, (solver, option) in OPTIONS.items():
+        title = f"{solver}: {name.replace('_', ' ')}"
+        if option.choices:
+            yield widget(widgets.Select, state.param[name], label=title, description=option.doc)
+        else:
+            step = 1 if isinstance(option.default, int) else 0.1
+            yield number_box(state, name, title, description=option.doc, step=step)
+    yield number_box(state, "solver_seed", "Solvers' seed")
+
+
+def _beyond_the_paper(state: State) -> Iterator[Any]:
+    def slider(name: str, title: str, step: float, channel: str = "", **options: Any) -> Any:
+        kind = widgets.IntSlider if name == "clusters" else widgets.FloatSlider
+        shown = state.param.channel.rx() == channel if channel else True
+        return widget(kind, state.param[name], label=title, step=step, visible=shown, **options)
+
+    yield slider("spacing", "Antenna spacing (λ)", 0.05, end=max(2, state.spacing))
+    yield text('<p class="muted">Coupling between boards is ignored.</p>')
+    yield widget(widgets.Checkbox, state.param.realized, label="Pay for mismatch and loss")
+    kinds = {"Ideal": "ideal", "PIN diodes": "pin"}
+    yield widget(widgets.Select, state.param.switch_type, label="Switches", options=kinds)
+    kinds = {"Rich scattering": "rayleigh", "Clusters": "clustered", "Line of sight": "rician"}
+    yield widget(widgets.Select, state.param.channel, label="Channel", options=kinds)
+    yield slider("clusters", "Clusters", 1, "clustered")
+    yield slider("spread_deg", "Angular spread (°)", 1, "clustered")
+    yield slider("xpr_db", "Cross-polar ratio (dB)", 1, "clustered")
+    yield slider("k_factor_db", "Rician factor (dB)", 1, "rician")
+    yield widget(
+        widgets.IntInput,
+        state.param.rx_switches,
+        label="Receiver's S (0 is fixed)",
+        placeholder="same as transmitter",
+    )
+
+
+def sidebar(state: State) -> pn.Column:
+    """The controls that apply to every tab."""
+
+    def toggle_theme() -> None:
+        state.theme = "dark" if state.theme == "light" else "light"
+
+    return box(
+        "sidebar",
+        text('<h1>pixelsim</h1><p class="muted">Antenna coding for MIMO</p>'),
+        widget(widgets.FloatSlider, state.param.snr_db, label="SNR (dB)", step=1, format="0[.]0"),
+        widget(widgets.IntSlider, state.param.switches, label="Switches S"),
+        widget(widgets.IntSlider, state.param.n_tx, label="Transmit antennas N_T"),
+        widget(widgets.IntSlider, state.param.n_rx, label="Receive antennas N_R"),
+        scheme_choice(state, "solver", "Solver"),
+        box(
+            "bar",
+            number_box(state, "seed", "Channel seed", min_width=60),
+            button("New channel", state.new_channel, color="primary"),
+        ),
+        number_box(state, "budget", "Time budget per solver (s)", step=0.5),
+        fold("Solver options", lambda: _solver_options(state)),
+        fold("Beyond the paper", lambda: _beyond_the_paper(state)),
+        button("Light / dark", toggle_theme),
+    )

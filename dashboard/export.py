@@ -1,0 +1,74 @@
+"""A frame as files and as a script."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+from typing import Any
+
+import pixelsim as ps
+from pixelsim.coders import bit_string
+from pixelsim.solvers.solve import check_size
+
+from .solving import Frame
+from .state import YOURS
+
+FORMAT_VERSION = 1
+_MAIN = ("snr_db", "switches", "n_tx", "n_rx")
+
+
+def _setting(frame: Frame) -> dict[str, Any]:
+    scenario = frame.request.scenario
+    return {name: getattr(scenario, name) for name in _MAIN} | scenario.changes()
+
+
+def to_json(frame: Frame) -> str:
+    """The layout of `pixelsim solve --json`."""
+    document = {
+        "version": FORMAT_VERSION,
+        "setting": _setting(frame) | {"seed": frame.request.seed},
+        "results": [result.to_dict() for result in frame.results.values()],
+    }
+    return json.dumps(document, indent=2)
+
+
+def to_csv(frame: Frame) -> str:
+    """One row a scheme. The "b" before each coder keeps a spreadsheet from reading a number."""
+    setting = _setting(frame) | {"seed": frame.request.seed}
+    columns = ("solver", "rate", "seconds", "upper_bound", "optimal", "interrupted")
+    output = io.StringIO()
+    writer = csv.writer(output)
+    writer.writerow([*columns, "tx_coders", "rx_coders", *setting])
+    for result in frame.results.values():
+        coders = [" ".join(map(bit_string, end.T)) for end in result.coders or ()] or ["", ""]
+        writer.writerow([*(getattr(result, name) for name in columns), *coders, *setting.values()])
+    return output.getvalue()
+
+
+def _call(frame: Frame, result: ps.Result) -> str:
+    if result.coders and (result.solver == YOURS or result.interrupted):
+        tx, rx = (f"np.transpose({end.T.tolist()})" for end in result.coders)
+        reason = "made by hand" if result.solver == YOURS else "where the search was cut short"
+        return f"ps.evaluate(  # {reason}\n        link,\n        {tx},\n        {rx},\n    )"
+    options = dict(frame.request.options[result.solver])
+    try:
+        check_size(frame.link, result.solver)
+    except ps.SearchTooLarge:  # it finished on the page, but without a limit it would be refused
+        options["time_limit"] = 3600
+    keywords = "".join(f", {name}={value!r}" for name, value in options.items())
+    return f'ps.solve(link, "{result.solver}"{keywords})'
+
+
+def to_python(frame: Frame) -> str:
+    """A script that prints every rate on the page."""
+    setting = ", ".join(f"{name}={value!r}" for name, value in _setting(frame).items())
+    calls = "".join(f'    "{name}": {_call(frame, r)},\n' for name, r in frame.results.items())
+    return (
+        ("import numpy as np\n" if "np." in calls else "")
+        + "import pixelsim as ps\n\n"
+        + f"link = ps.Scenario({setting}).link(seed={frame.request.seed})\n"
+        + f"results = {{\n{calls}}}\n"
+        + "for name, result in results.items():\n"
+        + '    print(f"{name:<18}{result.rate:8.4f} bit/s/Hz")\n'
+    )

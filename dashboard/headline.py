@@ -1,0 +1,63 @@
+"""The selected scheme's rate, and what is known about it."""
+
+from __future__ import annotations
+
+from html import escape
+
+import pixelsim as ps
+from pixelsim.palette import LOOKS
+from pixelsim.solvers.warmup import FIRST_START
+
+from .solving import Frame
+from .state import YOURS, label
+
+_SAME = 1e-9  # bit/s/Hz
+
+
+def _gap(value: float) -> str:
+    return f"{value:.2f}" if value >= 0.01 else f"{value:.1g}"
+
+
+def _standing(frame: Frame) -> str:
+    shown = frame.shown
+    if shown.coders is None:
+        return "another antenna, with no switches"
+    if frame.optimum is None:
+        behind = frame.best - shown.rate
+        bound = f"at most {_gap(frame.upper_bound - shown.rate)} below the optimum"
+        return bound if behind < _SAME else f"{_gap(behind)} below the best found, and {bound}"
+    if frame.optimum - shown.rate >= _SAME:
+        return f"{_gap(frame.optimum - shown.rate)} below the optimum"
+    return (
+        f'<span class="good">{"proven optimal" if shown.optimal else "reaches the optimum"}</span>'
+    )
+
+
+def _detail(frame: Frame) -> str:
+    shown = frame.shown
+    if frame.compiling:
+        waiting = ", ".join(map(label, frame.pending[:4])) + (", …" if frame.pending[4:] else ".")
+        return f'<span class="warn">{FIRST_START}</span> Waiting for {waiting}'
+    if shown.note:
+        return f'<span class="warn">{escape(shown.note)}.</span>'
+    if shown.solver == YOURS:
+        return "Made by hand. Click switches to go on."
+    return ps.describe(shown.solver).summary
+
+
+def headline(frame: Frame | None) -> str:
+    """The markup of the strip above the tabs."""
+    if frame is None:
+        return '<div class="headline"><span class="muted">Solving…</span></div>'
+    shown, facts = frame.shown, [_standing(frame)]
+    if shown.coders is not None and "conventional" in frame.results:
+        facts.append(f"conventional MIMO has {frame.results['conventional'].rate:.2f}")
+    if frame.pending and not frame.compiling:
+        facts.append(f'<span class="muted">{len(frame.pending)} more to come</span>')
+    return (
+        f'<div class="headline" role="status" data-pending="{len(frame.pending)}">'
+        f'<div class="figure"><span class="rate">{shown.rate:.2f}</span> bit/s/Hz</div><div>'
+        f'<b style="border-left:0.7rem solid {LOOKS[shown.solver].color};padding-left:0.4rem">'
+        f"{label(shown.solver)}</b> · {' · '.join(facts)}"
+        f'<div class="muted">{_detail(frame)}</div></div></div>'
+    )

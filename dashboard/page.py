@@ -1,0 +1,152 @@
+"""The page: sidebar, headline, messages and the open tab."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import panel as pn
+from bokeh.document import Document
+from bokeh.events import DocumentReady
+from bokeh.models import CustomJS
+
+from . import url
+from .controls import sidebar
+from .headline import headline
+from .lessons import LESSONS
+from .parts import asset, box, button, notice, text, widget
+from .state import TABS, State
+from .tabs.base import Tab
+from .tabs.cause import Cause
+from .tabs.compare import Compare
+from .tabs.fading import Fading
+from .tabs.gallery import Gallery
+from .tabs.lessons import Lessons
+from .tabs.overview import Overview
+from .tabs.replay import Replay
+from .tabs.share import Share
+from .visit import Visit
+
+_KINDS = (Overview, Cause, Gallery, Replay, Compare, Fading, Lessons, Share)
+_TABS: dict[str, type[Tab]] = dict(zip(TABS, _KINDS, strict=True))
+_OPENING_SECONDS = 0.15  # how long a new page waits for results, to open with them drawn
+_WATCH_MS = 1000
+
+# Panel's own URL sync adds a history entry for each move of a slider.
+_SET_ADDRESS = """
+clearTimeout(window.pixelsimAddress);
+window.pixelsimQuery = "?" + cb_obj.tags[0];
+window.pixelsimAddress = setTimeout(() => history.replaceState(null, "", window.pixelsimQuery), 50);
+"""
+
+
+class Page(pn.viewable.Viewer):
+    """Lays out one visit and routes its frames to the open tab."""
+
+    def __init__(self, visit: Visit) -> None:
+        super().__init__()
+        self._visit, self.tabs = visit, dict[str, Tab]()
+        state = visit.state
+        self._headline, self._notes = text(), text()
+        self._edits = box("bar", button("Undo", state.undo), button("Reset", state.reset))
+        self._top = box("bar", self._headline, self._edits, styles={"flex-wrap": "nowrap"})
+        self._body = box("stack")
+        names = {name.capitalize(): name for name in TABS}
+        menu = widget(
+            pn.widgets.RadioButtonGroup, state.param.tab, options=names, css_classes=["tabs"]
+        )
+        main = box("main", self._top, menu, self._notes, self._body)
+        self._root = box("page", sidebar(state), main, styles=visit.theme.variables)
+        self._root.jscallback(tags=_SET_ADDRESS)
+
+        visit.param.watch(self._draw, ["frame", "stale"])
+        visit.param.watch(self._annotate, "message")
+        state.param.watch(self._annotate, "lesson")
+        state.param.watch(self._leave_lesson, list(State.LINK))
+        state.param.watch(self._open_tab, "tab")
+        state.param.watch(self._switch_theme, "theme")
+        state.param.watch(self._set_address, url.NAMES)
+        self._annotate()
+        self._open_tab()
+
+    def __panel__(self) -> pn.Column:
+        return self._root
+
+    def _open_tab(self, *events: Any) -> None:
+        name = self._visit.state.tab
+        for tab in self.tabs.values():
+            tab.leave()
+        if name not in self.tabs:
+            self.tabs[name] = _TABS[name](self._visit)
+        with pn.io.hold():
+            self._draw()
+            self._body.objects = [self.tabs[name].layout]
+
+    def _draw(self, *events: Any) -> None:
+        visit = self._visit
+        tab = self.tabs[visit.state.tab]
+        with pn.io.hold():
+            self._headline.object = headline(visit.frame)
+            self._edits.visible = bool(visit.state.yours)
+            self._headline.styles = {"opacity": "0.35" if visit.stale else "1"}
+            self._body.css_classes = ["stack", "stale"] if visit.stale and tab.live else ["stack"]
+            tab.show(visit.frame)
+
+    def _annotate(self, *events: Any) -> None:
+        markup = notice(self._visit.message)
+        if number := self._visit.state.lesson:
+            lesson = LESSONS[number - 1]
+            markup += f'<p class="message lesson"><b>{lesson.title}.</b> {lesson.text}</p>'
+        self._notes.param.update(object=markup, visible=bool(markup))
+
+    def _leave_lesson(self, *events: Any) -> None:
+        state = self._visit.state
+        if state.lesson and not LESSONS[state.lesson - 1].applies(state):
+            state.lesson = 0
+
+    def _switch_theme(self, event: Any) -> None:
+        with pn.io.hold():
+            self._visit.theme.switch(event.new)
+            self._root.styles = self._visit.theme.variables
+
+    def _set_address(self, *events: Any) -> None:
+        self._root.tags = [url.encode(self._visit.state)]
+
+
+def _post(document: Document, callback: Callable[[], None]) -> None:
+    with suppress(AttributeError, RuntimeError):  # the session has just been destroyed
+        document.add_next_tick_callback(partial(callback))
+
+
+def _follow_connection(document: Document, visit: Visit) -> None:
+    """Solve only while a browser is there. Bokeh keeps a session for a while after it has left."""
+    context = document.session_context
+
+    def check() -> None:
+        if context.session.connection_count == 0:
+            visit.halt()
+
+    def begin(event: DocumentReady) -> None:
+        visit.resume()
+        document.add_periodic_callback(check, _WATCH_MS)
+
+    document.on_event(DocumentReady, begin)
+    document.on_session_destroyed(lambda context: visit.halt())
+
+
+def open_page(document: Any) -> None:
+    """Fill a new session's document from its URL."""
+    state = State()
+    arguments = pn.state.session_args.items()
+    complaints = url.apply(
+        state, {name: each[-1].decode(errors="replace") for name, each in arguments}
+    )
+    visit = Visit(state, partial(_post, document))
+    visit.message = "\n".join(complaints)
+    visit.preview(_OPENING_SECONDS)
+    pn.extension(global_css=["html { font-size: clamp(13px, min(1vw, 1.8vh), 22px); }"])
+    document.js_on_event(DocumentReady, CustomJS(code=asset("page.js")))
+    _follow_connection(document, visit)
+    Page(visit).servable(title="pixelsim: antenna coding")

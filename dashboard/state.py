@@ -1,0 +1,142 @@
+"""All that one visitor has chosen."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+import param
+
+import pixelsim as ps
+from pixelsim.checks import MAX_ANTENNAS, MAX_SWITCHES, SNR_RANGE_DB
+from pixelsim.coders import Pair, bit_string
+from pixelsim.link import MAX_SPACING
+from pixelsim.scenario import CHANNELS, SWITCH_TYPES
+
+from .theme import THEMES
+
+YOURS = "yours"
+MAX_SEED = 2**53 - 1  # the largest whole number that a browser holds exactly
+TABS = ("overview", "cause", "gallery", "replay", "compare", "fading", "lessons", "share")
+OPTIONS = {
+    name: (solver, option)
+    for solver in ps.SOLVERS
+    for name, option in ps.describe(solver).options.items()
+}
+_SCENARIO = [field.name for field in fields(ps.Scenario) if "antenna" not in field.name]
+_CODERS = rf"b[01]{{0,{MAX_SWITCHES}}}(\.b[01]{{0,{MAX_SWITCHES}}}){{0,{MAX_ANTENNAS - 1}}}"
+
+
+def label(solver: str) -> str:
+    """A scheme's name as people see it."""
+    return "Yours" if solver == YOURS else ps.describe(solver).label
+
+
+def _option(name: str) -> param.Parameter:
+    option = OPTIONS[name][1]
+    if option.choices:
+        return param.Selector(default=option.default, objects=list(option.choices))
+    kind: Any = param.Integer if isinstance(option.default, int) else param.Number
+    return kind(default=option.default, bounds=(option.low, option.high))
+
+
+class State(param.Parameterized):
+    """The whole view. Every parameter here is a URL parameter of the same name."""
+
+    snr_db = param.Number(0.0, bounds=SNR_RANGE_DB)
+    switches = param.Integer(3, bounds=(0, 39))
+    n_tx = param.Integer(2, bounds=(1, MAX_ANTENNAS))
+    n_rx = param.Integer(2, bounds=(1, MAX_ANTENNAS))
+    solver: Any = param.Selector(default="exact", objects=[*ps.SOLVERS, YOURS])
+    seed = param.Integer(0, bounds=(0, MAX_SEED))
+    yours = param.String("", regex=rf"({_CODERS}-{_CODERS})?\Z", doc="coders like b01.b11-b00.b10")
+
+    budget = param.Number(1.0, bounds=(0.001, 60))
+    solver_seed = param.Integer(0, bounds=(0, MAX_SEED))
+    effort, starts, block, rounds = map(_option, ("effort", "starts", "block", "rounds"))
+    bound, c1, c2, dives, leaf_bits = map(_option, ("bound", "c1", "c2", "dives", "leaf_bits"))
+
+    spacing = param.Number(0.0, bounds=(0, MAX_SPACING))
+    realized = param.Boolean(False)
+    switch_type: Any = param.Selector(objects=list(SWITCH_TYPES))
+    channel: Any = param.Selector(objects=list(CHANNELS))
+    clusters = param.Integer(4, bounds=(1, 20))
+    spread_deg = param.Number(10.0, bounds=(1, 90))
+    xpr_db = param.Number(8.0, bounds=(-10, 30))
+    k_factor_db = param.Number(6.0, bounds=(-20, 30))
+    rx_switches = param.Integer(None, bounds=(0, MAX_SWITCHES), allow_None=True)
+
+    tab: Any = param.Selector(objects=list(TABS))
+    theme: Any = param.Selector(objects=list(THEMES))
+    lesson = param.Integer(0, bounds=(0, 6))
+    page = param.Integer(1, bounds=(1, 999))
+    gallery: Any = param.Selector(objects=["all", "picks"])
+    target = param.Integer(0, bounds=(0, 2 * MAX_ANTENNAS - 1))
+    step = param.Integer(0, bounds=(0, 10**5))
+    first: Any = param.Selector(default="exact", objects=[*ps.SOLVERS, YOURS])
+    second: Any = param.Selector(default="ao", objects=[*ps.SOLVERS, YOURS])
+    correlation = param.Number(0.95, bounds=(0, 1))
+    interval = param.Integer(1, bounds=(1, 50))
+
+    LINK = (*_SCENARIO, "seed")
+    SOLVING = (*LINK, "solver", "yours", "budget", "solver_seed", *OPTIONS)
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__(**values)
+        self._history: list[tuple[str, str]] = []
+        self._origin = State.solver
+
+    def scenario(self) -> ps.Scenario:
+        """The link's setting."""
+        return ps.Scenario(**{name: getattr(self, name) for name in _SCENARIO})
+
+    def options(self, solver: str) -> dict[str, Any]:
+        """The keywords of `ps.solve` that differ from their defaults, but for the time limit."""
+        changed = {
+            name: getattr(self, name)
+            for name, (owner, option) in OPTIONS.items()
+            if owner == solver and getattr(self, name) != option.default
+        }
+        return changed | ({"seed": self.solver_seed} if self.solver_seed else {})
+
+    def new_channel(self) -> None:
+        """Move on to the next seed, so that a lecture can be repeated."""
+        self.seed = (self.seed + 1) % (MAX_SEED + 1)
+
+    def set_yours(self, coders: Pair) -> None:
+        """Show hand-made coders, and remember what they replace."""
+        self._history = [*self._history[-199:], (self.yours, self.solver)]
+        if self.solver != YOURS:
+            self._origin = self.solver
+        text = "-".join(".".join(map(bit_string, end.T)) for end in coders)
+        self.param.update(yours=text, solver=YOURS)
+
+    def undo(self) -> None:
+        """Take back the last change to the hand-made coders."""
+        if not self._history:
+            self.reset()
+            return
+        yours, solver = self._history.pop()
+        self.param.update(yours=yours, solver=solver)
+
+    def reset(self) -> None:
+        """Drop the hand-made coders and return to the solver that they started from."""
+        self._history.clear()
+        self.param.update(yours="", solver=self._origin if self.solver == YOURS else self.solver)
+
+
+def fit_coders(text: str, link: ps.Link) -> Pair:
+    """`State.yours` as coders for a link of any size.
+
+    New switches start as they were parked, and new antennas repeat the first ones.
+    """
+    ends = []
+    for words, end in zip(text.split("-"), (link.tx, link.rx), strict=True):
+        given = [[int(bit) for bit in word[1:]] for word in words.split(".")]
+        coders = np.tile(end.antenna.parked_coder[:, None], end.count)
+        for index, coder in enumerate(coders.T):
+            bits = given[index % len(given)][: len(coder)]
+            coder[: len(bits)] = bits
+        ends.append(coders)
+    return ends[0], ends[1]

@@ -1,0 +1,117 @@
+"""The schemes on a channel that changes in time."""
+
+from __future__ import annotations
+
+import threading
+from collections import deque
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import panel as pn
+from panel import widgets
+
+import pixelsim as ps
+from pixelsim.tracking import Moment, Tracker
+
+from ..background import paced
+from ..parts import box, button, grid, widget
+from ..solving import Frame, Request, is_ready
+from ..views.timeline import WINDOW, Flips, Timeline
+from ..visit import Visit
+from .base import Tab
+
+_STEP_SECONDS = 0.2
+_SOLVE_SECONDS = 0.05  # so that a step keeps its pace at any size
+
+
+class Fading(Tab):
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        state, self._worker = self.state, visit.worker()
+        self._moments: deque[Moment] = deque(maxlen=WINDOW)
+        self._request: Request | None = None
+        self._timeline, self._flips = Timeline(self.theme), Flips(self.theme)
+        self._play = button("Play", self._toggle, color="primary", width=90)
+        self.layout = box(
+            "stack",
+            box(
+                "bar",
+                self._play,
+                button("Restart", self._restart),
+                widget(
+                    widgets.FloatSlider,
+                    state.param.correlation,
+                    label="Correlation ρ per step",
+                    step=0.01,
+                    min_width=200,
+                ),
+                widget(
+                    widgets.IntSlider,
+                    state.param.interval,
+                    label="Steps between re-optimizations",
+                    min_width=200,
+                ),
+            ),
+            grid(
+                "timeline flips",
+                "1.7fr 1fr",
+                self._timeline.card.at("timeline", "tall"),
+                self._flips.card.at("flips", "tall"),
+                reserve=10.6,
+            ),
+        )
+        state.param.watch(self._restart, ["correlation", "interval"])
+
+    def draw(self, frame: Frame, before: Frame | None) -> None:
+        old, new = self._request, frame.request
+        self._request = new
+        if old is None or not old.same_link(new) or old.options != new.options or not self._moments:
+            self._restart()
+        else:
+            self._timeline.show(self._moments, new.selected)
+
+    def leave(self) -> None:
+        self._worker.cancel()
+        self._play.label = "Play"
+        super().leave()
+
+    def _toggle(self) -> None:
+        self._play.label = "Play" if self._play.label == "Pause" else "Pause"
+        if self._play.label == "Pause":
+            self._run()
+        else:
+            self._worker.cancel()
+
+    def _restart(self, *events: Any) -> None:
+        self._moments.clear()
+        if self.frame is not None:
+            self._run()
+
+    def _run(self) -> None:
+        if (request := self._request) is None:
+            return
+        tracker = Tracker(
+            request.scenario, request.seed, self.state.correlation, self.state.interval
+        )
+        last = self._moments[-1] if self._moments else None
+        self._worker.submit(
+            partial(_play, tracker, request, last, self._play.label == "Pause"), self._add
+        )
+
+    def _add(self, moment: Moment) -> None:
+        self._moments.append(moment)
+        with pn.io.hold():
+            self._timeline.show(self._moments, self.state.solver)
+            self._flips.show(self._moments)
+
+
+def _play(
+    tracker: Tracker, request: Request, last: Moment | None, playing: bool, stop: threading.Event
+) -> Iterator[Moment]:
+    while not all(map(is_ready, ps.SOLVERS)):
+        if stop.wait(0.25):
+            return
+    limit = min(request.budget, _SOLVE_SECONDS)
+    moments = tracker.follow(ps.SOLVERS, last, options=request.options, time_limit=limit, stop=stop)
+    yield from paced(moments, _STEP_SECONDS, stop) if playing else [next(moments)]

@@ -1,0 +1,106 @@
+"""The patterns that the solvers have to choose from."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from panel import widgets
+
+import pixelsim as ps
+from pixelsim.coders import bit_string
+from pixelsim.insight import sample_coders
+
+from ..parts import box, button, grid, text, widget
+from ..solving import Frame
+from ..views.canvas import antenna_names
+from ..views.gallery import PAGE, PatternGallery
+from ..visit import Visit
+from .base import Tab
+
+_LISTED = 1024  # coders; a larger antenna is sampled
+
+
+def _count(antenna: ps.Antenna, stop: threading.Event) -> Iterator[str]:
+    size = antenna.n_switches
+    coders = f"{2**size:,}" if size <= 20 else f"2<sup>{size}</sup>"
+    count = ps.independent_patterns(antenna)
+    yield f"<p>{coders} coders amount to <b>{count:.1f} independent patterns</b>.</p>"
+
+
+class Gallery(Tab):
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        state, self._worker, self._pages = self.state, visit.worker(), 1
+        self._view = PatternGallery(self.theme, self._load)
+        self._target = widget(widgets.Select, label="A click loads into", width=150)
+        self._target.param.watch(lambda event: state.param.update(target=event.new or 0), "value")
+        choices = {"All coders": "all", "Solvers' picks": "picks"}
+        self._back = button("Previous", partial(self._turn, -1))
+        self._next = button("Next", partial(self._turn, 1))
+        self._place, self._summary = text(sizing_mode=None, min_width=130), text()
+        which = widget(
+            widgets.Select, state.param.gallery, label="Show", options=choices, width=170
+        )
+        self.layout = box(
+            "stack",
+            box("bar", self._target, which, self._back, self._next, self._place, self._summary),
+            grid("all", "1fr", self._view.card.at("all", "tall"), reserve=11.2),
+        )
+        state.param.watch(self.redraw, ["page", "gallery", "target"])
+
+    def _turn(self, pages: int) -> None:
+        self.state.page = min(max(min(self.state.page, self._pages) + pages, 1), self._pages)
+
+    def _place_of(self, link: ps.Link) -> tuple[int, int]:
+        """The end and the antenna that a click loads into."""
+        target = min(self.state.target, link.n_tx + link.n_rx - 1)
+        return (0, target) if target < link.n_tx else (1, target - link.n_tx)
+
+    def draw(self, frame: Frame, before: Frame | None) -> None:
+        link, (side, index) = frame.link, self._place_of(frame.link)
+        antenna = (link.tx, link.rx)[side].antenna
+        names = {name: number for number, name in enumerate(antenna_names(link))}
+        self._target.param.update(options=names, value=side * link.n_tx + index)
+
+        picks: dict[str, list[str]] = {}
+        picked: dict[str, np.ndarray] = {}
+        for result in frame.results.values():
+            own = (
+                {bit_string(coder): coder for coder in result.coders[side].T}
+                if result.coders
+                else {}
+            )
+            picked |= own
+            for word in own:
+                picks.setdefault(word, []).append(result.solver)
+        coders, sampled = (
+            sample_coders(antenna.n_switches, _LISTED),
+            2**antenna.n_switches > _LISTED,
+        )
+        if picked and self.state.gallery == "picks":
+            coders, sampled = np.column_stack(list(picked.values())), False
+        elif sampled:  # a sample would hardly ever hold a pick
+            coders = np.column_stack([*picked.values(), coders])[:, :_LISTED]
+        self._pages = math.ceil(coders.shape[1] / PAGE)
+        page = min(self.state.page, self._pages)
+        self._back.disabled, self._next.disabled = page == 1, page == self._pages
+        self._place.object = f"<p>Page {page} of {self._pages}{', sampled' * sampled}</p>"
+        current = bit_string(frame.shown.coders[side][:, index]) if frame.shown.coders else ""
+        self._view.show(antenna, coders[:, (page - 1) * PAGE : page * PAGE], picks, current)
+        self._worker.submit(partial(_count, antenna), partial(setattr, self._summary, "object"))
+
+    def _load(self, coder: np.ndarray) -> None:
+        if self.frame is None or not self.visit.on_link:
+            return
+        start = self.frame.shown.coders or next((r.coders for r in self.frame.pixel_results), None)
+        if start is not None:
+            coders, (side, index) = (
+                (start[0].copy(), start[1].copy()),
+                self._place_of(self.frame.link),
+            )
+            coders[side][:, index] = coder
+            self.state.set_yours(coders)

@@ -1,0 +1,122 @@
+"""The selected solver's search, one step at a time."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from functools import partial
+
+from panel import widgets
+
+import pixelsim as ps
+from pixelsim.coders import Pair, align_ends
+
+from ..background import paced
+from ..parts import box, button, grid, text, widget
+from ..solving import Frame
+from ..views import boards
+from ..views.canvas import duration
+from ..views.patterns import Patterns
+from ..views.progress import Progress
+from ..visit import Visit
+from .base import Tab
+
+_BOUND_STEPS = 20
+
+
+def moments(result: ps.Result) -> list[tuple[float, int]]:
+    """The time and the trace's index at each improvement, and now and then as the bound closes."""
+    times = [step.seconds for step in result.trace]
+    closing = result.bound_trace[::-1, 0][:: len(result.bound_trace) // _BOUND_STEPS + 1]
+    later = [(float(time), bisect_right(times, time) - 1) for time in closing if time > times[0]]
+    return sorted({*zip(times, range(len(times)), strict=True), *later})
+
+
+class Replay(Tab):
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        self._worker, self._last = visit.worker(), 0
+        self._boards = boards.Boards(visit, self._take_over)
+        self._boards.set_keys([*boards.KEYS, ("◎", "mark", "just flipped")])
+        self._patterns, self._progress = Patterns(self.theme), Progress(self.theme)
+        self._play = button("Play", self._toggle, color="primary", width=90)
+        self._slider = widget(widgets.IntSlider, label="Step", start=0, end=1, min_width=200)
+        self._slider.param.watch(lambda event: self._go(event.new), "value")
+        self._readout = text(min_width=300)
+        back, on = (
+            button(word, partial(self._nudge, by)) for word, by in (("Back", -1), ("Next", 1))
+        )
+        self.layout = box(
+            "stack",
+            box("bar", self._play, back, on, self._slider, self._readout),
+            grid(
+                "boards progress / patterns progress",
+                "1.7fr 1fr",
+                self._boards.card.at("boards"),
+                self._patterns.card.at("patterns"),
+                self._progress.card.at("progress"),
+                reserve=10.6,
+            ),
+        )
+        self.state.param.watch(self.redraw, "step")
+
+    def _take_over(self, coders: Pair) -> None:
+        self.state.set_yours(coders)
+        self.state.tab = "overview"
+
+    def _go(self, step: int) -> None:
+        self.state.step = min(max(step, 0), self._last)
+
+    def _nudge(self, steps: int) -> None:
+        self._pause()
+        self._go(min(self.state.step, self._last) + steps)
+
+    def _pause(self) -> None:
+        self._worker.cancel()
+        self._play.label = "Play"
+
+    def _toggle(self) -> None:
+        if self._play.label == "Pause":
+            self._pause()
+            return
+        self._play.label = "Pause"
+        steps = range(self.state.step + 1 if self.state.step < self._last else 0, self._last + 1)
+        seconds = min(0.6, max(0.12, 12 / (self._last + 1)))
+        self._worker.submit(partial(paced, iter(steps), seconds), self._advance)
+
+    def _advance(self, step: int) -> None:
+        self._go(step)
+        if step >= self._last:
+            self._pause()
+
+    def leave(self) -> None:
+        self._pause()
+        super().leave()
+
+    def draw(self, frame: Frame, before: Frame | None) -> None:
+        link, result = frame.link, frame.shown
+        if before is not None and before.shown is not result:
+            self._pause()
+        times = moments(result)
+        self._last = len(times) - 1
+        at = min(self.state.step, self._last)
+        seconds, index = times[at]
+        self._slider.param.update(end=max(self._last, 1), value=at, disabled=not self._last)
+
+        # Each state takes the antenna order closest to the one before, so that boards stay put.
+        coders = earlier = None
+        for step in result.trace[: index + 1]:
+            if step.tx_coders is not None and step.rx_coders is not None:
+                own = step.tx_coders, step.rx_coders
+                earlier, coders = coders, align_ends(link, own, coders or own)
+        state = ps.evaluate(link, *coders) if coders else result
+        moved = at > 0 and times[at - 1][1] != index
+        gains = ps.flip_gains(link, *coders) if coders and frame.gains else None
+        self._boards.show(link, coders, gains, earlier if moved else None)
+        self._patterns.show(link, [state])
+        self._progress.show(result, seconds, state.rate)
+        bounds = [bound for time, bound in result.bound_trace if time <= seconds]
+        note = f", bound {bounds[-1]:.2f}" if bounds else ""
+        if not self._last:
+            note += ' <span class="muted">(one step only: choose a search as the solver)</span>'
+        reached = f"<b>{state.rate:.2f} bit/s/Hz</b> after {duration(seconds)}"
+        self._readout.object = f'<p class="readout">{reached}{note}</p>'

@@ -1,0 +1,55 @@
+"""The view as a link, as files and as a script."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Callable
+
+from panel import widgets
+
+from ..export import to_csv, to_json, to_python
+from ..parts import box, text, widget
+from ..solving import Frame
+from ..visit import Visit
+from .base import Tab
+
+_COPY = """
+window.pixelsimCopy({});
+const label = cb_obj.origin.label;
+cb_obj.origin.setv({{label: "Copied"}}, {{sync: false}});
+if (label != "Copied") setTimeout(() => cb_obj.origin.setv({{label}}, {{sync: false}}), 1200);
+"""
+
+
+class Share(Tab):
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        self._script = widget(widgets.TextAreaInput, rows=22, max_length=10**6, disabled=True)
+        link = widget(widgets.Button, label="Copy link", color="primary")
+        link.js_on_click(code=_COPY.format("location.href"))
+        script = widget(widgets.Button, label="Copy as Python", color="primary")
+        script.js_on_click({"script": self._script}, code=_COPY.format("script.value"))
+        self.layout = box(
+            "card stack",
+            text(
+                "<p>The address holds this whole view, your coders included. A plot saves "
+                "as a picture from its PNG button. The script reproduces every rate on the page.</p>"
+            ),
+            box(
+                "bar", link, script, self._download("CSV", to_csv), self._download("JSON", to_json)
+            ),
+            self._script,
+            styles={"padding": "1rem"},
+        )
+
+    def _download(self, kind: str, write: Callable[[Frame], str]) -> widgets.FileDownload:
+        def content() -> io.BytesIO:
+            return io.BytesIO(write(self.visit.frame).encode() if self.visit.frame else b"")
+
+        name = f"pixelsim.{kind.lower()}"
+        return widget(
+            widgets.FileDownload, label=f"Download {kind}", filename=name, callback=content
+        )
+
+    def draw(self, frame: Frame, before: Frame | None) -> None:
+        self._script.value = to_python(frame)

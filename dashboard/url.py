@@ -1,0 +1,72 @@
+"""The state as a query string, and back."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import urlencode
+
+import param
+
+from .state import YOURS, State
+
+NAMES = [name for name in State.param if name != "name"]
+_ALWAYS = ("snr_db", "switches", "n_tx", "n_rx", "solver", "seed")
+_FLAGS = {"true": True, "1": True, "false": False, "0": False}
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def encode(state: State) -> str:
+    """The main controls, then whatever else differs from its default."""
+    values = {name: getattr(state, name) for name in NAMES}
+    kept = [name for name in NAMES if name in _ALWAYS or values[name] != getattr(State, name)]
+    return urlencode({name: _text(values[name]) for name in kept})
+
+
+def _parse(parameter: param.Parameter, text: str) -> Any:
+    if isinstance(parameter, param.Boolean):
+        return _FLAGS.get(text.lower(), text)
+    if isinstance(parameter, param.Integer):
+        return int(text)
+    if isinstance(parameter, param.Number):
+        if not math.isfinite(float(text)):
+            raise ValueError(text)
+        return float(text)
+    return text
+
+
+def _accepted(parameter: param.Parameter) -> str:
+    if isinstance(parameter, param.Boolean):
+        return "true or false"
+    if isinstance(parameter, param.Selector):
+        return "one of " + ", ".join(parameter.objects)
+    if isinstance(parameter, param.Number):
+        kind = "a whole number" if isinstance(parameter, param.Integer) else "a number"
+        return "{} from {} to {}".format(kind, *map(_text, parameter.bounds or ()))
+    return str(parameter.doc)
+
+
+def apply(state: State, query: Mapping[str, str]) -> list[str]:
+    """Set each value that is acceptable, and return a complaint about each of the others."""
+    complaints = []
+    for name in NAMES:
+        if name in query:
+            try:
+                setattr(state, name, _parse(state.param[name], query[name].strip()))
+            except ValueError:
+                shown = query[name] if len(query[name]) <= 40 else query[name][:40] + "…"
+                accepted = _accepted(state.param[name])
+                complaints.append(f"Ignored {name}={shown} in the address: it must be {accepted}.")
+    unknown = [name[:40] for name in query if name not in NAMES and not name.startswith("bokeh")]
+    if unknown:
+        complaints.append(f"Ignored unknown names in the address: {', '.join(unknown[:5])}.")
+    if state.solver == YOURS and not state.yours:
+        state.solver = State.solver
+        complaints.append("Ignored solver=yours in the address: it needs coders in yours=.")
+    return complaints

@@ -1,0 +1,79 @@
+"""Each antenna's radiation pattern on the horizon."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from bokeh import models
+
+import pixelsim as ps
+from pixelsim.insight import amplitude_db, pattern_db
+from pixelsim.palette import LOOKS
+
+from ..parts import Card
+from ..theme import Theme
+from .canvas import Canvas, Source, antenna_names, caption_room, tiles
+from .polar import KEYS, Curves, PolarGrid, outline
+
+_EXPLANATION = (
+    "Power by azimuth, in dB over an omnidirectional antenna; rings are 10 dB apart. The pattern "
+    "is the sum of the ports' patterns, weighted by the currents that the coder lets flow."
+    "<math><mi>e</mi><mo>(</mo><mi>b</mi><mo>)</mo><mo>=</mo><msub><mi>e</mi><mtext>A</mtext></msub>"
+    "<mo>−</mo><msub><mi>E</mi><mtext>P</mtext></msub><msup><mrow><mo>(</mo><msub><mi>Z</mi>"
+    "<mtext>PP</mtext></msub><mo>+</mo><msub><mi>Z</mi><mtext>L</mtext></msub><mo>(</mo><mi>b</mi>"
+    "<mo>)</mo><mo>)</mo></mrow><mn>−1</mn></msup><msub><mi>z</mi><mtext>PA</mtext></msub></math>"
+)
+_TIPS = "@antenna, @azimuth{0}°<br>vertical @vertical{0.0} dB<br>horizontal @horizontal{0.0} dB"
+
+
+class Patterns:
+    """The patterns of one result, or of several overlaid in their schemes' colors."""
+
+    def __init__(self, theme: Theme, overlay: bool = False, explanation: str = _EXPLANATION):
+        canvas = Canvas(theme, "patterns")
+        self._offers = Source("xs ys")
+        canvas.draw(
+            self._offers, models.Patches, fill_role="good", fill_alpha=0.22, line_color=None
+        )
+        self._grid, self._curves = PolarGrid(canvas), Curves(canvas, "pattern", by_scheme=overlay)
+        self._points = Source("x y antenna azimuth vertical horizontal")
+        points = canvas.draw(self._points, models.Scatter, size=12, fill_alpha=0, line_color=None)
+        canvas.tip(points, _TIPS)
+        self.card = Card(canvas.plot, "Radiation patterns", explanation, KEYS)
+
+    def show(
+        self, link: ps.Link, results: Sequence[ps.Result], offered: np.ndarray | None = None
+    ) -> None:
+        """Draw the results' patterns, over the (K, N) power that the channel offers if given."""
+        centers, names = tiles(link), antenna_names(link)
+        self._grid.show(centers, names, caption_room(link), scale=len(names) <= 5)
+        patterns = np.hstack([end for r in results for end in (r.tx_patterns, r.rx_patterns)])
+        everywhere = np.tile(centers, (len(results), 1))
+        self._curves.show(
+            everywhere, patterns, [LOOKS[r.solver].color for r in results for _ in names]
+        )
+        offers: Any = [] if offered is None else amplitude_db(np.sqrt(offered)).T
+        self._offers.rows(list(map(outline, centers, offers)))
+
+        # About 36 points a curve carry the tooltips.
+        levels, angles = pattern_db(patterns), link.antenna.azimuths_deg
+        kept = slice(0, len(angles), max(1, len(angles) // 36))
+        curves = [
+            outline(c, level)
+            for half in levels
+            for c, level in zip(everywhere, half.T, strict=True)
+        ]
+        x, y = (np.concatenate([curve[axis][kept] for curve in curves]) for axis in (0, 1))
+        vertical, horizontal = (
+            np.tile(half[kept].T.ravel(), 2).astype(np.float32) for half in levels
+        )
+        self._points.set(
+            x=x,
+            y=y,
+            antenna=np.repeat(names * len(results) * 2, len(angles[kept])).tolist(),
+            azimuth=np.tile(angles[kept], len(curves)).astype(np.float32),
+            vertical=vertical,
+            horizontal=horizontal,
+        )

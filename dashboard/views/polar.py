@@ -1,0 +1,96 @@
+"""Polar plots on a plain canvas, which is all that Bokeh has: rings, spokes and a dB floor."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from bokeh import models
+
+from pixelsim.insight import pattern_db
+
+from ..parts import Key
+from .canvas import Canvas, Source
+
+TOP_DB, FLOOR_DB = 10, -20
+RADIUS = 0.5
+KEYS: list[Key] = [("━", "accent", "vertical"), ("┅", "mark", "horizontal")]
+
+
+def outline(center: np.ndarray, decibels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """x and y of a closed curve through (K,) levels at equally spaced azimuths."""
+    radius = RADIUS * np.clip((decibels - FLOOR_DB) / (TOP_DB - FLOOR_DB), 0, 1.06)
+    points = np.append(radius, radius[0]) * np.exp(2j * np.pi * np.linspace(0, 1, len(radius) + 1))
+    return (center[0] + points.real).astype(np.float32), (center[1] + points.imag).astype(
+        np.float32
+    )
+
+
+class PolarGrid:
+    """The rings and spokes under any number of polar plots, and a caption for each."""
+
+    def __init__(self, canvas: Canvas) -> None:
+        self._rings, self._spokes = Source("x y radius"), Source("x0 y0 x1 y1")
+        self._captions, self._scale = Source("x y text"), Source("x y text")
+        self._frame = Source("x y")
+        canvas.draw(self._frame, models.Scatter, size=0, line_color=None)
+        canvas.draw(
+            self._rings,
+            models.Circle,
+            radius="radius",
+            fill_color=None,
+            line_role="edge",
+            line_alpha=0.7,
+        )
+        canvas.draw(self._spokes, models.Segment, line_role="line")
+        canvas.write(self._captions, text_baseline="top")
+        scale = canvas.write(
+            self._scale,
+            text_font_size="0.75rem",
+            text_role="muted",
+            background_fill_role="card",
+            background_fill_alpha=0.75,
+        )
+        scale.level = "annotation"
+
+    def show(self, centers: np.ndarray, captions: Sequence[str], room: float, scale: bool) -> None:
+        """Args:
+        room: The height under each plot that its caption takes.
+        scale: Whether the first plot is large enough to label its rings.
+        """
+        levels = np.arange(TOP_DB, FLOOR_DB, -10)
+        radii = RADIUS * (levels - FLOOR_DB) / (TOP_DB - FLOOR_DB)
+        reaches = RADIUS * np.exp(1j * np.pi * np.arange(4) / 4)
+        self._rings.rows([(x, y, radius) for x, y in centers for radius in radii])
+        self._spokes.rows(
+            [(x - d.real, y - d.imag, x + d.real, y + d.imag) for x, y in centers for d in reaches]
+        )
+        self._captions.rows(
+            [(x, y - 0.53, text) for (x, y), text in zip(centers, captions, strict=True)]
+        )
+        self._frame.rows([centers.min(axis=0) - (0.55, 0.5 + room), centers.max(axis=0) + 0.55])
+        x, y = centers[0]
+        labels = [
+            (x, y + r, f"{level} dB".replace("-", "−"))
+            for r, level in zip(radii, levels, strict=True)
+        ]
+        self._scale.rows([*labels, (x + RADIUS, y, "0°")] if scale else [])
+
+
+class Curves:
+    """Patterns in both polarizations: vertical solid and horizontal dashed."""
+
+    def __init__(self, canvas: Canvas, name: str, width: float = 2.5, by_scheme: bool = False):
+        self._sources = Source("xs ys color"), Source("xs ys color")
+        for source, role, dash in zip(
+            self._sources, ("accent", "mark"), ("solid", [5, 3]), strict=True
+        ):
+            color = {"line_color": "color"} if by_scheme else {"line_role": role}
+            lines = canvas.draw(source, models.MultiLine, line_width=width, line_dash=dash, **color)
+            lines.name = f"{name}-{role}"
+
+    def show(self, centers: np.ndarray, patterns: np.ndarray, colors: Sequence[str] = ()) -> None:
+        """Draw (2K, n) patterns around (n, 2) centers."""
+        for source, levels in zip(self._sources, pattern_db(patterns), strict=True):
+            curves = map(outline, centers, levels.T)
+            source.rows([(*curve, colors[i] if colors else "") for i, curve in enumerate(curves)])

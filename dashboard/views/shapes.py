@@ -1,0 +1,59 @@
+"""Where an antenna's parts go in a unit square."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+import pixelsim as ps
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """A board, or a strip of switches for an antenna with no geometry.
+
+    Attributes:
+        metal: Rectangles as (x, y, width, height): pixels and the bridges of shorted gaps.
+        gaps: (n, 2) centers of all gaps; of the feed and the switches for a strip.
+        bridges: (n, 2) width and height of the bridge across each of those gaps.
+        ports: (S + 1,) the gap of the feed and of each switch.
+        pitch: The distance between neighboring pixels or ports.
+    """
+
+    metal: list[tuple[float, float, float, float]]
+    gaps: np.ndarray
+    bridges: np.ndarray
+    ports: list[int]
+    pitch: float
+
+
+def board_sketch(board: ps.Board) -> Sketch:
+    """Gaps are drawn wider than they are, to leave room for the switches."""
+    pitch = (board.pixel_width + board.gap_width) / board.aperture
+    side, gaps = 0.68 * pitch, board.gap_centers / board.aperture
+    bridges = pitch * np.where(board.gap_axes[:, None] == [0, 1], 0.4, 0.2)
+    metal = [(x, y, side, side) for x, y in board.pixel_centers / board.aperture]
+    metal += [(*gaps[gap], *bridges[gap]) for gap in board.shorted]
+    return Sketch(metal, gaps, bridges, [board.feed, *board.switches], pitch)
+
+
+def sketch(antenna: ps.Antenna) -> Sketch:
+    """How to draw an antenna."""
+    if antenna.board is not None:
+        return board_sketch(antenna.board)
+    ports = antenna.n_switches + 1
+    across = max(4, math.ceil(math.sqrt(ports)))
+    rows, columns = np.divmod(np.arange(ports), across)
+    gaps = np.column_stack([columns - min(ports - 1, across - 1) / 2, rows[-1] / 2 - rows]) / across
+    metal = [
+        (
+            gaps[rows == row, 0].mean(),
+            gaps[rows == row, 1][0],
+            np.mean(rows == row) * ports / across,
+            0.25 / across,
+        )
+        for row in range(rows[-1] + 1)
+    ]
+    return Sketch(metal, gaps, 0 * gaps, list(range(ports)), 1.5 / across)

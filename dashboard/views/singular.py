@@ -1,0 +1,52 @@
+"""The effective channel's singular values beside conventional MIMO's."""
+
+from __future__ import annotations
+
+from bokeh import models
+
+import pixelsim as ps
+from pixelsim.palette import LOOKS
+
+from ..parts import Card
+from ..state import label
+from ..theme import Theme
+from .canvas import Canvas, Source
+
+_EXPLANATION = (
+    "Each singular value is the amplitude gain of one stream. The coders choose the channel, and "
+    "equal coders at one end leave it only one stream."
+    "<math><mi>H</mi><mo>=</mo><msubsup><mi>E</mi><mtext>R</mtext><mtext>H</mtext></msubsup>"
+    "<msub><mi>H</mi><mtext>V</mtext></msub><msub><mi>E</mi><mtext>T</mtext></msub></math>"
+)
+
+
+class SingularValues:
+    def __init__(self, theme: Theme) -> None:
+        self._canvas = canvas = Canvas(theme, "singular", "Stream", "Gain σ (linear)")
+        self._bars = Source("x top color text tip")
+        canvas.draw(
+            self._bars,
+            models.VBar,
+            "tip",
+            x="x",
+            top="top",
+            width=0.36,
+            fill_color="color",
+            line_color=None,
+        )
+        canvas.write(self._bars, y="top", text_baseline="bottom")
+        self.card = Card(canvas.plot, "Singular values", _EXPLANATION)
+        self.card.set_keys([("■", LOOKS["conventional"].color, "conventional")])
+
+    def show(self, result: ps.Result, conventional: ps.Result | None) -> None:
+        results = [result] if conventional in (None, result) else [result, conventional]
+        streams, rows = len(result.singular_values), []
+        for place, each in enumerate(filter(None, results)):
+            for stream, value in enumerate(each.singular_values, 1):
+                x = stream + 0.38 * (place - (len(results) - 1) / 2)
+                tip = f"{label(each.solver)}\nσ{stream} = {value:.3f}"
+                text = f"{value:.2f}" if streams <= 3 else ""
+                rows.append((x, value, LOOKS[each.solver].color, text, tip))
+        self._bars.rows(rows)
+        self._canvas.count_along_x(streams)
+        self._canvas.span("y", 0, 1.2 * max(row[1] for row in rows) or 1)

@@ -1,0 +1,64 @@
+"""Water-filling: noise floors, poured power and the water level."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from bokeh import models
+
+import pixelsim as ps
+
+from ..parts import Card
+from ..theme import Theme
+from .canvas import Canvas, Source
+
+_EXPLANATION = (
+    "Power is poured over each stream's noise floor up to one level, the dashed line. A floor "
+    "above it stays dry. Over each stream stands its rate in bit/s/Hz."
+    "<math><msub><mi>p</mi><mi>i</mi></msub><mo>=</mo><mi>max</mi><mo>(</mo><mi>ν</mi><mo>−</mo>"
+    "<mn>1</mn><mo>/</mo><msubsup><mi>σ</mi><mi>i</mi><mn>2</mn></msubsup><mo>,</mo><mn>0</mn>"
+    "<mo stretchy='false'>)</mo></math>"
+).replace("<mo>(", "<mo stretchy='false'>(")
+
+
+class WaterFilling:
+    def __init__(self, theme: Theme) -> None:
+        self._canvas = canvas = Canvas(
+            theme, "water", "Stream, with its rate (bit/s/Hz)", "Power / noise"
+        )
+        self._streams, self._level = Source("x floor top y hatch text tip"), Source("x y")
+        shape: dict[str, Any] = {"x": "x", "width": 0.86, "line_color": None}
+        canvas.draw(
+            self._streams,
+            models.VBar,
+            "tip",
+            **shape,
+            top="floor",
+            fill_role="metal",
+            hatch_pattern="hatch",
+            hatch_role="card",
+            hatch_scale=9,
+        )
+        canvas.draw(
+            self._streams, models.VBar, "tip", **shape, bottom="floor", top="top", fill_role="water"
+        )
+        canvas.draw(self._level, models.Line, line_role="accent", line_width=2, line_dash=[6, 4])
+        canvas.write(self._streams, text_baseline="bottom", text_font_style="bold")
+        keys = [("■", "water", "power"), ("■", "metal", "floor")]
+        self.card = Card(canvas.plot, "Water-filling", _EXPLANATION, keys)
+
+    def show(self, result: ps.Result) -> None:
+        level, rows = result.water_level, []
+        ceiling = 1.35 * level or 1.0
+        streams = zip(result.noise_floors, result.powers, result.stream_rates, strict=True)
+        for stream, (floor, power, rate) in enumerate(streams, 1):
+            drawn = min(floor, ceiling)
+            tip = f"Stream {stream}\nnoise floor {f'{floor:.3g}' if math.isfinite(floor) else '∞'}"
+            tip += f"\npower {power:.3g}\nwater level {level:.3g}\nrate {rate:.3f} bit/s/Hz"
+            text = f"{rate:.{2 if len(result.powers) <= 5 else 1}f}" if power else "dry"
+            rows.append((stream, drawn, drawn + power, level, " " if power else "/", text, tip))
+        self._streams.rows(rows)
+        self._level.rows([(0.4, level), (len(rows) + 0.6, level)])
+        self._canvas.count_along_x(len(rows))
+        self._canvas.span("y", 0, ceiling)

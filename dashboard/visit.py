@@ -1,0 +1,95 @@
+"""One visitor's session: the state, the frame on show and the workers behind it."""
+
+from __future__ import annotations
+
+import threading
+import time
+from functools import partial
+from typing import Any
+
+import param
+
+from .background import Post, Worker
+from .solving import Frame, Request, frames
+from .state import State
+from .theme import Theme
+
+_DIM_SECONDS = 0.08  # a quicker answer would only make the page flicker
+
+
+class Visit(param.Parameterized):
+    """Keeps `frame` in step with the state. Nothing here is shared between visitors."""
+
+    frame = param.Parameter(doc="The last good Frame; None before the first.")
+    stale = param.Boolean(False, doc="Whether the controls have moved on from the frame.")
+    message = param.String("", doc="What went wrong last, as plain text.")
+
+    def __init__(self, state: State, post: Post) -> None:
+        super().__init__()
+        self.state, self.theme, self._post = state, Theme(state.theme), post
+        self._workers: list[Worker] = []
+        self._dimmer: threading.Timer | None = None
+        self._request: Request | None = None
+        self.solver = self.worker()
+        state.param.watch(self._solve, list(State.SOLVING))
+
+    def worker(self) -> Worker:
+        """A worker whose errors reach the page and whose work ends with the visit."""
+        self._workers.append(Worker(self._post, self.fail))
+        return self._workers[-1]
+
+    def fail(self, message: str) -> None:
+        """Show an error, and keep the last good view."""
+        self.param.update(message=message, stale=not self.current)
+
+    @property
+    def current(self) -> bool:
+        """Whether the frame belongs to the controls' present values."""
+        return self.frame is not None and self.frame.request == self._request
+
+    @property
+    def on_link(self) -> bool:
+        """Whether the frame shows the present link, if perhaps not the latest coders."""
+        return (
+            self.frame is not None
+            and self._request is not None
+            and self._request.same_link(self.frame.request)
+        )
+
+    def preview(self, seconds: float) -> None:
+        """Show what can be solved within `seconds`, on this thread's time, and stop there."""
+        deadline = time.monotonic() + seconds
+        self._solve()
+        while self.solver.deliver(wait=max(deadline - time.monotonic(), 0)):
+            pass
+        self.solver.cancel()
+
+    def resume(self) -> None:
+        """Go on with the schemes that `preview` or `halt` left unsolved."""
+        if not self.current or self.frame.pending:
+            self._solve()
+
+    def halt(self) -> None:
+        """Stop all of this visitor's work."""
+        for worker in self._workers:
+            worker.cancel()
+
+    def _solve(self, *events: Any) -> None:
+        if events:
+            self.message = ""
+        self._request = Request.of(self.state)
+        self.solver.submit(partial(frames, self._request, self.frame), self._show)
+        if self._dimmer is None:
+            self._dimmer = threading.Timer(_DIM_SECONDS, self._post, [self._dim])
+            self._dimmer.start()
+
+    def _dim(self) -> None:
+        if self._dimmer is not None:
+            self._dimmer, self.stale = None, not self.current
+
+    def _show(self, frame: Frame) -> None:
+        if self._dimmer is not None:
+            self._dimmer.cancel()
+            self._dimmer = None
+        message = self.message or next(iter(frame.errors.values()), "")
+        self.param.update(frame=frame, stale=False, message=message)

@@ -1,0 +1,155 @@
+"""A dashboard server on loopback, and a visitor who drives it in Chromium."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlencode, urlparse
+
+from playwright.sync_api import expect, sync_playwright
+
+from ..support import ROOT
+
+PANEL = [sys.executable, "-m", "panel", "serve"]
+expect.set_options(timeout=20_000)
+
+
+class Server:
+    def __init__(self, process, url, log):
+        self.process, self.url, self._log = process, url, log
+
+    @property
+    def log(self):
+        return self._log.read_text()
+
+
+@contextmanager
+def serve(command=(*PANEL, "dashboard"), cwd=ROOT, path="dashboard", **environment):
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder) / "server.log"
+        with log.open("w") as output:
+            process = subprocess.Popen(
+                [*command, "--port", str(port), "--address", "127.0.0.1"],
+                cwd=cwd,
+                env=os.environ | environment,
+                stdout=output,
+                stderr=subprocess.STDOUT,
+            )
+        try:
+            for _ in range(600):
+                assert process.poll() is None, log.read_text()
+                try:
+                    urllib.request.urlopen(
+                        f"http://localhost:{port}/static/js/bokeh.min.js"
+                    ).close()
+                    break
+                except OSError:
+                    time.sleep(0.1)
+            yield Server(process, f"http://localhost:{port}/{path}", log)
+        finally:
+            process.kill()
+            process.wait()
+
+
+def system_chromium():
+    """The installed browser; None leaves it to Playwright's own."""
+    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=system_chromium())
+        yield browser
+        browser.close()
+
+
+_PLOT = "Bokeh.documents[0].get_model_by_name(name)"
+_DATA = f"""([name, column]) => {{
+    const sources = {_PLOT}?.renderers.map((renderer) => renderer.data_source.data) ?? [];
+    const plain = (values) => Array.from(values, (v) => ArrayBuffer.isView(v) ? Array.from(v) : v);
+    const tables = sources.filter((data) => !column || column in data).map((data) =>
+        Object.fromEntries(Object.entries(data).map(([key, values]) => [key, plain(values)])));
+    return column ? tables[0] : tables;
+}}"""
+_PLACE = f"""([name, x, y]) => {{
+    const view = Bokeh.index.find_one({_PLOT});
+    view.el.scrollIntoView({{block: "nearest"}});
+    const box = view.el.getBoundingClientRect();
+    return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)];
+}}"""
+
+
+class Visitor:
+    """One tab. `problems` collects console errors and requests to any other host."""
+
+    def __init__(self, browser, url, size=(1366, 768), **options):
+        self.url, self.problems = url, []
+        self.context = browser.new_context(
+            viewport={"width": size[0], "height": size[1]}, **options
+        )
+        self.page = page = self.context.new_page()
+        page.on("pageerror", lambda error: self.problems.append(str(error)))
+        page.on("console", lambda m: m.type == "error" and self.problems.append(m.text))
+        page.on("request", self._check_host)
+
+    def _check_host(self, request):
+        address = urlparse(request.url)
+        if address.scheme.startswith("http") and address.netloc != urlparse(self.url).netloc:
+            self.problems.append(f"request to {request.url}")
+
+    def open(self, settled=True, **query):
+        self.page.goto(f"{self.url}?{urlencode(query)}")
+        self.page.wait_for_function("window.pixelsimCopy && Bokeh.documents[0].is_idle")
+        if settled:
+            self.settle()
+        return self
+
+    def settle(self):
+        expect(self.page.locator('.headline[data-pending="0"]')).to_be_visible()
+
+    def expect_rate(self, rate):
+        expect(self.page.locator(".rate")).to_have_text(f"{rate:.2f}")
+
+    def slider(self, title):
+        return self.page.locator(".bk-input-group", has_text=title).locator(".noUi-handle")
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def tab(self, name, plot=None):
+        self.press(name)
+        if plot:
+            self.page.wait_for_function(
+                f"(name) => {{ const plot = {_PLOT};"
+                " return Bokeh.index.query_one((view) => view.model == plot)?.has_finished() }",
+                arg=plot,
+            )
+
+    def data(self, plot, column=None):
+        """The plot's first table that has the column, or all of its tables."""
+        return self.page.evaluate(_DATA, [plot, column])
+
+    def point(self, plot, column, row):
+        table = self.data(plot, column)
+        return self.page.evaluate(_PLACE, [plot, table["x"][row], table["y"][row]])
+
+    def click(self, plot, column, row):
+        self.page.mouse.click(*self.point(plot, column, row))
+
+    def until(self, condition, seconds=20):
+        deadline = time.monotonic() + seconds
+        while not (value := condition()):
+            assert time.monotonic() < deadline, "the page never got there"
+            self.page.wait_for_timeout(40)
+        return value
