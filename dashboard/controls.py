@@ -66,7 +66,8 @@ def _beyond_the_paper(state: State) -> Iterator[Any]:
 
     yield slider("spacing", "Antenna spacing (λ)", 0.05, end=max(2, state.spacing))
     yield text('<p class="muted">Coupling between boards is ignored.</p>')
-    yield widget(widgets.Checkbox, state.param.realized, label="Pay for mismatch and loss")
+    scales = {"Normalized": False, "Realized (lossy)": True}
+    yield widget(widgets.Select, state.param.realized, label="Patterns", options=scales)
     kinds = {"Ideal": "ideal", "PIN diodes": "pin"}
     yield widget(widgets.Select, state.param.switch_type, label="Switches", options=kinds)
     kinds = {"Rich scattering": "rayleigh", "Clusters": "clustered", "Line of sight": "rician"}

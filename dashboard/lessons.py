@@ -45,7 +45,7 @@ LESSONS = (
             "switches": 1,
             "n_tx": 1,
             "n_rx": 1,
-            "seed": 0,
+            "seed": 1,
             "solver": "yours",
             "yours": "b0-b0",
             "tab": "cause",
@@ -54,8 +54,8 @@ LESSONS = (
     Lesson(
         "Why equal coders give rank one",
         "The antennas of one end sit at the same spot, so equal coders see the same channel. The "
-        "second singular value is zero and its stream stays dry, even at 20 dB. Flip one switch "
-        "at each end to open it.",
+        "second singular value is zero and its stream stays dry, even at 20 dB. Flip switch 2 "
+        "of one antenna at each end to open it.",
         {"snr_db": 20.0, "solver": "all-on"},
     ),
     Lesson(
@@ -71,7 +71,7 @@ LESSONS = (
         "From this one start, alternating optimization stops more than 1 bit/s/Hz under the "
         "optimum. Hover over the switches: every single flip loses, so it has nowhere to go. "
         "The Replay tab shows how it got here.",
-        {"snr_db": 10.0, "switches": 5, "solver": "ao", "starts": 1, "seed": 0},
+        {"snr_db": 10.0, "switches": 5, "solver": "ao", "starts": 1},
     ),
     Lesson(
         "What more switches buy",

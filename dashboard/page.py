@@ -10,7 +10,7 @@ from typing import Any
 import panel as pn
 from bokeh.document import Document
 from bokeh.events import DocumentReady
-from bokeh.models import CustomJS
+from bokeh.models import CustomJS, Spacer
 
 from . import url
 from .controls import sidebar
@@ -37,8 +37,7 @@ _WATCH_MS = 1000
 # Panel's own URL sync adds a history entry for each move of a slider.
 _SET_ADDRESS = """
 clearTimeout(window.pixelsimAddress);
-window.pixelsimQuery = "?" + cb_obj.tags[0];
-window.pixelsimAddress = setTimeout(() => history.replaceState(null, "", window.pixelsimQuery), 50);
+window.pixelsimAddress = setTimeout(() => history.replaceState(null, "", "?" + cb_obj.tags[0]), 50);
 """
 
 
@@ -48,6 +47,7 @@ class Page(pn.viewable.Viewer):
     def __init__(self, visit: Visit) -> None:
         super().__init__()
         self._visit, self.tabs = visit, dict[str, Tab]()
+        self._panes: dict[str, pn.Column] = {}
         state = visit.state
         self._headline, self._notes = text(), text()
         self._edits = box("bar", button("Undo", state.undo), button("Reset", state.reset))
@@ -57,9 +57,11 @@ class Page(pn.viewable.Viewer):
         menu = widget(
             pn.widgets.RadioButtonGroup, state.param.tab, options=names, css_classes=["tabs"]
         )
-        main = box("main", self._top, menu, self._notes, self._body)
+        # A plain Bokeh model: a change to one of Panel's makes it walk the whole page.
+        self._address = Spacer(visible=False)
+        self._address.js_on_change("tags", CustomJS(code=_SET_ADDRESS))
+        main = box("main", self._top, menu, self._notes, self._body, self._address)
         self._root = box("page", sidebar(state), main, styles=visit.theme.variables)
-        self._root.jscallback(tags=_SET_ADDRESS)
 
         visit.param.watch(self._draw, ["frame", "stale"])
         visit.param.watch(self._annotate, "message")
@@ -76,13 +78,17 @@ class Page(pn.viewable.Viewer):
 
     def _open_tab(self, *events: Any) -> None:
         name = self._visit.state.tab
-        for tab in self.tabs.values():
-            tab.leave()
-        if name not in self.tabs:
-            self.tabs[name] = _TABS[name](self._visit)
         with pn.io.hold():
+            # Closed tabs stay in the document: Bokeh drops the events of a plot that left it.
+            for other, tab in self.tabs.items():
+                self._panes[other].visible = other == name
+                tab.leave()
+            if name not in self.tabs:
+                self.tabs[name] = _TABS[name](self._visit)
+                self._panes[name] = box("stack", self.tabs[name].layout)
             self._draw()
-            self._body.objects = [self.tabs[name].layout]
+            if len(self._body) < len(self._panes):
+                self._body.append(self._panes[name])
 
     def _draw(self, *events: Any) -> None:
         visit = self._visit
@@ -112,7 +118,7 @@ class Page(pn.viewable.Viewer):
             self._root.styles = self._visit.theme.variables
 
     def _set_address(self, *events: Any) -> None:
-        self._root.tags = [url.encode(self._visit.state)]
+        self._address.tags = [url.encode(self._visit.state)]
 
 
 def _post(document: Document, callback: Callable[[], None]) -> None:
@@ -125,14 +131,11 @@ def _follow_connection(document: Document, visit: Visit) -> None:
     context = document.session_context
 
     def check() -> None:
-        if context.session.connection_count == 0:
+        if context.session is not None and context.session.connection_count == 0:
             visit.halt()
 
-    def begin(event: DocumentReady) -> None:
-        visit.resume()
-        document.add_periodic_callback(check, _WATCH_MS)
-
-    document.on_event(DocumentReady, begin)
+    document.add_periodic_callback(check, _WATCH_MS)
+    document.on_event(DocumentReady, lambda event: visit.resume())
     document.on_session_destroyed(lambda context: visit.halt())
 
 

@@ -47,16 +47,21 @@ def widget(kind: Any, parameter: param.Parameter | None = None, **options: Any) 
     options = {"margin": 0, "stylesheets": [asset("widgets.css")], **options}
     if "width" not in options and not issubclass(kind, pn.widgets.Button | pn.widgets.FileDownload):
         options.setdefault("sizing_mode", "stretch_width")
-    if parameter is None:
-        return kind(**options)
     if "description" in kind.param:
         options.setdefault("description", None)
-    return kind.from_param(parameter, **options)
+    made = kind(**options) if parameter is None else kind.from_param(parameter, **options)
+    made._debounce = 5  # ms. Panel's 50 would delay every paint, and workers coalesce drags anyway
+    return made
 
 
 def button(label: str, action: Callable[[], Any], **options: Any) -> pn.widgets.Button:
     """A button that calls `action`."""
-    return widget(pn.widgets.Button, label=label, on_click=lambda event: action(), **options)
+
+    def click(event: Any) -> None:
+        with pn.io.hold():  # Panel runs clicks without the lock that Bokeh's own models need
+            action()
+
+    return widget(pn.widgets.Button, label=label, on_click=click, **options)
 
 
 def fold(label: str, build: Callable[[], Iterable[Any]]) -> pn.Column:
@@ -90,8 +95,8 @@ class Card:
         save = f'<button data-save="{self.plot.id}">PNG</button>' if self.plot else ""
         self.heading.object = (
             f'<div class="heading"><h2>{escape(self._title)}</h2><div class="keys">{entries}</div>'
-            f'<button aria-label="Explain" class="ask">?</button><div class="help">{self._explanation}</div>'
-            f"{save}</div>"
+            '<button aria-label="Explain" class="ask">?</button>'
+            f'<div class="help">{self._explanation}</div>{save}</div>'
         )
 
     def at(self, area: str, kind: str = "") -> pn.Column:

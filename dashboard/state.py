@@ -50,7 +50,9 @@ class State(param.Parameterized):
     n_rx = param.Integer(2, bounds=(1, MAX_ANTENNAS))
     solver: Any = param.Selector(default="exact", objects=[*ps.SOLVERS, YOURS])
     seed = param.Integer(0, bounds=(0, MAX_SEED))
-    yours = param.String("", regex=rf"({_CODERS}-{_CODERS})?\Z", doc="coders like b01.b11-b00.b10")
+    yours = param.String(
+        "", regex=rf"\A({_CODERS}-{_CODERS})?\Z", doc="coders like b01.b11-b00.b10"
+    )
 
     budget = param.Number(1.0, bounds=(0.001, 60))
     solver_seed = param.Integer(0, bounds=(0, MAX_SEED))

@@ -31,7 +31,8 @@ class Visit(param.Parameterized):
         self._dimmer: threading.Timer | None = None
         self._request: Request | None = None
         self.solver = self.worker()
-        state.param.watch(self._solve, list(State.SOLVING))
+        # Last of all watchers, so that the others do not run against a solver's clock.
+        state.param.watch(self._solve, list(State.SOLVING), precedence=9)
 
     def worker(self) -> Worker:
         """A worker whose errors reach the page and whose work ends with the visit."""

@@ -20,9 +20,9 @@ from ..visit import Visit
 from .base import Tab
 
 _EXPLANATION = (
-    "The green area is the power that the channel offers from each direction, given the other "
-    "end's coders and as finely as this antenna can resolve it. A good coder points its lobes "
-    "there, though phase and polarization count too."
+    "The green area is the power that the channel offers from each direction, on a linear scale, "
+    "given the other end's coders and as finely as this antenna can resolve it. A good coder "
+    "points its lobes there, though phase and polarization count too."
 )
 
 
@@ -40,7 +40,7 @@ class Cause(Tab):
         self._smith, self._water = Smith(self.theme), WaterFilling(self.theme)
         self.layout = grid(
             "boards smith / patterns water",
-            "2.5fr 1fr",
+            "2.8fr 1fr",
             self._boards.card.at("boards"),
             self._smith.card.at("smith"),
             self._patterns.card.at("patterns"),

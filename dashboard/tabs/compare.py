@@ -37,7 +37,9 @@ class Compare(Tab):
         super().__init__(visit)
         self._worker, self._results = visit.worker(), list[ps.Result]()
         self._rates: np.ndarray | None = None
-        self._boards = [boards.Boards(visit, partial(self._edit, side), side) for side in _SIDES]
+        self._boards = [
+            boards.Boards(visit, partial(self._edit, side), side, compact=True) for side in _SIDES
+        ]
         self._patterns, self._spread = Patterns(self.theme, overlay=True), Distribution(self.theme)
         self._summary = text()
         menus = [scheme_choice(self.state, side, side.capitalize(), width=210) for side in _SIDES]

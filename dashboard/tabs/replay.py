@@ -50,7 +50,7 @@ class Replay(Tab):
             box("bar", self._play, back, on, self._slider, self._readout),
             grid(
                 "boards progress / patterns progress",
-                "1.7fr 1fr",
+                "2fr 1fr",
                 self._boards.card.at("boards"),
                 self._patterns.card.at("patterns"),
                 self._progress.card.at("progress"),

@@ -32,8 +32,8 @@ class Share(Tab):
         self.layout = box(
             "card stack",
             text(
-                "<p>The address holds this whole view, your coders included. A plot saves "
-                "as a picture from its PNG button. The script reproduces every rate on the page.</p>"
+                "<p>The address holds this whole view, your own coders included. A plot's PNG "
+                "button saves it as a picture. The script reproduces every rate on the page.</p>"
             ),
             box(
                 "bar", link, script, self._download("CSV", to_csv), self._download("JSON", to_json)

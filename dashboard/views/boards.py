@@ -35,6 +35,7 @@ class Boards:
     Args:
         on_flip: Takes the coders with one switch flipped.
         currents: Whether to paint the surface current on the metal.
+        compact: Whether captions must keep to one line.
     """
 
     def __init__(
@@ -43,8 +44,10 @@ class Boards:
         on_flip: Callable[[Pair], None],
         name: str = "boards",
         currents: bool = False,
+        compact: bool = False,
     ) -> None:
         self._visit, self._on_flip, self._currents = visit, on_flip, currents
+        self._compact = compact
         self._coders: Pair | None = None
         self._places = np.empty((0, 2))
         self._names: list[str] = []
@@ -52,7 +55,7 @@ class Boards:
         self._reach = 0.0
         self._metal, self._images = Source("x y width height"), Source("image x y dw dh")
         self._feeds, self._captions = Source("x y radius tip"), Source("x y text")
-        self._switches = Source("x y radius on differs text tip")
+        self._switches = Source("x y radius on differs text tip ring")
         self._cursor = Source("x y radius")
 
         canvas = Canvas(visit.theme, name)
@@ -94,11 +97,13 @@ class Boards:
         canvas.draw(
             self._switches,
             models.Circle,
-            radius="radius",
-            line_role="mark",
-            line_alpha="differs",
-            line_width=8,
-            fill_role="card",
+            radius="ring",
+            line_color=None,
+            fill_role="mark",
+            fill_alpha="differs",
+        )
+        canvas.draw(
+            self._switches, models.Circle, radius="radius", line_color=None, fill_role="card"
         )
         canvas.draw(
             self._switches,
@@ -111,7 +116,7 @@ class Boards:
             line_width=1.5,
         )
         self._numbers = canvas.write(
-            self._switches, text_font_size="0.8rem", text_font_style="bold", text_color=None
+            self._switches, text_font_size="0.8em", text_font_style="bold", text_color=None
         )
         canvas.draw(
             self._cursor,
@@ -179,8 +184,16 @@ class Boards:
                 ports = drawn.gaps[drawn.ports] + (x, y)
                 reflected = f"{amplitude_db(antenna.reflection(coder)):.1f} dB".replace("-", "−")
                 feeds.append((*ports[0], radius * 1.15, f"{name} feed\nreflects {reflected}"))
-                bits = f"  {bit_string(coder)[1:]}" if len(coder) <= 8 else ""
-                captions.append((x, y - 0.52, f"{name}{bits}  {reflected}" if roomy else name))
+                bits = f"  {bit_string(coder)[1:]}" if len(coder) <= 10 else ""
+                captions.append(
+                    (
+                        x,
+                        y - 0.52,
+                        name
+                        + bits * roomy
+                        + f"\nreflects {reflected}" * (roomy and not self._compact),
+                    )
+                )
                 for s, bit in enumerate(coder):
                     port = f" ({antenna.port_names[s + 1]})" if antenna.port_names else ""
                     tip = f"{name}, switch {s + 1}{port}: {'off' if bit else 'on'} ({bit})"
@@ -189,12 +202,21 @@ class Boards:
                     differs = reference is not None and reference[side][s, index] != bit
                     number = str(s + 1) if numbered and not self._currents else ""
                     switches.append(
-                        (*ports[s + 1], radius, 1 - int(bit), int(differs), number, tip)
+                        (
+                            *ports[s + 1],
+                            radius,
+                            1 - int(bit),
+                            int(differs),
+                            number,
+                            tip,
+                            1.4 * radius,
+                        )
                     )
                     self._names.append(tip.replace("\n", "; "))
         self._places = np.reshape([row[:2] for row in switches], (-1, 2))
         low, high = (
-            centers.min(axis=0) - (0.55, 0.5 + caption_room(link)),
+            centers.min(axis=0)
+            - (0.55, 0.5 + caption_room(link) + 0.1 * (roomy and not self._compact)),
             centers.max(axis=0) + 0.53,
         )
         self._frame.rows([low, high])

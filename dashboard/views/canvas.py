@@ -14,7 +14,7 @@ from pixelsim.palette import LOOKS
 from ..theme import Theme
 
 FONT = "system-ui, Segoe UI, Helvetica, Arial, sans-serif"
-SMALL = "0.88rem"
+SMALL = "0.88em"
 
 
 class Source:

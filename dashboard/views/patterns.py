@@ -9,13 +9,13 @@ import numpy as np
 from bokeh import models
 
 import pixelsim as ps
-from pixelsim.insight import amplitude_db, pattern_db
+from pixelsim.insight import pattern_db
 from pixelsim.palette import LOOKS
 
 from ..parts import Card
 from ..theme import Theme
 from .canvas import Canvas, Source, antenna_names, caption_room, tiles
-from .polar import KEYS, Curves, PolarGrid, outline
+from .polar import KEYS, Curves, PolarGrid, lobe, outline
 
 _EXPLANATION = (
     "Power by azimuth, in dB over an omnidirectional antenna; rings are 10 dB apart. The pattern "
@@ -54,8 +54,10 @@ class Patterns:
         self._curves.show(
             everywhere, patterns, [LOOKS[r.solver].color for r in results for _ in names]
         )
-        offers: Any = [] if offered is None else amplitude_db(np.sqrt(offered)).T
-        self._offers.rows(list(map(outline, centers, offers)))
+        offers: Any = (
+            [] if offered is None else (offered / np.maximum(offered.max(axis=0), 1e-300)).T
+        )
+        self._offers.rows(list(map(lobe, centers, offers)))
 
         # About 36 points a curve carry the tooltips.
         levels, angles = pattern_db(patterns), link.antenna.azimuths_deg

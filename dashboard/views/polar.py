@@ -18,8 +18,13 @@ KEYS: list[Key] = [("━", "accent", "vertical"), ("┅", "mark", "horizontal")]
 
 
 def outline(center: np.ndarray, decibels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """x and y of a closed curve through (K,) levels at equally spaced azimuths."""
-    radius = RADIUS * np.clip((decibels - FLOOR_DB) / (TOP_DB - FLOOR_DB), 0, 1.06)
+    """`lobe` for levels in dB."""
+    return lobe(center, np.clip((decibels - FLOOR_DB) / (TOP_DB - FLOOR_DB), 0, 1.06))
+
+
+def lobe(center: np.ndarray, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """x and y of a closed curve through (K,) shares of the outer ring's radius."""
+    radius = RADIUS * shares
     points = np.append(radius, radius[0]) * np.exp(2j * np.pi * np.linspace(0, 1, len(radius) + 1))
     return (center[0] + points.real).astype(np.float32), (center[1] + points.imag).astype(
         np.float32
@@ -46,7 +51,7 @@ class PolarGrid:
         canvas.write(self._captions, text_baseline="top")
         scale = canvas.write(
             self._scale,
-            text_font_size="0.75rem",
+            text_font_size="0.75em",
             text_role="muted",
             background_fill_role="card",
             background_fill_alpha=0.75,
@@ -68,7 +73,7 @@ class PolarGrid:
         self._captions.rows(
             [(x, y - 0.53, text) for (x, y), text in zip(centers, captions, strict=True)]
         )
-        self._frame.rows([centers.min(axis=0) - (0.55, 0.5 + room), centers.max(axis=0) + 0.55])
+        self._frame.rows([centers.min(axis=0) - (0.61, 0.5 + room), centers.max(axis=0) + 0.61])
         x, y = centers[0]
         labels = [
             (x, y + r, f"{level} dB".replace("-", "−"))
@@ -81,16 +86,22 @@ class Curves:
     """Patterns in both polarizations: vertical solid and horizontal dashed."""
 
     def __init__(self, canvas: Canvas, name: str, width: float = 2.5, by_scheme: bool = False):
-        self._sources = Source("xs ys color"), Source("xs ys color")
+        self._sources = Source("xs ys color width"), Source("xs ys color width")
+        self._width = width
         for source, role, dash in zip(
             self._sources, ("accent", "mark"), ("solid", [5, 3]), strict=True
         ):
             color = {"line_color": "color"} if by_scheme else {"line_role": role}
-            lines = canvas.draw(source, models.MultiLine, line_width=width, line_dash=dash, **color)
+            lines = canvas.draw(
+                source, models.MultiLine, line_width="width", line_dash=dash, **color
+            )
             lines.name = f"{name}-{role}"
 
     def show(self, centers: np.ndarray, patterns: np.ndarray, colors: Sequence[str] = ()) -> None:
-        """Draw (2K, n) patterns around (n, 2) centers."""
+        """Draw (2K, n) patterns around (n, 2) centers, in one color each if they are by scheme."""
+        colors = colors or [""] * len(centers)
+        # The lower of two overlaid schemes is wider, so that it shows where they agree.
+        widths = [self._width * (1 if color == colors[-1] else 2.2) for color in colors]
         for source, levels in zip(self._sources, pattern_db(patterns), strict=True):
-            curves = map(outline, centers, levels.T)
-            source.rows([(*curve, colors[i] if colors else "") for i, curve in enumerate(curves)])
+            curves = zip(map(outline, centers, levels.T), colors, widths, strict=True)
+            source.rows([(*curve, color, width) for curve, color, width in curves])

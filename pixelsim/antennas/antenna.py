@@ -93,6 +93,8 @@ class Antenna:
             raise ValueError(
                 f"off_impedance must be a number of ohms other than 0 and on_impedance, got {off!r}"
             )
+        if min(complex(on).real, complex(off).real) < 0:
+            raise ValueError(f"a switch cannot have negative resistance, got {on!r} and {off!r}")
         if self.board is not None and len(self.board.switches) != self.n_switches:
             raise ValueError(
                 f"board has {len(self.board.switches)} switches, impedance {self.n_switches}"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..capacity import capacity_ceiling
+from ..link import Link
 from .problem import Problem
 
 _TABLE_ENTRIES = 2**14
@@ -32,14 +33,25 @@ def entry_count(problem: Problem) -> int:
     return len(tx) * len(rx) * 2 ** int(problem.sizes[0] + problem.sizes[-1])
 
 
+def spectral_bound(largest: float, link: Link) -> float:
+    """A rate that no patterns of norm ≤ 1 beat on a channel whose 2-norm is `largest`.
+
+    H = X_Rᴴ C X_T, so a stream's SNR is at best p·a·b·largest², where the p, a and b of all
+    streams add up to P, N_T and N_R. The best case shares each equally among k streams.
+    """
+    k = np.arange(1, min(link.n_tx, link.n_rx) + 1)
+    snr = link.power * link.n_tx * link.n_rx * largest**2 / k**3
+    return float(np.max(k * np.log1p(snr)) / np.log(2))
+
+
 def general_bound(problem: Problem) -> float:
-    """A rate in bit/s/Hz that no state beats: that of a channel whose every entry is largest."""
+    """A rate in bit/s/Hz that no state beats."""
     link = problem.link
-    largest = largest_entry(problem)
-    if entry_count(problem) <= _TABLE_ENTRIES:
-        try:
-            largest = np.abs(entry_table(problem)[0]).max()
-        except ValueError:  # a coder that the scheme never used has no pattern
-            problem.tableaux.fault[:] = 0
-    power = link.n_tx * link.n_rx * largest**2
-    return float(capacity_ceiling(power, link.power, min(link.n_tx, link.n_rx)))
+    bound = spectral_bound(largest_entry(problem), link)
+    if entry_count(problem) > _TABLE_ENTRIES:
+        return bound
+    try:
+        power = link.n_tx * link.n_rx * np.abs(entry_table(problem)[0]).max() ** 2
+    except ValueError:  # a coder that the scheme never used has no pattern
+        return bound
+    return min(bound, float(capacity_ceiling(power, link.power, min(link.n_tx, link.n_rx))))

@@ -34,10 +34,8 @@ def obstacle(link: Link) -> str:
     if _table_size(link) <= MAX_ENTRIES:
         return ""
     switches = max(link.tx.shape[0], link.rx.shape[0])
-    return (
-        f"exact cannot tabulate this link: S = {switches} needs a table of about "
-        f"2^{math.log2(_table_size(link)):.0f} entries, and the limit is 2^24 (S = 12)"
-    )
+    limit = "its limit is S = 12" if link.spacing == 0 else "spaced antennas need a table each"
+    return f"exact cannot tabulate S = {switches} ({limit})"
 
 
 def cost(link: Link) -> float:

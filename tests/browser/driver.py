@@ -2,13 +2,14 @@
 
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import sys
 import tempfile
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlencode, urlparse
 
@@ -43,6 +44,7 @@ def serve(command=(*PANEL, "dashboard"), cwd=ROOT, path="dashboard", **environme
                 env=os.environ | environment,
                 stdout=output,
                 stderr=subprocess.STDOUT,
+                start_new_session=True,
             )
         try:
             for _ in range(600):
@@ -56,7 +58,8 @@ def serve(command=(*PANEL, "dashboard"), cwd=ROOT, path="dashboard", **environme
                     time.sleep(0.1)
             yield Server(process, f"http://localhost:{port}/{path}", log)
         finally:
-            process.kill()
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)  # with the helpers that it started
             process.wait()
 
 
@@ -74,16 +77,16 @@ def chromium():
         browser.close()
 
 
-_PLOT = "Bokeh.documents[0].get_model_by_name(name)"
+_VIEW = "Bokeh.index.query_one((view) => view.model.name == name && view.el?.checkVisibility())"
 _DATA = f"""([name, column]) => {{
-    const sources = {_PLOT}?.renderers.map((renderer) => renderer.data_source.data) ?? [];
+    const sources = {_VIEW}?.model.renderers.map((each) => each.data_source.data) ?? [];
     const plain = (values) => Array.from(values, (v) => ArrayBuffer.isView(v) ? Array.from(v) : v);
     const tables = sources.filter((data) => !column || column in data).map((data) =>
         Object.fromEntries(Object.entries(data).map(([key, values]) => [key, plain(values)])));
     return column ? tables[0] : tables;
 }}"""
 _PLACE = f"""([name, x, y]) => {{
-    const view = Bokeh.index.find_one({_PLOT});
+    const view = {_VIEW};
     view.el.scrollIntoView({{block: "nearest"}});
     const box = view.el.getBoundingClientRect();
     return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)];
@@ -130,11 +133,7 @@ class Visitor:
     def tab(self, name, plot=None):
         self.press(name)
         if plot:
-            self.page.wait_for_function(
-                f"(name) => {{ const plot = {_PLOT};"
-                " return Bokeh.index.query_one((view) => view.model == plot)?.has_finished() }",
-                arg=plot,
-            )
+            self.page.wait_for_function(f"(name) => {_VIEW}?.has_finished()", arg=plot)
 
     def data(self, plot, column=None):
         """The plot's first table that has the column, or all of its tables."""

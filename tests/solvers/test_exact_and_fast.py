@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
+from scipy.optimize import minimize
 
 import pixelsim as ps
 from pixelsim.solvers import baselines, exact
+from pixelsim.solvers.bounds import spectral_bound
 from pixelsim.solvers.problem import Problem
 
 from ..support import PIXEL_SOLVERS, brute_force, builtin_link, random_antenna, random_link
@@ -112,3 +114,15 @@ def test_a_long_chain_of_rank_one_updates_matches_a_fresh_solve(antenna):
     basis = problem._ends[0].basis
     for row in [2**14, *np.random.default_rng(0).integers(0, 2**15, 100)]:
         assert np.abs(basis @ coordinates[row] - antenna.pattern(coders[row])).max() < 1e-8
+
+
+@pytest.mark.parametrize("snr_db", [-10, -3, 0, 2, 5, 10, 30])
+def test_the_spectral_bound_is_what_an_optimizer_finds_over_free_patterns(snr_db):
+    link, rng = builtin_link(0, 3, 4, snr_db), np.random.default_rng(0)
+
+    def loss(values):
+        patterns = values.reshape(3, 7) / np.linalg.norm(values.reshape(3, 7), axis=0)
+        return -ps.water_fill(patterns[:, 3:].T @ patterns[:, :3], link.power).rate
+
+    best = max(-minimize(loss, rng.normal(size=21), tol=1e-3).fun for _ in range(6))
+    assert best - 1e-9 <= spectral_bound(1.0, link) < best + 0.01

@@ -1,0 +1,42 @@
+PYTHON ?= python3
+PORT ?= 5006
+BIN := .venv/bin
+
+.PHONY: serve test lint bench browser
+
+serve: .venv/app
+	$(BIN)/pixelsim serve --port $(PORT)
+
+test: .venv/dev browser
+	$(BIN)/pytest
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Choose parts with, for example, make bench PARTS="solvers page".
+bench: .venv/bench browser
+	$(BIN)/python -m tests.benchmarks $(PARTS)
+
+# The system's Chromium if there is one or root can get it; otherwise Playwright's own.
+browser: .venv/dev
+	@if $(BIN)/python -c "from tests.browser.driver import system_chromium as c; exit(not c())"; then :; \
+	elif [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; then \
+		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium; \
+	else $(BIN)/playwright install chromium; fi
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/app: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet -e .
+	touch $@
+
+.venv/dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet -e ".[dev]"
+	touch $@ .venv/app
+
+.venv/bench: pyproject.toml | .venv/dev
+	$(BIN)/pip install --quiet -e ".[bench]"
+	touch $@

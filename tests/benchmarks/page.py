@@ -1,0 +1,68 @@
+"""The dashboard against a bare Panel page, in the same browser."""
+
+import numpy as np
+
+from ..browser.driver import PANEL, Visitor, chromium, serve
+from .report import table
+
+# From the key going down to the end of the frame in which the plot has painted its new data.
+_KEY_TO_PAINT = """(name) => {
+    const plot = Bokeh.documents[0].get_model_by_name(name);
+    const view = Bokeh.index.find_one(plot);
+    window.lag = new Promise((resolve) => {
+        let pressed, changed = false;
+        const start = (event) => { pressed = event.timeStamp; };
+        document.addEventListener("keydown", start, {once: true, capture: true});
+        const data = plot.renderers[0].data_source.properties.data.change;
+        const mark = () => { changed = true; };
+        const painted = () => {
+            if (!changed) return;
+            data.disconnect(mark);
+            view.repainted.disconnect(painted);
+            setTimeout(() => resolve(performance.now() - pressed));
+        };
+        data.connect(mark);
+        view.repainted.connect(painted);
+    });
+}"""
+_LOADED = """() => window.Bokeh?.documents[0]?.is_idle
+    && [...Bokeh.index.query((view) => view.model.type.match(/^(Plot|Figure)$/))]
+        .filter((view) => view.has_finished()).length >= 6
+    && performance.now()"""
+
+
+def _key_to_paint(visitor, plot, key):
+    visitor.page.evaluate(_KEY_TO_PAINT, plot)
+    visitor.slider("SNR").press(key)
+    lag = visitor.page.evaluate("window.lag")
+    visitor.page.wait_for_timeout(500)
+    return lag
+
+
+def _load(visitor, query=""):
+    visitor.page.goto(visitor.url + query)
+    milliseconds = visitor.page.wait_for_function(_LOADED).json_value()
+    visitor.page.wait_for_timeout(700)
+    return milliseconds
+
+
+def main(presses=20, loads=7):
+    bare_app = serve((*PANEL, "tests/benchmarks/bare.py"), path="bare")
+    with serve() as ours, bare_app as bare, chromium() as browser:
+        pages = Visitor(browser, bare.url), Visitor(browser, ours.url)
+        # The two pages take turns, so that a drift of the machine's speed hits both.
+        times = np.median([[_load(page) for page in pages] for _ in range(loads + 1)][1:], axis=0)
+        rows = [("load a warm server's page", *times, 2.0)]
+        for case, query in (("opening setting", ""), ("exact, S = 6", "?switches=6")):
+            _load(pages[1], query)
+            keys = ["ArrowRight", "ArrowLeft"] * (presses // 2)
+            lags = [
+                [_key_to_paint(*pair, key) for pair in zip(pages, ("plot5", "water"), strict=True)]
+                for key in keys
+            ]
+            rows.append((f"key to paint, {case}", *np.median(lags, axis=0), 1.5))
+    table(
+        "The page",
+        ["case", "bare page", "dashboard", "ratio", "target"],
+        [(c, f"{a:.0f} ms", f"{b:.0f} ms", f"{b / a:.2f}", f"≤ {t}") for c, a, b, t in rows],
+    )

@@ -1,0 +1,38 @@
+import pytest
+
+from .driver import Visitor, chromium, serve
+
+
+@pytest.fixture(scope="package")
+def server():
+    with serve() as running:
+        yield running
+
+
+@pytest.fixture(scope="package")
+def browser():
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def new_visitor(browser, server):
+    """Opens tabs, and fails on a console error, an outside request or an error on the server."""
+    visitors, logged = [], len(server.log)
+
+    def make(url=None, **options):
+        visitors.append(Visitor(browser, url or server.url, **options))
+        return visitors[-1]
+
+    yield make
+    for visitor in visitors:
+        visitor.context.close()
+    assert [problem for visitor in visitors for problem in visitor.problems] == []
+    assert not any(word in server.log[logged:] for word in ("Traceback", "E-10")), server.log[
+        logged:
+    ]
+
+
+@pytest.fixture
+def visitor(new_visitor):
+    return new_visitor(permissions=["clipboard-read", "clipboard-write"])

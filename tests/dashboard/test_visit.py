@@ -1,0 +1,176 @@
+"""The state, its URL and the background work, without a browser."""
+
+import csv
+import io
+import json
+import threading
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pytest
+
+import pixelsim as ps
+from dashboard import export, url
+from dashboard.background import Worker
+from dashboard.page import Page
+from dashboard.state import TABS, State
+from pixelsim.palette import LOOKS
+
+from ..support import builtin_link
+from .support import new_visit, settle
+
+
+def test_every_scheme_equals_the_api():
+    frame = new_visit(switches=4, n_tx=3, snr_db=7, seed=5).frame
+    link = builtin_link(4, 3, 2, 7, seed=5)
+    assert {name: result.rate for name, result in frame.results.items()} == {
+        name: ps.solve(link, name).rate for name in ps.SOLVERS
+    }
+
+
+def test_the_selected_solver_comes_first_and_a_cut_search_says_so():
+    visit = new_visit()
+    visit.state.param.update(switches=39, solver="bnb", budget=0.05)
+    assert not visit.current
+    visit.solver.deliver(wait=60)
+    assert visit.frame.shown.solver == "bnb"
+    assert "ran out of time" in visit.frame.shown.note
+    assert "exhaustive" in visit.frame.pending
+    assert set(settle(visit).results) == set(ps.SOLVERS)
+
+
+def test_choosing_another_solver_recomputes_nothing_and_an_option_only_its_own():
+    visit = new_visit()
+    before = visit.frame.results
+    visit.state.param.update(solver="ao", starts=2)
+    after = settle(visit).results
+    assert [name for name in before if before[name] is not after[name]] == ["ao"]
+
+
+def test_a_drag_starts_only_the_first_and_the_last_job():
+    started, delivered, running, release = [], [], threading.Event(), threading.Event()
+
+    def job(number):
+        def run(stop):
+            started.append(number)
+            running.set()
+            release.wait(60)
+            yield number
+
+        return run
+
+    worker = Worker(lambda callback: None, pytest.fail)
+    worker.submit(job(0), delivered.append)
+    running.wait(60)
+    for number in range(1, 50):
+        worker.submit(job(number), delivered.append)
+    release.set()
+    while worker.deliver(wait=60):
+        pass
+    assert (started, delivered) == ([0, 49], [49])
+
+
+def test_an_engine_error_keeps_the_last_good_frame(monkeypatch):
+    visit = new_visit()
+    good = visit.frame
+    with monkeypatch.context() as patch:
+        patch.setattr(ps, "solve", lambda *args, **kwargs: 1 / 0)
+        visit.state.snr_db = 3
+        assert settle(visit) is good
+    assert "ZeroDivisionError" in visit.message
+    assert visit.stale
+    visit.state.snr_db = 4
+    assert settle(visit).link.snr_db == 4
+    assert (visit.message, visit.stale) == ("", False)
+
+
+def test_hand_made_coders_survive_a_change_of_size():
+    visit = new_visit(yours="b010.b111-b001.b100", solver="yours")
+    rate = visit.frame.shown.rate
+    visit.state.switches = 9
+    assert settle(visit).shown.rate == pytest.approx(rate)
+    visit.state.param.update(switches=1, n_tx=1)
+    assert settle(visit).shown.tx_coders.tolist() == [[0]]
+    visit.state.param.update(switches=3, n_tx=2)
+    assert settle(visit).shown.rate == pytest.approx(rate)
+
+
+def test_the_url_holds_the_whole_state():
+    values = {"snr_db": -2.5, "yours": "b001.b000-b1", "solver": "yours", "seed": 2**53 - 1}
+    state = State(**values, realized=True, rx_switches=0, bound="paper", tab="fading", c1=1e-7)
+    copy = State()
+    assert url.apply(copy, dict(parse_qsl(url.encode(state)))) == []
+    assert all(getattr(copy, name) == getattr(state, name) for name in url.NAMES)
+
+
+@pytest.mark.parametrize(
+    "bad",
+    ["snr_db=nan", "snr_db=61", "switches=2.5", "switches=40", "n_tx=0", "seed=-1", "solver=magic",
+     "solver=yours", "yours=b012-b000", "yours=b01", "tab=None", "realized=maybe", "budget=0"],
+)  # fmt: skip
+def test_a_bad_value_is_named_and_the_others_apply(bad):
+    state, (name, value) = State(), bad.split("=")
+    (complaint,) = url.apply(state, {name: value, "n_rx": "5", "interval": "7"})
+    assert bad in complaint
+    assert (state.n_rx, state.interval, getattr(state, name)) == (5, 7, getattr(State, name))
+
+
+def test_the_script_reproduces_every_number():
+    setting = {"switches": 12, "n_rx": 3, "spacing": 0.5, "channel": "clustered", "seed": 3}
+    frame = new_visit(**setting, yours="b01-b10", starts=2, solver_seed=4, budget=0.05).frame
+    assert frame.results["bnb"].interrupted
+    scope = {}
+    exec(export.to_python(frame), scope)
+    assert {name: result.rate for name, result in scope["results"].items()} == pytest.approx(
+        {name: result.rate for name, result in frame.results.items()}, abs=1e-12
+    )
+
+
+def test_downloads_hold_the_rates_and_coders():
+    frame = new_visit(seed=2).frame
+    for row in csv.DictReader(io.StringIO(export.to_csv(frame))):
+        if row["solver"] != "conventional":
+            ends = (row["tx_coders"], row["rx_coders"])
+            tx, rx = (np.array([list(map(int, w[1:])) for w in end.split()]).T for end in ends)
+            assert builtin_link(seed=int(row["seed"])).rate(tx, rx) == pytest.approx(
+                float(row["rate"])
+            )
+    results = json.loads(export.to_json(frame))["results"]
+    assert [entry["rate"] for entry in results] == [r.rate for r in frame.results.values()]
+
+
+def test_each_scheme_has_its_own_color_and_marker():
+    assert set(ps.SOLVERS) < set(LOOKS)
+    for part in zip(*LOOKS.values(), strict=True):
+        assert len(set(part)) == len(LOOKS)
+
+
+CORNERS = [
+    {"switches": 0, "n_tx": 1, "n_rx": 1, "snr_db": -50},
+    {"switches": 0, "n_tx": 8, "n_rx": 8, "snr_db": 60, "solver": "exhaustive"},
+    {"switches": 39, "n_tx": 8, "n_rx": 1, "solver": "conventional", "first": "conventional"},
+    {
+        "switches": 13,
+        "n_tx": 2,
+        "n_rx": 3,
+        "solver": "bnb",
+        "rx_switches": 0,
+        "step": 999,
+        "page": 999,
+    },
+    {"switches": 2, "spacing": 0.5, "realized": True, "switch_type": "pin", "channel": "rician"},
+    {"yours": "b1-b0", "solver": "yours", "second": "yours", "gallery": "picks", "target": 15},
+]
+
+
+@pytest.mark.parametrize("tab", TABS)
+def test_every_tab_draws_every_corner_of_the_controls(tab):
+    visit = new_visit(tab=tab, budget=0.02)
+    page = Page(visit)
+    for corner in CORNERS:
+        visit.state.param.update(corner)
+        frame = settle(visit)
+        for worker in visit._workers:
+            settle(visit, worker)
+        assert visit.message == "", corner
+        assert page.tabs[tab].frame is frame
