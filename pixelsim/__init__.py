@@ -8,6 +8,10 @@ from .antennas.simulation import simulate
 from .budget import LinkBudget
 from .capacity import WaterFilling, achievable_rate, water_fill
 from .channels import clustered_channel, rayleigh_channel, rician_channel
+from .formats.antenna_file import save_antenna
+from .formats.board_file import load_board, save_board
+from .formats.loading import check_antenna, load_antenna
+from .formats.text import FormatError
 from .insight import flip_gains, independent_patterns, state_rates
 from .link import Link
 from .result import Result, Step
@@ -21,6 +25,7 @@ __all__ = [
     "SOLVERS",
     "Antenna",
     "Board",
+    "FormatError",
     "Link",
     "LinkBudget",
     "Result",
@@ -31,14 +36,19 @@ __all__ = [
     "achievable_rate",
     "builtin_antenna",
     "builtin_board",
+    "check_antenna",
     "clustered_channel",
     "compile_solver",
     "describe",
     "evaluate",
     "flip_gains",
     "independent_patterns",
+    "load_antenna",
+    "load_board",
     "rayleigh_channel",
     "rician_channel",
+    "save_antenna",
+    "save_board",
     "search_layout",
     "simulate",
     "solve",

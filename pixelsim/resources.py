@@ -6,4 +6,5 @@ _PACKAGE = Path(__file__).resolve().parent
 _ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
 
 ASSETS = _ROOT / "assets"
+EXAMPLE = ASSETS / "openems-2x2" / "antenna"
 DASHBOARD = _ROOT / "dashboard"

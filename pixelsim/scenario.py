@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from . import checks
+from . import blas, checks
 from .antennas.antenna import Antenna
+from .antennas.board import Board
 from .antennas.builtin import builtin_antenna, builtin_board
+from .antennas.simulation import simulate
 from .channels import Scene, clustered_scene, rician_scene
 from .link import Link
 
@@ -18,9 +20,24 @@ CHANNELS = ("rayleigh", "clustered", "rician")
 SWITCH_TYPES = ("ideal", "pin")
 
 
+Source = Antenna | Board | None
+
+
+def most_switches(source: Source) -> int:
+    """How many switches an antenna or a board has; None is the built-in board."""
+    source = source or builtin_board()
+    return source.n_switches if isinstance(source, Antenna) else len(source.switches)
+
+
 @lru_cache(maxsize=64)
-def _prepared(source: Antenna | None, switches: int, switch_type: str) -> Antenna:
-    antenna = builtin_antenna(switches) if source is None else source.with_switches(switches)
+@blas.one_thread()
+def _prepared(source: Source, switches: int, switch_type: str) -> Antenna:
+    if source is None:
+        antenna = builtin_antenna(switches)
+    elif isinstance(source, Board):
+        antenna = simulate(source.with_switches(switches))
+    else:
+        antenna = source.with_switches(switches)
     return antenna.with_pin_diodes() if switch_type == "pin" else antenna
 
 
@@ -32,7 +49,7 @@ class Scenario:
 
     Attributes:
         switches: S. The antenna keeps its first S switches (see `Antenna.with_switches`).
-        antenna: The antenna with all of its switches; None is the built-in one.
+        antenna: The antenna or board with all of its switches; None is the built-in one.
         rx_antenna, rx_switches: The receiver's, where they differ. 0 switches is a fixed antenna.
         spacing, realized: As in `Link`.
         switch_type: "ideal" keeps the antenna's own switches; "pin" puts in PIN diodes.
@@ -45,8 +62,8 @@ class Scenario:
     switches: int = 3
     n_tx: int = 2
     n_rx: int = 2
-    antenna: Antenna | None = None
-    rx_antenna: Antenna | None = None
+    antenna: Source = None
+    rx_antenna: Source = None
     rx_switches: int | None = None
     spacing: float = 0.0
     realized: bool = False
@@ -61,8 +78,10 @@ class Scenario:
         checks.choice("switch_type", self.switch_type, SWITCH_TYPES)
         checks.choice("channel", self.channel, CHANNELS)
         for name in ("antenna", "rx_antenna"):
-            if not isinstance(value := getattr(self, name), Antenna | None):
-                raise ValueError(f"{name} must be a pixelsim.Antenna, got {type(value).__name__}")
+            if not isinstance(value := getattr(self, name), Source):
+                raise ValueError(
+                    f"{name} must be an Antenna or a Board, got {type(value).__name__}"
+                )
 
     def changes(self) -> dict[str, Any]:
         """The fields that differ from the paper's setting."""
@@ -71,10 +90,10 @@ class Scenario:
 
     def antennas(self) -> tuple[Antenna, Antenna]:
         """The transmit and the receive antenna, with their switches in place."""
-        switches = checks.integer("switches", self.switches, 0)
+        switches = checks.integer("switches", self.switches, 0, most_switches(self.antenna))
         tx = _prepared(self.antenna, switches, self.switch_type)
         source = self.rx_antenna or self.antenna
-        most = len(builtin_board().switches) if source is None else source.n_switches
+        most = most_switches(source)
         count = min(switches, most) if self.rx_switches is None else self.rx_switches
         return tx, _prepared(
             source, checks.integer("rx_switches", count, 0, most), self.switch_type

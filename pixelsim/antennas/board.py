@@ -13,6 +13,7 @@ from .. import checks
 PIXEL = 5  # a pixel's side, in gap widths
 PITCH = PIXEL + 1
 MAX_SIDE = 16
+ROLES = ("feed", "switch", "open", "shorted")
 
 
 @dataclass(frozen=True, init=False)
@@ -102,6 +103,38 @@ class Board:
             switches=kept,
             shorted=(*self.shorted, *(gap for gap in self.parked_on if gap not in kept)),
             parked_on=tuple(gap for gap in self.parked_on if gap in kept),
+        )
+
+    def role(self, gap: int) -> str:
+        """What a gap holds: one of `ROLES`."""
+        held = {"feed": (self.feed,), "switch": self.switches, "shorted": self.shorted}
+        return next((role for role, gaps in held.items() if gap in gaps), "open")
+
+    def with_role(self, gap: int, role: str, place: int | None = None) -> Board:
+        """This board with one gap changed. A feed that moves leaves a short behind.
+
+        Args:
+            place: Where a switch goes in the coder; by default, last.
+        """
+        gap = checks.integer("gap", gap, 0, self.n_gaps - 1)
+        if checks.choice("role", role, ROLES) != "feed" and gap == self.feed:
+            raise ValueError("a board needs a feed: move it to another gap first")
+        switches, shorted, parked = (
+            [other for other in gaps if other != gap]
+            for gaps in (self.switches, self.shorted, self.parked_on)
+        )
+        if role == "switch":
+            switches.insert(len(switches) if place is None else place, gap)
+            parked += [gap] * (gap in self.shorted or gap in self.parked_on)
+        elif role == "shorted" or (role == "feed" and gap != self.feed):
+            shorted.append(gap if role == "shorted" else self.feed)
+        feed = gap if role == "feed" else self.feed
+        return replace(
+            self,
+            feed=feed,
+            switches=tuple(switches),
+            shorted=tuple(shorted),
+            parked_on=tuple(parked),
         )
 
     @property

@@ -1,23 +1,23 @@
-"""The built-in antenna: a 5×5 board, half a wavelength wide, with up to 39 switches."""
+"""The boards that ship with the package. The built-in one is 5×5, with up to 39 switches."""
 
 from __future__ import annotations
 
-import tomllib
 from functools import cache
 
 from .. import checks
+from ..formats.board_file import load_board
 from ..resources import ASSETS
 from .antenna import Antenna
 from .board import Board
 from .simulation import simulate
 
+PRESETS = ("5x5", "2x2", "3x3", "one-wavelength")
+
 
 @cache
-def builtin_board() -> Board:
-    """The built-in board with all of its 39 switches."""
-    fields = tomllib.loads((ASSETS / "boards" / "builtin.toml").read_text(encoding="utf-8"))
-    del fields["version"]
-    return Board(**fields)
+def builtin_board(name: str = "5x5") -> Board:
+    """One of `PRESETS`, with all of its switches."""
+    return load_board(ASSETS / "boards" / f"{checks.choice('preset', name, PRESETS)}.toml")
 
 
 @cache

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -23,6 +24,11 @@ class _Network:
 
     impedance: np.ndarray
     patterns: np.ndarray
+    stop: threading.Event | None
+
+    def heed_stop(self) -> None:
+        if self.stop is not None and self.stop.is_set():
+            raise ValueError("the layout search was stopped")
 
     def currents(self, feed: int, closed: np.ndarray) -> np.ndarray:
         """(n, G) gap currents for (n, G) flags of the shorted gaps."""
@@ -50,6 +56,7 @@ class _Network:
                 settings = sample[:, :size]
             scores = []
             for gap in sorted(set(range(len(fixed))) - {feed, *order}):
+                self.heed_stop()
                 closed = np.tile(fixed, (len(settings), 1))
                 closed[:, [*order, gap]] = settings
                 scores.append((self.overlap(feed, closed), gap))
@@ -59,7 +66,12 @@ class _Network:
 
 
 def search_layout(
-    board: Board, switches: int | None = None, *, candidates: int = 32, seed: int | None = 0
+    board: Board,
+    switches: int | None = None,
+    *,
+    candidates: int = 32,
+    seed: int | None = 0,
+    stop: threading.Event | None = None,
 ) -> Board:
     """Give `board`'s gaps roles that match the feed and spread the patterns most.
 
@@ -70,17 +82,19 @@ def search_layout(
     Args:
         board: Its size and tilt are kept; the roles of its gaps are not.
         switches: How many to place. By default, one in every gap but the feed.
+        stop: An event that ends the search with a ValueError.
     """
     fields = solve_fields(board)
     most = min(board.n_gaps - 1, checks.MAX_SWITCHES)
     count = most if switches is None else checks.integer("switches", switches, 0, most)
     candidates = checks.integer("candidates", candidates, 1)
-    network = _Network(fields.impedance, fields.horizon(board.tilt_deg, 72))
+    network = _Network(fields.impedance, fields.horizon(board.tilt_deg, 72), stop)
     rng = np.random.default_rng(checks.seed(seed))
     sample = rng.integers(0, 2, (2**SAMPLED_BITS, board.n_gaps))
 
     found = []
     for _ in range(MAX_DRAWS):
+        network.heed_stop()
         feed, fixed = int(rng.integers(board.n_gaps)), rng.random(board.n_gaps) < 0.5
         fixed[feed] = False
         impedance = network.impedance[feed] @ network.currents(feed, fixed[None])[0]

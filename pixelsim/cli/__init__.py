@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 
 from .. import __version__
-from . import serve, solve
+from . import check, serve, solve, studies
 from .arguments import Parser
 
 
@@ -16,7 +16,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = Parser(prog="pixelsim", description="Antenna coding for pixel-antenna MIMO links.")
     parser.add_argument("--version", action="version", version=f"pixelsim {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (serve, solve):
+    for module in (serve, solve, studies, check):
         module.register(commands)
     arguments, rest = parser.parse_known_args(argv)
     if rest and arguments.run is not serve.run:
@@ -30,6 +30,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (ValueError, OSError) as error:
         print(f"pixelsim: error: {error}", file=sys.stderr)
         return 2
-    except KeyboardInterrupt:
-        print("pixelsim: interrupted", file=sys.stderr)
+    except KeyboardInterrupt as interrupt:
+        print("; ".join(["pixelsim: interrupted", *interrupt.args]), file=sys.stderr)
         return 130

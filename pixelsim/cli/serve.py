@@ -7,7 +7,12 @@ import sys
 from typing import Any
 
 from .. import checks
+from ..formats.report import Report
 from ..resources import DASHBOARD
+from .setting import IMPORT_FLAGS, add_antenna_flags, read_antenna
+
+# The antenna that every page opens with. The server runs in this process and reads it from here.
+opening: Report | None = None
 
 
 def register(commands: Any) -> None:
@@ -22,12 +27,16 @@ def register(commands: Any) -> None:
         action=argparse.BooleanOptionalAction,
         help="open a browser; by default, only when run from a terminal",
     )
+    add_antenna_flags(parser)
     parser.set_defaults(run=run)
 
 
 def run(arguments: argparse.Namespace) -> None:
     from panel.command import main  # slow to import, and no other command needs it
 
+    global opening
+    if arguments.antenna or any(getattr(arguments, name) is not None for name in IMPORT_FLAGS):
+        opening = read_antenna(arguments.antenna or "5x5", arguments)
     port = checks.integer("--port", arguments.port, 0, 65535)
     show = sys.stdout.isatty() if arguments.show is None else arguments.show
     sys.argv = ["panel", "serve", str(DASHBOARD), "--port", str(port), *arguments.rest]

@@ -7,24 +7,22 @@ import json
 import sys
 from typing import Any
 
-from ..antennas.builtin import builtin_antenna
 from ..budget import LinkBudget
-from ..channels import rayleigh_channel
 from ..coders import bit_string
+from ..formats.results_file import results_document
 from ..link import Link
 from ..result import Result
 from ..solvers.schemes import SOLVERS
 from ..solvers.solve import SearchTooLarge, check_size, solve
 from ..solvers.warmup import warm_up
 from .arguments import add_option_flag, solver_names, solver_options
-
-FORMAT_VERSION = 1
+from .setting import add_setting_flags, scenario_of
 
 
 def register(commands: Any) -> None:
     parser = commands.add_parser("solve", help="compare the schemes on one channel")
     parser.add_argument("--snr-db", type=float, default=0.0, help="default: %(default)s")
-    parser.add_argument("--switches", type=int, default=3, help="S; default: %(default)s")
+    parser.add_argument("--switches", type=int, help="S; default: 3")
     parser.add_argument("--n-tx", type=int, default=2, help="default: %(default)s")
     parser.add_argument("--n-rx", type=int, default=2, help="default: %(default)s")
     parser.add_argument("--seed", type=int, default=0, help="of the channel; default: %(default)s")
@@ -39,6 +37,7 @@ def register(commands: Any) -> None:
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each solver")
     add_option_flag(parser)
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    add_setting_flags(parser)
     parser.set_defaults(run=run)
 
 
@@ -66,9 +65,9 @@ def _print_table(link: Link, seed: int, results: list[Result]) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    antenna = builtin_antenna(arguments.switches)
-    channel = rayleigh_channel(antenna.n_angles, arguments.seed)
-    link = Link(antenna, channel, arguments.n_tx, arguments.n_rx, arguments.snr_db)
+    axes = {name: getattr(arguments, name) for name in ("snr_db", "switches", "n_tx", "n_rx")}
+    scenario = scenario_of(arguments, **axes)
+    link = scenario.link(arguments.seed)
     names = solver_names(arguments.solvers)
     options = solver_options(arguments.option, names)
     skipped = {}
@@ -87,11 +86,8 @@ def run(arguments: argparse.Namespace) -> None:
     if not arguments.json:
         _print_table(link, arguments.seed, results)
         return
-    setting = {key: vars(arguments)[key] for key in ("snr_db", "switches", "n_tx", "n_rx", "seed")}
-    document = {
-        "version": FORMAT_VERSION,
-        "setting": setting,
-        "results": [result.to_dict() for result in results],
-        "skipped": skipped,
-    }
-    print(json.dumps(document, indent=2))
+    print(
+        json.dumps(
+            results_document(scenario, arguments.seed, results) | {"skipped": skipped}, indent=2
+        )
+    )

@@ -26,7 +26,9 @@ _NEVER = np.iinfo(np.int64).max
 _WINDOW = 8
 
 
-class _ThisThread(Executor):
+class ThisThread(Executor):
+    """An executor that runs each task at once."""
+
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         future: Future[Any] = Future()
         future.set_result(fn(*args, **kwargs))
@@ -118,7 +120,7 @@ class Run:
         brief = seconds < _BRIEF_SECONDS
         values: list[Any] = []
         pending: deque[tuple[Future[Any], Log]] = deque()
-        with _ThisThread() if brief else ThreadPoolExecutor(self.threads, "pixelsim") as pool:
+        with ThisThread() if brief else ThreadPoolExecutor(self.threads, "pixelsim") as pool:
             try:
                 for kernel, arguments in tasks:
                     log = self.new_log()

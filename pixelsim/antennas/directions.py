@@ -1,0 +1,56 @@
+"""Directions in an antenna's own frame: the horizon of a tilted antenna, and the whole sphere."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+FarField = Callable[[np.ndarray], np.ndarray]  # (d, 3) directions → (d, 3, ports) field vectors
+
+
+def unit_vectors(theta_deg: np.ndarray, phi_deg: np.ndarray) -> np.ndarray:
+    """(3, …, 3): r̂, θ̂ and φ̂ at angles of one shape."""
+    theta, phi = np.radians(theta_deg), np.radians(phi_deg)
+    outward = np.stack([np.cos(phi), np.sin(phi), 0 * phi], axis=-1)
+    sin, cos, up = np.sin(theta)[..., None], np.cos(theta)[..., None], np.array([0, 0, 1])
+    return np.stack([sin * outward + cos * up, cos * outward - sin * up, np.cross(up, outward)])
+
+
+def angles(directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """θ in [0, 180] and φ in [0, 360) degrees of (d, 3) unit directions."""
+    x, y, z = directions.T
+    return np.degrees(np.arctan2(np.hypot(x, y), z)), np.degrees(np.arctan2(y, x)).round(9) % 360
+
+
+def horizon(tilt_deg: float, n_angles: int) -> np.ndarray:
+    """(3, K, 3): the horizon's directions and their vertical and horizontal polarizations.
+
+    An antenna tilted by t about x sees azimuth φ along (cos φ, sin φ·cos t, sin φ·sin t).
+    """
+    cos, sin = np.cos(np.radians(tilt_deg)), np.sin(np.radians(tilt_deg))
+    world = unit_vectors(np.full(n_angles, 90.0), 360 * np.arange(n_angles) / n_angles)
+    return world @ np.array([[1, 0, 0], [0, cos, sin], [0, -sin, cos]])
+
+
+def on_horizon(far_field: FarField, tilt_deg: float, n_angles: int) -> np.ndarray:
+    """(2K, ports) patterns: K vertical samples, then K horizontal ones."""
+    frame = horizon(tilt_deg, n_angles)
+    return np.einsum("ndc,dcp->ndp", frame[1:], far_field(frame[0])).reshape(2 * n_angles, -1)
+
+
+# The centers of 5° cells, θ slowest.
+SPHERE_SHAPE = (36, 72)
+_THETA, _PHI = (5 * (grid.ravel() + 0.5) for grid in np.indices(SPHERE_SHAPE))
+SPHERE = unit_vectors(_THETA, _PHI)[0]
+SOLID_ANGLES = 4 * np.pi * np.sin(np.radians(_THETA)) / np.sin(np.radians(_THETA)).sum()
+
+
+def directivity_db(sphere: np.ndarray, currents: np.ndarray) -> np.ndarray:
+    """(36, 72) directivity in dBi by θ and φ, from (directions, 3, ports) patterns.
+
+    Ports beyond the given currents are open.
+    """
+    power = np.sum(np.abs(sphere[..., : len(currents)] @ currents) ** 2, axis=1)
+    directivity = 4 * np.pi * power / (SOLID_ANGLES @ power)
+    return 10 * np.log10(np.maximum(directivity, 1e-10)).reshape(SPHERE_SHAPE)

@@ -1,0 +1,29 @@
+"""`pixelsim check`: what an import reads and assumes, and whether the antenna is physical."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from ..formats.antenna_file import save_antenna
+from .setting import ANTENNA_HELP, add_import_flags, read_antenna
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser("check", help="read an antenna and report on it")
+    which = parser.add_mutually_exclusive_group(required=True)
+    which.add_argument("path", nargs="?", metavar="PATH", help=ANTENNA_HELP)
+    which.add_argument("--antenna", metavar="PATH", help="the same")
+    add_import_flags(parser)
+    parser.add_argument("--save", metavar="FILE.mat", help="also save it as one file")
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    report = read_antenna(arguments.path or arguments.antenna, arguments)
+    print(report)
+    if arguments.save:
+        if Path(arguments.save).exists():
+            raise ValueError(f"{arguments.save} exists; choose another name or remove it")
+        save_antenna(report.antenna, arguments.save)

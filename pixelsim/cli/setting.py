@@ -1,0 +1,88 @@
+"""The flags that choose an antenna and lift the paper's idealizations."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from ..antennas.builtin import PRESETS, builtin_board
+from ..formats.loading import check_antenna
+from ..formats.report import Report
+from ..resources import ASSETS, EXAMPLE
+from ..scenario import CHANNELS, SWITCH_TYPES, Scenario, Source, most_switches
+
+_BEYOND: dict[str, tuple[Any, str]] = {
+    "rx_switches": (int, "the receiver's S if it differs; 0 is a fixed antenna"),
+    "spacing": (float, "wavelengths between the antennas of an end"),
+    "switch_type": (str, " or ".join(SWITCH_TYPES)),
+    "channel": (str, ", ".join(CHANNELS)),
+    "clusters": (int, "of the clustered channel"),
+    "spread_deg": (float, "a cluster's angular spread"),
+    "xpr_db": (float, "the clustered channel's cross-polarization ratio"),
+    "k_factor_db": (float, "the Rician factor"),
+}
+IMPORT_FLAGS = ("tilt_deg", "n_angles", "feed_port", "frequency_ghz")
+ANTENNA_HELP = f"a folder, zip or file, or one of {', '.join(PRESETS)}, example"
+
+
+def add_import_flags(parser: Any) -> None:
+    """How to read an antenna."""
+    parser.add_argument("--tilt-deg", type=float, help="about x; default: 0, or a board's own")
+    parser.add_argument("--n-angles", type=int, help="K; default: 72, or what a .mat file holds")
+    parser.add_argument("--feed-port", help="a port's name, or its number from 1; default: 1")
+    parser.add_argument("--frequency-ghz", type=float, help="where the files hold several")
+
+
+def add_antenna_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("antenna")
+    group.add_argument("--antenna", metavar="PATH", help=ANTENNA_HELP)
+    add_import_flags(group)
+
+
+def add_setting_flags(parser: argparse.ArgumentParser) -> None:
+    """The antenna's flags and those of `Scenario`, but for the four axes."""
+    add_antenna_flags(parser)
+    group = parser.add_argument_group("beyond the paper")
+    group.add_argument("--rx-antenna", metavar="PATH", help="another antenna for the receiver")
+    group.add_argument("--realized", action="store_true", help="pay for mismatch and loss")
+    for name, (kind, text) in _BEYOND.items():
+        default = getattr(Scenario, name)
+        text += "" if default is None else "; default: %(default)s"
+        group.add_argument(f"--{name.replace('_', '-')}", type=kind, default=default, help=text)
+
+
+def read_antenna(text: str, arguments: argparse.Namespace) -> Report:
+    """A path or, where there is no such path, a preset's name."""
+    shipped = {name: ASSETS / "boards" / f"{name}.toml" for name in PRESETS} | {"example": EXAMPLE}
+    ghz = arguments.frequency_ghz
+    return check_antenna(
+        text if Path(text).exists() else shipped.get(text, text),
+        arguments.tilt_deg,
+        arguments.n_angles,
+        feed_port=arguments.feed_port or 1,
+        frequency_hz=None if ghz is None else ghz * 1e9,
+    )
+
+
+def antenna_of(text: str | None, arguments: argparse.Namespace) -> Source:
+    """The antenna that a flag names, with a warning for each check that it fails."""
+    preset = text is None or (text in PRESETS and not Path(text).exists())
+    if preset and all(getattr(arguments, name) is None for name in IMPORT_FLAGS):
+        return builtin_board(text) if text else None
+    report = read_antenna(text or PRESETS[0], arguments)
+    for check in report.checks:
+        if check.passed is False:
+            print(f"pixelsim: warning: {check.name}: {check.detail}", file=sys.stderr)
+    return report.antenna
+
+
+def scenario_of(arguments: argparse.Namespace, **axes: Any) -> Scenario:
+    """The scenario of the flags and the given axes. S defaults to 3, or to all there are."""
+    antenna = antenna_of(arguments.antenna, arguments)
+    values: dict[str, Any] = {name: getattr(arguments, name) for name in (*_BEYOND, "realized")}
+    values["switches"] = min(Scenario.switches, most_switches(antenna))
+    values |= {name: value for name, value in axes.items() if value is not None}
+    rx_antenna = antenna_of(arguments.rx_antenna, arguments) if arguments.rx_antenna else None
+    return Scenario(antenna=antenna, rx_antenna=rx_antenna, **values)

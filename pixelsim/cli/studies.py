@@ -1,0 +1,131 @@
+"""`pixelsim sweep` and `pixelsim paper`. xarray and Matplotlib load only when they run."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..formats.sources import write_atomically
+from ..solvers.warmup import warm_up
+from .arguments import add_option_flag, solver_names, solver_options
+from .setting import add_setting_flags, scenario_of
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from ..studies import Study
+
+
+def _add_run_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--realizations", type=int, default=100, help="default: %(default)s")
+    parser.add_argument("--seed", type=int, default=0, help="default: %(default)s")
+    parser.add_argument("--overwrite", action="store_true", help="replace another study's file")
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=int, help="local processes; default: one a core")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add_setting_flags(parser)
+
+
+def register(commands: Any) -> None:
+    sweep = commands.add_parser(
+        "sweep", help="run a Monte Carlo study; the same command resumes it"
+    )
+    for flag in ("--snr-db", "--switches", "--n-tx", "--n-rx"):
+        sweep.add_argument(flag, metavar="VALUES", help="such as 1,2,4 or 0:6:2")
+    sweep.add_argument("--solvers", "--solver", default="all", metavar="NAMES", help="default: all")
+    sweep.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each solve")
+    add_option_flag(sweep)
+    sweep.add_argument("--out", type=Path, required=True, metavar="FILE.nc")
+    sweep.add_argument(
+        "--csv", type=Path, metavar="FILE.csv", help="also write every solve as a row"
+    )
+    _add_run_flags(sweep)
+    sweep.set_defaults(run=run_sweep)
+
+    paper = commands.add_parser("paper", help="make the paper's three figures")
+    paper.add_argument("--out", type=Path, required=True, metavar="DIR")
+    _add_run_flags(paper)
+    paper.set_defaults(run=run_paper)
+
+
+def _run(study: Study, out: Path, arguments: argparse.Namespace) -> xr.Dataset:
+    from tqdm import tqdm
+
+    from ..studies import run_study
+    from ..studies.results import failures
+
+    study.check()
+    if arguments.scheduler is None:
+        warm_up(study.solvers, announce=lambda text: print(text, file=sys.stderr))
+    bars: list[Any] = []
+
+    def progress(done: int, total: int) -> None:
+        if not bars:
+            pace = 0.2 if sys.stderr.isatty() else 5
+            bars.append(
+                tqdm(desc=out.name, total=total, initial=done, unit="link", mininterval=pace)
+            )
+        bars[0].update(done - bars[0].n)
+
+    where = {name: getattr(arguments, name) for name in ("workers", "scheduler", "overwrite")}
+    try:
+        dataset = run_study(study, out, progress=progress, **where)
+    except KeyboardInterrupt:
+        raise KeyboardInterrupt("the same command resumes the study") from None
+    finally:
+        for bar in bars:
+            bar.close()
+    for line in failures(dataset):
+        print(f"pixelsim: warning: {line}", file=sys.stderr)
+    return dataset
+
+
+def run_sweep(arguments: argparse.Namespace) -> None:
+    from ..studies import Study, summarize, to_csv
+    from ..studies.study import AXES, parse_values
+
+    texts = {axis: getattr(arguments, axis) for axis in AXES}
+    sweep = {axis: parse_values(axis, text) for axis, text in texts.items() if text is not None}
+    names, csv = solver_names(arguments.solvers), arguments.csv
+    if arguments.out.suffix.lower() == ".csv" or (csv and csv.resolve() == arguments.out.resolve()):
+        raise ValueError("--out is a NetCDF file, such as run.nc; add --csv run.csv for a table")
+    if csv and csv.exists() and not (arguments.overwrite or arguments.out.exists()):
+        raise ValueError(f"{csv} exists. Choose another file, or overwrite it (--overwrite)")
+    study = Study(
+        names,
+        sweep,
+        scenario_of(arguments),
+        arguments.realizations,
+        arguments.seed,
+        arguments.time_limit,
+        solver_options(arguments.option, names),
+    )
+    dataset = _run(study, arguments.out, arguments)
+    if csv:
+        table = to_csv(dataset).encode()
+        if csv.exists() and not arguments.overwrite and csv.read_bytes() != table:
+            raise ValueError(
+                f"{csv} holds something else. Choose another file, or overwrite it (--overwrite)"
+            )
+        write_atomically(csv, table)
+    summary = (
+        summarize(dataset).reset_coords(drop=True).to_dataframe().rename(columns={"mean": "rate"})
+    )
+    print(summary.to_string(float_format="{:.4g}".format))
+    print(f"\nRates in bit/s/Hz, with their 95% interval and 10% outage. Saved in {arguments.out}.")
+
+
+def run_paper(arguments: argparse.Namespace) -> None:
+    from ..studies.paper import paper_studies, write_figures
+
+    studies = paper_studies(scenario_of(arguments), arguments.realizations, arguments.seed)
+    for study in studies.values():
+        study.check()
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    datasets = {
+        axis: _run(study, arguments.out / f"{axis}.nc", arguments)
+        for axis, study in studies.items()
+    }
+    print(*write_figures(datasets, arguments.out), sep="\n")

@@ -1,0 +1,1 @@
+"""Files: boards, saved antennas, and what full-wave tools export."""

@@ -1,0 +1,236 @@
+"""A Touchstone file and one far field a port, made into an antenna."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from numbers import Integral
+from pathlib import PurePosixPath
+
+import numpy as np
+
+from ..antennas.antenna import Antenna
+from ..antennas.directions import SPHERE, horizon, on_horizon
+from ..antennas.moments import ETA
+from .far_fields import read_ffd, read_ffe, read_ffs
+from .pairing import Listing, pair, read_index, stem
+from .report import Report
+from .samples import Samples
+from .sources import PATTERN_SUFFIXES, suffix
+from .tables import find_header, read_table
+from .text import FormatError, TextFile, hertz
+from .touchstone import Network, read_touchstone
+
+_READERS = {".ffd": read_ffd, ".ffs": read_ffs, ".ffe": read_ffe}
+_SAME_FREQUENCY = 1e-4  # relative
+
+
+def read_far_field(name: str, data: bytes) -> list[Samples]:
+    """A file's far field at each of its frequencies; empty for a text that holds none."""
+    file = TextFile(name, data)
+    if suffix(name) in _READERS:
+        return _READERS[suffix(name)](file)
+    header = find_header(file) if suffix(name) in PATTERN_SUFFIXES else None
+    return [] if header is None else read_table(file, header)
+
+
+def port_index(names: tuple[str, ...], feed_port: int | str) -> int:
+    """The place of a port given by its name, or by its number from 1."""
+    if isinstance(feed_port, str) and feed_port in names:
+        return names.index(feed_port)
+    number = int(feed_port) if isinstance(feed_port, str) and feed_port.isdecimal() else feed_port
+    if isinstance(number, Integral) and 1 <= int(number) <= len(names):
+        return int(number) - 1
+    raise ValueError(
+        f"feed_port must be a port's name or a number from 1 to {len(names)}, got {feed_port!r}"
+    )
+
+
+def _near(first: float | np.ndarray, second: float) -> np.ndarray:
+    return np.abs(first - second) <= _SAME_FREQUENCY * np.abs(second)
+
+
+def _listed(frequencies: list[float]) -> str:
+    if len(frequencies) <= 5:
+        return ", ".join(map(hertz, frequencies))
+    return (
+        f"{len(frequencies)} frequencies from {hertz(frequencies[0])} to {hertz(frequencies[-1])}"
+    )
+
+
+def _with_named_frequency(samples: Samples, network: Network) -> Samples:
+    """CST puts "(f=2.4)" in a file's name, in the project's unit."""
+    named = re.search(r"\(f=(\d+(?:[.,]\d+)?)\)", samples.name)
+    if samples.frequency is not None or named is None:
+        return samples
+    options = [float(named[1].replace(",", ".")) * unit for unit in (1e9, 1e6, 1e3, 1)]
+    fits = (option for option in options if _near(network.frequencies, option).any())
+    return replace(samples, frequency=next(fits, options[0]))
+
+
+def _choose_frequency(
+    network: Network, fields: Mapping[str, list[Samples]], asked: float | None
+) -> int:
+    stated = sorted(
+        {s.frequency for each in fields.values() for s in each if s.frequency is not None}
+    )
+    have = network.frequencies
+    options = [f for f in stated if _near(have, f).any()] if stated else have.tolist()
+    if asked is None and options and not _near(options[0], options[-1]):
+        raise ValueError(f"the export holds {_listed(options)}; choose the frequency")
+    wanted = (options or stated)[0] if asked is None else asked
+    if not _near(have, wanted).any():
+        raise FormatError(
+            network.name, f"has no data at {hertz(wanted)}, only {_listed(have.tolist())}"
+        )
+    return int(np.abs(have - wanted).argmin())
+
+
+def _at_frequency(
+    fields: Mapping[str, list[Samples]], frequency: float, ports: int
+) -> dict[str, Samples]:
+    """Files at other frequencies are left out, as long as enough remain."""
+    chosen, others = {}, []
+    for name, each in fields.items():
+        fitting = [s for s in each if s.frequency is None or _near(s.frequency, frequency)]
+        if len(fitting) > 1:
+            raise FormatError(
+                name,
+                f"holds {len(fitting)} far fields at {hertz(frequency)}; export one port a file",
+            )
+        if fitting:
+            chosen[name] = fitting[0]
+        else:
+            others.append(name)
+    if others and len(chosen) < ports:
+        have = _listed([samples.frequency or 0 for samples in fields[others[0]]])
+        raise FormatError(others[0], f"has no far field at {hertz(frequency)}, only {have}")
+    return chosen
+
+
+def _check_grids(ports: list[Samples]) -> None:
+    grids = [samples.grid for samples in ports]
+    usual = ports[grids.index(max(grids, key=grids.count))]
+    for samples in ports:
+        if samples.grid != usual.grid:
+            raise FormatError(
+                samples.name,
+                f"its grid ({samples.grid}) differs from that of {usual.name} ({usual.grid})",
+            )
+
+
+def _to_open_circuit(
+    ports: list[Samples], impedance: np.ndarray, references: np.ndarray
+) -> np.ndarray:
+    """(P, P) matrix that takes the files' matched-port patterns to open-circuit ones.
+
+    A source of P watts behind Z₀ has the voltage √(8·P·Re Z₀) and drives the currents
+    (Z + Z₀)⁻¹·v. A pattern given as a gain gets its scale back from the power in the network.
+    """
+    loaded = impedance + np.diag(references)
+    scales = 1 / np.sqrt(8 * references.real * [samples.power for samples in ports])
+    currents = np.linalg.pinv(loaded) * np.sqrt(8 * references.real)
+    accepted = np.einsum("pk,pq,qk->k", currents.conj(), impedance, currents).real / 2
+    for port, samples in enumerate(ports):
+        if samples.gain:
+            share = 1.0 if samples.gain == "realized gain" else max(accepted[port], 0)
+            scales[port] *= np.sqrt(2 * ETA * share * samples.power / (4 * np.pi))
+    return scales[:, None] * loaded
+
+
+def _assumptions(ports: list[Samples], references: np.ndarray) -> list[str]:
+    notes = ["each far field was computed with one port driven and the others matched"]
+    for samples in ports:
+        if samples.gain == "directivity":
+            notes.append(
+                "the antenna is lossless, since directivity has lost the scale between ports"
+            )
+        elif not samples.gain and not samples.power_stated:
+            notes.append(
+                f"{samples.power:g} W incident and peak fields; {samples.kind} does not say"
+            )
+        if samples.frequency is None:
+            notes.append("the far fields, which state no frequency, are at the network's")
+        if samples.origin.any():
+            notes.append("each far field's phase refers to the position given for it")
+    if references.imag.any():
+        notes.append("each port was terminated in its own complex reference impedance")
+    return list(dict.fromkeys(notes))
+
+
+def read_export(
+    touchstone: str,
+    files: Mapping[str, bytes],
+    tilt_deg: float,
+    n_angles: int,
+    feed_port: int | str,
+    frequency_hz: float | None,
+) -> Report:
+    """The antenna of a Touchstone file and the far fields among the other files."""
+    network = read_touchstone(touchstone, files[touchstone])
+    others = [name for name in files if suffix(name) in (*PATTERN_SUFFIXES, ".json")]
+    beside = [
+        name for name in others if PurePosixPath(name).parent == PurePosixPath(touchstone).parent
+    ]
+    index: dict[str, Listing] = {}
+    fields: dict[str, list[Samples]] = {}
+    for group in (beside, [name for name in others if name not in beside]):
+        for name in group if not fields else ():
+            index = (
+                read_index(name, files[name]) | index
+                if suffix(name) in (".txt", ".json")
+                else index
+            )
+            if found := read_far_field(name, files[name]):
+                fields[name] = [_with_named_frequency(samples, network) for samples in found]
+    if not fields:
+        raise FormatError(
+            touchstone, "comes without far fields; add one .ffd, .ffs, .ffe, .txt or .csv a port"
+        )
+
+    at = _choose_frequency(network, fields, frequency_hz)
+    frequency, count = float(network.frequencies[at]), len(network.port_names)
+    chosen = _at_frequency(fields, frequency, count)
+    names, method = pair(touchstone, network.port_names, list(chosen), index)
+    ports = [chosen[name] for name in names]
+    ports = [
+        replace(s, origin=index[key].origin) if (key := stem(s.name).lower()) in index else s
+        for s in ports
+    ]
+    _check_grids(ports)
+    for samples in ports:
+        if not samples.covers(horizon(tilt_deg, n_angles)[0]):
+            raise FormatError(
+                samples.name,
+                f"its grid ({samples.grid}) does not cover the horizon at a tilt of {tilt_deg:g}°",
+            )
+
+    impedance, feed = network.impedance(at), port_index(network.port_names, feed_port)
+    order = [feed, *(port for port in range(count) if port != feed)]
+    conversion = _to_open_circuit(ports, impedance, network.references[at])[:, order]
+
+    def open_circuit(directions: np.ndarray) -> np.ndarray:
+        return (
+            np.stack([samples.at(directions, frequency) for samples in ports], axis=-1) @ conversion
+        )
+
+    antenna = Antenna(
+        impedance[np.ix_(order, order)],
+        on_horizon(open_circuit, tilt_deg, n_angles),
+        frequency_hz=frequency,
+        port_names=tuple(network.port_names[port] for port in order),
+    )
+    kinds = " and ".join(dict.fromkeys(samples.kind for samples in ports))
+    read = [
+        f"{touchstone}: {count} ports at {hertz(frequency)}",
+        f"{count} far fields ({kinds}): {ports[0].grid}",
+        f"the horizon at a tilt of {tilt_deg:g}°; files paired with ports {method}",
+    ]
+    if unused := [name for name in fields if name not in names]:
+        read.append(f"left out, at other frequencies: {', '.join(unused)}")
+    sphere = open_circuit(SPHERE) if all(samples.covers(SPHERE) for samples in ports) else None
+    pairing = [(network.port_names[port], names[port]) for port in order]
+    return Report(
+        antenna, read, _assumptions(ports, network.references[at]), pairing, sphere, tilt_deg
+    )

@@ -1,0 +1,36 @@
+"""The results of one channel as JSON, the same from the command line and from the dashboard."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import Any
+
+from ..antennas.antenna import Antenna
+from ..antennas.board import Board
+from ..result import Result
+from ..scenario import Scenario
+
+VERSION = 1
+
+
+def setting_of(scenario: Scenario) -> dict[str, Any]:
+    """The four main values of a scenario, and whatever else differs from the paper's."""
+    main = {name: getattr(scenario, name) for name in ("snr_db", "switches", "n_tx", "n_rx")}
+    return main | scenario.changes()
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Antenna):
+        return {"n_switches": value.n_switches, "port_names": value.port_names}
+    return asdict(value) if isinstance(value, Board) else value
+
+
+def results_document(scenario: Scenario, seed: int, results: Iterable[Result]) -> dict[str, Any]:
+    """Plain values for `json.dumps`."""
+    return {
+        "version": VERSION,
+        "setting": {name: _plain(value) for name, value in setting_of(scenario).items()}
+        | {"seed": seed},
+        "results": [result.to_dict() for result in results],
+    }

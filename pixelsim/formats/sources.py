@@ -1,0 +1,133 @@
+"""A folder, a zip or a file as names and bytes. Nothing is unpacked to disk."""
+
+from __future__ import annotations
+
+import io
+import os
+import re
+import tempfile
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+
+from .text import FormatError
+
+MAX_BYTES = 200_000_000
+MAX_FILES = 5000
+PATTERN_SUFFIXES = (".ffd", ".ffs", ".ffe", ".txt", ".csv", ".tsv")
+WHOLE_SUFFIXES = (".mat", ".npz", ".toml")
+
+PathLike = str | os.PathLike[str]
+
+
+def suffix(name: str) -> str:
+    return PurePosixPath(name).suffix.lower()
+
+
+def is_touchstone(name: str) -> bool:
+    return re.fullmatch(r"\.([syz]\d+p|ts)", suffix(name)) is not None
+
+
+def _is_wanted(name: str) -> bool:
+    litter = any(
+        part.startswith(("__MACOSX", "~$")) or re.match(r"\.[^.]", part) for part in name.split("/")
+    )
+    return not litter and (
+        is_touchstone(name) or suffix(name) in (*PATTERN_SUFFIXES, *WHOLE_SUFFIXES, ".json")
+    )
+
+
+def check_size(name: str, size: int, count: int = 1) -> None:
+    """Refuse an import past the limits before it is read."""
+    if size > MAX_BYTES:
+        raise FormatError(
+            name, f"holds {size / 1e6:.0f} MB unpacked; the limit is {MAX_BYTES // 10**6} MB"
+        )
+    if count > MAX_FILES:
+        raise FormatError(
+            name, f"holds more than {MAX_FILES} files; choose the export's own folder"
+        )
+
+
+@contextmanager
+def reading(name: str, kind: str) -> Iterator[None]:
+    """Name the file in whatever another library raises on a damaged one."""
+    try:
+        yield
+    except FormatError:
+        raise
+    except Exception as error:
+        raise FormatError(name, f"cannot be read as {kind} ({error})") from None
+
+
+def unzip(name: str, data: bytes) -> dict[str, bytes]:
+    """The files of a zip that an import could use."""
+    with reading(name, "a zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = archive.infolist()
+        check_size(name, sum(member.file_size for member in members), len(members))
+        files = {}
+        for member in members:
+            path = member.filename.replace("\\", "/")
+            if path.startswith("/") or ".." in path.split("/"):
+                raise FormatError(name, f"its entry {path!r} points outside the zip")
+            if not member.is_dir() and _is_wanted(path):
+                with archive.open(member) as file:  # a bounded read: the stated size may be a lie
+                    files[path] = file.read(member.file_size)
+        return files
+
+
+def _read_folder(folder: Path, deep: bool) -> dict[str, bytes]:
+    paths = []
+    for count, path in enumerate(folder.rglob("*") if deep else folder.iterdir(), 1):
+        check_size(str(folder), 0, count)
+        name = path.relative_to(folder).as_posix()
+        if path.is_file() and (_is_wanted(name) or suffix(name) == ".zip"):
+            paths.append((name, path))
+    paths = [(name, path) for name, path in paths if suffix(name) != ".zip"] or paths
+    check_size(str(folder), sum(path.stat().st_size for _, path in paths))
+    return {name: path.read_bytes() for name, path in paths}
+
+
+def read_file(path: PathLike) -> bytes:
+    """One file's bytes."""
+    path = Path(path).expanduser()
+    if not path.is_file():
+        raise FormatError(str(path), "is a folder" if path.is_dir() else "no such file or folder")
+    check_size(path.name, path.stat().st_size)
+    return path.read_bytes()
+
+
+def gather(source: PathLike | Mapping[str, bytes]) -> dict[str, bytes]:
+    """Files by relative name. A Touchstone file brings the patterns that lie beside it."""
+    if isinstance(source, Mapping):
+        files = dict(source)
+        check_size("the upload", sum(map(len, files.values())), len(files))
+    elif not isinstance(source, str | os.PathLike):
+        raise ValueError(f"expected the path of a folder, a zip or a file, got {source!r}")
+    elif (path := Path(source).expanduser()).is_dir():
+        files = _read_folder(path, deep=True)
+    else:
+        files = {path.name: read_file(path)}
+        if is_touchstone(path.name):
+            beside = _read_folder(path.parent, deep=False)
+            files |= {name: data for name, data in beside.items() if not is_touchstone(name)}
+            return dict(sorted(files.items()))
+    for name in [name for name in files if suffix(name) == ".zip" and not name.startswith("._")]:
+        files |= unzip(name, files.pop(name))
+        check_size(name, sum(map(len, files.values())), len(files))
+    alone = len(files) == 1
+    return {name: files[name] for name in sorted(files) if alone or _is_wanted(name)}
+
+
+def write_atomically(path: PathLike, data: bytes) -> None:
+    """Replace a file in one step, so that a crash leaves the old one or the new one."""
+    path = Path(path)
+    if not path.parent.is_dir():
+        raise ValueError(f"cannot write {path}: there is no folder {path.parent}")
+    with tempfile.TemporaryDirectory(prefix=".pixelsim-", dir=path.parent) as folder:
+        with open(Path(folder) / path.name, "wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(file.name, path)

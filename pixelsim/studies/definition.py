@@ -1,0 +1,89 @@
+"""A study as JSON, whole: an imported antenna goes in with its matrices."""
+
+from __future__ import annotations
+
+import base64
+import json
+from dataclasses import asdict, fields, replace
+from typing import Any
+
+import numpy as np
+
+from ..antennas.antenna import Antenna
+from ..antennas.board import Board
+from ..antennas.builtin import builtin_board
+from ..formats.antenna_file import antenna_bytes, from_variables
+from ..formats.matrices import read_variables
+from ..scenario import Scenario, Source
+from .study import Study
+
+_ENDS = ("antenna", "rx_antenna")
+
+
+def _encode(source: Source) -> Any:
+    if isinstance(source, Antenna):
+        return {"mat": base64.b64encode(antenna_bytes(source)).decode()}
+    return source and {"board": asdict(source)}
+
+
+def _decode(value: Any) -> Source:
+    if value and "mat" in value:
+        return from_variables(
+            "the antenna", read_variables("the antenna", base64.b64decode(value["mat"]))
+        )
+    return value and Board(**value["board"])
+
+
+def _plain(study: Study) -> dict[str, Any]:
+    values = {
+        field.name: getattr(study, field.name)
+        for field in fields(study)
+        if field.name != "scenario"
+    }
+    for field in fields(Scenario):
+        if field.name not in study.sweep and field.name not in _ENDS:
+            values[field.name] = getattr(study.scenario, field.name)
+    return values
+
+
+def _sources(study: Study) -> tuple[Source, Source]:
+    # The built-in board is written out, so that a study outlives a change to it.
+    return study.scenario.antenna or builtin_board(), study.scenario.rx_antenna
+
+
+def to_json(study: Study) -> str:
+    """All that is needed to rerun a study."""
+    ends = dict(zip(_ENDS, map(_encode, _sources(study)), strict=True))
+    return json.dumps(_plain(study) | ends, default=lambda value: value.item())
+
+
+def from_json(text: str) -> Study:
+    """The inverse of `to_json`."""
+    values = json.loads(text)
+    setting = {
+        field.name: values.pop(field.name) for field in fields(Scenario) if field.name in values
+    }
+    setting.update({end: _decode(setting[end]) for end in _ENDS})
+    scenario = Scenario(**setting)
+    if scenario.antenna == builtin_board():
+        scenario = replace(scenario, antenna=None)
+    return Study(scenario=scenario, **values)
+
+
+def _same_source(first: Source, second: Source) -> bool:
+    if not (isinstance(first, Antenna) and isinstance(second, Antenna)):
+        return first == second
+    pairs = [(getattr(first, name), getattr(second, name)) for name in ("impedance", "patterns")]
+    close = all(
+        a.shape == b.shape and np.abs(a - b).max() <= 1e-10 * np.abs(a).max() for a, b in pairs
+    )
+    rest = ("on_impedance", "off_impedance", "board", "frequency_hz")
+    return close and all(getattr(first, name) == getattr(second, name) for name in rest)
+
+
+def differences(first: Study, second: Study) -> list[str]:
+    """The names of what two studies do not share. An antenna may differ by rounding."""
+    ours, theirs = _plain(first), _plain(second)
+    names = [name for name in ours if name in theirs and ours[name] != theirs[name]]
+    ends = zip(_ENDS, _sources(first), _sources(second), strict=True)
+    return names + [end for end, a, b in ends if not _same_source(a, b)]

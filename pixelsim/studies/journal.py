@@ -1,0 +1,83 @@
+"""The finished units of a study that is under way, safe from a crash.
+
+Rewriting the study's file after each batch would take quadratic time, so batches are appended to
+an SQLite file beside it, which goes once the study's file is written.
+"""
+
+from __future__ import annotations
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from .definition import from_json, to_json
+from .results import VERSION
+from .study import Study
+from .work import Batch, record_type
+
+
+class Journal:
+    """Open while a run lasts, and locked against any other run."""
+
+    def __init__(self, out: Path) -> None:
+        self.path = out.with_name(out.name + ".partial")
+        self._database = sqlite3.connect(self.path, timeout=0.5)
+        try:
+            self._database.executescript(
+                """
+                PRAGMA locking_mode = EXCLUSIVE;
+                BEGIN EXCLUSIVE;
+                CREATE TABLE IF NOT EXISTS study (version INTEGER, definition TEXT);
+                CREATE TABLE IF NOT EXISTS batches (units TEXT, records BLOB, errors TEXT);
+                COMMIT;
+                """
+            )
+        except sqlite3.DatabaseError as error:
+            self._database.close()
+            if "locked" in str(error):
+                raise ValueError(
+                    f"another run is writing {out}; wait for it or choose another file"
+                ) from None
+            raise ValueError(
+                f"{self.path} is not a study's journal ({error}); move it away"
+            ) from None
+
+    def study(self) -> Study | None:
+        """The study that was begun here, if any."""
+        row = self._database.execute("SELECT version, definition FROM study").fetchone()
+        if row and row[0] != VERSION:
+            raise ValueError(
+                f"{self.path} has version {row[0]}; this pixelsim reads version {VERSION}"
+            )
+        return row and from_json(row[1])
+
+    def begin(self, study: Study) -> None:
+        """Start afresh."""
+        with self._database as database:
+            database.execute("DELETE FROM batches")
+            database.execute("DELETE FROM study")
+            database.execute("INSERT INTO study VALUES (?, ?)", (VERSION, to_json(study)))
+
+    def batches(self, study: Study) -> Iterator[Batch]:
+        for units, records, errors in self._database.execute("SELECT * FROM batches"):
+            rows = np.frombuffer(records, record_type(study)).reshape(-1, len(study.solvers))
+            yield Batch(json.loads(units), rows, json.loads(errors))
+
+    def append(self, batch: Batch) -> None:
+        row = json.dumps(batch.units), batch.records.tobytes(), json.dumps(batch.errors)
+        try:
+            with self._database as database:
+                database.execute("INSERT INTO batches VALUES (?, ?, ?)", row)
+        except sqlite3.OperationalError as error:
+            raise OSError(f"cannot write {self.path}: {error}") from None
+
+    def is_empty(self) -> bool:
+        return self._database.execute("SELECT 1 FROM batches LIMIT 1").fetchone() is None
+
+    def close(self, remove: bool) -> None:
+        self._database.close()
+        if remove:
+            self.path.unlink(missing_ok=True)

@@ -1,0 +1,91 @@
+"""The three figures of "On the Capacity of Pixel Antenna based MIMO Communication"."""
+
+from __future__ import annotations
+
+import io
+from dataclasses import replace
+from pathlib import Path
+
+import xarray as xr
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ..formats.sources import write_atomically
+from ..palette import LOOKS
+from ..scenario import Scenario, most_switches
+from ..solvers.schemes import SOLVERS, describe
+from .statistics import interval
+from .study import Study
+
+SCHEMES = tuple(name for name in SOLVERS if name not in ("exact", "fast"))
+AXIS_LABELS = {
+    "snr_db": "SNR (dB)",
+    "switches": "Switches per antenna, S",
+    "n_tx": "Transmit antennas",
+    "n_rx": "Receive antennas",
+}
+# Each figure's study, variable and axis label.
+FIGURES = {
+    "rate_vs_snr": ("snr_db", "rate", "Rate (bit/s/Hz)"),
+    "rate_vs_switches": ("switches", "rate", "Rate (bit/s/Hz)"),
+    "time_vs_switches": ("switches", "seconds", "Computation time (s)"),
+}
+_STYLE = {"font.family": "STIXGeneral", "font.size": 9, "pdf.fonttype": 42, "axes.linewidth": 0.6}
+
+
+def paper_studies(scenario: Scenario, realizations: int = 100, seed: int = 0) -> dict[str, Study]:
+    """The two sweeps behind the figures, by axis. A small antenna stops at its own S."""
+    most = most_switches(scenario.antenna)
+    scenario = replace(scenario, switches=min(scenario.switches, most))
+    sweeps = {"snr_db": range(-10, 21, 5), "switches": range(min(1, most), min(6, most) + 1)}
+    return {
+        axis: Study(SCHEMES, {axis: values}, scenario, realizations, seed)
+        for axis, values in sweeps.items()
+    }
+
+
+def _draw(summary: xr.Dataset, axis: str, label: str, logarithmic: bool) -> Figure:
+    figure = Figure(figsize=(3.5, 3.9), layout="constrained")  # one column of a journal
+    axes = figure.subplots()
+    for name in summary["solver"].values.tolist():
+        own, (color, _, marker) = summary.sel(solver=name), LOOKS[name]
+        style = "-" if describe(name).searches else ":" if name == "conventional" else "--"
+        if not logarithmic:
+            axes.fill_between(
+                own[axis], own["low"], own["high"], color=color, alpha=0.12, linewidth=0
+            )
+        axes.plot(
+            own[axis],
+            own["mean"],
+            linestyle=style,
+            color=color,
+            linewidth=1,
+            marker=marker,
+            markersize=4.5,
+            markerfacecolor="none",
+            markeredgewidth=0.8,
+            label=describe(name).label,
+        )
+    axes.set(xlabel=AXIS_LABELS[axis], ylabel=label, yscale="log" if logarithmic else "linear")
+    axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
+    axes.grid(linewidth=0.3)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=8, labelspacing=0.25)
+    return figure
+
+
+def write_figures(datasets: dict[str, xr.Dataset], folder: Path) -> list[Path]:
+    """Each figure as PDF and PNG, and its means and 95% intervals as CSV."""
+    written = {}
+    for name, (axis, variable, label) in FIGURES.items():
+        summary = interval(datasets[axis][variable])
+        table = summary.reset_coords(drop=True).to_dataframe()
+        written[folder / f"{name}.csv"] = table.to_csv().encode()
+        with rc_context(_STYLE):  # type: ignore[arg-type]
+            figure = _draw(summary, axis, label, logarithmic=variable == "seconds")
+            for kind in ("pdf", "png"):
+                figure.savefig(output := io.BytesIO(), format=kind, dpi=300)
+                written[folder / f"{name}.{kind}"] = output.getvalue()
+    for path, data in written.items():
+        write_atomically(path, data)
+    return list(written)

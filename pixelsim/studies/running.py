@@ -1,0 +1,152 @@
+"""Running a study: the one path for scripts, the command line and the dashboard."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import closing
+from pathlib import Path
+
+import xarray as xr
+
+from .. import checks
+from ..formats.sources import PathLike, write_atomically
+from ..solvers.solve import CORES
+from ..solvers.warmup import warm_up
+from . import executors
+from .definition import differences
+from .journal import Journal
+from .results import Results, finished_batch, load_study, netcdf_bytes, study_of
+from .study import Study
+from .work import Batch, run_units
+
+_BATCH_SECONDS = 0.3  # also the most that a crash costs each worker, unless one unit is longer
+_WORTH_PROCESSES = 5.0  # seconds of work; processes take about two to start
+
+
+def _batches(results: Results, pool: executors.Pool, stop: threading.Event) -> Iterator[Batch]:
+    executor, window = pool
+    pending, running = results.pending(), set[Future[Batch]]()
+    units = seconds = 0.0
+    while (len(pending) or running) and not stop.is_set():
+        while len(pending) and len(running) < window:
+            size = min(units, _BATCH_SECONDS * units / max(seconds, 1e-9), len(pending) / window)
+            taken, pending = pending[: max(1, int(size))], pending[max(1, int(size)) :]
+            running.add(executor.submit(run_units, results.study, taken.tolist()))
+        finished, running = wait(running, 0.1, FIRST_COMPLETED)
+        for batch in (future.result() for future in finished):
+            units, seconds = units + len(batch.units), seconds + batch.seconds
+            yield batch
+
+
+def _restore(study: Study, out: Path, journal: Journal, overwrite: bool) -> Results:
+    """What the file and its journal already hold of this study."""
+    way_out = "Choose another file, or overwrite it (--overwrite)"
+    try:
+        saved = load_study(out) if out.exists() and not overwrite else None
+    except ValueError as error:
+        raise ValueError(f"{error}. {way_out}") from None
+    begun = journal.study()
+    if overwrite and begun and differences(study, begun):
+        begun = None
+    for path, other in ((out, None if saved is None else study_of(saved)), (journal.path, begun)):
+        if other is not None and (changed := differences(study, other)):
+            raise ValueError(
+                f"{path} holds another study, which differs in {', '.join(changed)}. {way_out}"
+            )
+    # The stored antenna, not one that was imported again, keeps the results the same to the bit.
+    results = Results(begun or (study if saved is None else study_of(saved)))
+    if saved is not None:
+        results.add(finished_batch(saved))
+    if begun is None:
+        journal.begin(results.study)
+    for batch in journal.batches(results.study):
+        results.add(batch)
+    return results
+
+
+def stream_study(
+    study: Study,
+    out: PathLike | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    stop: threading.Event | None = None,
+    isolated: bool = False,
+) -> Generator[Results, None, None]:
+    """`run_study`, yielding the results at the start and after each batch.
+
+    Args:
+        isolated: Whether to keep even a small study out of this process.
+    """
+    seconds = study.check()
+    count = CORES if workers is None else checks.integer("workers", workers, 1, 256)
+    path = None if out is None else Path(out)
+    if path is not None and (path.is_dir() or not path.parent.is_dir()):
+        problem = "it is a folder" if path.is_dir() else f"there is no folder {path.parent}"
+        raise ValueError(f"cannot write {path}: {problem}")
+    journal, results, saved = path and Journal(path), None, False
+    try:
+        results = _restore(study, path, journal, overwrite) if path and journal else Results(study)
+        yield results
+        if fresh := results.done < study.size:
+            if scheduler is not None:
+                pool = executors.cluster(scheduler)
+            else:
+                warm_up(study.solvers)
+                small = count == 1 or (workers is None and seconds < _WORTH_PROCESSES)
+                pool = (
+                    executors.this_thread()
+                    if small and not isolated
+                    else executors.processes(count)
+                )
+            with pool as opened:
+                for batch in _batches(results, opened, stop or threading.Event()):
+                    if journal:
+                        journal.append(batch)
+                    results.add(batch)
+                    yield results
+        if path and journal and results.done == study.size:
+            if fresh or overwrite or not journal.is_empty():
+                write_atomically(path, netcdf_bytes(results.dataset()))
+            saved = True
+    finally:
+        if journal:
+            journal.close(remove=saved or journal.is_empty())
+
+
+def run_study(
+    study: Study,
+    out: PathLike | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    overwrite: bool = False,
+    stop: threading.Event | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> xr.Dataset:
+    """Run a study and return `rate`, `seconds` and coders over solver, the axes and realization.
+
+    Without a time limit, rates and coders are the same for any number of workers.
+
+    Args:
+        out: A NetCDF file to write. The same call resumes a run that was cut off.
+        workers: Local processes. By default one a core, or none for a small study.
+        scheduler: The address of a Dask scheduler to use instead.
+        overwrite: Whether `out` may be replaced if it holds anything else.
+        stop: An event that ends the run early; what is not done has a rate of NaN.
+        progress: Called with the units done and the units in all.
+
+    Raises:
+        SearchTooLarge: A search of the study would take hours and has no time limit.
+    """
+    stream = stream_study(
+        study, out, workers=workers, scheduler=scheduler, overwrite=overwrite, stop=stop
+    )
+    with closing(stream):
+        for results in stream:
+            if progress is not None:
+                progress(results.done, study.size)
+    return results.dataset()

@@ -1,0 +1,44 @@
+"""Means, intervals and shares over a study's realizations. Missing results are left out."""
+
+from __future__ import annotations
+
+import warnings
+
+import numpy as np
+import xarray as xr
+from scipy.special import stdtrit
+
+
+def interval(values: xr.DataArray) -> xr.Dataset:
+    """`mean`, `count` and the `low` and `high` ends of Student's 95% interval."""
+    with warnings.catch_warnings(action="ignore"):  # of points with under two results
+        count, mean = values.count("realization"), values.mean("realization")
+        margin = stdtrit(count - 1.0, 0.975) * values.std("realization", ddof=1) / np.sqrt(count)
+    return xr.Dataset({"mean": mean, "low": mean - margin, "high": mean + margin, "count": count})
+
+
+def summarize(dataset: xr.Dataset, outage: float = 0.1) -> xr.Dataset:
+    """The rate's `interval`, the mean `seconds`, the share `interrupted`, and the `outage` rate.
+
+    The outage rate is the one that the given share of the channels falls short of.
+    """
+    summary = interval(dataset["rate"])
+    with warnings.catch_warnings(action="ignore"):
+        return summary.assign(
+            seconds=dataset["seconds"].mean("realization"),
+            interrupted=dataset["interrupted"].sum("realization") / summary["count"],
+            outage=dataset["rate"].quantile(outage, "realization").drop_vars("quantile"),
+        )
+
+
+def paired_difference(dataset: xr.Dataset, first: str, second: str) -> xr.Dataset:
+    """The `interval` of one scheme's rate minus another's, channel by channel."""
+    rate = dataset["rate"]
+    return interval(rate.sel(solver=first, drop=True) - rate.sel(solver=second, drop=True))
+
+
+def on_shares(dataset: xr.Dataset, end: str) -> xr.DataArray:
+    """How often each switch of the "tx" or "rx" end is on, over its antennas and the channels."""
+    coders = dataset[f"{end}_coders"]
+    with warnings.catch_warnings(action="ignore"):
+        return (coders == 0).sum(["realization", end]) / (coders >= 0).sum(["realization", end])

@@ -1,0 +1,145 @@
+"""What a study is: schemes, swept settings and seeded channels."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+from ..scenario import Scenario
+from ..solvers.schemes import SOLVERS, full_options
+from ..solvers.solve import check_size, rough_seconds
+
+AXES = ("snr_db", "switches", "n_tx", "n_rx")
+MAX_POINTS = 10_000
+MAX_RESULT_BYTES = 2e9
+
+
+def parse_values(axis: str, text: str) -> list[Any]:
+    """An axis's values from "0,10,20" or from "0:20:5", which includes both ends."""
+    kind = float if axis == "snr_db" else int
+    values: list[Any] = []
+    try:
+        for part in text.replace("−", "-").split(","):
+            start, *rest = map(kind, part.split(":"))
+            stop, step = (*rest, 1) if len(rest) == 1 else rest or (start, 1)
+            if not 0 <= (stop - start) / step <= MAX_POINTS:
+                raise ValueError(part)
+            values += [
+                round(start + k * step, 9) for k in range(int((stop - start) / step + 1e-9) + 1)
+            ]
+    except (ValueError, ZeroDivisionError):
+        whole = "whole " * (kind is int)
+        raise ValueError(
+            f"{axis} takes {whole}numbers such as 1,2,4 or 0:6:2, got {text!r}"
+        ) from None
+    return values
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Every scheme at every point of a sweep, on the same `realizations` channels.
+
+    Attributes:
+        solvers: Names from `SOLVERS`.
+        sweep: Values for any of "snr_db", "switches", "n_tx" and "n_rx".
+        scenario: Whatever is not swept.
+        seed: Fixes every channel and every solver's random choices.
+        time_limit: Seconds for each solve. With one, results depend on the machine.
+        options: Each scheme's own keywords for `solve`.
+    """
+
+    solvers: Sequence[str]
+    sweep: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    scenario: Scenario = field(default_factory=Scenario)
+    realizations: int = 100
+    seed: int = 0
+    time_limit: float | None = None
+    options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        names = [self.solvers] if isinstance(self.solvers, str) else self.solvers
+        solvers = tuple(dict.fromkeys(checks.choice("solver", name, SOLVERS) for name in names))
+        if not solvers:
+            raise ValueError("a study needs at least one solver")
+        for name in self.options:
+            checks.choice("solver in options", name, solvers)
+        for axis in self.sweep:
+            checks.choice("axis", axis, AXES)
+        limit = self.time_limit
+        checked = {
+            "solvers": solvers,
+            "sweep": {axis: _values(axis, self.sweep[axis]) for axis in AXES if axis in self.sweep},
+            "realizations": checks.integer("realizations", self.realizations, 1),
+            "seed": checks.integer("seed", self.seed, 0),
+            "time_limit": None if limit is None else checks.number("time_limit", limit, 0),
+            "options": {name: full_options(name, self.options.get(name, {})) for name in solvers},
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        checks.integer("the number of points in the sweep", math.prod(self.shape), 1, MAX_POINTS)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of values on each swept axis."""
+        return tuple(map(len, self.sweep.values()))
+
+    @cached_property
+    def points(self) -> list[Scenario]:
+        """The scenario at each point, the last axis running fastest."""
+        settings = itertools.product(*self.sweep.values())
+        return [
+            replace(self.scenario, **dict(zip(self.sweep, each, strict=True))) for each in settings
+        ]
+
+    @property
+    def size(self) -> int:
+        """The number of units of work. Unit u is realization u // points at point u % points."""
+        return math.prod(self.shape) * self.realizations
+
+    @cached_property
+    def coder_shapes(self) -> tuple[tuple[int, int], ...]:
+        """The largest (S, N_T) and (S, N_R) of any point."""
+        largest = replace(
+            self.scenario, **{axis: max(values) for axis, values in self.sweep.items()}
+        )
+        link = largest.link()
+        return link.tx.shape, link.rx.shape
+
+    def seeds(self, realization: int) -> tuple[int, int]:
+        """The channel's seed and the solvers'. Both fit the dashboard's seed boxes."""
+        words = np.random.SeedSequence([self.seed, realization]).generate_state(2, np.uint64)
+        return int(words[0]) >> 11, int(words[1]) >> 11
+
+    def check(self) -> float:
+        """Refuse a study that cannot finish; otherwise return its rough seconds on one core."""
+        seconds = 0.0
+        for point in self.points:
+            link = point.link()
+            for name in self.solvers:
+                if self.time_limit is None:
+                    check_size(link, name)
+                seconds += 1e-3 + min(rough_seconds(link, name), self.time_limit or math.inf)
+        stored = self.size * len(self.solvers) * (20 + sum(map(math.prod, self.coder_shapes)))
+        if stored > MAX_RESULT_BYTES:
+            raise ValueError(
+                f"the results would take {stored / 1e9:.0f} GB, and the limit is "
+                f"{MAX_RESULT_BYTES / 1e9:.0f} GB; use fewer realizations, points or solvers"
+            )
+        return seconds * self.realizations
+
+
+def _values(axis: str, given: Any) -> tuple[Any, ...]:
+    given = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    values = [
+        checks.number(axis, v) if axis == "snr_db" else checks.integer(axis, v, 0) for v in given
+    ]
+    if not values:
+        raise ValueError(f"the sweep over {axis} has no values")
+    return tuple(dict.fromkeys(values))

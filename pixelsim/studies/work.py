@@ -1,0 +1,80 @@
+"""The work of a study, as one function that any process or machine can run."""
+
+from __future__ import annotations
+
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import blas
+from ..solvers.solve import compile_solver, solve
+from .study import Study
+
+PENDING, DONE, FAILED = 0, 1, 2
+
+
+class Batch(NamedTuple):
+    """Finished units.
+
+    Attributes:
+        records: (units, solvers) of `record_type`.
+        errors: Each failure's unit, solver's place and message.
+        seconds: How long the units took, without start-up.
+    """
+
+    units: list[int]
+    records: np.ndarray
+    errors: list[tuple[int, int, str]]
+    seconds: float = 0.0
+
+
+def record_type(study: Study) -> np.dtype:
+    """One solve's result."""
+    tx, rx = study.coder_shapes
+    scalars = [
+        ("rate", "<f8"),
+        ("seconds", "<f8"),
+        ("status", "i1"),
+        ("interrupted", "?"),
+        ("optimal", "?"),
+    ]
+    return np.dtype([*scalars, ("tx_coders", "i1", tx), ("rx_coders", "i1", rx)])
+
+
+def blank_records(study: Study, units: int) -> np.ndarray:
+    """(units, solvers) records with no result."""
+    records = np.zeros((units, len(study.solvers)), record_type(study))
+    records["rate"] = records["seconds"] = np.nan
+    records["tx_coders"] = records["rx_coders"] = -1
+    return records
+
+
+def run_units(study: Study, units: list[int]) -> Batch:
+    """Solve each unit with every scheme on one thread, so that times compare and bits repeat."""
+    with blas.one_thread():
+        for name in study.solvers:
+            compile_solver(name)
+        records, errors, started = blank_records(study, len(units)), [], time.perf_counter()
+        for unit, row in zip(units, records, strict=True):
+            realization, point = divmod(unit, len(study.points))
+            channel_seed, seed = study.seeds(realization)
+            link = study.points[point].link(channel_seed)
+            for place, (name, record) in enumerate(zip(study.solvers, row, strict=True)):
+                try:
+                    options = study.options[name]
+                    result = solve(
+                        link, name, seed=seed, time_limit=study.time_limit, threads=1, **options
+                    )
+                except Exception as error:  # one bad point must not cost the others
+                    record["status"] = FAILED
+                    errors.append((unit, place, str(error) or type(error).__name__))
+                    continue
+                record["status"] = DONE
+                for key in ("rate", "seconds", "interrupted", "optimal"):
+                    record[key] = getattr(result, key)
+                for key, coders in zip(
+                    ("tx_coders", "rx_coders"), result.coders or (), strict=False
+                ):
+                    record[key][: coders.shape[0], : coders.shape[1]] = coders
+    return Batch(units, records, errors, time.perf_counter() - started)

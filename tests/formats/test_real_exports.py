@@ -1,0 +1,54 @@
+"""Other people's exports. They are not part of the project, so these tests skip without them."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+import skrf
+
+import pixelsim as ps
+from pixelsim.formats.exports import read_far_field
+from pixelsim.formats.touchstone import read_touchstone
+
+from ..support import ROOT
+from . import writers
+
+EXPORTS = Path(os.environ.get("PIXELSIM_EXPORTS", ROOT.parent / "shared" / "exports"))
+HFSS = EXPORTS / "hfss-8port"
+pytestmark = pytest.mark.skipif(not HFSS.is_dir(), reason="no third-party exports")
+
+
+def test_touchstone_files_read_as_in_scikit_rf():
+    paths = sorted(EXPORTS.rglob("*.s*p"))
+    assert len(paths) >= 5
+    for path in paths:
+        ours, theirs = read_touchstone(path.name, path.read_bytes()), skrf.Network(str(path))
+        assert np.array_equal(ours.scattering, theirs.s)
+        assert ours.impedance(len(theirs) - 1) == pytest.approx(theirs.z[-1], rel=1e-6), path.name
+
+
+def test_hfss_far_fields_agree_with_themselves_across_the_poles():
+    for path in sorted(HFSS.glob("*.ffd")):
+        (samples,) = read_far_field(path.name, path.read_bytes())
+        assert (samples.values.shape, samples.frequency) == ((73, 73, 2), 5e9)
+        assert samples.values[36 - 10, 4] == pytest.approx(-samples.values[36 + 10, 40], abs=1e-9)
+
+
+def test_the_inconsistent_set_is_refused_with_both_ports():
+    with pytest.raises(ValueError, match=r"array\[3,3\].*no far-field.*array\[2,2\]"):
+        ps.load_antenna(HFSS)
+
+
+@pytest.mark.parametrize("dropped", ["exportfield.txt", "pyaedt_antenna_metadata.json"])
+def test_either_index_pairs_the_seven_ports_that_both_sides_have(dropped):
+    files = {path.name: path.read_bytes() for path in HFSS.iterdir()}
+    network = read_touchstone("a.s8p", files.pop("LastAdaptive_DV30.s8p"))
+    head = "".join(f"! Port[{k}] = {name}\n" for k, name in enumerate(network.port_names[:7], 1))
+    files["a.s7p"] = writers.touchstone(
+        network.scattering[0, :7, :7], head + "# GHz S RI R 50", [5]
+    )
+    del files["exportfield_4.ffd"], files[dropped]
+    report = ps.check_antenna(files)
+    assert [name[12] for _, name in report.pairing] == list("0123567")
+    assert "position" in " ".join(report.assumed)
