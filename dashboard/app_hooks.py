@@ -1,11 +1,14 @@
 """What runs once, when the server starts."""
 
+import gc
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from pixelsim import SOLVERS, builtin_antenna
 from pixelsim.solvers.warmup import on_disk, warm_up_in_background
+
+from . import page  # noqa: F401  (slow to import; the first visitor should not wait for it)
 
 
 def on_server_loaded(server_context: Any) -> None:
@@ -17,3 +20,4 @@ def on_server_loaded(server_context: Any) -> None:
     builtin_antenna()
     if cached:
         thread.join()
+    gc.freeze()  # a full collection over the libraries would show up in a solver's time

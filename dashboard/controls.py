@@ -10,6 +10,7 @@ from panel import widgets
 
 import pixelsim as ps
 
+from .antennas import LABELS
 from .parts import box, button, fold, text, widget
 from .state import OPTIONS, YOURS, State, label
 
@@ -76,6 +77,8 @@ def _beyond_the_paper(state: State) -> Iterator[Any]:
     yield slider("spread_deg", "Angular spread (°)", 1, "clustered")
     yield slider("xpr_db", "Cross-polar ratio (dB)", 1, "clustered")
     yield slider("k_factor_db", "Rician factor (dB)", 1, "rician")
+    kinds = {"Same as transmitter": "same"} | {title: word for word, title in LABELS.items()}
+    yield widget(widgets.Select, state.param.rx_antenna, label="Receive antenna", options=kinds)
     yield widget(
         widgets.IntInput,
         state.param.rx_switches,

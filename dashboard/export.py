@@ -9,33 +9,36 @@ from typing import Any
 
 import pixelsim as ps
 from pixelsim.coders import bit_string
+from pixelsim.formats.results_file import results_document, setting_of
 from pixelsim.solvers.solve import check_size
 
+from .antennas import IMPORTED, board_word, example
 from .solving import Frame
 from .state import YOURS
 
-FORMAT_VERSION = 1
-_MAIN = ("snr_db", "switches", "n_tx", "n_rx")
 
-
-def _setting(frame: Frame) -> dict[str, Any]:
-    scenario = frame.request.scenario
-    return {name: getattr(scenario, name) for name in _MAIN} | scenario.changes()
+def _expression(value: Any) -> str:
+    if isinstance(value, ps.Antenna):
+        return (
+            f"ps.load_antenna({'EXAMPLE' if value is example().antenna else repr('antenna.mat')})"
+        )
+    return f"ps.{value!r}" if isinstance(value, ps.Board) else repr(value)
 
 
 def to_json(frame: Frame) -> str:
     """The layout of `pixelsim solve --json`."""
-    document = {
-        "version": FORMAT_VERSION,
-        "setting": _setting(frame) | {"seed": frame.request.seed},
-        "results": [result.to_dict() for result in frame.results.values()],
-    }
-    return json.dumps(document, indent=2)
+    request = frame.request
+    return json.dumps(
+        results_document(request.scenario, request.seed, frame.results.values()), indent=2
+    )
 
 
 def to_csv(frame: Frame) -> str:
     """One row a scheme. The "b" before each coder keeps a spreadsheet from reading a number."""
-    setting = _setting(frame) | {"seed": frame.request.seed}
+    setting = setting_of(frame.request.scenario) | {"seed": frame.request.seed}
+    for name, value in setting.items():
+        if isinstance(value, ps.Board | ps.Antenna):
+            setting[name] = board_word(value) if isinstance(value, ps.Board) else IMPORTED
     columns = ("solver", "rate", "seconds", "upper_bound", "optimal", "interrupted")
     output = io.StringIO()
     writer = csv.writer(output)
@@ -62,12 +65,15 @@ def _call(frame: Frame, result: ps.Result) -> str:
 
 def to_python(frame: Frame) -> str:
     """A script that prints every rate on the page."""
-    setting = ", ".join(f"{name}={value!r}" for name, value in _setting(frame).items())
+    values = setting_of(frame.request.scenario).items()
+    setting = ", ".join(f"{name}={_expression(value)}" for name, value in values)
     calls = "".join(f'    "{name}": {_call(frame, r)},\n' for name, r in frame.results.items())
     return (
-        ("import numpy as np\n" if "np." in calls else "")
-        + "import pixelsim as ps\n\n"
-        + f"link = ps.Scenario({setting}).link(seed={frame.request.seed})\n"
+        "import numpy as np\n" * ("np." in calls)
+        + "import pixelsim as ps\n"
+        + "from pixelsim.resources import EXAMPLE\n" * ("EXAMPLE" in setting)
+        + '\n# "Save antenna" on the Antenna tab makes antenna.mat.' * (".mat" in setting)
+        + f"\nlink = ps.Scenario({setting}).link(seed={frame.request.seed})\n"
         + f"results = {{\n{calls}}}\n"
         + "for name, result in results.items():\n"
         + '    print(f"{name:<18}{result.rate:8.4f} bit/s/Hz")\n'

@@ -24,9 +24,11 @@ class Lesson:
 
     def values(self) -> dict[str, Any]:
         """Every control that the lesson depends on."""
-        return {name: getattr(State, name) for name in (*State.SOLVING, "tab", "step")} | dict(
-            self.setting
-        )
+        return {
+            name: getattr(State, name)
+            for name in (*State.SOLVING, "tab", "step")
+            if name != "imported"
+        } | dict(self.setting)
 
     def applies(self, state: State) -> bool:
         """Whether the state is still on the lesson's link."""
@@ -93,4 +95,5 @@ LESSONS = (
 
 def start(state: State, number: int) -> None:
     """Set the controls for a lesson, counted from 1."""
+    state.antenna = State.antenna  # first, since it sets the range of S
     state.param.update(LESSONS[number - 1].values(), lesson=number)

@@ -12,12 +12,16 @@ from bokeh.document import Document
 from bokeh.events import DocumentReady
 from bokeh.models import CustomJS, Spacer
 
+from pixelsim.cli import serve
+
 from . import url
+from .antennas import IMPORTED
 from .controls import sidebar
 from .headline import headline
 from .lessons import LESSONS
 from .parts import asset, box, button, notice, text, widget
 from .state import TABS, State
+from .tabs.antenna import Antenna
 from .tabs.base import Tab
 from .tabs.cause import Cause
 from .tabs.compare import Compare
@@ -27,9 +31,10 @@ from .tabs.lessons import Lessons
 from .tabs.overview import Overview
 from .tabs.replay import Replay
 from .tabs.share import Share
+from .tabs.studies import Studies
 from .visit import Visit
 
-_KINDS = (Overview, Cause, Gallery, Replay, Compare, Fading, Lessons, Share)
+_KINDS = (Overview, Cause, Gallery, Replay, Compare, Fading, Studies, Antenna, Lessons, Share)
 _TABS: dict[str, type[Tab]] = dict(zip(TABS, _KINDS, strict=True))
 _OPENING_SECONDS = 0.15  # how long a new page waits for results, to open with them drawn
 _WATCH_MS = 1000
@@ -142,6 +147,8 @@ def _follow_connection(document: Document, visit: Visit) -> None:
 def open_page(document: Any) -> None:
     """Fill a new session's document from its URL."""
     state = State()
+    if serve.opening is not None:
+        state.imported, state.antenna = serve.opening, IMPORTED
     arguments = pn.state.session_args.items()
     complaints = url.apply(
         state, {name: each[-1].decode(errors="replace") for name, each in arguments}
@@ -149,7 +156,9 @@ def open_page(document: Any) -> None:
     visit = Visit(state, partial(_post, document))
     visit.message = "\n".join(complaints)
     visit.preview(_OPENING_SECONDS)
-    pn.extension(global_css=["html { font-size: clamp(13px, min(1vw, 1.8vh), 22px); }"])
+    pn.extension(
+        "filedropper", global_css=["html { font-size: clamp(13px, min(1vw, 1.8vh), 22px); }"]
+    )
     document.js_on_event(DocumentReady, CustomJS(code=asset("page.js")))
     _follow_connection(document, visit)
     Page(visit).servable(title="pixelsim: antenna coding")

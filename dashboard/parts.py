@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Callable, Iterable
 from functools import cache
 from html import escape
@@ -11,6 +12,7 @@ import panel as pn
 import param
 from bokeh.models import Plot
 
+from pixelsim.formats.sources import MAX_BYTES
 from pixelsim.resources import ASSETS
 
 Key = tuple[str, str, str]  # a symbol, its color or a theme role, and its meaning
@@ -62,6 +64,38 @@ def button(label: str, action: Callable[[], Any], **options: Any) -> pn.widgets.
             action()
 
     return widget(pn.widgets.Button, label=label, on_click=click, **options)
+
+
+def download(label: str, filename: str, content: Callable[[], bytes]) -> pn.widgets.FileDownload:
+    """A button that saves a file, made when it is clicked."""
+    options: dict[str, Any] = {
+        "label": label,
+        "filename": filename,
+        "callback": lambda: io.BytesIO(content()),
+    }
+    return widget(pn.widgets.FileDownload, **options)
+
+
+def dropper(receive: Callable[[dict[str, bytes]], None], prompt: str, multiple: bool) -> Any:
+    """A place to drop files. `receive` gets all that it holds, in the order of arrival."""
+    limit = f"{MAX_BYTES // 10**6}MB"
+    made = widget(
+        pn.widgets.FileDropper,
+        multiple=multiple,
+        max_file_size=limit,
+        max_total_file_size=limit,
+        previews=[],
+        chunk_size=2_000_000,
+        styles={"--prompt": f'"{prompt}"'},
+    )
+
+    def changed(event: Any) -> None:
+        if made.value:
+            with pn.io.hold():  # Panel decodes text files; the readers take bytes
+                receive({k: v.encode() if isinstance(v, str) else v for k, v in made.value.items()})
+
+    made.param.watch(changed, "value")
+    return made
 
 
 def fold(label: str, build: Callable[[], Iterable[Any]]) -> pn.Column:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import fields
 from typing import Any
 
@@ -11,14 +12,27 @@ import param
 import pixelsim as ps
 from pixelsim.checks import MAX_ANTENNAS, MAX_SWITCHES, SNR_RANGE_DB
 from pixelsim.coders import Pair, bit_string
+from pixelsim.formats.report import Report
 from pixelsim.link import MAX_SPACING
-from pixelsim.scenario import CHANNELS, SWITCH_TYPES
+from pixelsim.scenario import CHANNELS, SWITCH_TYPES, Source, most_switches
 
+from . import antennas
 from .theme import THEMES
 
 YOURS = "yours"
 MAX_SEED = 2**53 - 1  # the largest whole number that a browser holds exactly
-TABS = ("overview", "cause", "gallery", "replay", "compare", "fading", "lessons", "share")
+TABS = (
+    "overview",
+    "cause",
+    "gallery",
+    "replay",
+    "compare",
+    "fading",
+    "studies",
+    "antenna",
+    "lessons",
+    "share",
+)
 OPTIONS = {
     name: (solver, option)
     for solver in ps.SOLVERS
@@ -42,7 +56,12 @@ def _option(name: str) -> param.Parameter:
 
 
 class State(param.Parameterized):
-    """The whole view. Every parameter here is a URL parameter of the same name."""
+    """The whole view. Every parameter but `imported` is a URL parameter of the same name."""
+
+    antenna = antennas.AntennaWord(
+        "5x5", doc=f"one of {', '.join(antennas.LABELS)}, or a valid board"
+    )
+    imported: Any = param.Parameter(doc="The report of this visitor's last upload.")
 
     snr_db = param.Number(0.0, bounds=SNR_RANGE_DB)
     switches = param.Integer(3, bounds=(0, 39))
@@ -67,7 +86,18 @@ class State(param.Parameterized):
     spread_deg = param.Number(10.0, bounds=(1, 90))
     xpr_db = param.Number(8.0, bounds=(-10, 30))
     k_factor_db = param.Number(6.0, bounds=(-20, 30))
+    rx_antenna: Any = param.Selector(objects=["same", *antennas.LABELS])
     rx_switches = param.Integer(None, bounds=(0, MAX_SWITCHES), allow_None=True)
+
+    study_axis: Any = param.Selector(objects=["snr_db", "switches", "n_tx", "n_rx"])
+    study_values = param.String("-10:20:5")
+    study_solvers = param.String(
+        "exact,ao,sebo,conventional,best-single-off,all-on",
+        regex=rf"\A(({'|'.join(ps.SOLVERS)})(,|\Z))*\Z",
+        doc="solvers' names between commas",
+    )
+    realizations = param.Integer(100, bounds=(1, 10_000))
+    study_limit = param.Number(None, bounds=(0.001, 60), allow_None=True)
 
     tab: Any = param.Selector(objects=list(TABS))
     theme: Any = param.Selector(objects=list(THEMES))
@@ -81,26 +111,67 @@ class State(param.Parameterized):
     correlation = param.Number(0.95, bounds=(0, 1))
     interval = param.Integer(1, bounds=(1, 50))
 
-    LINK = (*_SCENARIO, "seed")
-    SOLVING = (*LINK, "solver", "yours", "budget", "solver_seed", *OPTIONS)
+    LINK = (*_SCENARIO, "antenna", "rx_antenna", "seed")
+    SOLVING = (*LINK, "imported", "solver", "yours", "budget", "solver_seed", *OPTIONS)
 
     def __init__(self, **values: Any) -> None:
-        super().__init__(**values)
+        super().__init__()
         self._history: list[tuple[str, str]] = []
         self._origin = State.solver
+        self.param.watch(self._fit_switches, ["antenna", "imported"])
+        for name, value in values.items():
+            setattr(self, name, value)
+
+    @property
+    def source(self) -> Source:
+        return antennas.source(self.antenna, self.imported)
+
+    @property
+    def report(self) -> Report | None:
+        """What was read, if the antenna came from files."""
+        if self.antenna == "example":
+            return antennas.example()
+        return self.imported if self.antenna == antennas.IMPORTED else None
+
+    @property
+    def board(self) -> ps.Board | None:
+        """The antenna's geometry, if it has one."""
+        source = self.source or ps.builtin_board()
+        return source if isinstance(source, ps.Board) else source.board
+
+    @property
+    def most_switches(self) -> int:
+        return most_switches(self.source)
+
+    def _fit_switches(self, *events: Any) -> None:
+        self.switches = min(self.switches, self.most_switches)
+        self.param.switches.bounds = 0, max(self.most_switches, 1)  # a slider needs two ends
+
+    def load(self, report: Report) -> None:
+        """Use an imported antenna. A plain board goes into the URL, so that it can be shared."""
+        antenna = report.antenna
+        ideal = (antenna.on_impedance, antenna.off_impedance) == (0, math.inf)
+        if report.sphere is not None and antenna.board and antenna.n_angles == 72 and ideal:
+            self.antenna = antennas.board_word(antenna.board)
+        else:
+            self.param.update(imported=report, antenna=antennas.IMPORTED)
 
     def scenario(self) -> ps.Scenario:
         """The link's setting."""
-        return ps.Scenario(**{name: getattr(self, name) for name in _SCENARIO})
+        values = {name: getattr(self, name) for name in _SCENARIO}
+        values["switches"] = min(self.switches, self.most_switches)
+        if self.rx_antenna != "same":
+            values["rx_antenna"] = antennas.source(self.rx_antenna) or ps.builtin_board()
+        return ps.Scenario(antenna=self.source, **values)
 
-    def options(self, solver: str) -> dict[str, Any]:
+    def options(self, solver: str, seeded: bool = True) -> dict[str, Any]:
         """The keywords of `ps.solve` that differ from their defaults, but for the time limit."""
         changed = {
             name: getattr(self, name)
             for name, (owner, option) in OPTIONS.items()
             if owner == solver and getattr(self, name) != option.default
         }
-        return changed | ({"seed": self.solver_seed} if self.solver_seed else {})
+        return changed | ({"seed": self.solver_seed} if self.solver_seed and seeded else {})
 
     def new_channel(self) -> None:
         """Move on to the next seed, so that a lecture can be repeated."""

@@ -9,9 +9,10 @@ from urllib.parse import urlencode
 
 import param
 
+from .antennas import IMPORTED
 from .state import YOURS, State
 
-NAMES = [name for name in State.param if name != "name"]
+NAMES = [name for name in State.param if name not in ("name", "imported")]
 _ALWAYS = ("snr_db", "switches", "n_tx", "n_rx", "solver", "seed")
 _FLAGS = {"true": True, "1": True, "false": False, "0": False}
 
@@ -26,6 +27,7 @@ def encode(state: State) -> str:
     """The main controls, then whatever else differs from its default."""
     values = {name: getattr(state, name) for name in NAMES}
     kept = [name for name in NAMES if name in _ALWAYS or values[name] != getattr(State, name)]
+    kept += ["antenna"] * (state.imported is not None and "antenna" not in kept)
     return urlencode({name: _text(values[name]) for name in kept})
 
 
@@ -69,4 +71,9 @@ def apply(state: State, query: Mapping[str, str]) -> list[str]:
     if state.solver == YOURS and not state.yours:
         state.solver = State.solver
         complaints.append("Ignored solver=yours in the address: it needs coders in yours=.")
+    if state.antenna == IMPORTED and state.imported is None:
+        state.antenna = State.antenna
+        complaints.append(
+            "This link was made on an imported antenna: drop its files on the Antenna tab."
+        )
     return complaints

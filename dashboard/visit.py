@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -34,9 +35,14 @@ class Visit(param.Parameterized):
         # Last of all watchers, so that the others do not run against a solver's clock.
         state.param.watch(self._solve, list(State.SOLVING), precedence=9)
 
-    def worker(self) -> Worker:
+    def worker(self, on_error: Callable[[], None] = lambda: None) -> Worker:
         """A worker whose errors reach the page and whose work ends with the visit."""
-        self._workers.append(Worker(self._post, self.fail))
+
+        def fail(message: str) -> None:
+            on_error()
+            self.fail(message)
+
+        self._workers.append(Worker(self._post, fail))
         return self._workers[-1]
 
     def fail(self, message: str) -> None:

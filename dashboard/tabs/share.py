@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Callable
 
 from panel import widgets
 
 from ..export import to_csv, to_json, to_python
-from ..parts import box, text, widget
+from ..parts import box, download, text, widget
 from ..solving import Frame
 from ..visit import Visit
 from .base import Tab
@@ -43,13 +42,10 @@ class Share(Tab):
         )
 
     def _download(self, kind: str, write: Callable[[Frame], str]) -> widgets.FileDownload:
-        def content() -> io.BytesIO:
-            return io.BytesIO(write(self.visit.frame).encode() if self.visit.frame else b"")
+        def content() -> bytes:
+            return write(self.visit.frame).encode() if self.visit.frame else b""
 
-        name = f"pixelsim.{kind.lower()}"
-        return widget(
-            widgets.FileDownload, label=f"Download {kind}", filename=name, callback=content
-        )
+        return download(f"Download {kind}", f"pixelsim.{kind.lower()}", content)
 
     def draw(self, frame: Frame, before: Frame | None) -> None:
         self._script.value = to_python(frame)

@@ -17,7 +17,7 @@ from pixelsim.insight import amplitude_db
 
 from ..parts import Card, Key
 from ..visit import Visit
-from .canvas import Canvas, Source, antenna_names, caption_room, tiles
+from .canvas import Canvas, Source, antenna_names, caption_room, nearest, tiles
 from .shapes import sketch
 
 KEYS: list[Key] = [("●", "accent", "on (0)"), ("○", "accent", "off (1)"), ("◆", "mark", "feed")]
@@ -237,9 +237,8 @@ class Boards:
         self._on_flip(self._coders)
 
     def _on_tap(self, event: Any) -> None:
-        distances = np.hypot(*(self._places - (event.x, event.y)).T)
-        if len(distances) and distances.min() <= self._reach:
-            self._flip(int(distances.argmin()))
+        if (index := nearest(self._places, event, self._reach)) is not None:
+            self._flip(index)
 
     def _on_key(self, attr: str, old: list[Any], new: list[Any]) -> None:
         key, count = new[0], len(self._places)

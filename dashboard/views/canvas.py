@@ -44,6 +44,52 @@ def _equal(old: Any, new: Any) -> bool:
     return list(old) == new
 
 
+def restyle(plot: models.Plot, theme: Theme) -> None:
+    """Give a plot, its axes and its grid the page's look."""
+    plot.update(
+        sizing_mode="stretch_both",
+        toolbar_location=None,
+        context_menu=None,
+        title=None,
+        outline_line_color=None,
+        background_fill_color=None,
+        border_fill_color=None,
+        min_border=4,
+    )
+    for axis in plot.axis:
+        axis.update(
+            axis_label_text_font=FONT,
+            axis_label_text_font_size=SMALL,
+            axis_label_text_font_style="normal",
+            axis_label_standoff=2,
+            major_label_text_font=FONT,
+            major_label_text_font_size=SMALL,
+            major_tick_in=0,
+            major_tick_out=3,
+            minor_tick_line_color=None,
+        )
+        theme.paint(
+            axis,
+            axis_label_text_color="muted",
+            major_label_text_color="muted",
+            axis_line_color="edge",
+            major_tick_line_color="edge",
+        )
+    for lines in plot.grid:
+        theme.paint(lines, grid_line_color="line")
+
+
+def tooltip(template: str) -> str:
+    """A tooltip's markup. Bokeh escapes the values that it puts into the template."""
+    return f'<div style="white-space:pre-line;font-size:0.95rem;color:#18202b">{template}</div>'
+
+
+def nearest(places: np.ndarray, tap: Any, reach: float) -> int | None:
+    """Which of the (n, 2) places a tap meant, if any is within reach."""
+    distances = np.hypot(*(places - (tap.x, tap.y)).T)
+    return int(distances.argmin()) if len(distances) and distances.min() <= reach else None
+
+
 class Canvas:
     """A plot with no toolbar. Without axis labels it keeps its data's aspect and has no axes."""
 
@@ -59,45 +105,17 @@ class Canvas:
                 "y_range": models.DataRange1d(**padding),
             } | options
         options = {"x_range": models.Range1d(), "y_range": models.Range1d()} | options
-        self.plot = models.Plot(
-            name=name,
-            sizing_mode="stretch_both",
-            toolbar_location=None,
-            context_menu=None,
-            title=None,
-            outline_line_color=None,
-            background_fill_color=None,
-            border_fill_color=None,
-            min_border=4,
-            **options,
-        )
+        self.plot = models.Plot(name=name, **options)
         self.x_axis: Any = self._axis(x, "below", self.plot.x_scale) if x else None
         self.y_axis: Any = self._axis(y, "left", self.plot.y_scale) if y else None
         if self.y_axis:
-            lines = models.Grid(dimension=1, ticker=self.y_axis.ticker)
-            self.plot.add_layout(theme.paint(lines, grid_line_color="line"))
+            self.plot.add_layout(models.Grid(dimension=1, ticker=self.y_axis.ticker))
+        restyle(self.plot, theme)
 
-    def _axis(self, title: str, side: Any, scale: Any) -> Any:
-        axis = (models.LogAxis if isinstance(scale, models.LogScale) else models.LinearAxis)(
-            axis_label=title,
-            axis_label_text_font=FONT,
-            axis_label_text_font_size=SMALL,
-            axis_label_text_font_style="normal",
-            axis_label_standoff=2,
-            major_label_text_font=FONT,
-            major_label_text_font_size=SMALL,
-            major_tick_in=0,
-            major_tick_out=3,
-            minor_tick_line_color=None,
-        )
+    def _axis(self, title: str, side: str, scale: Any) -> Any:
+        kind = models.LogAxis if isinstance(scale, models.LogScale) else models.LinearAxis
+        axis = kind(axis_label=title)
         axis.ticker.desired_num_ticks = 5
-        self.theme.paint(
-            axis,
-            axis_label_text_color="muted",
-            major_label_text_color="muted",
-            axis_line_color="edge",
-            major_tick_line_color="edge",
-        )
         self.plot.add_layout(axis, side)
         return axis
 
@@ -116,11 +134,10 @@ class Canvas:
         return renderer
 
     def tip(self, renderer: Any, template: str) -> None:
-        """Give a glyph a tooltip. Bokeh escapes the values that it puts into the template."""
-        markup = (
-            f'<div style="white-space:pre-line;font-size:0.95rem;color:#18202b">{template}</div>'
+        """Give a glyph a tooltip."""
+        self.plot.add_tools(
+            models.HoverTool(renderers=[renderer], tooltips=tooltip(template), limit=1)
         )
-        self.plot.add_tools(models.HoverTool(renderers=[renderer], tooltips=markup, limit=1))
 
     def write(self, source: Source, **properties: Any) -> Any:
         """Add text, by default centered on the columns x and y."""

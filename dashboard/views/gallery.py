@@ -15,7 +15,7 @@ from pixelsim.insight import amplitude_db
 from ..parts import Card
 from ..state import label
 from ..theme import Theme
-from .canvas import Canvas, Source, look
+from .canvas import Canvas, Source, look, nearest
 from .legend import SchemeLegend
 from .polar import KEYS, Curves, PolarGrid
 
@@ -73,6 +73,5 @@ class PatternGallery:
         self._legend.show(any("yours" in names for names in picks.values()))
 
     def _on_tap(self, event: Any) -> None:
-        distances = np.hypot(*(self._centers - (event.x, event.y)).T)
-        if len(distances) and distances.min() <= 0.6:
-            self._on_pick(self._coders[:, distances.argmin()])
+        if (index := nearest(self._centers, event, 0.6)) is not None:
+            self._on_pick(self._coders[:, index])

@@ -65,6 +65,29 @@ class _Network:
         return reached, order
 
 
+def starter_board(like: Board, columns: int | None = None, rows: int | None = None) -> Board:
+    """A board of another size that works without a search.
+
+    It is a dipole through a central feed, and its switches count outward from there.
+    """
+    size = like.columns if columns is None else columns, like.rows if rows is None else rows
+    board = Board(
+        *size, like.aperture, frequency_hz=like.frequency_hz, tilt_deg=like.tilt_deg, switches=()
+    )
+    centers, axis = board.gap_centers.round(9), int(board.rows > board.columns)
+    feed = int(np.argmin(np.hypot(*centers.T) + 99 * (board.gap_axes != axis)))
+    in_line = (board.gap_axes == axis) & (centers[:, 1 - axis] == centers[feed, 1 - axis])
+    outward = np.argsort(np.hypot(*(centers - centers[feed]).T).round(9), kind="stable")[1:]
+    switches, rest = np.split(outward, [checks.MAX_SWITCHES])
+    return replace(
+        board,
+        feed=feed,
+        switches=tuple(switches.tolist()),
+        shorted=tuple(rest[in_line[rest]].tolist()),
+        parked_on=tuple(switches[in_line[switches]].tolist()),
+    )
+
+
 def search_layout(
     board: Board,
     switches: int | None = None,

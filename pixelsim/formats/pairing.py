@@ -114,7 +114,8 @@ def pair(
     keys = [_words(port).strip() for port in ports]
     numbered = all(key.isdecimal() for key in keys) and len(set(keys)) == len(keys)
     claims, method = _by_name(ports, labels, listed), "by name"
-    unnamed = not listed and all(isinstance(claim, str) for claim in claims.values())
+    named = (isinstance(claim, int) and not keys[claim].isdecimal() for claim in claims.values())
+    unnamed = not listed and not any(named)
     if len(ports) == len(names) == 1:
         claims = {names[0]: 0}
     elif numbered or unnamed or len(set(keys)) < len(keys):

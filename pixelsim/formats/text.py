@@ -85,7 +85,8 @@ class TextFile:
             try:
                 values.append(float(word))
             except ValueError:
-                raise self.error(f"{word[:30]!r} is not a number", index) from None
+                hint = "; the file may be truncated" * (index == len(self.lines) - 1)
+                raise self.error(f"{word[:30]!r} is not a number{hint}", index) from None
             if not math.isfinite(values[-1]):
                 kind = "NaN" if math.isnan(values[-1]) else "infinite"
                 raise self.error(f"a value is {kind} ({word[:30]}); all must be finite", index)

@@ -16,15 +16,9 @@ from ..palette import LOOKS
 from ..scenario import Scenario, most_switches
 from ..solvers.schemes import SOLVERS, describe
 from .statistics import interval
-from .study import Study
+from .study import AXIS_LABELS, Study
 
 SCHEMES = tuple(name for name in SOLVERS if name not in ("exact", "fast"))
-AXIS_LABELS = {
-    "snr_db": "SNR (dB)",
-    "switches": "Switches per antenna, S",
-    "n_tx": "Transmit antennas",
-    "n_rx": "Receive antennas",
-}
 # Each figure's study, variable and axis label.
 FIGURES = {
     "rate_vs_snr": ("snr_db", "rate", "Rate (bit/s/Hz)"),

@@ -16,7 +16,13 @@ from ..scenario import Scenario
 from ..solvers.schemes import SOLVERS, full_options
 from ..solvers.solve import check_size, rough_seconds
 
-AXES = ("snr_db", "switches", "n_tx", "n_rx")
+AXIS_LABELS = {
+    "snr_db": "SNR (dB)",
+    "switches": "Switches per antenna, S",
+    "n_tx": "Transmit antennas",
+    "n_rx": "Receive antennas",
+}
+AXES = tuple(AXIS_LABELS)
 MAX_POINTS = 10_000
 MAX_RESULT_BYTES = 2e9
 

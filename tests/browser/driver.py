@@ -146,6 +146,19 @@ class Visitor:
     def click(self, plot, column, row):
         self.page.mouse.click(*self.point(plot, column, row))
 
+    def download(self, button):
+        with self.page.expect_download() as started:
+            button.click()
+        return started.value.path().read_bytes()
+
+    def drop(self, files):
+        payload = [{"name": name, "mimeType": "", "buffer": data} for name, data in files.items()]
+        self.page.locator("input[type=file]:visible").set_input_files(payload)
+
+    def type(self, label, text):
+        self.page.get_by_label(label, exact=True).fill(text)
+        self.page.keyboard.press("Enter")
+
     def until(self, condition, seconds=20):
         deadline = time.monotonic() + seconds
         while not (value := condition()):

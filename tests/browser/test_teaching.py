@@ -172,10 +172,7 @@ def test_each_lesson_is_one_click(visitor):
 def test_pictures_files_the_script_and_both_themes(visitor):
     page = visitor.open(switches=4, seed=7).page
 
-    def download(button):
-        with page.expect_download() as started:
-            button.click()
-        return started.value.path().read_bytes()
+    download = visitor.download
 
     def picture():
         png = download(page.get_by_role("button", name="PNG").first)

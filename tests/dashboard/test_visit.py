@@ -106,7 +106,8 @@ def test_the_url_holds_the_whole_state():
 @pytest.mark.parametrize(
     "bad",
     ["snr_db=nan", "snr_db=61", "switches=2.5", "switches=40", "n_tx=0", "seed=-1", "solver=magic",
-     "solver=yours", "yours=b012-b000", "yours=b01", "tab=None", "realized=maybe", "budget=0"],
+     "solver=yours", "yours=b012-b000", "yours=b01", "tab=None", "realized=maybe", "budget=0",
+     "antenna=../x", "antenna=16x16_9_1_0_f0_s_c_p", "study_solvers=ao,x"],
 )  # fmt: skip
 def test_a_bad_value_is_named_and_the_others_apply(bad):
     state, (name, value) = State(), bad.split("=")
@@ -124,6 +125,21 @@ def test_the_script_reproduces_every_number():
     assert {name: result.rate for name, result in scope["results"].items()} == pytest.approx(
         {name: result.rate for name, result in frame.results.items()}, abs=1e-12
     )
+
+
+@pytest.mark.parametrize(
+    "word", ["3x3", "example", "3x2_0.55_5800000000_-20.5_f1_s4.0.6_c2_p4", "imported"]
+)
+def test_the_url_and_the_script_carry_the_antenna(word, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    ps.save_antenna(ps.simulate(ps.Board(2, 2), n_angles=10), "antenna.mat")
+    visit, scope = new_visit(imported=ps.check_antenna("antenna.mat"), antenna=word), {}
+    exec(export.to_python(visit.frame), scope)
+    assert scope["results"]["exact"].rate == pytest.approx(visit.frame.shown.rate)
+    assert word.split("_")[0] in export.to_csv(visit.frame) or word == "example"
+    copy = State()
+    complaints = url.apply(copy, dict(parse_qsl(url.encode(visit.state))))
+    assert (copy.antenna, len(complaints)) == (("5x5", 1) if word == "imported" else (word, 0))
 
 
 def test_downloads_hold_the_rates_and_coders():
@@ -159,6 +175,9 @@ CORNERS = [
         "page": 999,
     },
     {"switches": 2, "spacing": 0.5, "realized": True, "switch_type": "pin", "channel": "rician"},
+    {"antenna": "example", "rx_antenna": "3x3", "rx_switches": None},
+    {"antenna": "2x1_0.5_2400000000_45_f0_s_c_p", "switches": 0},
+    {"antenna": "3x3", "switches": 11, "rx_antenna": "same"},
     {"yours": "b1-b0", "solver": "yours", "second": "yours", "gallery": "picks", "target": 15},
 ]
 
@@ -168,7 +187,8 @@ def test_every_tab_draws_every_corner_of_the_controls(tab):
     visit = new_visit(tab=tab, budget=0.02)
     page = Page(visit)
     for corner in CORNERS:
-        visit.state.param.update(corner)
+        for name, value in corner.items():
+            setattr(visit.state, name, value)
         frame = settle(visit)
         for worker in visit._workers:
             settle(visit, worker)

@@ -1,0 +1,86 @@
+"""The antenna as one word for the URL: a preset, "example", "imported", or a whole board."""
+
+from __future__ import annotations
+
+import re
+from functools import cache
+from typing import Any
+
+import param
+
+import pixelsim as ps
+from pixelsim.antennas.builtin import PRESETS
+from pixelsim.antennas.simulation import mesh_cells
+from pixelsim.formats.report import Report
+from pixelsim.resources import EXAMPLE
+from pixelsim.scenario import Source
+
+IMPORTED = "imported"
+LABELS = {
+    "5x5": "5×5 board",
+    "2x2": "2×2 board",
+    "3x3": "3×3 board",
+    "one-wavelength": "One-wavelength board",
+    "example": "openEMS 2×2 export",
+}
+_CODE = re.compile(r"(\d+)x(\d+)_([^_]+)_([^_]+)_([^_]+)_f(\d+)_s([\d.]*)_c([\d.]*)_p([\d.]*)")
+
+
+def board_word(board: ps.Board) -> str:
+    """A preset's name, or size_aperture_hertz_tilt_feed_switches_shorted_parked."""
+    for name in PRESETS:
+        if board == ps.builtin_board(name):
+            return name
+    numbers = (
+        f"{value:.17g}" if value % 1 == 0 else value
+        for value in (board.aperture, board.frequency_hz, board.tilt_deg)
+    )
+    gaps = (".".join(map(str, each)) for each in (board.switches, board.shorted, board.parked_on))
+    return "{}x{}_{}_{}_{}_f{}_s{}_c{}_p{}".format(
+        board.columns, board.rows, *numbers, board.feed, *gaps
+    )
+
+
+def _board(word: str) -> ps.Board:
+    if word in PRESETS:
+        return ps.builtin_board(word)
+    if (parts := _CODE.fullmatch(word)) is None:
+        raise ValueError(f"unknown antenna {word!r}")
+    switches, shorted, parked = (
+        [int(gap) for gap in part.split(".") if gap] for part in parts.groups()[6:]
+    )
+    board = ps.Board(
+        int(parts[1]),
+        int(parts[2]),
+        float(parts[3]),
+        frequency_hz=float(parts[4]),
+        tilt_deg=float(parts[5]),
+        feed=int(parts[6]),
+        switches=switches,
+        shorted=shorted,
+        parked_on=parked,
+    )
+    mesh_cells(board)
+    return board
+
+
+@cache
+def example() -> Report:
+    return ps.check_antenna(EXAMPLE)
+
+
+def source(word: str, imported: Report | None = None) -> Source:
+    """What a word stands for; None is the built-in board."""
+    if word == IMPORTED:
+        return imported.antenna if imported else None
+    if word == "example":
+        return example().antenna
+    return None if word == PRESETS[0] else _board(word)
+
+
+class AntennaWord(param.String):
+    """Refuses a board that the field solver could not get right."""
+
+    def _validate(self, val: Any) -> None:
+        super()._validate(val)
+        source(val)

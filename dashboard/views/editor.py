@@ -1,0 +1,88 @@
+"""One board with every gap, for a click to give it a role."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from bokeh import events, models
+
+import pixelsim as ps
+
+from ..parts import Card, Key
+from ..theme import Theme
+from .canvas import Canvas, Source, nearest
+from .shapes import board_sketch, sketch
+
+_EXPLANATION = (
+    "Every gap between two pixels holds the feed, a switch, a short or nothing. The S slider frees "
+    "the first S switches; the faint ones stay parked as shorts or opens."
+)
+_KEYS: list[Key] = [("◆", "mark", "feed"), ("●", "accent", "switch"), ("▬", "metal", "shorted")]
+
+
+class Editor:
+    def __init__(self, theme: Theme, on_click: Callable[[int], None]) -> None:
+        canvas = Canvas(theme, "editor")
+        self._on_click, self._places, self._reach = on_click, np.empty((0, 2)), 0.0
+        self._metal, self._feed = Source("x y width height"), Source("x y radius")
+        self._gaps, frame = Source("x y radius solid text tip"), Source("x y")
+        frame.rows([(-0.53, -0.53), (0.53, 0.53)])
+        canvas.draw(frame, models.Scatter, size=0, line_color=None)
+        canvas.draw(
+            self._metal,
+            models.Rect,
+            x="x",
+            y="y",
+            width="width",
+            height="height",
+            fill_role="metal",
+            line_color=None,
+        )
+        canvas.draw(
+            self._gaps,
+            models.Circle,
+            "tip",
+            radius="radius",
+            fill_role="accent",
+            fill_alpha="solid",
+            line_role="edge",
+            line_alpha=0.6,
+        )
+        canvas.draw(
+            self._feed, models.Ngon, n=4, radius="radius", fill_role="mark", line_role="card"
+        )
+        canvas.write(self._gaps, text_role="card", text_font_style="bold", text_font_size="0.8em")
+        canvas.plot.on_event(events.Tap, self._on_tap)
+        self.card = Card(canvas.plot, "Board", _EXPLANATION, _KEYS)
+
+    def show(self, antenna: ps.Board | ps.Antenna, free: int) -> None:
+        """Draw a board, or a strip if there is no geometry, with `free` switches in use."""
+        is_board = isinstance(antenna, ps.Board)
+        drawn = board_sketch(antenna) if isinstance(antenna, ps.Board) else sketch(antenna)
+        self._places, self._reach = drawn.gaps[: None if is_board else 0], drawn.pitch / 2
+        metal, rows, radius = list(drawn.metal), [], drawn.pitch * (0.22 if is_board else 0.28)
+        for gap, (x, y) in enumerate(drawn.gaps):
+            port = drawn.ports.index(gap) if gap in drawn.ports else 0
+            if isinstance(antenna, ps.Board):
+                tip = f"gap {gap}: {antenna.role(gap)}"
+                metal += [(x, y, *drawn.bridges[gap])] * (gap in antenna.parked_on and port > free)
+            else:
+                tip = f"port {antenna.port_names[gap] if antenna.port_names else gap + 1}: "
+                tip += "switch" if gap else "feed"
+            tip += f" {port}" * bool(port) + ", parked" * (port > free)
+            solid = 0 if not port else 1 if port <= free else 0.22
+            rows.append(
+                (x, y, radius, solid, str(port) * (0 < port <= free and radius > 0.025), tip)
+            )
+        self._metal.rows(metal)
+        self._gaps.rows(rows)
+        self._feed.rows([(*drawn.gaps[drawn.ports[0]], 1.25 * radius)])
+        self.card.set_keys(
+            _KEYS if is_board else _KEYS[:2], "Board" if is_board else "Ports (no geometry)"
+        )
+
+    def _on_tap(self, event: Any) -> None:
+        if (gap := nearest(self._places, event, self._reach)) is not None:
+            self._on_click(gap)

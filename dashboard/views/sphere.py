@@ -1,0 +1,62 @@
+"""One coder's directivity over the whole sphere."""
+
+from __future__ import annotations
+
+import numpy as np
+from bokeh import models
+from bokeh.palettes import Viridis256
+
+from pixelsim.antennas.directions import angles, horizon
+
+from ..parts import Card
+from ..theme import Theme
+from .canvas import FONT, SMALL, Canvas, Source
+
+_EXPLANATION = (
+    "The directivity of the first transmit antenna's coder in the antenna's own frame, with θ = 0 "
+    "along its z axis. The link sees only the dotted line, the horizon; the tilt moves it."
+)
+
+
+class Sphere:
+    def __init__(self, theme: Theme) -> None:
+        canvas = Canvas(theme, "sphere", "φ (degrees)", "θ (degrees)")
+        self._image, self._horizon = Source("image"), Source("x y")
+        colors = models.LinearColorMapper(Viridis256, low=-15, high=8)
+        image = canvas.draw(
+            self._image, models.Image, image="image", x=0, y=0, dw=360, dh=180, color_mapper=colors
+        )
+        canvas.tip(image, "θ $y{0}°, φ $x{0}°: @image{0.0} dBi")
+        canvas.draw(
+            self._horizon,
+            models.Scatter,
+            size=5,
+            fill_color="white",
+            line_color="black",
+            line_width=0.7,
+        )
+        fonts = {
+            f"{part}_text_{key}": value
+            for part in ("title", "major_label")
+            for key, value in (("font", FONT), ("font_size", SMALL))
+        }
+        bar = models.ColorBar(
+            color_mapper=colors, title="dBi", width=12, background_fill_color=None, **fonts
+        )
+        canvas.plot.add_layout(
+            theme.paint(bar, title_text_color="muted", major_label_text_color="muted"), "right"
+        )
+        for axis, step in ((canvas.x_axis, 90), (canvas.y_axis, 45)):
+            axis.ticker = models.FixedTicker(ticks=list(range(0, 361, step)))
+        canvas.span("x", 0, 360)
+        canvas.span("y", 180, 0)
+        self.card = Card(canvas.plot, "Full sphere", _EXPLANATION)
+
+    def show(self, directivity: np.ndarray | None, tilt_deg: float) -> None:
+        """Draw (36, 72) dBi, or say that there is none."""
+        theta, phi = angles(horizon(tilt_deg, 72)[0])
+        known = directivity is not None
+        self._image.rows([] if directivity is None else [(directivity.astype(np.float32),)])
+        self._horizon.rows(list(zip(phi, theta, strict=True)) if known else [])
+        missing = "needs a coder, and patterns over the whole sphere"
+        self.card.set_keys([("•", "ink", "horizon") if known else ("", "muted", missing)])

@@ -1,0 +1,104 @@
+import sys
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import pixelsim as ps
+from pixelsim.formats.board_file import parse_board
+
+from ..formats.writers import EXPORT, SCATTERING, touchstone, zipped
+from ..support import OPENEMS
+from .driver import serve
+
+
+def rate(antenna, switches=3):
+    return ps.solve(ps.Scenario(antenna=antenna, switches=switches).link(0), "exact").rate
+
+
+def test_a_board_is_designed_saved_and_shared(visitor, new_visitor):
+    page = visitor.open(tab="antenna").page
+    page.get_by_label("Antenna", exact=True).select_option(label="3×3 board")
+    visitor.expect_rate(rate(board := ps.builtin_board("3x3")))
+    visitor.click("editor", "solid", 8)
+    visitor.expect_rate(rate(board := board.with_role(8, "switch", 3), 4))
+    for role, gap in (("feed", 2), ("shorted", 9), ("open", 7)):
+        page.get_by_label("A click makes a gap").select_option(role)
+        page.wait_for_timeout(200)
+        visitor.click("editor", "solid", gap)
+        board = board.with_role(gap, role)
+        visitor.until(
+            lambda gap=gap, role=role: visitor.data("editor", "solid")["tip"][gap].endswith(role)
+        )
+    visitor.expect_rate(rate(board, 4))
+    count = ps.independent_patterns(ps.simulate(board.with_switches(4)))
+    expect(page.get_by_text(f"{count:.1f} independent patterns")).to_be_visible()
+    directivity = 10 ** (np.reshape(visitor.data("sphere", "image")["image"], (36, 72)) / 10)
+    assert np.average(
+        directivity.mean(axis=1), weights=np.sin(np.radians(np.arange(2.5, 180, 5)))
+    ) == pytest.approx(1, 1e-4)
+    assert parse_board("a", visitor.download(page.get_by_text("Save board"))) == board
+
+    friend = new_visitor()
+    friend.page.goto(page.url)
+    friend.expect_rate(rate(board, 4))
+
+    visitor.type("Aperture (λ)", "30")
+    expect(page.locator(".message[role=alert]")).to_contain_text("The board stays as it was")
+    expect(page.get_by_label("Aperture")).to_have_value("0.5")
+    visitor.type("Columns", "4")
+    visitor.until(lambda: len(visitor.data("editor", "solid")["tip"]) == 17)
+    visitor.type("Tilt (°)", "60")
+    visitor.until(lambda: "_60_" in page.url)
+    visitor.press("Place S switches for me")
+    visitor.expect_rate(rate(ps.search_layout(ps.Board(4, 3, tilt_deg=60), 4), 4))
+
+
+def test_an_upload_is_private_its_names_stay_text_and_a_bad_one_changes_nothing(
+    visitor, new_visitor
+):
+    page = visitor.open(tab="antenna", switches=6).page
+    head = "! Port[2] = <img src=x onerror=alert(1)>\n# GHz S RI R 50"
+    files = {name.replace("port_", "<i>p"): data for name, data in EXPORT.items()}
+    files["pixel.s4p"] = touchstone(SCATTERING, head)
+    visitor.drop({"my export.zip": zipped(files)})
+    visitor.expect_rate(rate(ps.load_antenna(EXPORT)))
+    expect(page.locator(".report")).to_contain_text("port <img src=x onerror=alert(1)> ← <i>p2.ffd")
+    visitor.type("Tilted by (°)", "45")
+    visitor.expect_rate(tilted := rate(ps.load_antenna(EXPORT, 45)))
+    saved = ps.load_antenna({"a.mat": visitor.download(page.get_by_text("Save antenna"))})
+    assert rate(saved) == pytest.approx(tilted, abs=1e-5)
+
+    visitor.drop(EXPORT | {"port_3.ffd": EXPORT["port_3.ffd"][:5000]})
+    expect(page.locator(".message[role=alert]")).to_contain_text("port_3.ffd, line 104")
+    visitor.expect_rate(tilted)
+
+    visitor.tab("Overview", "boards")
+    assert visitor.data("boards", "on")["text"] == ["1", "2", "3"] * 4
+    page.mouse.move(*visitor.point("boards", "on", 0))
+    expect(page.get_by_text("switch 1 (<img src=x")).to_be_visible()
+    expect(page.locator("img")).to_have_count(0)
+    visitor.slider("Switches S").press("ArrowLeft")
+    visitor.expect_rate(rate(saved, 2))
+
+    other = new_visitor()
+    other.page.goto(page.url)
+    expect(other.page.locator(".message[role=alert]")).to_contain_text(
+        "made on an imported antenna"
+    )
+    other.expect_rate(rate(None, 2))
+
+
+def test_the_server_can_open_on_an_antenna(new_visitor):
+    command = [
+        sys.executable,
+        "-m",
+        "pixelsim",
+        "serve",
+        "--antenna",
+        OPENEMS / "antenna",
+        "--tilt-deg",
+        "20",
+    ]
+    with serve(command) as server:
+        new_visitor(server.url).open().expect_rate(rate(ps.load_antenna(EXPORT, 20)))

@@ -1,0 +1,71 @@
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+import pixelsim as ps
+from pixelsim.studies import Study, run_study, summarize
+from pixelsim.studies.results import netcdf_bytes, parse_study
+
+
+def test_a_study_runs_draws_and_downloads_what_the_engine_computes(visitor):
+    page = visitor.open(tab="studies", snr_db=10, study_solvers="ao", seed=5).page
+    page.get_by_label("Sweep").select_option(label="Transmit antennas")
+    expect(page.get_by_label("Values")).to_have_value("1:4")
+    visitor.type("Channels", "12")
+    visitor.press("All on")
+    visitor.until(lambda: "all-on" in page.url and "realizations=12" in page.url)
+    visitor.press("Run")
+    expect(page.get_by_text("Done: 96 of 96")).to_be_visible(timeout=60_000)
+
+    expected = run_study(
+        Study(["ao", "all-on"], {"n_tx": range(1, 5)}, ps.Scenario(snr_db=10), 12, 5)
+    )
+    summary = summarize(expected)
+
+    def drawn(plot):
+        return (visitor.data(plot, "tip") or {}).get("y")
+
+    visitor.until(lambda: drawn("study-means") == pytest.approx(summary["mean"].values.ravel()))
+    page.get_by_label("Details at").select_option(label="n_tx = 1")
+    visitor.until(lambda: drawn("study-cost") == pytest.approx(summary["mean"].values[:, 0]))
+    assert visitor.data("study-spread", "tip")["x"] == pytest.approx(summary["outage"].values[:, 0])
+    page.mouse.move(*visitor.point("study-means", "tip", 0))
+    expect(page.get_by_text("over 12 channels")).to_be_visible()
+    assert "All on\nTX switch 1: on 100%" in visitor.data("study-shares", "tip")["tip"]
+    saved = parse_study("study.nc", visitor.download(page.get_by_text("Download NetCDF")))
+    assert saved["rate"].equals(expected["rate"])
+    assert visitor.download(page.get_by_text("Download CSV")).count(b"\n") == 97
+
+
+def test_results_arrive_until_canceled_and_an_endless_study_is_refused(visitor, server):
+    page = visitor.open(
+        tab="studies", switches=20, solver="fast", budget=0.01, realizations=10_000
+    ).page
+    visitor.press("Run")
+    expect(page.locator(".message[role=alert]")).to_contain_text("cannot tabulate S = 20")
+    visitor.press("Exact")
+    visitor.until(lambda: "study_solvers=ao" in page.url)
+    visitor.press("Run")
+    visitor.until(lambda: len((visitor.data("study-means", "tip") or {}).get("y", ())) == 35, 60)
+    workers = [
+        child
+        for child in psutil.Process(server.process.pid).children()
+        if "popen" in " ".join(child.cmdline())
+    ]
+    assert workers
+    visitor.press("Cancel")
+    expect(page.get_by_text("Stopped:")).to_be_visible()
+    visitor.until(lambda: not any(worker.is_running() for worker in workers))
+
+
+def test_a_saved_study_opens_and_its_failures_are_reported(visitor):
+    singular = ps.Antenna([[9, 1, 2], [1, 1, 1], [2, 1, 1]], [[1, 0, 1], [1, 3, 0]])
+    sweep = {"snr_db": [0, 5, 10], "switches": [1, 2]}
+    saved = run_study(Study(["all-on", "all-off"], sweep, ps.Scenario(antenna=singular), 3))
+    page = visitor.open(tab="studies").page
+    visitor.drop({"notes.nc": b"not a study"})
+    expect(page.locator(".message[role=alert]")).to_contain_text("notes.nc: cannot be read")
+    visitor.drop({"run.nc": netcdf_bytes(saved)})
+    expect(page.get_by_text("all-on failed 9 of 18 times")).to_be_visible()
+    page.get_by_label("Along").select_option(label="Switches per antenna, S")
+    visitor.until(lambda: visitor.data("study-means", "tip")["x"] == [1, 1, 2])
