@@ -10,6 +10,7 @@ import numpy as np
 import param
 
 import pixelsim as ps
+from pixelsim.antennas.board import ROLES
 from pixelsim.checks import MAX_ANTENNAS, MAX_SWITCHES, SNR_RANGE_DB
 from pixelsim.coders import Pair, bit_string
 from pixelsim.formats.report import Report
@@ -99,6 +100,7 @@ class State(param.Parameterized):
     realizations = param.Integer(100, bounds=(1, 10_000))
     study_limit = param.Number(None, bounds=(0.001, 60), allow_None=True)
 
+    role: Any = param.Selector(default="switch", objects=list(ROLES))
     tab: Any = param.Selector(objects=list(TABS))
     theme: Any = param.Selector(objects=list(THEMES))
     lesson = param.Integer(0, bounds=(0, 6))

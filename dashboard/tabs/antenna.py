@@ -13,7 +13,7 @@ import panel as pn
 from panel import widgets
 
 import pixelsim as ps
-from pixelsim.antennas.board import MAX_SIDE, ROLES
+from pixelsim.antennas.board import MAX_SIDE
 from pixelsim.antennas.directions import directivity_db
 from pixelsim.antennas.layout import starter_board
 from pixelsim.antennas.simulation import board_sphere
@@ -83,9 +83,8 @@ class Antenna(Tab):
             self._sizes[name].param.watch(partial(self._changed, name), "value")
         self._role = widget(
             widgets.Select,
+            state.param.role,
             label="A click makes a gap",
-            options=list(ROLES),
-            value="switch",
             width=220,
         )
         self._place, self._facts = button(_PLACE, self._toggle_search), text(min_width=300)
@@ -165,7 +164,7 @@ class Antenna(Tab):
 
     def _assign(self, gap: int) -> None:
         """A new switch joins the ones in use, so that its effect shows."""
-        board, free, role = self.state.board, self.state.switches, self._role.value
+        board, free, role = self.state.board, self.state.switches, self.state.role
         in_use = board is not None and gap in board.switches[:free]
         if not (in_use and role == "switch"):
             self._edit(lambda board: board.with_role(gap, role, free), (role == "switch") - in_use)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from bokeh import events, models
+from bokeh import models
 from bokeh.palettes import Inferno256
 from bokeh.transform import linear_cmap
 
@@ -136,7 +136,7 @@ class Boards:
             "aria-label": "Switches. Arrow keys choose one and Space flips it.",
             "data-keys": plot.id,
         }
-        plot.on_event(events.Tap, self._on_tap)
+        canvas.on_tap(self._on_tap)
         plot.on_change("tags", self._on_key)
         self._keys = list(KEYS)
         self.card = Card(plot, "Switch states", _EXPLANATION, self._keys)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from bokeh import models
+from bokeh import events, models
 
 import pixelsim as ps
 from pixelsim.palette import LOOKS
@@ -158,6 +158,11 @@ class Canvas:
         return self.draw(
             source, models.Scatter, tips, **colors, **{"size": 12, "line_width": 2} | properties
         )
+
+    def on_tap(self, handler: Callable[[Any], None]) -> None:
+        """Bokeh reports a quick second click, or a slow click, as another kind of event."""
+        for kind in (events.Tap, events.DoubleTap, events.Press):
+            self.plot.on_event(kind, handler)
 
     def span(self, axis: str, low: float, high: float) -> None:
         """Set the range of axis "x" or "y"."""

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from bokeh import events, models
+from bokeh import models
 
 import pixelsim as ps
 
@@ -54,7 +54,7 @@ class Editor:
             self._feed, models.Ngon, n=4, radius="radius", fill_role="mark", line_role="card"
         )
         canvas.write(self._gaps, text_role="card", text_font_style="bold", text_font_size="0.8em")
-        canvas.plot.on_event(events.Tap, self._on_tap)
+        canvas.on_tap(self._on_tap)
         self.card = Card(canvas.plot, "Board", _EXPLANATION, _KEYS)
 
     def show(self, antenna: ps.Board | ps.Antenna, free: int) -> None:

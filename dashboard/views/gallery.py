@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from bokeh import events, models
+from bokeh import models
 
 import pixelsim as ps
 from pixelsim.coders import bit_string
@@ -43,7 +43,7 @@ class PatternGallery:
         self._grid, self._curves = PolarGrid(canvas), Curves(canvas, "gallery", width=2)
         canvas.mark_schemes(self._marks, tips="", size=9)
         self._legend = SchemeLegend(canvas, columns=7)
-        canvas.plot.on_event(events.Tap, self._on_tap)
+        canvas.on_tap(self._on_tap)
         self.card = Card(canvas.plot, "Pattern gallery", _EXPLANATION, KEYS)
 
     def show(

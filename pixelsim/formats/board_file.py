@@ -50,7 +50,9 @@ def parse_board(name: str, data: bytes) -> Board:
         if key not in values:
             raise FormatError(name, f"a board file needs {key}, such as {key} = 1")
     if (version := values.pop("version")) != VERSION:
-        raise error(f"has version {version!r}; this pixelsim reads version {VERSION}", "version")
+        raise error(
+            f"has version {version!r}; this pixelsim reads only version = {VERSION}", "version"
+        )
     for key in values:
         if key not in _KEYS:
             raise error(f"unknown key {key!r}; the keys are {', '.join(_KEYS)}", key)

@@ -186,7 +186,9 @@ def read_export(
                 fields[name] = [_with_named_frequency(samples, network) for samples in found]
     if not fields:
         raise FormatError(
-            touchstone, "comes without far fields; add one .ffd, .ffs, .ffe, .txt or .csv a port"
+            touchstone,
+            "comes without far fields; add one file a port: .ffd, .ffs, .ffe, or a table with "
+            "columns such as Theta [deg] and Phi [deg]",
         )
 
     at = _choose_frequency(network, fields, frequency_hz)

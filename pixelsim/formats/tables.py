@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .samples import Samples, gridded
+from .sources import reading
 from .text import TextFile
 
 # A name, a unit in brackets, and perhaps HFSS's "- Freq='2.4GHz' Phi='0deg'".
@@ -105,10 +107,23 @@ def _variations(file: TextFile, header: int, names: list[Any], data: np.ndarray)
     return tables
 
 
+def _drop_remarks(file: TextFile, header: int, indices: list[int]) -> None:
+    """Take out a spreadsheet's columns that have no unit, such as notes or a row number."""
+    delimiter = max("\t;,|", key=file.lines[header].count)
+    with reading(file.name, "a table"):
+        names = next(csv.reader([file.lines[header]], delimiter=delimiter))
+        kept = [at for at, name in enumerate(names) if "[" in name]
+        if len(kept) < len(names) and len(kept) >= 3:
+            for index in (header, *indices):
+                cells = next(csv.reader([file.lines[index]], delimiter=delimiter))
+                file.lines[index] = "\t".join(cells[at] for at in kept if at < len(cells))
+
+
 def read_table(file: TextFile, header: int) -> list[Samples]:
     """Columns in any order and rows in any order; several frequencies if a column gives them."""
+    indices = [i for i in file.filled() if i > header and file.lines[i].strip("-= \t,;|")]
+    _drop_remarks(file, header, indices)
     names = _COLUMN.findall(file.lines[header])
-    indices = [i for i in file.filled() if i > header and file.lines[i].strip("-= \t,;")]
     tables = _variations(file, header, names, file.table(indices, len(names)))
     first = tables[0].columns
     is_cst = any(name.startswith("abs(") for name in first)

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from .driver import Visitor, chromium, serve
@@ -28,9 +30,9 @@ def new_visitor(browser, server):
     for visitor in visitors:
         visitor.context.close()
     assert [problem for visitor in visitors for problem in visitor.problems] == []
-    assert not any(word in server.log[logged:] for word in ("Traceback", "E-10")), server.log[
-        logged:
-    ]
+    entries = re.split(r"^(?=\d{4}-\d\d-\d\d )", server.log[logged:], flags=re.M)
+    errors = [entry for entry in entries if "Traceback" in entry or "E-10" in entry]
+    assert [entry for entry in errors if "WebSocketClosedError" not in entry] == []  # a tab closed
 
 
 @pytest.fixture

@@ -24,7 +24,7 @@ def test_a_board_is_designed_saved_and_shared(visitor, new_visitor):
     visitor.expect_rate(rate(board := board.with_role(8, "switch", 3), 4))
     for role, gap in (("feed", 2), ("shorted", 9), ("open", 7)):
         page.get_by_label("A click makes a gap").select_option(role)
-        page.wait_for_timeout(200)
+        visitor.until(lambda role=role: f"role={role}" in page.url)
         visitor.click("editor", "solid", gap)
         board = board.with_role(gap, role)
         visitor.until(

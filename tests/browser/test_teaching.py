@@ -61,6 +61,14 @@ def test_switches_flip_by_mouse_and_keyboard_with_undo_reset_and_a_link(visitor,
     friend.expect_rate(mine)
 
 
+def test_quick_clicks_each_count(visitor):
+    link = builtin_link(snr_db=10)
+    visitor.open(snr_db=10)
+    for point in [visitor.point("boards", "on", switch) for switch in (0, 7, 11)]:
+        visitor.page.mouse.click(*point)
+    visitor.expect_rate(flipped(link, ps.solve(link, "exact").coders, 0, 7, 11))
+
+
 def test_a_tablet_taps_switches_and_nothing_spills_sideways(new_visitor):
     tablet = new_visitor(size=(820, 1180), has_touch=True).open()
     tablet.page.touchscreen.tap(*tablet.point("boards", "on", 0))

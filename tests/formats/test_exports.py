@@ -173,6 +173,16 @@ def test_files_read_the_same_however_they_were_saved(kind, style):
     )
 
 
+def test_a_spreadsheet_s_own_columns_are_left_out():
+    def annotated(field):
+        head, *rows = writers.hfss_csv(field).decode().splitlines()
+        return writers.lines(
+            f",{head},Notes", *(f'{k},{row},"ok, checked"' for k, row in enumerate(rows))
+        )
+
+    assert_same(export(annotated, "{}.csv"))
+
+
 def test_a_folder_a_zip_and_a_touchstone_file(tmp_path):
     litter = {
         "__MACOSX/my export/._pixel.s4p": b"\0\5",
