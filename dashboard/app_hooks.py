@@ -19,5 +19,5 @@ def on_server_loaded(server_context: Any) -> None:
     thread = warm_up_in_background()
     builtin_antenna()
     if cached:
-        thread.join()
+        thread.join(timeout=10)
     gc.freeze()  # a full collection over the libraries would show up in a solver's time

@@ -45,10 +45,14 @@ def _detail(frame: Frame) -> str:
     return ps.describe(shown.solver).summary
 
 
-def headline(frame: Frame | None) -> str:
-    """The markup of the strip above the tabs."""
-    if frame is None:
-        return '<div class="headline"><span class="muted">Solving…</span></div>'
+def headline(frame: Frame | None, waiting: str = "") -> str:
+    """The markup of the strip above the tabs. While `waiting` for something, the rate is dimmed."""
+    if frame is None or waiting:
+        rate = f"{frame.shown.rate:.2f}" if frame else "…"
+        return (
+            '<div class="headline" role="status"><div class="figure" style="opacity:0.35">'
+            f'<span class="rate">{rate}</span> bit/s/Hz</div><b>{waiting or "Solving…"}</b></div>'
+        )
     shown, facts = frame.shown, [_standing(frame)]
     if shown.coders is not None and "conventional" in frame.results:
         facts.append(f"conventional MIMO has {frame.results['conventional'].rate:.2f}")

@@ -20,7 +20,7 @@ from .controls import sidebar
 from .headline import headline
 from .lessons import LESSONS
 from .parts import asset, box, button, notice, text, widget
-from .state import TABS, State
+from .state import TABS, State, label
 from .tabs.antenna import Antenna
 from .tabs.base import Tab
 from .tabs.cause import Cause
@@ -65,10 +65,12 @@ class Page(pn.viewable.Viewer):
         # A plain Bokeh model: a change to one of Panel's makes it walk the whole page.
         self._address = Spacer(visible=False)
         self._address.js_on_change("tags", CustomJS(code=_SET_ADDRESS))
-        main = box("main", self._top, menu, self._notes, self._body, self._address)
+        self._screen = Spacer(visible=False, name="screen")
+        self._screen.on_change("tags", lambda attr, old, new: self._switch_theme())
+        main = box("main", self._top, menu, self._notes, self._body, self._address, self._screen)
         self._root = box("page", sidebar(state), main, styles=visit.theme.variables)
 
-        visit.param.watch(self._draw, ["frame", "stale"])
+        visit.param.watch(self._draw, ["frame", "stale", "failed"])
         visit.param.watch(self._annotate, "message")
         state.param.watch(self._annotate, "lesson")
         state.param.watch(self._leave_lesson, list(State.LINK))
@@ -99,11 +101,18 @@ class Page(pn.viewable.Viewer):
         visit = self._visit
         tab = self.tabs[visit.state.tab]
         with pn.io.hold():
-            self._headline.object = headline(visit.frame)
+            self._headline.object = headline(visit.frame, self._waiting())
             self._edits.visible = bool(visit.state.yours)
-            self._headline.styles = {"opacity": "0.35" if visit.stale else "1"}
             self._body.css_classes = ["stack", "stale"] if visit.stale and tab.live else ["stack"]
             tab.show(visit.frame)
+
+    def _waiting(self) -> str:
+        visit, state = self._visit, self._visit.state
+        if not visit.stale:
+            return ""
+        if visit.failed:
+            return "No result for these settings; the last good view stays."
+        return f"Solving with {label(state.solver)}, for up to {state.budget:g} s…"
 
     def _annotate(self, *events: Any) -> None:
         markup = notice(self._visit.message)
@@ -117,10 +126,13 @@ class Page(pn.viewable.Viewer):
         if state.lesson and not LESSONS[state.lesson - 1].applies(state):
             state.lesson = 0
 
-    def _switch_theme(self, event: Any) -> None:
+    def _switch_theme(self, *events: Any) -> None:
+        theme = self._visit.theme
         with pn.io.hold():
-            self._visit.theme.switch(event.new)
-            self._root.styles = self._visit.theme.variables
+            theme.switch(
+                self._visit.state.theme, float(next(iter(self._screen.tags), theme.font_px))
+            )
+            self._root.styles = theme.variables
 
     def _set_address(self, *events: Any) -> None:
         self._address.tags = [url.encode(self._visit.state)]

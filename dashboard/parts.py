@@ -86,7 +86,7 @@ def dropper(receive: Callable[[dict[str, bytes]], None], prompt: str, multiple: 
         max_total_file_size=limit,
         previews=[],
         chunk_size=2_000_000,
-        styles={"--prompt": f'"{prompt}"'},
+        styles={"--prompt": f'"{prompt}"', "padding-bottom": "1rem"},
     )
 
     def changed(event: Any) -> None:

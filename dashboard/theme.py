@@ -30,10 +30,13 @@ class Theme:
     """One visitor's colors. It remembers what it painted, to repaint it on a change of theme."""
 
     def __init__(self, name: str) -> None:
-        self.name = name
+        self.name, self.font_px = name, 13.7
         self._painted: list[tuple[Model, dict[str, str]]] = []
 
     def __getitem__(self, role: str) -> str:
+        """A role's color; or, for a size such as "0.9em", its pixels. Canvas text needs pixels."""
+        if role.endswith("em"):
+            return f"{float(role[:-2]) * self.font_px:.0f}px"
         return _ROLES[role][THEMES.index(self.name)]
 
     def colors(self, roles: dict[str, str]) -> dict[str, str]:
@@ -41,14 +44,14 @@ class Theme:
         return {name: self[role] for name, role in roles.items()}
 
     def paint(self, model: M, **roles: str) -> M:
-        """Give color properties a role each, such as line_color="ink"."""
+        """Give color and size properties a role each, such as line_color="ink"."""
         self._painted.append((model, roles))
         model.update(**self.colors(roles))
         return model
 
-    def switch(self, name: str) -> None:
-        """Change to another of `THEMES`."""
-        self.name = name
+    def switch(self, name: str, font_px: float) -> None:
+        """Change to another of `THEMES`, or to the page's font size on another screen."""
+        self.name, self.font_px = name, font_px
         for model, roles in self._painted:
             model.update(**self.colors(roles))
 

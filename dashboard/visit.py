@@ -23,6 +23,7 @@ class Visit(param.Parameterized):
 
     frame = param.Parameter(doc="The last good Frame; None before the first.")
     stale = param.Boolean(False, doc="Whether the controls have moved on from the frame.")
+    failed = param.Boolean(False, doc="Whether solving for the controls ended in an error.")
     message = param.String("", doc="What went wrong last, as plain text.")
 
     def __init__(self, state: State, post: Post) -> None:
@@ -31,11 +32,11 @@ class Visit(param.Parameterized):
         self._workers: list[Worker] = []
         self._dimmer: threading.Timer | None = None
         self._request: Request | None = None
-        self.solver = self.worker()
+        self.solver = self.worker(on_error=lambda: self.param.update(failed=True))
         # Last of all watchers, so that the others do not run against a solver's clock.
         state.param.watch(self._solve, list(State.SOLVING), precedence=9)
 
-    def worker(self, on_error: Callable[[], None] = lambda: None) -> Worker:
+    def worker(self, on_error: Callable[[], object] = lambda: None) -> Worker:
         """A worker whose errors reach the page and whose work ends with the visit."""
 
         def fail(message: str) -> None:
@@ -83,7 +84,7 @@ class Visit(param.Parameterized):
 
     def _solve(self, *events: Any) -> None:
         if events:
-            self.message = ""
+            self.param.update(message="", failed=False)
         self._request = Request.of(self.state)
         self.solver.submit(partial(frames, self._request, self.frame), self._show)
         if self._dimmer is None:

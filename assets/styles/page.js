@@ -56,3 +56,15 @@ window.pixelsimCopy = (text) => {
   area.remove();
   focused?.focus();
 };
+
+// The page's font follows the screen's size, and the server sizes the plots' text to match.
+const screen = Bokeh.documents[0].get_model_by_name("screen");
+let resizing;
+function reportFont() {
+  screen.tags = [parseFloat(getComputedStyle(document.documentElement).fontSize)];
+}
+window.addEventListener("resize", () => {
+  clearTimeout(resizing);
+  resizing = setTimeout(reportFont, 200);
+});
+reportFont();

@@ -42,7 +42,7 @@ class Compare(Tab):
         ]
         self._patterns, self._spread = Patterns(self.theme, overlay=True), Distribution(self.theme)
         self._summary = text()
-        menus = [scheme_choice(self.state, side, side.capitalize(), width=210) for side in _SIDES]
+        menus = [scheme_choice(self.state, side, side.capitalize(), width=240) for side in _SIDES]
         self._grid = grid(
             "first spread / second spread / patterns spread",
             "1.6fr 1fr",
@@ -82,9 +82,7 @@ class Compare(Tab):
             return
 
         first, second = (frame.results[name] for name in names)
-        summary = (
-            f"{label(names[0])} is {first.rate - second.rate:+.2f} bit/s/Hz on {label(names[1])}"
-        )
+        summary = f"The first leads by {first.rate - second.rate:+.2f} bit/s/Hz"
         # Hand-made coders keep their order, so that a board stays under the pointer.
         fixed, moved = (second, first) if second.solver == YOURS else (first, second)
         if fixed.coders and moved.coders:

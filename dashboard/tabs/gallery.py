@@ -36,14 +36,14 @@ class Gallery(Tab):
         super().__init__(visit)
         state, self._worker, self._pages = self.state, visit.worker(), 1
         self._view = PatternGallery(self.theme, self._load)
-        self._target = widget(widgets.Select, label="A click loads into", width=150)
+        self._target = widget(widgets.Select, label="A click loads into", width=190)
         self._target.param.watch(lambda event: state.param.update(target=event.new or 0), "value")
         choices = {"All coders": "all", "Solvers' picks": "picks"}
         self._back = button("Previous", partial(self._turn, -1))
         self._next = button("Next", partial(self._turn, 1))
         self._place, self._summary = text(sizing_mode=None, min_width=130), text()
         which = widget(
-            widgets.Select, state.param.gallery, label="Show", options=choices, width=170
+            widgets.Select, state.param.gallery, label="Show", options=choices, width=200
         )
         self.layout = box(
             "stack",

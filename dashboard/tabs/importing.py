@@ -19,7 +19,11 @@ from pixelsim.resources import EXAMPLE
 from ..parts import box, dropper, notice, text, widget
 from ..visit import Visit
 
-_NO_REPORT = '<p class="muted">What an import read, assumed and checked appears here.</p>'
+_NO_REPORT = (
+    '<p class="muted">'
+    "Import a Touchstone file with CST, HFSS or FEKO far fields, a .mat or .npz file, or a board. "
+    "What was read, assumed and checked appears here.</p>"
+)
 _GATHER_SECONDS = 0.4  # the files of one drop arrive one by one
 
 
@@ -85,7 +89,7 @@ class Importer:
         }
         for option in self._options.values():
             option.param.watch(self._import, "value")
-        prompt = "Drop an export (folder, zip or files), a .mat, .npz or .toml here"
+        prompt = "Drop a folder, a zip or files here"
         controls = box(
             "card stack",
             text("<h2>Import</h2>"),

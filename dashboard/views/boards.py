@@ -59,16 +59,7 @@ class Boards:
         self._cursor = Source("x y radius")
 
         canvas = Canvas(visit.theme, name)
-        canvas.draw(
-            self._metal,
-            models.Rect,
-            x="x",
-            y="y",
-            width="width",
-            height="height",
-            fill_role="metal",
-            line_color=None,
-        )
+        canvas.draw_metal(self._metal)
         self._frame = Source("x y")
         canvas.draw(self._frame, models.Scatter, size=0, line_color=None)
         if currents:

@@ -59,17 +59,17 @@ def restyle(plot: models.Plot, theme: Theme) -> None:
     for axis in plot.axis:
         axis.update(
             axis_label_text_font=FONT,
-            axis_label_text_font_size=SMALL,
             axis_label_text_font_style="normal",
             axis_label_standoff=2,
             major_label_text_font=FONT,
-            major_label_text_font_size=SMALL,
             major_tick_in=0,
             major_tick_out=3,
             minor_tick_line_color=None,
         )
         theme.paint(
             axis,
+            axis_label_text_font_size=SMALL,
+            major_label_text_font_size=SMALL,
             axis_label_text_color="muted",
             major_label_text_color="muted",
             axis_line_color="edge",
@@ -139,6 +139,19 @@ class Canvas:
             models.HoverTool(renderers=[renderer], tooltips=tooltip(template), limit=1)
         )
 
+    def draw_metal(self, source: Source) -> None:
+        """Add a board's rectangles, from the columns x, y, width and height."""
+        self.draw(
+            source,
+            models.Rect,
+            x="x",
+            y="y",
+            width="width",
+            height="height",
+            fill_role="metal",
+            line_color=None,
+        )
+
     def write(self, source: Source, **properties: Any) -> Any:
         """Add text, by default centered on the columns x and y."""
         defaults: dict[str, Any] = {
@@ -150,7 +163,11 @@ class Canvas:
             defaults["y_offset"] = -3
         if "text_color" not in properties:
             defaults["text_role"] = "ink"
-        return self.draw(source, models.Text, text_font={"value": FONT}, **defaults | properties)
+        properties = defaults | properties
+        size = properties.pop("text_font_size")
+        renderer = self.draw(source, models.Text, text_font={"value": FONT}, **properties)
+        self.theme.paint(renderer.glyph, text_font_size=size)
+        return renderer
 
     def mark_schemes(self, source: Source, tips: str = "tip", **properties: Any) -> Any:
         """Add the markers of schemes, from the columns that `look` fills."""

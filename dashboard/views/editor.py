@@ -30,16 +30,7 @@ class Editor:
         self._gaps, frame = Source("x y radius solid text tip"), Source("x y")
         frame.rows([(-0.53, -0.53), (0.53, 0.53)])
         canvas.draw(frame, models.Scatter, size=0, line_color=None)
-        canvas.draw(
-            self._metal,
-            models.Rect,
-            x="x",
-            y="y",
-            width="width",
-            height="height",
-            fill_role="metal",
-            line_color=None,
-        )
+        canvas.draw_metal(self._metal)
         canvas.draw(
             self._gaps,
             models.Circle,

@@ -22,7 +22,11 @@ _EXPLANATION = (
 class Smith:
     def __init__(self, theme: Theme) -> None:
         canvas = Canvas(theme, "smith")
-        chart, match, self._points = Source("xs ys"), Source("x y"), Source("x y text tip")
+        chart, match, self._points = (
+            Source("xs ys"),
+            Source("x y"),
+            Source("x y text tip lift inside"),
+        )
         sweep = np.tan(np.linspace(0, np.pi / 2 - 1e-3, 60))
         loads = [r + 1j * np.r_[-sweep[::-1], sweep] for r in (0, 1 / 3, 1, 3)]
         loads += [sweep + 1j * x for x in (-2, -1, -0.5, 0, 0.5, 1, 2)]
@@ -43,8 +47,8 @@ class Smith:
         )
         canvas.write(
             self._points,
-            text_baseline="bottom",
-            y_offset=-7,
+            x="inside",
+            y_offset="lift",
             background_fill_role="card",
             background_fill_alpha=0.7,
         )
@@ -56,9 +60,19 @@ class Smith:
             for coder in columns.T:
                 spot = end.antenna.reflection(coder)
                 spots.setdefault(spot, ([], end.antenna.efficiency(coder)))[0].append(next(names))
-        rows = []
-        for spot, (who, share) in spots.items():
+        rows: list[tuple[object, ...]] = []
+        # Labels go above and below in turn, since the points often lie close together.
+        for spot, (who, share) in sorted(spots.items(), key=lambda item: -item[0].imag):
             tip = f"{', '.join(who)}\nreflects {amplitude_db(spot):.1f} dB\nradiates {share:.0%}"
             text = ", ".join(who[:2]) + ", …" * (len(who) > 2) if len(spots) <= 6 else ""
-            rows.append((spot.real, spot.imag, text, tip))
+            rows.append(
+                (
+                    spot.real,
+                    spot.imag,
+                    text,
+                    tip,
+                    16 if len(rows) % 2 else -16,
+                    np.clip(spot.real, -0.65, 0.65),
+                )
+            )
         self._points.rows(rows)

@@ -35,22 +35,16 @@ class Sphere:
             line_color="black",
             line_width=0.7,
         )
-        fonts = {
-            f"{part}_text_{key}": value
-            for part in ("title", "major_label")
-            for key, value in (("font", FONT), ("font_size", SMALL))
-        }
         bar = models.ColorBar(
-            color_mapper=colors, title="dBi", width=12, background_fill_color=None, **fonts
+            color_mapper=colors, width=12, background_fill_color=None, major_label_text_font=FONT
         )
-        canvas.plot.add_layout(
-            theme.paint(bar, title_text_color="muted", major_label_text_color="muted"), "right"
-        )
+        theme.paint(bar, major_label_text_color="muted", major_label_text_font_size=SMALL)
+        canvas.plot.add_layout(bar, "right")
         for axis, step in ((canvas.x_axis, 90), (canvas.y_axis, 45)):
             axis.ticker = models.FixedTicker(ticks=list(range(0, 361, step)))
         canvas.span("x", 0, 360)
         canvas.span("y", 180, 0)
-        self.card = Card(canvas.plot, "Full sphere", _EXPLANATION)
+        self.card = Card(canvas.plot, "Directivity (dBi)", _EXPLANATION)
 
     def show(self, directivity: np.ndarray | None, tilt_deg: float) -> None:
         """Draw (36, 72) dBi, or say that there is none."""

@@ -54,7 +54,9 @@ def _replace_coders(run: Run, rng: np.ndarray, effort: float) -> None:
 def _tabu_search(run: Run, rng: np.ndarray, effort: float) -> None:
     problem, link = run.problem, run.problem.link
     count, width = problem.shape[0], problem.tableaux.current.shape[-1]
-    steps = max(1, round(effort * max(8000 / problem.shape[1], 1.25 * link.n_bits)))
+    # With three streams or more a flip is judged by a lower bound, and progress takes more steps.
+    per_bit = 1.25 if min(link.n_tx, link.n_rx) <= 2 else 3.0
+    steps = max(1, round(effort * max(8000 / problem.shape[1], per_bit * link.n_bits)))
     tenure = min(max(link.n_bits // 5, 2), 24)
     run.call(
         tabu_search,

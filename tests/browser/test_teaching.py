@@ -82,8 +82,9 @@ def test_cause_and_gallery(visitor):
     visitor.open(switches=6, snr_db=10).tab("Cause", "currents")
     assert len(visitor.data("currents", "image")["image"]) == 4
     visitor.until(lambda: len(visitor.data("patterns", "xs")["xs"]) == 4)
-    assert visitor.data("smith", "tip")["x"][0] == pytest.approx(
-        link.antenna.reflection(best.tx_coders[:, 0]).real
+    assert (
+        pytest.approx(link.antenna.reflection(best.tx_coders[:, 0]).real)
+        in visitor.data("smith", "tip")["x"]
     )
 
     visitor.tab("Gallery", "gallery")
