@@ -46,7 +46,7 @@ for name in sys.argv[2:]:
     print(name, flush=True)
 """
 
-FIRST_START = "Compiling the solvers. This takes about a minute, on the first start only."
+FIRST_START = "Compiling the solvers. This takes up to a minute, on the first start only."
 
 
 def _needs(solver: str) -> tuple[str, ...]:
