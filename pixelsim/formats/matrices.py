@@ -5,23 +5,20 @@ from __future__ import annotations
 import io
 import math
 import re
-import struct
 import zipfile
-import zlib
 from collections.abc import Mapping
 
 import h5py
 import numpy as np
-import scipy.io
 
-from .sources import MAX_BYTES, check_size, reading
+from .mat5 import read_mat5
+from .sources import check_size, reading
 from .text import FormatError
 
 _IMPEDANCE = re.compile(r"z(mat(rix)?|ant|all|total|full|params?)?|.*impedance.*")
 _PATTERNS = re.compile(r"e(oc|open|mat(rix)?|all|total|fields?)?|.*(pattern|farfield).*")
 _VERTICAL = re.compile(r"r?e(oc)?(theta|th|v|vertical)")
 _HORIZONTAL = re.compile(r"r?e(oc)?(phi|ph|h|horizontal)")
-_MAT_CLASSES = re.compile(r"double|single|u?int\d+|char")
 
 
 def _read_npz(name: str, data: bytes) -> dict[str, np.ndarray]:
@@ -69,40 +66,10 @@ def _is_stored(key: str, node: h5py.HLObject) -> bool:
     return node.dtype.kind in "iufc" or node.dtype.names == ("real", "imag")
 
 
-def _check_inflated_size(name: str, data: bytes) -> None:
-    """Version 7 compresses each variable, so its size on disk says little."""
-    layout, at, total = "<II" if data[126:128] == b"IM" else ">II", 128, 0
-    while at + 8 <= len(data):
-        kind, size = struct.unpack_from(layout, data, at)
-        if kind == 15:
-            total += len(
-                zlib.decompressobj().decompress(data[at + 8 : at + 8 + size], MAX_BYTES + 1)
-            )
-            check_size(name, total)
-        at += 8 + size
-
-
-def _read_mat(name: str, data: bytes) -> dict[str, np.ndarray]:
-    if data.startswith(b"MATLAB"):
-        _check_inflated_size(name, data)
-    listed = scipy.io.whosmat(io.BytesIO(data))
-    check_size(name, sum(8 * math.prod(shape) for _, shape, _ in listed))
-    wanted = [key for key, _, kind in listed if _MAT_CLASSES.fullmatch(kind) or kind == "struct"]
-    arrays: dict[str, np.ndarray] = {}
-    for key, array in scipy.io.loadmat(io.BytesIO(data), variable_names=wanted).items():
-        if key in wanted and array.dtype.names and array.size == 1:
-            arrays |= {
-                f"{key}.{field}": np.asarray(array[field].item()) for field in array.dtype.names
-            }
-        elif key in wanted:
-            arrays[key] = array
-    return arrays
-
-
 def read_variables(name: str, data: bytes) -> dict[str, np.ndarray]:
     """The arrays in a .npz or a .mat file of any version; a struct's fields as "struct.field"."""
     is_hdf5 = b"\x89HDF" in (data[:4], data[512:516])
-    reader = _read_npz if data.startswith(b"PK") else _read_hdf5 if is_hdf5 else _read_mat
+    reader = _read_npz if data.startswith(b"PK") else _read_hdf5 if is_hdf5 else read_mat5
     with reading(name, "a .mat or .npz file"):
         return reader(name, data)
 

@@ -77,7 +77,7 @@ def full_board(snr_db, draws=12):
             seconds, results = measure(solver, cases)
             lead = rates(results) - reached
             if solver == "fast":
-                # Our sebo takes the baseline's very path, so it can stand in on more channels.
+                # Our sebo takes the baseline's path, so it can stand in on more channels.
                 many = links(39, 2, snr_db, 300)
                 lead = rates(measure("fast", many)[1]) - rates(measure("sebo", many)[1])
             measured = (

@@ -1,6 +1,7 @@
 """Seeded round trips and damage, for each parser."""
 
 import io
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ import pixelsim as ps
 from pixelsim.formats.antenna_file import antenna_bytes
 from pixelsim.formats.board_file import board_text, parse_board
 from pixelsim.formats.exports import read_far_field
+from pixelsim.formats.matrices import read_variables
 from pixelsim.formats.touchstone import read_touchstone
 
 from ..support import normal, random_antenna
@@ -115,3 +117,31 @@ def test_no_truncated_far_field_is_accepted(kind):
             ValueError, match=r"truncated|differs|expected|no far-field|column|grid"
         ):
             ps.load_antenna(files | {name: data[: data.rfind(b"\n", 0, size) + 1]})
+
+
+def test_changed_bytes_in_a_mat_file_never_crash_the_process():
+    data, rng, refused = antenna_bytes(ANTENNA), np.random.default_rng(0), 0
+    for _ in range(500):
+        changed = np.frombuffer(data, np.uint8).copy()
+        changed[rng.integers(len(data), size=3)] = rng.integers(256, size=3)
+        try:
+            ps.load_antenna({"a.mat": changed.tobytes()})
+        except ps.FormatError:
+            refused += 1
+    assert refused > 100
+
+
+@pytest.mark.parametrize("kind", ["complex", "matrix", "3dmatrix", "minus", "struct", "multi"])
+def test_mat_files_from_matlab_read_as_in_scipy(kind):
+    """SciPy installs files from several releases of MATLAB, in both byte orders."""
+    folder = Path(scipy.io.matlab.__file__).parent / "tests" / "data"
+    paths = sorted(folder.glob(f"test{kind}_[67].*.mat"))
+    if not paths:
+        pytest.skip("this SciPy comes without its test data")
+    for path in paths:
+        ours, theirs = read_variables(path.name, path.read_bytes()), scipy.io.loadmat(path)
+        assert ours
+        for key, array in ours.items():
+            name, _, field = key.partition(".")
+            expected = theirs[name][field].item() if field else theirs[name]
+            assert np.array_equal(array, expected[0] if array.dtype.kind == "U" else expected)

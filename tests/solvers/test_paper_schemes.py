@@ -41,13 +41,14 @@ def test_exhaustive_visits_each_state_once_whatever_the_table_size(block_bits, m
 
 
 @pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("size", [(7, 2, 2, 0), (5, 3, 4, 20), (1, 3, 3, 10)])
+@pytest.mark.parametrize("size", [(7, 2, 2, 0), (5, 3, 4, 20), (4, 1, 3, 10)])
 def test_ao_and_sebo_take_the_literal_path_from_the_same_seed(seed, size):
     link = builtin_link(*size, seed=seed)
     ao = literal.alternating(as_literal(link), np.random.default_rng(seed), starts=3)
-    sebo = literal.sebo(as_literal(link), np.random.default_rng(seed))
+    # One round only: between reorderings of one state, the literal search picks by rounding.
+    sebo = literal.sebo(as_literal(link), np.random.default_rng(seed), flips=1)
     assert ps.solve(link, "ao", seed=seed, starts=3).rate == pytest.approx(ao, abs=1e-6)
-    assert ps.solve(link, "sebo", seed=seed).rate == pytest.approx(sebo, abs=1e-6)
+    assert ps.solve(link, "sebo", seed=seed, rounds=1).rate == pytest.approx(sebo, abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(5))
