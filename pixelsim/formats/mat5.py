@@ -57,7 +57,9 @@ def _arrays(data: memoryview, order: str, field: str = "") -> Iterator[tuple[str
         text = values.tobytes().decode() if first[0] == _UTF8 else "".join(map(chr, values))
         yield key, np.array(text)
     elif flags & 0xFF != _STRUCT:
-        values = values + 1j * _values(rest[0], order) if flags & _COMPLEX else values
+        if flags & _COMPLEX:
+            with np.errstate(invalid="ignore"):  # the antenna names a NaN by its place
+                values = values + 1j * _values(rest[0], order)
         yield key, values.reshape(dimensions, order="F")
     elif dimensions == [1, 1] and len(rest) > 1:
         names = np.frombuffer(rest[0][1], f"S{values[0]}")
@@ -69,7 +71,8 @@ def read_mat5(name: str, data: bytes) -> dict[str, np.ndarray]:
     """Arrays by name. Compressed variables count toward the import's limit as they unpack."""
     if data[126:128] not in (b"IM", b"MI"):
         raise ValueError("it has no header of MATLAB 5 or later")
-    order, arrays, total = "<" if data[126:128] == b"IM" else ">", {}, 0
+    order, total = "<" if data[126:128] == b"IM" else ">", 0
+    arrays: dict[str, np.ndarray] = {}
     for kind, content in _elements(memoryview(data)[128:], order):
         if kind == _COMPRESSED:
             inflated = zlib.decompressobj().decompress(content, sources.MAX_BYTES + 1)

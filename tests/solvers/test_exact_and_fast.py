@@ -51,6 +51,15 @@ def test_repeated_patterns_do_not_multiply_the_work():
     assert result.stats["states"] <= 100
 
 
+@pytest.mark.parametrize("snr_db", [40, 60])
+def test_a_rank_one_channel_is_settled_by_the_bounds(snr_db):
+    left, right = ps.rayleigh_channel(72, 0)[:2]
+    link = ps.Link(ps.builtin_antenna(6), np.outer(left, right), snr_db=snr_db)
+    result = ps.solve(link, "exact")
+    assert result.rate == pytest.approx(ps.solve(link, "exhaustive").rate, abs=1e-6)
+    assert result.stats["states"] < 1000
+
+
 @pytest.mark.parametrize("limit", [0, 0.003, 0.02, 0.05])
 def test_a_cut_search_brackets_the_optimum(limit):
     link = builtin_link(9, snr_db=20, seed=2)

@@ -19,7 +19,7 @@ from pixelsim.studies import (
     summarize,
     to_csv,
 )
-from pixelsim.studies.results import failures
+from pixelsim.studies.results import failures, netcdf_bytes
 from pixelsim.studies.statistics import on_shares
 from pixelsim.studies.study import parse_values
 
@@ -106,6 +106,15 @@ def test_a_stopped_run_resumes(dataset, tmp_path):
         run_study(STUDY, tmp_path / "a.nc", progress=lambda done, _: seen.append(done)), dataset
     )
     assert seen[0] > 2
+
+
+def test_an_unfinished_file_can_be_completed(dataset, tmp_path):
+    stop, path = threading.Event(), tmp_path / "a.nc"
+    partial = run_study(STUDY, stop=stop, progress=lambda done, _: done > 2 and stop.set())
+    path.write_bytes(netcdf_bytes(partial))
+    run_study(study_of(load_study(path)), path)
+    assert_same_results(load_study(path), dataset)
+    assert load_study(path)["seconds"][0, 0, 0, 0] == partial["seconds"][0, 0, 0, 0]
 
 
 def test_no_other_file_is_overwritten_silently(tmp_path):

@@ -127,7 +127,8 @@ def _whiten(s: Sieve, n: int, scale: float, ridge: float, least: float, work: Sc
         for j in range(n):
             work.gram[i, j] = s.grams[-1, i, j] * scale
             s.whitening[i, j] = 1.0 if i == j else 0.0
-    determinant = factor(work.gram, n, ridge + 1e-6 * trace + 1e-30)
+    # The extra ridge must stay under 1/SNR, or the bound would not see that a channel has rank one.
+    determinant = factor(work.gram, n, ridge + 1e-11 * trace + 1e-30)
     divide_right(s.whitening, n, work.gram, n)
     weight = 0.0
     for i in range(n):
