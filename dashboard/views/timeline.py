@@ -25,7 +25,7 @@ _EXPLANATION = (
 )
 _FLIPS = (
     "The switches that each scheme has flipped since the start, beside its mean rate over the "
-    "steps on show. A star marks a search that ran out of its 50 ms."
+    "steps on show. A star marks a search that was cut short in one of them; each has 50 ms."
 )
 
 
@@ -88,7 +88,7 @@ class Flips:
             mean = f"{np.mean([moment.rates[name] for moment in moments]):.2f}"
             right = 0.5 + 0.24 * flips / max(*last.flips.values(), 1)
             text, tip = (
-                label(name) + "*" * (name in last.cut),
+                label(name) + "*" * any(name in moment.cut for moment in moments),
                 f"{flips} flips in {last.step} steps",
             )
             rows.append((0.03, -row, right, *look(name), text, str(flips), mean, tip))
