@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -101,6 +101,14 @@ def is_ready(name: str) -> bool:
     if is_compiled(name) or on_disk(name):
         return True
     return not warm_up_in_background().is_alive()
+
+
+def wait_until_ready(names: Sequence[str], stop: threading.Event) -> bool:
+    """Block until the schemes are compiled; False if the stop came first."""
+    while not all(map(is_ready, names)):
+        if stop.wait(0.25):
+            return False
+    return True
 
 
 def frames(request: Request, before: Frame | None, stop: threading.Event) -> Iterator[Frame]:

@@ -42,12 +42,10 @@ def flip_gains(
         checks.bits("tx_coders", tx_coders, link.tx.shape),
         checks.bits("rx_coders", rx_coders, link.rx.shape),
     )
-    places = np.flatnonzero(problem.real)
-    states = np.repeat(state[None], len(places) + 1, axis=0)
-    states.reshape(len(states), -1)[np.arange(len(places)) + 1, places] ^= 1
+    states = np.concatenate([state[None], problem.single_flips(state)])
     rates = rate_states(Run(problem, 0, None, None, 1), states)
     gains = np.zeros(problem.shape)
-    gains.flat[places] = rates[1:] - rates[0]
+    gains[problem.real] = rates[1:] - rates[0]
     return problem.by_end(gains)
 
 

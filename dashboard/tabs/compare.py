@@ -15,7 +15,7 @@ from pixelsim.palette import LOOKS
 
 from ..controls import scheme_choice
 from ..parts import box, grid, text
-from ..solving import Frame, is_ready
+from ..solving import Frame, wait_until_ready
 from ..state import YOURS, label
 from ..views import boards
 from ..views.distribution import Distribution
@@ -27,9 +27,8 @@ _SIDES = ("first", "second")
 
 
 def _rates(link: ps.Link, stop: threading.Event) -> Iterator[np.ndarray]:
-    while not is_ready("best-single-on") and not stop.wait(0.25):
-        pass
-    yield ps.state_rates(link, stop=stop)
+    if wait_until_ready(["best-single-on"], stop):
+        yield ps.state_rates(link, stop=stop)
 
 
 class Compare(Tab):

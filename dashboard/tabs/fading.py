@@ -16,7 +16,7 @@ from pixelsim.tracking import Moment, Tracker
 
 from ..background import paced
 from ..parts import box, button, grid, widget
-from ..solving import Frame, Request, is_ready
+from ..solving import Frame, Request, wait_until_ready
 from ..views.timeline import WINDOW, Flips, Timeline
 from ..visit import Visit
 from .base import Tab
@@ -109,9 +109,8 @@ class Fading(Tab):
 def _play(
     tracker: Tracker, request: Request, last: Moment | None, playing: bool, stop: threading.Event
 ) -> Iterator[Moment]:
-    while not all(map(is_ready, ps.SOLVERS)):
-        if stop.wait(0.25):
-            return
+    if not wait_until_ready(ps.SOLVERS, stop):
+        return
     limit = min(request.budget, _SOLVE_SECONDS)
     moments = tracker.follow(ps.SOLVERS, last, options=request.options, time_limit=limit, stop=stop)
     yield from paced(moments, _STEP_SECONDS, stop) if playing else [next(moments)]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import threading
 import time
 from collections.abc import Iterator
@@ -208,11 +207,9 @@ class Studies(Tab):
         self._dataset = dataset
         with pn.io.hold():
             if fresh:
-                sweep = study_of(dataset).sweep
-                points = [
-                    dict(zip(sweep, each, strict=True))
-                    for each in itertools.product(*sweep.values())
-                ]
+                study = study_of(dataset)
+                sweep = study.sweep
+                points = [{axis: getattr(point, axis) for axis in sweep} for point in study.points]
                 names = [
                     ", ".join(f"{axis} = {value:g}" for axis, value in p.items()) or "the one point"
                     for p in points

@@ -50,7 +50,6 @@ class Boards:
         self._compact = compact
         self._coders: Pair | None = None
         self._places = np.empty((0, 2))
-        self._names: list[str] = []
         self._at: int | None = None
         self._reach = 0.0
         self._metal, self._images = Source("x y width height"), Source("image x y dw dh")
@@ -60,8 +59,7 @@ class Boards:
 
         canvas = Canvas(visit.theme, name)
         canvas.draw_metal(self._metal)
-        self._frame = Source("x y")
-        canvas.draw(self._frame, models.Scatter, size=0, line_color=None)
+        self._frame = canvas.extent()
         if currents:
             colors = models.LinearColorMapper(
                 Inferno256, low=-CURRENT_RANGE_DB, high=0, nan_color="#00000000"
@@ -154,7 +152,6 @@ class Boards:
         metal, feeds, switches, captions, images = [], [], [], [], []
         centers, names = tiles(link), antenna_names(link)
         roomy = len(names) <= 5
-        self._names = []
         for side, end in enumerate((link.tx, link.rx)):
             antenna, drawn = end.antenna, sketch(end.antenna)
             numbered = roomy and antenna.n_switches <= (12 if antenna.board else 24)
@@ -203,7 +200,6 @@ class Boards:
                             1.4 * radius,
                         )
                     )
-                    self._names.append(tip.replace("\n", "; "))
         self._places = np.reshape([row[:2] for row in switches], (-1, 2))
         low, high = (
             centers.min(axis=0)
@@ -254,7 +250,8 @@ class Boards:
             self.card.set_keys(self._keys)
         else:
             self._cursor.rows([(*self._places[self._at], self._reach * 0.85)])
-            self.card.set_keys([("◯", "ink", self._names[self._at])])
+            tip = self._switches.model.data["tip"][self._at]
+            self.card.set_keys([("◯", "ink", tip.replace("\n", "; "))])
 
 
 def _current_image(antenna: ps.Antenna, coder: np.ndarray, x: float, y: float) -> tuple[Any, ...]:

@@ -139,6 +139,12 @@ class Canvas:
             models.HoverTool(renderers=[renderer], tooltips=tooltip(template), limit=1)
         )
 
+    def extent(self) -> Source:
+        """A source of unseen points that the plot's range must include."""
+        corners = Source("x y")
+        self.draw(corners, models.Scatter, size=0, line_color=None)
+        return corners
+
     def draw_metal(self, source: Source) -> None:
         """Add a board's rectangles, from the columns x, y, width and height."""
         self.draw(

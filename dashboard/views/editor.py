@@ -27,9 +27,8 @@ class Editor:
         canvas = Canvas(theme, "editor")
         self._on_click, self._places, self._reach = on_click, np.empty((0, 2)), 0.0
         self._metal, self._feed = Source("x y width height"), Source("x y radius")
-        self._gaps, frame = Source("x y radius solid text tip"), Source("x y")
-        frame.rows([(-0.53, -0.53), (0.53, 0.53)])
-        canvas.draw(frame, models.Scatter, size=0, line_color=None)
+        self._gaps = Source("x y radius solid text tip")
+        canvas.extent().rows([(-0.53, -0.53), (0.53, 0.53)])
         canvas.draw_metal(self._metal)
         canvas.draw(
             self._gaps,

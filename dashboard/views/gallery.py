@@ -40,7 +40,7 @@ class PatternGallery:
             fill_alpha="current",
             line_color=None,
         )
-        self._grid, self._curves = PolarGrid(canvas), Curves(canvas, "gallery", width=2)
+        self._grid, self._curves = PolarGrid(canvas), Curves(canvas, width=2)
         canvas.mark_schemes(self._marks, tips="", size=9)
         self._legend = SchemeLegend(canvas, columns=7)
         canvas.on_tap(self._on_tap)

@@ -37,7 +37,7 @@ class Patterns:
         canvas.draw(
             self._offers, models.Patches, fill_role="good", fill_alpha=0.22, line_color=None
         )
-        self._grid, self._curves = PolarGrid(canvas), Curves(canvas, "pattern", by_scheme=overlay)
+        self._grid, self._curves = PolarGrid(canvas), Curves(canvas, by_scheme=overlay)
         self._points = Source("x y antenna azimuth vertical horizontal")
         points = canvas.draw(self._points, models.Scatter, size=12, fill_alpha=0, line_color=None)
         canvas.tip(points, _TIPS)

@@ -37,8 +37,7 @@ class PolarGrid:
     def __init__(self, canvas: Canvas) -> None:
         self._rings, self._spokes = Source("x y radius"), Source("x0 y0 x1 y1")
         self._captions, self._scale = Source("x y text"), Source("x y text")
-        self._frame = Source("x y")
-        canvas.draw(self._frame, models.Scatter, size=0, line_color=None)
+        self._frame = canvas.extent()
         canvas.draw(
             self._rings,
             models.Circle,
@@ -59,9 +58,11 @@ class PolarGrid:
         scale.level = "annotation"
 
     def show(self, centers: np.ndarray, captions: Sequence[str], room: float, scale: bool) -> None:
-        """Args:
-        room: The height under each plot that its caption takes.
-        scale: Whether the first plot is large enough to label its rings.
+        """Draw a grid and a caption at each of the (n, 2) centers.
+
+        Args:
+            room: The height under each plot that its caption takes.
+            scale: Whether the first plot is large enough to label its rings.
         """
         levels = np.arange(TOP_DB, FLOOR_DB, -10)
         radii = RADIUS * (levels - FLOOR_DB) / (TOP_DB - FLOOR_DB)
@@ -85,17 +86,14 @@ class PolarGrid:
 class Curves:
     """Patterns in both polarizations: vertical solid and horizontal dashed."""
 
-    def __init__(self, canvas: Canvas, name: str, width: float = 2.5, by_scheme: bool = False):
+    def __init__(self, canvas: Canvas, width: float = 2.5, by_scheme: bool = False):
         self._sources = Source("xs ys color width"), Source("xs ys color width")
         self._width = width
         for source, role, dash in zip(
             self._sources, ("accent", "mark"), ("solid", [5, 3]), strict=True
         ):
             color = {"line_color": "color"} if by_scheme else {"line_role": role}
-            lines = canvas.draw(
-                source, models.MultiLine, line_width="width", line_dash=dash, **color
-            )
-            lines.name = f"{name}-{role}"
+            canvas.draw(source, models.MultiLine, line_width="width", line_dash=dash, **color)
 
     def show(self, centers: np.ndarray, patterns: np.ndarray, colors: Sequence[str] = ()) -> None:
         """Draw (2K, n) patterns around (n, 2) centers, in one color each if they are by scheme."""

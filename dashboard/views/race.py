@@ -46,7 +46,7 @@ class Race:
         canvas.draw(
             self._traces, models.MultiLine, line_color="color", line_width="width", line_alpha=0.7
         )
-        canvas.mark_schemes(self._ends, size="size", fill_alpha="solid").name = "race-ends"
+        canvas.mark_schemes(self._ends, size="size", fill_alpha="solid")
         self._legend = SchemeLegend(canvas)
         self.card = Card(canvas.plot, "Rate versus time", _EXPLANATION)
 

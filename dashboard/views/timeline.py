@@ -34,7 +34,7 @@ class Timeline:
         self._canvas = canvas = Canvas(theme, "timeline", "Time (steps)", "Rate (bit/s/Hz)")
         self._lines, self._heads = Source("xs ys color width"), Source("x y color marker tip")
         canvas.draw(self._lines, models.MultiLine, line_color="color", line_width="width")
-        canvas.mark_schemes(self._heads).name = "timeline-heads"
+        canvas.mark_schemes(self._heads)
         self.card = Card(canvas.plot, "Rate over time", _EXPLANATION)
 
     def show(self, moments: Sequence[Moment], selected: str) -> None:

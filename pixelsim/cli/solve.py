@@ -60,7 +60,7 @@ def _print_table(link: Link, seed: int, results: list[Result]) -> None:
     pixel = [result for result in results if result.tx_coders is not None] or results
     best = max(result.rate for result in pixel)
     for result in results:
-        print(_row(result, max(best, result.rate) if result in pixel else best))
+        print(_row(result, best))
     print("\nBit 0 is on and bit 1 is off. The gap is to the best pixel scheme listed.")
 
 

@@ -35,19 +35,19 @@ def read_far_field(name: str, data: bytes) -> list[Samples]:
     return [] if header is None else read_table(file, header)
 
 
-def port_index(names: tuple[str, ...], feed_port: int | str) -> int:
-    """The place of a port given by its name, or by its number from 1."""
+def feed_first(names: tuple[str, ...], feed_port: int | str) -> list[int]:
+    """The ports' places with the feed in front. It is given by name, or by its number from 1."""
     if isinstance(feed_port, str) and feed_port in names:
-        return names.index(feed_port)
+        feed_port = names.index(feed_port) + 1
     number = int(feed_port) if isinstance(feed_port, str) and feed_port.isdecimal() else feed_port
-    if isinstance(number, Integral) and 1 <= int(number) <= len(names):
-        return int(number) - 1
-    raise ValueError(
-        f"feed_port must be a port's name or a number from 1 to {len(names)}, got {feed_port!r}"
-    )
+    if not (isinstance(number, Integral) and 1 <= int(number) <= len(names)):
+        raise ValueError(
+            f"feed_port must be a port's name or a number from 1 to {len(names)}, got {feed_port!r}"
+        )
+    return sorted(range(len(names)), key=lambda port: port != int(number) - 1)
 
 
-def _near(first: float | np.ndarray, second: float) -> np.ndarray:
+def same_frequency(first: float | np.ndarray, second: float) -> np.ndarray:
     return np.abs(first - second) <= _SAME_FREQUENCY * np.abs(second)
 
 
@@ -65,7 +65,7 @@ def _with_named_frequency(samples: Samples, network: Network) -> Samples:
     if samples.frequency is not None or named is None:
         return samples
     options = [float(named[1].replace(",", ".")) * unit for unit in (1e9, 1e6, 1e3, 1)]
-    fits = (option for option in options if _near(network.frequencies, option).any())
+    fits = (option for option in options if same_frequency(network.frequencies, option).any())
     return replace(samples, frequency=next(fits, options[0]))
 
 
@@ -76,11 +76,11 @@ def _choose_frequency(
         {s.frequency for each in fields.values() for s in each if s.frequency is not None}
     )
     have = network.frequencies
-    options = [f for f in stated if _near(have, f).any()] if stated else have.tolist()
-    if asked is None and options and not _near(options[0], options[-1]):
+    options = [f for f in stated if same_frequency(have, f).any()] if stated else have.tolist()
+    if asked is None and options and not same_frequency(options[0], options[-1]):
         raise ValueError(f"the export holds {_listed(options)}; choose the frequency")
     wanted = (options or stated)[0] if asked is None else asked
-    if not _near(have, wanted).any():
+    if not same_frequency(have, wanted).any():
         raise FormatError(
             network.name, f"has no data at {hertz(wanted)}, only {_listed(have.tolist())}"
         )
@@ -93,7 +93,7 @@ def _at_frequency(
     """Files at other frequencies are left out, as long as enough remain."""
     chosen, others = {}, []
     for name, each in fields.items():
-        fitting = [s for s in each if s.frequency is None or _near(s.frequency, frequency)]
+        fitting = [s for s in each if s.frequency is None or same_frequency(s.frequency, frequency)]
         if len(fitting) > 1:
             raise FormatError(
                 name,
@@ -208,8 +208,7 @@ def read_export(
                 f"its grid ({samples.grid}) does not cover the horizon at a tilt of {tilt_deg:g}°",
             )
 
-    impedance, feed = network.impedance(at), port_index(network.port_names, feed_port)
-    order = [feed, *(port for port in range(count) if port != feed)]
+    impedance, order = network.impedance(at), feed_first(network.port_names, feed_port)
     conversion = _to_open_circuit(ports, impedance, network.references[at])[:, order]
 
     def open_circuit(directions: np.ndarray) -> np.ndarray:

@@ -13,7 +13,7 @@ from ..antennas.antenna import Antenna
 from ..antennas.simulation import board_sphere, simulate
 from .antenna_file import MARK, from_variables
 from .board_file import parse_board
-from .exports import port_index, read_export
+from .exports import feed_first, read_export, same_frequency
 from .matrices import find_matrices, read_variables
 from .report import Report
 from .sources import WHOLE_SUFFIXES, PathLike, gather, is_touchstone, suffix
@@ -32,18 +32,15 @@ def _resampled(antenna: Antenna, n_angles: int) -> Antenna:
 def _with_feed(antenna: Antenna, feed_port: int | str) -> Antenna:
     ports = antenna.n_switches + 1
     names = antenna.port_names or tuple(str(number) for number in range(1, ports + 1))
-    feed = port_index(names, feed_port)
-    order = [feed, *(port for port in range(ports) if port != feed)]
-    return (
-        antenna
-        if feed == 0
-        else replace(
-            antenna,
-            impedance=antenna.impedance[np.ix_(order, order)],
-            patterns=antenna.patterns[:, order],
-            port_names=tuple(names[port] for port in order),
-            board=None,
-        )
+    order = feed_first(names, feed_port)
+    if order[0] == 0:
+        return antenna
+    return replace(
+        antenna,
+        impedance=antenna.impedance[np.ix_(order, order)],
+        patterns=antenna.patterns[:, order],
+        port_names=tuple(names[port] for port in order),
+        board=None,
     )
 
 
@@ -115,7 +112,7 @@ def check_antenna(
         )
     report = _read_matrices(name, files[name], tilt_deg, n_angles)
     antenna, known = _with_feed(report.antenna, feed_port), report.antenna.frequency_hz
-    if frequency_hz and known and abs(frequency_hz / known - 1) > 1e-4:
+    if frequency_hz and known and not same_frequency(frequency_hz, known):
         raise FormatError(name, f"has no data at {hertz(frequency_hz)}, only {hertz(known)}")
     return replace(report, antenna=replace(antenna, frequency_hz=known or frequency_hz))
 

@@ -44,10 +44,8 @@ def random_single(run: Run, bit: int) -> None:
 
 def best_single(run: Run, bit: int) -> None:
     """Set the best single switch of the link to `bit` and the others to its opposite."""
-    problem = run.problem
-    places = np.flatnonzero(problem.real)
-    states = np.repeat(_uniform_state(run, 1 - bit)[None], max(len(places), 1), axis=0)
-    states.reshape(len(states), -1)[np.arange(len(places)), places] = bit
+    rest = _uniform_state(run, 1 - bit)
+    states = run.problem.single_flips(rest) if run.problem.link.n_bits else rest[None]
     rate_states(run, states)
     if not run.steps:
         _choose(run, states[0])

@@ -137,6 +137,13 @@ class Problem:
         state[self.real] = np.concatenate([tx_coders.T.ravel(), rx_coders.T.ravel()])
         return state
 
+    def single_flips(self, state: np.ndarray) -> np.ndarray:
+        """(bits, N, S): the state with each of its switches flipped in turn."""
+        antennas, switches = np.nonzero(self.real)
+        states = np.repeat(state[None], len(antennas), axis=0)
+        states[np.arange(len(states)), antennas, switches] ^= 1
+        return states
+
     def random_states(self, rng: np.random.Generator, count: int) -> np.ndarray:
         """(count, N, S) states with fair, independent bits."""
         bits = rng.integers(0, 2, (count, *self.shape[::-1])).transpose(0, 2, 1)

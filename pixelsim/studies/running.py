@@ -87,11 +87,11 @@ def stream_study(
     if path is not None and (path.is_dir() or not path.parent.is_dir()):
         problem = "it is a folder" if path.is_dir() else f"there is no folder {path.parent}"
         raise ValueError(f"cannot write {path}: {problem}")
-    journal, results, saved = path and Journal(path), None, False
+    journal, saved = path and Journal(path), False
     try:
         results = _restore(study, path, journal, overwrite) if path and journal else Results(study)
         yield results
-        if fresh := results.done < study.size:
+        if results.done < study.size:
             if scheduler is not None:
                 pool = executors.cluster(scheduler)
             else:
@@ -109,7 +109,7 @@ def stream_study(
                     results.add(batch)
                     yield results
         if path and journal and results.done == study.size:
-            if fresh or overwrite or not journal.is_empty():
+            if not journal.is_empty():  # otherwise the file was complete already
                 write_atomically(path, netcdf_bytes(results.dataset()))
             saved = True
     finally:
