@@ -26,7 +26,7 @@ def suffix(name: str) -> str:
 
 
 def is_touchstone(name: str) -> bool:
-    return re.fullmatch(r"\.([syz]\d+p|ts)", suffix(name)) is not None
+    return re.fullmatch(r"\.([syzhg]\d+p|ts)", suffix(name)) is not None
 
 
 def _is_wanted(name: str) -> bool:

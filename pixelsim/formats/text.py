@@ -9,6 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -26,6 +28,7 @@ class FormatError(ValueError):
 
     def __init__(self, name: str, problem: str, line: int | None = None) -> None:
         super().__init__(f"{name}{'' if line is None else f', line {line}'}: {problem}")
+        self.name = name
 
 
 def decode(data: bytes) -> str:

@@ -42,7 +42,7 @@ def test_touchstone_survives_a_round_trip(ports):
     stored = scattering.T.reshape(1, 4) if ports == 2 else scattering  # two ports go by columns
     network = read_touchstone(f"a.s{ports}p", writers.touchstone(stored, frequencies=(1, 2.5)))
     assert network.frequencies.tolist() == [1e9, 2.5e9]
-    assert network.scattering[1] == pytest.approx(scattering)
+    assert network.parameters[1] == pytest.approx(scattering)
 
 
 @pytest.mark.parametrize("seed", range(20))

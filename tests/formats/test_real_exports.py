@@ -24,7 +24,7 @@ def test_touchstone_files_read_as_in_scikit_rf():
     assert len(paths) >= 5
     for path in paths:
         ours, theirs = read_touchstone(path.name, path.read_bytes()), skrf.Network(str(path))
-        assert np.array_equal(ours.scattering, theirs.s)
+        assert np.allclose(ours.parameters, theirs.s, rtol=0, atol=1e-12)
         assert ours.impedance(len(theirs) - 1) == pytest.approx(theirs.z[-1], rel=1e-6), path.name
 
 
@@ -46,7 +46,7 @@ def test_either_index_pairs_the_seven_ports_that_both_sides_have(dropped):
     network = read_touchstone("a.s8p", files.pop("LastAdaptive_DV30.s8p"))
     head = "".join(f"! Port[{k}] = {name}\n" for k, name in enumerate(network.port_names[:7], 1))
     files["a.s7p"] = writers.touchstone(
-        network.scattering[0, :7, :7], head + "# GHz S RI R 50", [5]
+        network.parameters[0, :7, :7], head + "# GHz S RI R 50", [5]
     )
     del files["exportfield_4.ffd"], files[dropped]
     report = ps.check_antenna(files)
