@@ -13,26 +13,15 @@ import numpy as np
 from ..antennas.antenna import Antenna
 from ..antennas.directions import SPHERE, horizon, on_horizon
 from ..antennas.moments import ETA
-from .far_fields import read_ffd, read_ffe, read_ffs
-from .pairing import Listing, pair, read_index, stem
+from .far_fields import read_far_fields
+from .hfss_index import Listing, listed_as, read_index
+from .pairing import pair
 from .report import Report
 from .samples import Samples
-from .sources import PATTERN_SUFFIXES, suffix
-from .tables import find_header, read_table
-from .text import FormatError, TextFile, hertz
+from .text import FormatError, hertz
 from .touchstone import Network, read_touchstone
 
-_READERS = {".ffd": read_ffd, ".ffs": read_ffs, ".ffe": read_ffe}
 _SAME_FREQUENCY = 1e-4  # relative
-
-
-def read_far_field(name: str, data: bytes) -> list[Samples]:
-    """A file's far field at each of its frequencies; empty for a text that holds none."""
-    file = TextFile(name, data)
-    if suffix(name) in _READERS:
-        return _READERS[suffix(name)](file)
-    header = find_header(file) if suffix(name) in PATTERN_SUFFIXES else None
-    return [] if header is None else read_table(file, header)
 
 
 def feed_first(names: tuple[str, ...], feed_port: int | str) -> list[int]:
@@ -69,12 +58,8 @@ def _with_named_frequency(samples: Samples, network: Network) -> Samples:
     return replace(samples, frequency=next(fits, options[0]))
 
 
-def _choose_frequency(
-    network: Network, fields: Mapping[str, list[Samples]], asked: float | None
-) -> int:
-    stated = sorted(
-        {s.frequency for each in fields.values() for s in each if s.frequency is not None}
-    )
+def _choose_frequency(network: Network, fields: list[Samples], asked: float | None) -> int:
+    stated = sorted({samples.frequency for samples in fields if samples.frequency is not None})
     have = network.frequencies
     options = [f for f in stated if same_frequency(have, f).any()] if stated else have.tolist()
     if asked is None and options and not same_frequency(options[0], options[-1]):
@@ -87,26 +72,58 @@ def _choose_frequency(
     return int(np.abs(have - wanted).argmin())
 
 
-def _at_frequency(
-    fields: Mapping[str, list[Samples]], frequency: float, ports: int
-) -> dict[str, Samples]:
+def _at_frequency(fields: list[Samples], frequency: float, ports: int) -> list[Samples]:
     """Files at other frequencies are left out, as long as enough remain."""
-    chosen, others = {}, []
-    for name, each in fields.items():
-        fitting = [s for s in each if s.frequency is None or same_frequency(s.frequency, frequency)]
-        if len(fitting) > 1:
-            raise FormatError(
-                name,
-                f"holds {len(fitting)} far fields at {hertz(frequency)}; export one port a file",
-            )
-        if fitting:
-            chosen[name] = fitting[0]
-        else:
-            others.append(name)
+    chosen = [s for s in fields if s.frequency is None or same_frequency(s.frequency, frequency)]
+    others = sorted({samples.name for samples in fields} - {samples.name for samples in chosen})
     if others and len(chosen) < ports:
-        have = _listed([samples.frequency or 0 for samples in fields[others[0]]])
-        raise FormatError(others[0], f"has no far field at {hertz(frequency)}, only {have}")
+        have = sorted({s.frequency or 0 for s in fields if s.name == others[0]})
+        raise FormatError(
+            others[0], f"has no far field at {hertz(frequency)}, only {_listed(have)}"
+        )
     return chosen
+
+
+def _stated(watts: Mapping[float, float], frequency: float) -> float | None:
+    return next((watts[at] for at in watts if same_frequency(at, frequency)), None)
+
+
+def _with_listing(samples: Samples, listing: Listing | None, frequency: float) -> Samples:
+    """A field with the phase origin and the powers that an index file gives it."""
+    if listing is None:
+        return samples
+    power, others = _stated(listing.incident, frequency), set(listing.incident.values())
+    if power is None and len(others) == 1:
+        power = others.pop()
+    if (power is None and others) or (power is not None and power <= 0):
+        raise FormatError(
+            listing.source,
+            f"gives {samples.name} no incident power at {hertz(frequency)}. Export it with its "
+            "port driven",
+        )
+    return replace(
+        samples,
+        origin=samples.origin if listing.origin is None else listing.origin,
+        power=power or samples.power,
+        power_stated=power is not None,
+        radiated=_stated(listing.radiated, frequency),
+    )
+
+
+def _find_fields(
+    network: Network, files: Mapping[str, bytes]
+) -> tuple[list[Samples], dict[str, Listing]]:
+    """The far fields beside the Touchstone file or, if there are none, all others."""
+    folder = PurePosixPath(network.name).parent
+    beside = {name: data for name, data in files.items() if PurePosixPath(name).parent == folder}
+    for group in (beside, files):
+        if fields := read_far_fields(group):
+            return [_with_named_frequency(each, network) for each in fields], read_index(group)
+    raise FormatError(
+        network.name,
+        "comes without far fields; add one file a port: .ffd, .ffs, .ffe, or a table with "
+        "columns such as Theta [deg] and Phi [deg]",
+    )
 
 
 def _check_grids(ports: list[Samples]) -> None:
@@ -150,6 +167,7 @@ def _assumptions(ports: list[Samples], references: np.ndarray) -> list[str]:
             notes.append(
                 f"{samples.power:g} W incident and peak fields; {samples.kind} does not say"
             )
+        notes += samples.notes
         if samples.frequency is None:
             notes.append("the far fields, which state no frequency, are at the network's")
         if samples.origin.any():
@@ -169,40 +187,15 @@ def read_export(
 ) -> Report:
     """The antenna of a Touchstone file and the far fields among the other files."""
     network = read_touchstone(touchstone, files[touchstone])
-    others = [name for name in files if suffix(name) in (*PATTERN_SUFFIXES, ".json")]
-    beside = [
-        name for name in others if PurePosixPath(name).parent == PurePosixPath(touchstone).parent
-    ]
-    index: dict[str, Listing] = {}
-    fields: dict[str, list[Samples]] = {}
-    for group in (beside, [name for name in others if name not in beside]):
-        for name in group if not fields else ():
-            index = (
-                read_index(name, files[name]) | index
-                if suffix(name) in (".txt", ".json")
-                else index
-            )
-            if found := read_far_field(name, files[name]):
-                fields[name] = [_with_named_frequency(samples, network) for samples in found]
-    if not fields:
-        raise FormatError(
-            touchstone,
-            "comes without far fields; add one file a port: .ffd, .ffs, .ffe, or a table with "
-            "columns such as Theta [deg] and Phi [deg]",
-        )
-
+    fields, index = _find_fields(network, files)
     at = _choose_frequency(network, fields, frequency_hz)
     frequency, count = float(network.frequencies[at]), len(network.port_names)
-    chosen = _at_frequency(fields, frequency, count)
-    names, method = pair(touchstone, network.port_names, list(chosen), index)
-    ports = [chosen[name] for name in names]
-    ports = [
-        replace(s, origin=index[key].origin) if (key := stem(s.name).lower()) in index else s
-        for s in ports
-    ]
+    paired, method = pair(network, _at_frequency(fields, frequency, count), index)
+    names = list(paired)
+    ports = [_with_listing(s, index.get(listed_as(s.name)), frequency) for s in paired.values()]
     _check_grids(ports)
     for samples in ports:
-        if not samples.covers(horizon(tilt_deg, n_angles)[0]):
+        if not samples.covers(horizon(tilt_deg, n_angles)[0]).all():
             raise FormatError(
                 samples.name,
                 f"its grid ({samples.grid}) does not cover the horizon at a tilt of {tilt_deg:g}°",
@@ -228,9 +221,11 @@ def read_export(
         f"{count} far fields ({kinds}): {ports[0].grid}",
         f"the horizon at a tilt of {tilt_deg:g}°; files paired with ports {method}",
     ]
-    if unused := [name for name in fields if name not in names]:
+    if unused := sorted({s.name for s in fields} - {s.name for s in ports}):
         read.append(f"left out, at other frequencies: {', '.join(unused)}")
-    sphere = open_circuit(SPHERE) if all(samples.covers(SPHERE) for samples in ports) else None
+    sphere = (
+        open_circuit(SPHERE) if all(samples.covers(SPHERE).all() for samples in ports) else None
+    )
     pairing = [(network.port_names[port], names[port]) for port in order]
     return Report(
         antenna, read, _assumptions(ports, network.references[at]), pairing, sphere, tilt_deg

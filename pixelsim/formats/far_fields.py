@@ -1,164 +1,75 @@
-"""The tools' own far-field files: HFSS .ffd, CST .ffs and FEKO .ffe."""
+"""Every far field in a set of files, whichever tool wrote them and however it split them."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Mapping, Sequence
 
-import numpy as np
+from . import cst, feko, hfss
+from .samples import Samples
+from .sources import PATTERN_SUFFIXES, suffix
+from .tables import Table, find_header, read_tables
+from .text import FormatError, TextFile
 
-from .samples import Samples, gridded
-from .text import TextFile, is_numeric
-
-
-def _complex(columns: np.ndarray) -> np.ndarray:
-    return columns[:, ::2] + 1j * columns[:, 1::2]
-
-
-def _block(file: TextFile, indices: Sequence[int], rows: int, columns: int) -> np.ndarray:
-    table = file.table(indices[:rows], columns)
-    if len(indices) != rows:
-        hint = "; the file is truncated" if len(indices) < rows else ""
-        problem = f"the header announces {rows} rows, but there are {len(indices)}{hint}"
-        raise file.error(problem, indices[min(rows, len(indices) - 1)])
-    return table
+_READERS = {".ffd": hfss.read_ffd, ".ffs": cst.read_ffs, ".ffe": feko.read_ffe}
+# What the files of one port may differ by, when each holds one quantity.
+_QUANTITY_WORDS = re.compile(
+    r"r?e?_?(theta|phi|l3[xy])|(?<![a-z])r?e[xyz](?![a-z])|magnitude|mag|abs|db(20)?|phase|angle"
+    r"|c?ang|deg|rad|real|imag|re|im|[\W_]"
+)
 
 
-def _line(file: TextFile, indices: Sequence[int], position: int) -> int:
-    if position >= len(indices):
-        raise file.error("the file ends inside a header; it is truncated", len(file.lines) - 1)
-    return indices[position]
+def _from_table(table: Table) -> Samples | None:
+    return cst.from_text(table) or hfss.from_report(table)
 
 
-def read_ffd(file: TextFile) -> list[Samples]:
-    """`start stop count` for θ and for φ, then rows of E_θ and E_φ with φ running fastest."""
-    filled = file.filled()
-    # A title may start with a digit, but it has words.
-    title = re.compile(r"[^\W\d_]{2}")
-    filled = filled[
-        next((at for at, i in enumerate(filled) if not title.search(file.lines[i])), 0) :
-    ]
-    axes = []
-    for position, symbol in enumerate("θφ"):
-        index = _line(file, filled, position)
-        start, stop, count = file.numbers(index, 3, f"start, stop and count of {symbol}")
-        axes.append((start, stop, file.count(index, count, f"the count of {symbol}")))
-
-    blocks: list[tuple[float | None, list[int]]] = []
-    announced = None
-    for index in filled[2:]:
-        if (word := re.match(r"""\W*frequenc(y|ies)\b(.*)""", file.lines[index], re.I)) is None:
-            blocks = blocks or [(None, [])]
-            blocks[-1][1].append(index)
-        elif word[1].lower() == "y":
-            blocks.append((file.numbers(index, 1, "a frequency in hertz", word[2])[0], []))
-        else:
-            announced = file.numbers(index, 1, "the number of frequencies", word[2])[0]
-    if len(blocks) < (announced or 1):
-        problem = f"holds {len(blocks)} of {announced or 1:g} frequencies; the file is truncated"
-        raise file.error(problem, filled[-1])
-
-    found = []
-    for frequency, indices in blocks:
-        values = _complex(_block(file, indices, axes[0][2] * axes[1][2], 4))
-        theta, phi = (
-            grid.ravel() for grid in np.meshgrid(*(np.linspace(*a) for a in axes), indexing="ij")
-        )
-        found.append(
-            Samples(file.name, "HFSS .ffd", *gridded(file, indices, theta, phi, values), frequency)
-        )
-    return found
+def _joined(tables: Sequence[Table]) -> list[Table]:
+    """Tables whose files' names differ only in their quantity, each group as one table."""
+    groups: dict[tuple[str, str, float | None], list[Table]] = {}
+    for table in tables:
+        key = _QUANTITY_WORDS.sub("", table.name.lower()), table.label, table.frequency
+        groups.setdefault(key, []).append(table)
+    joined = []
+    for first, *others in groups.values():
+        for other in others:
+            if shared := sorted(first.quantities.keys() & other.quantities.keys()):
+                rival = first.quantities[shared[0]].file.name
+                raise FormatError(other.name, f"holds {shared[0]}, as {rival} does for its port")
+            first.quantities |= other.quantities
+        joined.append(first)
+    return joined
 
 
-def read_ffs(file: TextFile) -> list[Samples]:
-    """Version 3: a frame, four lines of power for each frequency, then a block for each."""
-    file.drop_comments("//")
-    filled = file.filled()
-    start = next(
-        (at for at, i in enumerate(filled) if "farfield" in file.lines[i].lower() and at), None
+def _incomplete(table: Table) -> FormatError:
+    return FormatError(
+        table.name,
+        f"its columns ({', '.join(table.quantities)}) make no complex far field. It takes both "
+        "θ and φ components or both Ludwig-3 ones, as re and im or as magnitude and phase. Where "
+        "each has a file, the names may differ only in the quantity, as in mag_rETheta_1.csv",
     )
-    lines = filled[1 + start :] if start is not None else []
-    if not lines:
-        raise file.error('expected a version, then the data type "Farfield" and data', 0)
-    count = file.count(
-        lines[0], file.numbers(lines[0], 1, "the frequency count")[0], "the frequency count"
-    )
-    origin, z, x = (
-        np.array(file.numbers(_line(file, lines, position), 3, what))
-        for position, what in enumerate(("the position", "the z axis", "the x axis"), 1)
-    )
-    axes = np.array([x, np.cross(z, x), z])
-    if not np.allclose(axes @ axes.T, np.eye(3), atol=1e-3):
-        raise file.error("the z axis and the x axis must be perpendicular unit vectors", lines[2])
-    powers = [
-        file.numbers(_line(file, lines, 4 + k), 1, "a power or a frequency")[0]
-        for k in range(4 * count)
-    ]
-
-    found, position = [], 4 + 4 * count
-    for number, (stimulated, frequency) in enumerate(
-        zip(powers[2::4], powers[3::4], strict=True), 1
-    ):
-        index = _line(file, lines, position)
-        sizes = [
-            file.count(index, n, "a count") for n in file.numbers(index, 2, "the counts of φ and θ")
-        ]
-        rows, position = sizes[0] * sizes[1], position + 1
-        indices = lines[position : None if number == count else position + rows]
-        table, position = _block(file, indices, rows, 6), position + rows
-        grid = gridded(file, indices, table[:, 1], table[:, 0], _complex(table[:, 2:]))
-        power = stimulated if stimulated > 0 else 0.5
-        found.append(
-            Samples(
-                file.name, "CST .ffs", *grid, frequency, power, stimulated > 0, "", origin, axes
-            )
-        )
-    return found
 
 
-def _ffe_block(file: TextFile, header: Sequence[int], indices: Sequence[int]) -> Samples:
-    def entry(key: str) -> tuple[int, str]:
-        for index in header:
-            if found := re.match(rf"\W*{key}\s*:(.*)", file.lines[index], re.I):
-                return index, found[1]
-        raise file.error(f"this block's header has no {key.replace('.?', '.')}", header[0])
-
-    def number(key: str) -> float:
-        index, text = entry(key)
-        return file.numbers(index, 1, "a number", text)[0]
-
-    names = [name.lower() for name in re.findall(r'"([^"]+)"', file.lines[header[-1]])]
-    wanted = ["theta", "phi", "re(etheta)", "im(etheta)", "re(ephi)", "im(ephi)"]
-    if missing := [name for name in wanted if name not in names]:
-        raise file.error(
-            f"there is no column {missing[0]}; export spherical far fields", header[-1]
-        )
-    sizes = [
-        file.count(header[0], number(f"No.? of {axis} Samples"), "a count")
-        for axis in ("Theta", "Phi")
-    ]
-    table = _block(file, indices, sizes[0] * sizes[1], len(names))[
-        :, [names.index(n) for n in wanted]
-    ]
-    grid = gridded(file, indices, table[:, 0], table[:, 1], _complex(table[:, 2:]))
-    origin = np.zeros(3)
-    if any(re.match(r"\W*origin", file.lines[index], re.I) for index in header):
-        index, text = entry("Origin")
-        origin = np.array(file.numbers(index, 3, "the origin", re.sub("[()]", " ", text)))
-    return Samples(file.name, "FEKO .ffe", *grid, number("Frequency"), origin=origin)
-
-
-def read_ffe(file: TextFile) -> list[Samples]:
-    """Blocks of `#` headers and named columns."""
-    file.drop_comments("**")
-    filled = [index for index in file.filled() if not file.lines[index].lstrip().startswith("##")]
-    heads = [file.lines[index].lstrip().startswith("#") for index in filled]
-    starts = [at for at, head in enumerate(heads) if head and (at == 0 or not heads[at - 1])]
-    if not starts or any(is_numeric(file.lines[index]) for index in filled[1 : starts[0]]):
-        raise file.error("expected a block header such as #Frequency: before the data", 0)
-    found = []
-    for start, stop in pairwise([*starts, len(filled)]):
-        middle = start + sum(heads[start:stop])
-        found.append(_ffe_block(file, filled[start:middle], filled[middle:stop]))
-    return found
+def read_far_fields(files: Mapping[str, bytes]) -> list[Samples]:
+    """Each port's field at each frequency. Files with none, such as notes, are passed over."""
+    fields: list[Samples] = []
+    partial: list[Table] = []
+    for name, data in files.items():
+        if suffix(name) not in PATTERN_SUFFIXES:
+            continue
+        file = TextFile(name, data)
+        if suffix(name) in _READERS:
+            fields += _READERS[suffix(name)](file)
+        elif (header := find_header(file)) is not None:
+            for table in read_tables(file, header):
+                if samples := _from_table(table):
+                    fields.append(samples)
+                else:
+                    partial.append(table)
+    joined = {table: _from_table(table) for table in _joined(partial)}
+    fields += filter(None, joined.values())
+    for table in (table for table, samples in joined.items() if samples is None):
+        # A plot of the gain may lie beside an export, but half a field is a missing file.
+        is_field = any(re.search(r"\(r?e(theta|phi|l3)", name) for name in table.quantities)
+        if not fields or (is_field and any(joined.values())):
+            raise _incomplete(table)
+    return fields

@@ -2,55 +2,17 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import PurePosixPath
-from typing import NamedTuple
 
-import numpy as np
+from .hfss_index import Listing, listed_as
+from .samples import Samples
+from .touchstone import Network
 
-from .sources import reading, suffix
-from .text import TextFile, decode
-
-
-class Listing(NamedTuple):
-    """What an index file says of one far-field file."""
-
-    port: str
-    origin: np.ndarray
-
-
-def stem(name: str) -> str:
-    return PurePosixPath(name).stem
-
-
-def read_index(name: str, data: bytes) -> dict[str, Listing]:
-    """HFSS's exportfield.txt or PyAEDT's metadata, by file stem; empty for any other file."""
-    if suffix(name) == ".json":
-        if '"element_pattern"' not in (text := decode(data)):
-            return {}
-        with reading(name, "PyAEDT's antenna metadata"):
-            return {
-                stem(entry["file_name"]).lower(): Listing(
-                    port, np.array(entry["location"], float).reshape(3)
-                )
-                for port, entry in json.loads(text)["element_pattern"].items()
-            }
-    if not re.search(r"^\W*Source Name\W+File Name", decode(data[:20_000]), re.M | re.I):
-        return {}
-    file, listings = TextFile(name, data), {}
-    filled = file.filled()
-    start = next(at for at in filled if re.match(r"\W*Source Name", file.lines[at], re.I))
-    for index in filled[:start]:
-        if re.fullmatch("AzOverEl|ElOverAz|true", word := file.lines[index].strip(), re.I):
-            raise file.error(f"{word}: only text files in Theta-Phi coordinates can be read", index)
-    for index in (at for at in filled if at > start):
-        words = file.lines[index].strip().rsplit(None, 4)
-        origin = file.numbers(index, 3, "a source, a file and x, y, z", " ".join(words[2:]))
-        listings[words[1].lower().removesuffix(".ffd")] = Listing(words[0], np.array(origin))
-    return listings
+IN_ORDER = "in the order of the file's blocks"
+_CST_TAG = re.compile(r"\[(\d+)(?:\(\d+\))?\]")
 
 
 def _words(text: str) -> str:
@@ -87,7 +49,7 @@ def _by_name(ports: Sequence[str], labels: Mapping[str, str], whole: bool) -> di
 
 def _numbers(labels: Mapping[str, str]) -> dict[str, int]:
     """CST's [3] or [3(1)]; otherwise the one number that differs between the names."""
-    tagged = {name: re.findall(r"\[(\d+)(?:\(\d+\))?\]", label) for name, label in labels.items()}
+    tagged = {name: _CST_TAG.findall(label) for name, label in labels.items()}
     if all(tagged.values()):
         return {name: int(tags[-1]) for name, tags in tagged.items()}
     runs = {name: list(map(int, re.findall(r"\d+", label))) for name, label in labels.items()}
@@ -105,28 +67,58 @@ def _numbers(labels: Mapping[str, str]) -> dict[str, int]:
     )
 
 
+def _labels(fields: Sequence[Samples]) -> dict[str, str]:
+    """What tells each field from the others, by its name in the report."""
+    counts, seen = Counter(samples.name for samples in fields), Counter[str]()
+    stems = {name: PurePosixPath(name).stem for name in counts}
+    if len(set(stems.values())) < len(stems):  # a folder a port
+        stems = {name: name.rpartition(".")[0] for name in counts}
+    distinct = len({(samples.name, samples.label) for samples in fields}) == len(fields)
+    labels = {}
+    for samples in fields:
+        name = samples.name
+        seen[name] += 1
+        if counts[name] == 1:
+            labels[name] = stems[name]
+        else:
+            label = samples.label if distinct else f"block {seen[name]}"
+            labels[f"{name} ({label})"] = label
+    return labels
+
+
+def _by_number(network: Network, labels: Mapping[str, str]) -> tuple[dict[str, int | str], str]:
+    numbers, count = _numbers(labels), len(network.port_names)
+    keys = [_words(port).strip() for port in network.port_names]
+    numbered = all(key.isdecimal() for key in keys) and len(set(keys)) == count
+    known = [int(key) for key in keys] if numbered else list(network.port_numbers)
+    if set(numbers.values()) == set(range(1, count + 1)) != set(known):
+        known = list(range(1, count + 1))
+    shift = min(known) if 0 in numbers.values() else 0
+    places = {number - shift: at for at, number in enumerate(known)}
+    claims = {name: places.get(number, f"port {number}") for name, number in numbers.items()}
+    return claims, "by number" + ", counting the files from 0" * (shift > 0)
+
+
 def pair(
-    network: str, ports: Sequence[str], names: Sequence[str], index: Mapping[str, Listing]
-) -> tuple[list[str], str]:
-    """The file of each port, and how they were matched."""
-    listed = all(stem(name).lower() in index for name in names)
-    labels = {name: index[stem(name).lower()].port if listed else stem(name) for name in names}
+    network: Network, fields: Sequence[Samples], index: Mapping[str, Listing]
+) -> tuple[dict[str, Samples], str]:
+    """The field of each port in turn, by its name in the report, and how they were matched."""
+    ports, labels = network.port_names, _labels(fields)
+    named_fields = dict(zip(labels, fields, strict=True))
+    if listed := all(listed_as(name) in index for name in labels):
+        labels = {name: index[listed_as(name)].port for name in labels}
     keys = [_words(port).strip() for port in ports]
-    numbered = all(key.isdecimal() for key in keys) and len(set(keys)) == len(keys)
     claims, method = _by_name(ports, labels, listed), "by name"
-    named = (isinstance(claim, int) and not keys[claim].isdecimal() for claim in claims.values())
-    unnamed = not listed and not any(named)
-    if len(ports) == len(names) == 1:
-        claims = {names[0]: 0}
-    elif numbered or unnamed or len(set(keys)) < len(keys):
-        numbers = _numbers(labels)
-        first = 0 if 0 in numbers.values() else 1
-        known = [int(key) for key in keys] if numbered else list(range(1, len(ports) + 1))
-        places = {
-            number - (min(known) - first if first == 0 else 0): at
-            for at, number in enumerate(known)
-        }
-        claims = {name: places.get(number, f"port {number}") for name, number in numbers.items()}
-        method = "by number" + ", counting the files from 0" * (first == 0 < min(known))
-    _mismatch(ports, claims, network)
-    return sorted(claims, key=lambda name: int(claims[name])), method
+    named = [isinstance(claim, int) and not keys[claim].isdecimal() for claim in claims.values()]
+    # CST's files carry numbers even where its ports have labels.
+    tagged = all(map(_CST_TAG.search, labels.values()))
+    unnamed = not listed and not (all(named) if tagged else any(named))
+    if len(ports) == len(labels) == 1:
+        claims = dict.fromkeys(labels, 0)
+    elif unnamed or all(key.isdecimal() for key in keys) or len(set(keys)) < len(keys):
+        claims, method = _by_number(network, labels)
+    if any(name.endswith("(block 2)") for name in labels):
+        method = IN_ORDER
+    _mismatch(ports, claims, network.name)
+    order = sorted(claims, key=lambda name: int(claims[name]))
+    return {name: named_fields[name] for name in order}, method

@@ -13,7 +13,7 @@ from scipy.interpolate import RectBivariateSpline
 from ..antennas.directions import angles, unit_vectors
 from .text import FormatError, TextFile
 
-_WIDEST_STEP = 45.0  # degrees; a wider gap between samples is not interpolated
+WIDEST_STEP = 45.0  # degrees; a wider gap between samples is not interpolated
 _SLACK = 1e-3  # degrees
 
 
@@ -29,6 +29,10 @@ class Samples:
         gain: "directivity", "gain" or "realized gain" for a pattern that has lost its scale.
         origin: (3,) meters: the point that the phases refer to.
         axes: (3, 3) rows: the samples' x, y and z axes in the antenna's frame.
+        label: What the file calls this field, where it holds those of several ports.
+        usual_volts: The source voltage that the tool drives with if it does not go by power.
+        radiated: The watts that the tool says this field carries, if it says.
+        notes: What the reader had to assume.
     """
 
     name: str
@@ -42,6 +46,10 @@ class Samples:
     gain: str = ""
     origin: np.ndarray = field(default_factory=lambda: np.zeros(3))
     axes: np.ndarray = field(default_factory=lambda: np.eye(3))
+    label: str = ""
+    usual_volts: float | None = None
+    radiated: float | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def grid(self) -> str:
@@ -50,16 +58,36 @@ class Samples:
         return ", ".join(f"{len(a)} {symbol} from {a[0]:g}° to {a[-1]:g}°" for symbol, a in spans)
 
     @cached_property
-    def _folded(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """θ in [0, 180], φ in [0, 360) and Cartesian vectors, which are smooth over the poles."""
+    def _vectors(self) -> np.ndarray:
+        """(n, m, 3) Cartesian field vectors, which are smooth over the poles."""
+        frames = unit_vectors(*np.meshgrid(self.theta, self.phi, indexing="ij"))
+        return np.einsum("knmc,nmk->nmc", frames[1:], self.values)
+
+    @property
+    def disagreement(self) -> float | None:
+        """How far the samples of one direction differ, as at a pole, against the largest field.
+
+        None if no direction comes twice. A large value means misread axes or components.
+        """
+        directions = unit_vectors(*np.meshgrid(self.theta, self.phi, indexing="ij"))[0]
+        keys = np.rint(1e5 * directions.reshape(-1, 3)).astype(np.int64) @ [1, 10**6, 10**12]
+        _, first, which = np.unique(keys, return_index=True, return_inverse=True)
+        if len(first) == len(keys):
+            return None
+        vectors = self._vectors.reshape(-1, 3)
+        largest = np.linalg.norm(vectors, axis=1).max()
+        return float(np.linalg.norm(vectors - vectors[first][which], axis=1).max() / (largest or 1))
+
+    @cached_property
+    def folded(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """(n,) θ in [0, 180], (m,) φ in [0, 360) and the (n, m, 3) vectors there."""
         theta, phi = np.meshgrid(self.theta, self.phi, indexing="ij")
-        vectors = np.einsum("knmc,nmk->nmc", unit_vectors(theta, phi)[1:], self.values)
         theta = (theta + 180) % 360 - 180
         phi = np.where((theta < 0) & (theta > -180), phi + 180, phi).round(3) % 360
         thetas, row = np.unique(np.abs(theta).round(3), return_inverse=True)
         phis, column = np.unique(phi.round(3), return_inverse=True)
         folded = np.full((len(thetas), len(phis), 3), np.nan, complex)
-        folded[row.reshape(theta.shape), column.reshape(theta.shape)] = vectors
+        folded[row.reshape(theta.shape), column.reshape(theta.shape)] = self._vectors
         for pole in np.flatnonzero(thetas % 180 == 0):
             folded[pole, np.isnan(folded[pole, :, 0])] = np.nanmean(folded[pole], axis=0)
         if np.isnan(folded).any():
@@ -68,20 +96,20 @@ class Samples:
             )
         return thetas, phis, folded
 
-    def covers(self, directions: np.ndarray) -> bool:
-        """Whether each of the (d, 3) directions lies on or between nearby samples."""
-        thetas, phis, _ = self._folded
+    def covers(self, directions: np.ndarray) -> np.ndarray:
+        """(d,) whether each of the (d, 3) directions lies on or between nearby samples."""
+        thetas, phis, _ = self.folded
         padded = np.r_[-999, thetas, 999], np.r_[phis[-1] - 360, phis, phis[0] + 360]
+        covered = np.ones(len(directions), bool)
         for known, wanted in zip(padded, angles(directions @ self.axes.T), strict=True):
             after = np.searchsorted(known, wanted).clip(1, len(known) - 1)
             sampled = np.minimum(known[after] - wanted, wanted - known[after - 1]) <= _SLACK
-            if not (sampled | (known[after] - known[after - 1] <= _WIDEST_STEP)).all():
-                return False
-        return True
+            covered &= sampled | (known[after] - known[after - 1] <= WIDEST_STEP + _SLACK)
+        return covered
 
     def at(self, directions: np.ndarray, frequency: float) -> np.ndarray:
         """(d, 3) field vectors by cubic splines, with phases referred to the antenna's origin."""
-        thetas, phis, vectors = self._folded
+        thetas, phis, vectors = self.folded
         if len(thetas) == 1:  # a single cut
             thetas, vectors = thetas + np.array([-1, 1]) * _SLACK, np.tile(vectors, (2, 1, 1))
         around = np.arange(-8, len(phis) + 8)
@@ -98,6 +126,27 @@ class Samples:
         return np.column_stack(parts).view(complex) @ self.axes * shift[:, None]
 
 
+def as_complex(columns: np.ndarray) -> np.ndarray:
+    """(rows, n) values from (rows, 2n) real and imaginary parts in turn."""
+    return columns[:, ::2] + 1j * columns[:, 1::2]
+
+
+def to_spherical(basis: str, theta: np.ndarray, phi: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """(n, m, 2) E_θ and E_φ from "spherical", "ludwig3" (x, y) or "cartesian" components."""
+    if basis == "spherical":
+        return values
+    if basis == "cartesian":
+        frames = unit_vectors(*np.meshgrid(theta, phi, indexing="ij"))
+        return np.einsum("knmc,nmc->nmk", frames[1:], values)
+    cos, sin, x, y = np.cos(np.radians(phi)), np.sin(np.radians(phi)), *np.moveaxis(values, -1, 0)
+    return np.stack([cos * x + sin * y, cos * y - sin * x], axis=-1)
+
+
+def in_degrees(values: np.ndarray) -> np.ndarray:
+    """Angles whose unit is not stated. No pattern is sampled within 6.3° only."""
+    return np.degrees(values) if np.abs(values).max() < 6.3 else values
+
+
 def gridded(
     file: TextFile, indices: Sequence[int], theta: np.ndarray, phi: np.ndarray, values: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -112,7 +161,8 @@ def gridded(
             f"θ = {theta[clash]:g}°, φ = {phi[clash]:g}° comes a second time with another value"
         )
         raise file.error(
-            f"{problem}; export one port and one design variation a file", indices[clash]
+            f"{problem}; export one design variation a file, and one port unless a column names it",
+            indices[clash],
         )
     if len(cells) < len(thetas) * len(phis):
         gap = int(np.argmax(np.append(cells != np.arange(len(cells)), True)))
@@ -120,4 +170,4 @@ def gridded(
         raise file.error(
             f"the grid has no row for {missing}; the file may be truncated", indices[-1]
         )
-    return thetas, phis, values[first].reshape(len(thetas), len(phis), 2)
+    return thetas, phis, values[first].reshape(len(thetas), len(phis), -1)

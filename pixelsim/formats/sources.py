@@ -16,6 +16,7 @@ from .text import FormatError
 MAX_BYTES = 200_000_000
 MAX_FILES = 5000
 PATTERN_SUFFIXES = (".ffd", ".ffs", ".ffe", ".txt", ".csv", ".tsv")
+INDEX_SUFFIXES = (".json", ".xml", ".txt")
 WHOLE_SUFFIXES = (".mat", ".npz", ".toml")
 
 PathLike = str | os.PathLike[str]
@@ -34,7 +35,7 @@ def _is_wanted(name: str) -> bool:
         part.startswith(("__MACOSX", "~$")) or re.match(r"\.[^.]", part) for part in name.split("/")
     )
     return not litter and (
-        is_touchstone(name) or suffix(name) in (*PATTERN_SUFFIXES, *WHOLE_SUFFIXES, ".json")
+        is_touchstone(name) or suffix(name) in (*PATTERN_SUFFIXES, *WHOLE_SUFFIXES, *INDEX_SUFFIXES)
     )
 
 

@@ -149,6 +149,21 @@ class TextFile:
         self.check_ending(indices)
         return table
 
+    def block(self, indices: Sequence[int], rows: int, columns: int) -> np.ndarray:
+        """`table` for a block whose header has announced its rows."""
+        table = self.table(indices[:rows], columns)
+        if len(indices) != rows:
+            hint = "; the file is truncated" if len(indices) < rows else ""
+            problem = f"the header announces {rows} rows, but there are {len(indices)}{hint}"
+            raise self.error(problem, indices[min(rows, len(indices) - 1)])
+        return table
+
+    def header_line(self, indices: Sequence[int], position: int) -> int:
+        """indices[position], which a whole header must have."""
+        if position >= len(indices):
+            raise self.error("the file ends inside a header; it is truncated", len(self.lines) - 1)
+        return indices[position]
+
     def check_ending(self, indices: Sequence[int]) -> None:
         """Raise if the file stops inside its last number, which would still read as a number."""
         if len(indices) < 4 or indices[-1] != len(self.lines) - 1:

@@ -10,7 +10,7 @@ import scipy.io
 import pixelsim as ps
 from pixelsim.formats.antenna_file import antenna_bytes
 from pixelsim.formats.board_file import board_text, parse_board
-from pixelsim.formats.exports import read_far_field
+from pixelsim.formats.far_fields import read_far_fields
 from pixelsim.formats.matrices import read_variables
 from pixelsim.formats.touchstone import read_touchstone
 
@@ -31,7 +31,7 @@ WRITERS = {
 def test_far_fields_survive_a_round_trip(name, seed):
     rng, (writer, power) = np.random.default_rng(seed), WRITERS[name]
     field = normal(rng, 19, 36, 2) * 10 ** rng.uniform(-6, 3)
-    (samples,) = read_far_field(name, writer(field))
+    (samples,) = read_far_fields({name: writer(field)})
     expected = [[writers.sample(field, int(t), int(p)) for p in samples.phi] for t in samples.theta]
     assert samples.values == pytest.approx(np.array(expected) * power**0.5, rel=1e-5)
 

@@ -8,7 +8,7 @@ import pytest
 import skrf
 
 import pixelsim as ps
-from pixelsim.formats.exports import read_far_field
+from pixelsim.formats.far_fields import read_far_fields
 from pixelsim.formats.touchstone import read_touchstone
 
 from ..support import ROOT
@@ -30,7 +30,7 @@ def test_touchstone_files_read_as_in_scikit_rf():
 
 def test_hfss_far_fields_agree_with_themselves_across_the_poles():
     for path in sorted(HFSS.glob("*.ffd")):
-        (samples,) = read_far_field(path.name, path.read_bytes())
+        (samples,) = read_far_fields({path.name: path.read_bytes()})
         assert (samples.values.shape, samples.frequency) == ((73, 73, 2), 5e9)
         assert samples.values[36 - 10, 4] == pytest.approx(-samples.values[36 + 10, 40], abs=1e-9)
 
@@ -40,15 +40,19 @@ def test_the_inconsistent_set_is_refused_with_both_ports():
         ps.load_antenna(HFSS)
 
 
-@pytest.mark.parametrize("dropped", ["exportfield.txt", "pyaedt_antenna_metadata.json"])
-def test_either_index_pairs_the_seven_ports_that_both_sides_have(dropped):
+INDEXES = {"exportfield.txt", "pyaedt_antenna_metadata.json", "Array_Simple.xml"}
+
+
+@pytest.mark.parametrize("kept", [*({name} for name in sorted(INDEXES)), INDEXES])
+def test_each_index_pairs_the_seven_ports_that_both_sides_have(kept):
     files = {path.name: path.read_bytes() for path in HFSS.iterdir()}
     network = read_touchstone("a.s8p", files.pop("LastAdaptive_DV30.s8p"))
     head = "".join(f"! Port[{k}] = {name}\n" for k, name in enumerate(network.port_names[:7], 1))
     files["a.s7p"] = writers.touchstone(
         network.parameters[0, :7, :7], head + "# GHz S RI R 50", [5]
     )
-    del files["exportfield_4.ffd"], files[dropped]
+    for name in ("exportfield_4.ffd", *INDEXES - kept):
+        del files[name]
     report = ps.check_antenna(files)
     assert [name[12] for _, name in report.pairing] == list("0123567")
     assert "position" in " ".join(report.assumed)

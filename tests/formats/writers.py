@@ -14,6 +14,7 @@ THETA, PHI = np.arange(0, 181, 10), np.arange(0, 360, 10)
 SCATTERING = (
     np.array(EXPORT["pixel.s4p"].split(b"R 50")[1].split()[1:], float).view(complex).reshape(4, 4)
 )
+IMPEDANCE = 50 * (np.eye(4) + SCATTERING) @ np.linalg.inv(np.eye(4) - SCATTERING)
 WAVENUMBER = 2 * np.pi * 2.4e9 / 299_792_458
 
 
@@ -23,6 +24,16 @@ def read_sphere(path):
 
 
 FIELDS = [read_sphere(OPENEMS / "antenna" / f"port_{port}.ffd") for port in range(1, 5)]
+
+OPEN = np.stack(FIELDS, axis=-1) @ (IMPEDANCE + 50 * np.eye(4)) / 20  # (19, 36, 2, 4) for 1 A
+
+
+def frames():
+    """(3, 19, 36, 3): r̂, θ̂ and φ̂ on the example's grid."""
+    t, p = np.meshgrid(np.radians(THETA), np.radians(PHI), indexing="ij")
+    radial = np.stack([np.sin(t) * np.cos(p), np.sin(t) * np.sin(p), np.cos(t)], axis=-1)
+    around = np.stack([-np.sin(p), np.cos(p), 0 * p], axis=-1)
+    return np.array([radial, np.cross(around, radial), around])
 
 
 def sample(field, theta, phi):
@@ -70,9 +81,10 @@ def ffs(field, power=0.5, position=(0, 0, 0), turned=False):
     return lines(*head, *rows)
 
 
-def ffe(field):
+def ffe(field, *entries):
     head = [
         "##File Type: Far field\n##File Format: 7\n** A comment\n",
+        *entries,
         "#Request Name: FarField1\n#Frequency:   2.40000000E+09\n#Coordinate System: Spherical",
         "#No. of Theta Samples: 19\n#No. of Phi Samples: 36\n#Result Type: Gain\n#No. of Header Lines: 1",
         '#  "Theta" "Phi" "Re(Etheta)" "Im(Etheta)" "Re(Ephi)" "Im(Ephi)" "Gain(Theta)" "Gain(Phi)" "Gain(Total)"',
@@ -129,6 +141,14 @@ def hfss_wide_csv(field):
             for t, row in zip(THETA, polar, strict=True)
         ),
     )
+
+
+def table(columns, theta="Theta [deg]", phi="Phi [deg]", unit=1):
+    """A CSV of (19, 36) arrays by column name."""
+    grids = np.meshgrid(THETA * unit, PHI * unit, indexing="ij")
+    named = {theta: grids[0], phi: grids[1]} | columns
+    rows = np.column_stack([np.broadcast_to(each, (19, 36)).ravel() for each in named.values()])
+    return lines(",".join(f'"{name}"' for name in named), *(",".join(map(str, r)) for r in rows))
 
 
 def touchstone(scattering, head="# GHz S RI R 50", frequencies=(2.4,), tail=""):
