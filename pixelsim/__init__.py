@@ -1,6 +1,6 @@
 """Antenna coding for pixel-antenna MIMO links: patterns, channels, capacities and solvers."""
 
-from .antennas.antenna import Antenna
+from .antennas.antenna import Antenna, AntennaWarning
 from .antennas.board import Board
 from .antennas.builtin import builtin_antenna, builtin_board
 from .antennas.layout import search_layout
@@ -24,6 +24,7 @@ __version__ = "0.1.0"
 __all__ = [
     "SOLVERS",
     "Antenna",
+    "AntennaWarning",
     "Board",
     "FormatError",
     "Link",

@@ -83,6 +83,12 @@ class Scenario:
                     f"{name} must be an Antenna or a Board, got {type(value).__name__}"
                 )
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of both ends' antennas."""
+        ends = (end for end in (self.antenna, self.rx_antenna) if isinstance(end, Antenna))
+        return tuple(dict.fromkeys(text for end in ends for text in end.warnings))
+
     def changes(self) -> dict[str, Any]:
         """The fields that differ from the paper's setting."""
         values = ((field, getattr(self, field.name)) for field in fields(self))

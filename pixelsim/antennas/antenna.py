@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from numbers import Complex
+from warnings import warn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +19,10 @@ from ..coders import bit_string
 from .board import Board
 
 NEGLIGIBLE = 1e-13  # relative size at which a pivot or a field is rounding noise
+
+
+class AntennaWarning(UserWarning):
+    """An antenna's data failed a check or was read on a risky assumption."""
 
 
 def singular_error(coder: np.ndarray) -> ValueError:
@@ -60,6 +66,7 @@ class Antenna:
         board: The geometry, where it is known.
         frequency_hz: The frequency of the data, where it is known.
         port_names: S + 1 names, feed first; empty if the ports have none.
+        warnings: Why its data may be wrong: the failed checks and risky assumptions of its import.
     """
 
     impedance: np.ndarray
@@ -70,6 +77,7 @@ class Antenna:
     board: Board | None = None
     frequency_hz: float | None = None
     port_names: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for name in ("impedance", "patterns"):
@@ -101,7 +109,8 @@ class Antenna:
             )
         if self.frequency_hz is not None:
             checks.positive("frequency_hz", self.frequency_hz)
-        object.__setattr__(self, "port_names", tuple(map(str, self.port_names)))
+        for name in ("port_names", "warnings"):
+            object.__setattr__(self, name, tuple(map(str, getattr(self, name))))
         if len(self.port_names) not in (0, ports):
             raise ValueError(f"port_names must hold {ports} names, got {len(self.port_names)}")
 
@@ -224,3 +233,9 @@ class Antenna:
         """Whether no currents draw power out, to `tolerance` times Z's largest entry."""
         least = np.linalg.eigvalsh(self.impedance + self.impedance.conj().T)[0] / 2
         return bool(least >= -tolerance * np.abs(self.impedance).max())
+
+
+def warn_about(warnings: Iterable[str]) -> None:
+    """Issue each as an `AntennaWarning`, at the line that called this function's caller."""
+    for text in warnings:
+        warn(text, AntennaWarning, stacklevel=3)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
-from .. import __version__
+from .. import AntennaWarning, __version__
 from . import check, serve, solve, studies
 from .arguments import Parser
 
@@ -23,7 +24,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     arguments.rest = rest
     try:
-        return arguments.run(arguments) or 0
+        # The commands print an antenna's warnings themselves, as plain lines.
+        with warnings.catch_warnings(action="ignore", category=AntennaWarning):
+            return arguments.run(arguments) or 0
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import argparse
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..antennas.builtin import PRESETS, builtin_board
-from ..formats.loading import check_antenna
+from ..formats import loading
+from ..formats.options import Options
 from ..formats.report import Report
 from ..resources import ASSETS, EXAMPLE
 from ..scenario import CHANNELS, SWITCH_TYPES, Scenario, Source, most_switches
@@ -23,7 +25,7 @@ _BEYOND: dict[str, tuple[Any, str]] = {
     "xpr_db": (float, "the clustered channel's cross-polarization ratio"),
     "k_factor_db": (float, "the Rician factor"),
 }
-IMPORT_FLAGS = ("tilt_deg", "n_angles", "feed_port", "frequency_ghz")
+IMPORT_FLAGS = ("tilt_deg", "n_angles", "feed_port", "frequency_ghz", "load_ohms")
 ANTENNA_HELP = f"a folder, zip or file, or one of {', '.join(PRESETS)}, example"
 
 
@@ -33,6 +35,11 @@ def add_import_flags(parser: Any) -> None:
     parser.add_argument("--n-angles", type=int, help="K; default: 72, or what a .mat file holds")
     parser.add_argument("--feed-port", help="a port's name, or its number from 1; default: 1")
     parser.add_argument("--frequency-ghz", type=float, help="where the files hold several")
+    parser.add_argument(
+        "--load-ohms",
+        help="the idle ports' load in the far fields, such as 50, short or open; default: the "
+        "Touchstone file's reference, or open for a .mat file",
+    )
 
 
 def add_antenna_flags(parser: argparse.ArgumentParser) -> None:
@@ -54,28 +61,30 @@ def add_setting_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def read_antenna(text: str, arguments: argparse.Namespace) -> Report:
-    """A path or, where there is no such path, a preset's name."""
+    """A path or, where there is no such path, a preset's name. Its warnings go to stderr."""
     shipped = {name: ASSETS / "boards" / f"{name}.toml" for name in PRESETS} | {"example": EXAMPLE}
     ghz = arguments.frequency_ghz
-    return check_antenna(
-        text if Path(text).exists() else shipped.get(text, text),
+    options = Options(
         arguments.tilt_deg,
         arguments.n_angles,
-        feed_port=arguments.feed_port or 1,
-        frequency_hz=None if ghz is None else ghz * 1e9,
+        arguments.feed_port or 1,
+        None if ghz is None else ghz * 1e9,
     )
+    if Path(text).exists() or text not in shipped:
+        report = loading.read_antenna(text, replace(options, load_ohms=arguments.load_ohms))
+    else:  # what the user says of their files is not about a preset at the other end
+        report = loading.read_antenna(shipped[text], options)
+    for warning in report.antenna.warnings:
+        print(f"pixelsim: warning: {text}: {warning}", file=sys.stderr)
+    return report
 
 
 def antenna_of(text: str | None, arguments: argparse.Namespace) -> Source:
-    """The antenna that a flag names, with a warning for each check that it fails."""
+    """The antenna that a flag names."""
     preset = text is None or (text in PRESETS and not Path(text).exists())
     if preset and all(getattr(arguments, name) is None for name in IMPORT_FLAGS):
         return builtin_board(text) if text else None
-    report = read_antenna(text or PRESETS[0], arguments)
-    for check in report.checks:
-        if check.passed is False:
-            print(f"pixelsim: warning: {check.name}: {check.detail}", file=sys.stderr)
-    return report.antenna
+    return read_antenna(text or PRESETS[0], arguments).antenna
 
 
 def scenario_of(arguments: argparse.Namespace, **axes: Any) -> Scenario:

@@ -26,7 +26,7 @@ def to_variables(antenna: Antenna) -> dict[str, Any]:
         "frequency_hz": antenna.frequency_hz,
         "port_names": antenna.port_names,
         "board": antenna.board and asdict(antenna.board),
-    }
+    } | ({"warnings": antenna.warnings} if antenna.warnings else {})
     return {
         MARK: float(VERSION),
         "impedance": antenna.impedance,
@@ -53,6 +53,7 @@ def from_variables(name: str, variables: Mapping[str, Any]) -> Antenna:
             board=details["board"] and Board(**details["board"]),
             frequency_hz=details["frequency_hz"],
             port_names=details["port_names"],
+            warnings=details.get("warnings", ()),
         )
 
 

@@ -5,47 +5,23 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from numbers import Integral
 from pathlib import PurePosixPath
 
 import numpy as np
 
-from ..antennas.antenna import Antenna
-from ..antennas.directions import SPHERE, horizon, on_horizon
-from ..antennas.moments import ETA
+from .assembly import assemble
 from .far_fields import read_far_fields
 from .hfss_index import Listing, listed_as, read_index
-from .pairing import pair
+from .options import Options, describe_loads, list_frequencies, same_frequency
+from .pairing import IN_ORDER, pair
 from .report import Report
 from .samples import Samples
 from .text import FormatError, hertz
 from .touchstone import Network, read_touchstone
 
-_SAME_FREQUENCY = 1e-4  # relative
-
-
-def feed_first(names: tuple[str, ...], feed_port: int | str) -> list[int]:
-    """The ports' places with the feed in front. It is given by name, or by its number from 1."""
-    if isinstance(feed_port, str) and feed_port in names:
-        feed_port = names.index(feed_port) + 1
-    number = int(feed_port) if isinstance(feed_port, str) and feed_port.isdecimal() else feed_port
-    if not (isinstance(number, Integral) and 1 <= int(number) <= len(names)):
-        raise ValueError(
-            f"feed_port must be a port's name or a number from 1 to {len(names)}, got {feed_port!r}"
-        )
-    return sorted(range(len(names)), key=lambda port: port != int(number) - 1)
-
-
-def same_frequency(first: float | np.ndarray, second: float) -> np.ndarray:
-    return np.abs(first - second) <= _SAME_FREQUENCY * np.abs(second)
-
-
-def _listed(frequencies: list[float]) -> str:
-    if len(frequencies) <= 5:
-        return ", ".join(map(hertz, frequencies))
-    return (
-        f"{len(frequencies)} frequencies from {hertz(frequencies[0])} to {hertz(frequencies[-1])}"
-    )
+_DIRECTIVITY = (
+    "the antenna is taken as lossless, since directivity has lost the scale between ports"
+)
 
 
 def _with_named_frequency(samples: Samples, network: Network) -> Samples:
@@ -63,11 +39,11 @@ def _choose_frequency(network: Network, fields: list[Samples], asked: float | No
     have = network.frequencies
     options = [f for f in stated if same_frequency(have, f).any()] if stated else have.tolist()
     if asked is None and options and not same_frequency(options[0], options[-1]):
-        raise ValueError(f"the export holds {_listed(options)}; choose the frequency")
+        raise ValueError(f"the export holds {list_frequencies(options)}; choose the frequency")
     wanted = (options or stated)[0] if asked is None else asked
     if not same_frequency(have, wanted).any():
         raise FormatError(
-            network.name, f"has no data at {hertz(wanted)}, only {_listed(have.tolist())}"
+            network.name, f"has no data at {hertz(wanted)}, only {list_frequencies(have.tolist())}"
         )
     return int(np.abs(have - wanted).argmin())
 
@@ -79,7 +55,7 @@ def _at_frequency(fields: list[Samples], frequency: float, ports: int) -> list[S
     if others and len(chosen) < ports:
         have = sorted({s.frequency or 0 for s in fields if s.name == others[0]})
         raise FormatError(
-            others[0], f"has no far field at {hertz(frequency)}, only {_listed(have)}"
+            others[0], f"has no far field at {hertz(frequency)}, only {list_frequencies(have)}"
         )
     return chosen
 
@@ -126,107 +102,82 @@ def _find_fields(
     )
 
 
-def _check_grids(ports: list[Samples]) -> None:
-    grids = [samples.grid for samples in ports]
-    usual = ports[grids.index(max(grids, key=grids.count))]
-    for samples in ports:
-        if samples.grid != usual.grid:
-            raise FormatError(
-                samples.name,
-                f"its grid ({samples.grid}) differs from that of {usual.name} ({usual.grid})",
-            )
-
-
-def _to_open_circuit(
-    ports: list[Samples], impedance: np.ndarray, references: np.ndarray
-) -> np.ndarray:
-    """(P, P) matrix that takes the files' matched-port patterns to open-circuit ones.
-
-    A source of P watts behind Z₀ has the voltage √(8·P·Re Z₀) and drives the currents
-    (Z + Z₀)⁻¹·v. A pattern given as a gain gets its scale back from the power in the network.
-    """
-    loaded = impedance + np.diag(references)
-    scales = 1 / np.sqrt(8 * references.real * [samples.power for samples in ports])
-    currents = np.linalg.pinv(loaded) * np.sqrt(8 * references.real)
-    accepted = np.einsum("pk,pq,qk->k", currents.conj(), impedance, currents).real / 2
-    for port, samples in enumerate(ports):
-        if samples.gain:
-            share = 1.0 if samples.gain == "realized gain" else max(accepted[port], 0)
-            scales[port] *= np.sqrt(2 * ETA * share * samples.power / (4 * np.pi))
-    return scales[:, None] * loaded
-
-
-def _assumptions(ports: list[Samples], references: np.ndarray) -> list[str]:
-    notes = ["each far field was computed with one port driven and the others matched"]
+def _assumptions(ports: list[Samples]) -> list[str]:
+    notes = []
     for samples in ports:
         if samples.gain == "directivity":
-            notes.append(
-                "the antenna is lossless, since directivity has lost the scale between ports"
-            )
-        elif not samples.gain and not samples.power_stated:
-            notes.append(
-                f"{samples.power:g} W incident and peak fields; {samples.kind} does not say"
-            )
+            notes.append(_DIRECTIVITY)
+        elif samples.power_stated:
+            notes.append("peak fields, each for the incident power that the export states")
+        elif not samples.gain:
+            notes.append(f"every port was driven alike; {samples.kind} does not say how")
         notes += samples.notes
         if samples.frequency is None:
             notes.append("the far fields, which state no frequency, are at the network's")
         if samples.origin.any():
             notes.append("each far field's phase refers to the position given for it")
-    if references.imag.any():
-        notes.append("each port was terminated in its own complex reference impedance")
     return list(dict.fromkeys(notes))
 
 
-def read_export(
-    touchstone: str,
-    files: Mapping[str, bytes],
-    tilt_deg: float,
-    n_angles: int,
-    feed_port: int | str,
-    frequency_hz: float | None,
-) -> Report:
+def _risks(ports: list[Samples], index: Mapping[str, Listing], balanced: bool) -> list[str]:
+    """Some doubts are settled by a power balance that holds."""
+    risks, unlisted = [], [s.name for s in ports if listed_as(s.name) not in index]
+    if index and unlisted and (len(unlisted) < len(ports) or not balanced):
+        source = next(iter(index.values())).source
+        risks.append(f"{source} does not list {unlisted[0]}, so it has no phase origin or power")
+    elif not balanced and any(listed_as(name).startswith("exportfield") for name in unlisted):
+        risks.append(
+            "HFSS gives these files their phase origins in exportfield.txt or its metadata, "
+            "which are missing"
+        )
+    if not balanced and any(samples.gain == "directivity" for samples in ports):
+        risks.append(_DIRECTIVITY)
+    return risks
+
+
+def read_export(touchstone: str, files: Mapping[str, bytes], options: Options) -> Report:
     """The antenna of a Touchstone file and the far fields among the other files."""
     network = read_touchstone(touchstone, files[touchstone])
     fields, index = _find_fields(network, files)
-    at = _choose_frequency(network, fields, frequency_hz)
+    at = _choose_frequency(network, fields, options.frequency_hz)
     frequency, count = float(network.frequencies[at]), len(network.port_names)
     paired, method = pair(network, _at_frequency(fields, frequency, count), index)
-    names = list(paired)
     ports = [_with_listing(s, index.get(listed_as(s.name)), frequency) for s in paired.values()]
-    _check_grids(ports)
-    for samples in ports:
-        if not samples.covers(horizon(tilt_deg, n_angles)[0]).all():
-            raise FormatError(
-                samples.name,
-                f"its grid ({samples.grid}) does not cover the horizon at a tilt of {tilt_deg:g}°",
-            )
-
-    impedance, order = network.impedance(at), feed_first(network.port_names, feed_port)
-    conversion = _to_open_circuit(ports, impedance, network.references[at])[:, order]
-
-    def open_circuit(directions: np.ndarray) -> np.ndarray:
-        return (
-            np.stack([samples.at(directions, frequency) for samples in ports], axis=-1) @ conversion
-        )
-
-    antenna = Antenna(
-        impedance[np.ix_(order, order)],
-        on_horizon(open_circuit, tilt_deg, n_angles),
-        frequency_hz=frequency,
-        port_names=tuple(network.port_names[port] for port in order),
+    stated, tilt_deg = options.loads(count), options.tilt_deg or 0.0
+    loads = network.references[at] if stated is None else stated
+    report = assemble(
+        network.impedance(at),
+        ports,
+        network.port_names,
+        loads,
+        frequency,
+        tilt_deg,
+        options.n_angles or 72,
     )
+
     kinds = " and ".join(dict.fromkeys(samples.kind for samples in ports))
     read = [
-        f"{touchstone}: {count} ports at {hertz(frequency)}",
+        f"{touchstone}: {network.kind.upper()} parameters of {count} ports at {hertz(frequency)}",
         f"{count} far fields ({kinds}): {ports[0].grid}",
         f"the horizon at a tilt of {tilt_deg:g}°; files paired with ports {method}",
     ]
     if unused := sorted({s.name for s in fields} - {s.name for s in ports}):
         read.append(f"left out, at other frequencies: {', '.join(unused)}")
-    sphere = (
-        open_circuit(SPHERE) if all(samples.covers(SPHERE).all() for samples in ports) else None
-    )
-    pairing = [(network.port_names[port], names[port]) for port in order]
-    return Report(
-        antenna, read, _assumptions(ports, network.references[at]), pairing, sphere, tilt_deg
+    source = "the network's reference" if stated is None else "as stated"
+    load = f"while one port was driven, the idle ports' load was {describe_loads(loads)} ({source})"
+    risks = report.risks + _risks(ports, index, bool(report.power_balance.passed))
+    # Z and Y need no reference, so theirs often only sets the unit.
+    if stated is None and ((loads == 1).all() or (network.kind != "s" and (loads != 50).any())):
+        risks.append(
+            f"the idle ports' load is taken as {describe_loads(loads)}, the reference of "
+            f"{touchstone}, which may only normalize its numbers; state the load"
+        )
+    if method == IN_ORDER:
+        risks.append(f"{ports[0].name} does not name its ports; they are taken in its own order")
+    return replace(
+        report,
+        read=read,
+        assumed=[load, *(note for note in _assumptions(ports) if note not in risks)],
+        pairing=list(zip(network.port_names, paired, strict=True)),
+        risks=risks,
     )

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from numbers import Integral
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from .. import blas, checks
-from ..antennas.antenna import Antenna
+from .. import blas
+from ..antennas.antenna import Antenna, warn_about
 from ..antennas.simulation import board_sphere, simulate
 from .antenna_file import MARK, from_variables
 from .board_file import parse_board
-from .exports import feed_first, read_export, same_frequency
+from .exports import read_export
 from .matrices import find_matrices, read_variables
+from .options import Load, Options, same_frequency
+from .physical import Balance, radiation_matrix
 from .report import Report
 from .sources import WHOLE_SUFFIXES, PathLike, gather, is_touchstone, suffix
 from .text import FormatError, hertz
@@ -29,22 +32,40 @@ def _resampled(antenna: Antenna, n_angles: int) -> Antenna:
     )
 
 
-def _with_feed(antenna: Antenna, feed_port: int | str) -> Antenna:
-    ports = antenna.n_switches + 1
-    names = antenna.port_names or tuple(str(number) for number in range(1, ports + 1))
-    order = feed_first(names, feed_port)
+def _feed_first(names: tuple[str, ...], feed_port: int | str) -> list[int]:
+    """The ports' places with the feed in front. It is given by name, or by its number from 1."""
+    number = int(feed_port) if isinstance(feed_port, str) and feed_port.isdecimal() else feed_port
+    is_place = isinstance(number, Integral) and 1 <= int(number) <= len(names)
+    if str(feed_port) in names and (isinstance(feed_port, str) or not is_place):
+        number = names.index(str(feed_port)) + 1
+    elif not is_place:
+        raise ValueError(
+            f"feed_port must be a port's name or a number from 1 to {len(names)}, got {feed_port!r}"
+        )
+    return sorted(range(len(names)), key=lambda port: port != int(number) - 1)
+
+
+def _with_feed(report: Report, feed_port: int | str) -> Report:
+    antenna = report.antenna
+    names = antenna.port_names or tuple(str(port + 1) for port in range(antenna.n_switches + 1))
+    order = _feed_first(names, feed_port)
     if order[0] == 0:
-        return antenna
+        return report
     return replace(
-        antenna,
-        impedance=antenna.impedance[np.ix_(order, order)],
-        patterns=antenna.patterns[:, order],
-        port_names=tuple(names[port] for port in order),
-        board=None,
+        report,
+        antenna=replace(
+            antenna,
+            impedance=antenna.impedance[np.ix_(order, order)],
+            patterns=antenna.patterns[:, order],
+            port_names=tuple(names[port] for port in order),
+            board=None,
+        ),
+        pairing=[report.pairing[port] for port in order if report.pairing],
+        sphere=None if report.sphere is None else report.sphere[..., order],
     )
 
 
-def _read_matrices(name: str, data: bytes, tilt_deg: float | None, n_angles: int | None) -> Report:
+def _read_matrices(name: str, data: bytes, options: Options) -> Report:
     variables, notes = read_variables(name, data), list[str]()
     if MARK in variables:
         antenna, read = from_variables(name, variables), "a saved antenna"
@@ -54,12 +75,35 @@ def _read_matrices(name: str, data: bytes, tilt_deg: float | None, n_angles: int
             antenna, read = Antenna(impedance, patterns), "an impedance matrix and patterns"
         except ValueError as error:
             raise FormatError(name, str(error)) from None
+    tilt_deg, n_angles, asked = options.tilt_deg, options.n_angles, options.frequency_hz
     if tilt_deg and tilt_deg != (antenna.board and antenna.board.tilt_deg):
         raise FormatError(name, f"holds the horizon only, so it cannot be tilted by {tilt_deg:g}°")
     if n_angles not in (None, antenna.n_angles):
         notes.append(f"its {antenna.n_angles} azimuths are dense enough to interpolate")
         antenna = _resampled(antenna, n_angles or 0)
-    return Report(antenna, [f"{name}: {read}"], notes)
+    if asked and (known := antenna.frequency_hz) and not same_frequency(asked, known):
+        raise FormatError(name, f"has no data at {hertz(asked)}, only {hertz(known)}")
+    antenna = replace(antenna, frequency_hz=antenna.frequency_hz or asked)
+    return Report(antenna, [f"{name}: {read}"], notes, risks=list(antenna.warnings))
+
+
+def _read_board(name: str, data: bytes, options: Options) -> Report:
+    board = parse_board(name, data)
+    if str(options.feed_port) != "1":
+        raise FormatError(name, "a board file sets its own feed; edit it there")
+    tilt_deg = board.tilt_deg if options.tilt_deg is None else options.tilt_deg
+    board = replace(board, frequency_hz=options.frequency_hz or board.frequency_hz)
+    read = f"{name}: a {board.columns}×{board.rows} board, {board.aperture:g} wavelengths wide"
+    antenna, sphere = simulate(board, tilt_deg, options.n_angles or 72), board_sphere(board)
+    balance = Balance(antenna.impedance, radiation_matrix(sphere))
+    return Report(
+        antenna,
+        [f"{read}, at a tilt of {tilt_deg:g}°"],
+        ["perfect conductors in free space"],
+        sphere=sphere,
+        tilt_deg=tilt_deg,
+        power_balance=balance.check([str(port + 1) for port in range(antenna.n_switches + 1)]),
+    )
 
 
 def _main_file(files: Mapping[str, bytes]) -> str:
@@ -75,6 +119,20 @@ def _main_file(files: Mapping[str, bytes]) -> str:
 
 
 @blas.one_thread()
+def read_antenna(path: PathLike | Mapping[str, bytes], options: Options) -> Report:
+    """`check_antenna` for callers that show the antenna's `warnings` in their own way."""
+    files = gather(path)
+    name = _main_file(files)
+    if is_touchstone(name):
+        report = read_export(name, files, options)
+    elif suffix(name) == ".toml":
+        report = _read_board(name, files[name], options)
+    else:
+        report = _read_matrices(name, files[name], options)
+    report = _with_feed(report, options.feed_port)
+    return replace(report, antenna=replace(report.antenna, warnings=report.warnings))
+
+
 def check_antenna(
     path: PathLike | Mapping[str, bytes],
     tilt_deg: float | None = None,
@@ -82,39 +140,12 @@ def check_antenna(
     *,
     feed_port: int | str = 1,
     frequency_hz: float | None = None,
+    load_ohms: Load | None = None,
 ) -> Report:
     """`load_antenna` with the report of what was read, assumed and checked."""
-    tilt_deg = None if tilt_deg is None else checks.number("tilt_deg", tilt_deg, -180, 180)
-    n_angles = (
-        None if n_angles is None else checks.integer("n_angles", n_angles, 1, checks.MAX_ANGLES)
-    )
-    frequency_hz = None if frequency_hz is None else checks.positive("frequency_hz", frequency_hz)
-    files = gather(path)
-    name = _main_file(files)
-    if is_touchstone(name):
-        return read_export(name, files, tilt_deg or 0.0, n_angles or 72, feed_port, frequency_hz)
-    if suffix(name) == ".toml":
-        board = parse_board(name, files[name])
-        if str(feed_port) != "1":
-            raise FormatError(name, "a board file sets its own feed; edit it there")
-        tilt_deg = board.tilt_deg if tilt_deg is None else tilt_deg
-        board = replace(board, frequency_hz=frequency_hz or board.frequency_hz)
-        read = f"{name}: a {board.columns}×{board.rows} board, {board.aperture:g} wavelengths wide"
-        antenna = simulate(board, tilt_deg, n_angles or 72)
-        notes = ["perfect conductors in free space"]
-        return Report(
-            antenna,
-            [f"{read}, at a tilt of {tilt_deg:g}°"],
-            notes,
-            [],
-            board_sphere(board),
-            tilt_deg,
-        )
-    report = _read_matrices(name, files[name], tilt_deg, n_angles)
-    antenna, known = _with_feed(report.antenna, feed_port), report.antenna.frequency_hz
-    if frequency_hz and known and not same_frequency(frequency_hz, known):
-        raise FormatError(name, f"has no data at {hertz(frequency_hz)}, only {hertz(known)}")
-    return replace(report, antenna=replace(antenna, frequency_hz=known or frequency_hz))
+    report = read_antenna(path, Options(tilt_deg, n_angles, feed_port, frequency_hz, load_ohms))
+    warn_about(report.antenna.warnings)
+    return report
 
 
 def load_antenna(
@@ -124,18 +155,26 @@ def load_antenna(
     *,
     feed_port: int | str = 1,
     frequency_hz: float | None = None,
+    load_ohms: Load | None = None,
 ) -> Antenna:
     """Read an antenna from a folder, a zip, a single file, or file contents by name.
 
-    It takes a Touchstone file with one far field a port, a .mat or .npz file with an impedance
-    matrix and open-circuit patterns, a file from `save_antenna`, or a board file.
+    It takes a Touchstone file with the ports' far fields, a .mat or .npz file with a network
+    matrix and patterns, a file from `save_antenna`, or a board file.
 
     Args:
         tilt_deg: The tilt about x. The default is 0 for an export and a board's own.
         n_angles: K. The default is 72, or what a .mat or .npz file holds.
         feed_port: The feed's name, or its number from 1. The other ports are the switches.
         frequency_hz: Needed where the files hold several.
+        load_ohms: What the idle ports were terminated in while one was driven: one impedance or
+            one a port, with 0 for a short and inf for an open. The default is the Touchstone
+            file's reference, and open for a .mat or .npz file.
+
+    Warns:
+        AntennaWarning: For each failed check and risky assumption. They stay in the antenna's
+            `warnings`, also when it is saved.
     """
-    return check_antenna(
-        path, tilt_deg, n_angles, feed_port=feed_port, frequency_hz=frequency_hz
-    ).antenna
+    report = read_antenna(path, Options(tilt_deg, n_angles, feed_port, frequency_hz, load_ohms))
+    warn_about(report.antenna.warnings)
+    return report.antenna

@@ -1,27 +1,13 @@
-"""What an import read and assumed, and whether the antenna is physical."""
+"""What an import read and assumed, and what speaks against the result."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
 from ..antennas.antenna import Antenna
-from ..antennas.directions import SOLID_ANGLES
-from ..antennas.moments import ETA
-
-
-class Check(NamedTuple):
-    """One test of the data. `passed` is None where it could not be made."""
-
-    name: str
-    passed: bool | None
-    detail: str
-
-    @property
-    def verdict(self) -> str:
-        return {True: "ok", False: "WARNING", None: "not checked"}[self.passed]
+from .physical import POWER_UNCHECKED, Check, network_checks
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +18,7 @@ class Report:
         pairing: Each port's name and its far-field file, feed first.
         sphere: (directions, 3, S + 1) open-circuit patterns, where the whole sphere is known.
         tilt_deg: The tilt at which the horizon was taken from that sphere.
+        risks: Assumptions that would change the results if they were wrong, and may well be.
     """
 
     antenna: Antenna
@@ -40,40 +27,19 @@ class Report:
     pairing: list[tuple[str, str]] = field(default_factory=list)
     sphere: np.ndarray | None = None
     tilt_deg: float = 0.0
+    power_balance: Check = POWER_UNCHECKED
+    risks: list[str] = field(default_factory=list)
 
     @property
     def checks(self) -> list[Check]:
-        """Reciprocity, passivity and power balance, on the scattering matrix at 50 Ω."""
-        unit = np.eye(len(self.antenna.impedance))
-        drive = np.linalg.pinv(self.antenna.impedance + 50 * unit)
-        scattering = unit - 100 * drive
-        skew, gain = np.abs(scattering - scattering.T).max(), np.linalg.norm(scattering, 2)
-        checks = [
-            Check("reciprocity", bool(skew < 0.01), f"S differs from its transpose by {skew:.1g}"),
-            Check(
-                "passivity", bool(gain < 1.005), f"the largest singular value of S is {gain:.4f}"
-            ),
-        ]
-        if self.sphere is None:
-            return [
-                *checks,
-                Check("power balance", None, "it needs patterns over the whole sphere"),
-            ]
-        weighted = (self.sphere @ drive * np.sqrt(SOLID_ANGLES)[:, None, None]).reshape(
-            -1, len(unit)
-        )
-        radiated = 200 / ETA * weighted.conj().T @ weighted
-        accepted = unit - scattering.conj().T @ scattering
-        shares = radiated.diagonal().real / np.maximum(accepted.diagonal().real, 1e-12)
-        # Loss can only take power away, in any combination of ports. A wrong pairing adds some.
-        excess = max(np.linalg.eigvalsh(radiated - accepted)[-1], 0)
-        span = " to ".join(dict.fromkeys(f"{share:.0%}" for share in (shares.min(), shares.max())))
-        detail = f"the ports radiate {span} of the power they accept"
-        if excess >= 0.001:
-            detail += f"; driven together they can radiate {excess:.1%} of the incident power more"
-        passed = bool(excess < 0.03 and shares.min() > 0.3)
-        advice = "" if passed else "; check the pairing, the units and the drive power"
-        return [*checks, Check("power balance", passed, detail + advice)]
+        """Reciprocity, passivity and power balance."""
+        return [*network_checks(self.antenna.impedance), self.power_balance]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The risks and the failed checks, with those that a saved antenna brought along."""
+        failed = (f"{each.name}: {each.detail}" for each in self.checks if each.passed is False)
+        return tuple(dict.fromkeys([*self.risks, *failed]))
 
     def sections(self) -> dict[str, list[str]]:
         """The report as lines of plain text under headings."""
@@ -87,7 +53,7 @@ class Report:
                 f"S = {self.antenna.n_switches} switches, K = {self.antenna.n_angles} azimuths"
             ],
             "Read": self.read,
-            "Assumed": self.assumed,
+            "Assumed": [*self.assumed, *(f"WARNING: {risk}" for risk in self.risks)],
             "Pairing": pairs,
             "Checks": [f"{check.name}: {check.verdict}; {check.detail}" for check in self.checks],
         }

@@ -22,7 +22,7 @@ def setting_of(scenario: Scenario) -> dict[str, Any]:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Antenna):
-        return {"n_switches": value.n_switches, "port_names": value.port_names}
+        return {name: getattr(value, name) for name in ("n_switches", "port_names", "warnings")}
     return asdict(value) if isinstance(value, Board) else value
 
 

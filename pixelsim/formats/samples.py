@@ -14,12 +14,13 @@ from ..antennas.directions import angles, unit_vectors
 from .text import FormatError, TextFile
 
 WIDEST_STEP = 45.0  # degrees; a wider gap between samples is not interpolated
+DISAGREEMENT = 0.1  # two samples of one direction that differ by more were misread
 _SLACK = 1e-3  # degrees
 
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """The field of one driven port at one frequency, with the other ports matched.
+    """The field of one driven port at one frequency, with the other ports loaded.
 
     Attributes:
         theta, phi: (n,) and (m,) ascending degrees, in whatever range the tool used.
@@ -63,7 +64,7 @@ class Samples:
         frames = unit_vectors(*np.meshgrid(self.theta, self.phi, indexing="ij"))
         return np.einsum("knmc,nmk->nmc", frames[1:], self.values)
 
-    @property
+    @cached_property
     def disagreement(self) -> float | None:
         """How far the samples of one direction differ, as at a pole, against the largest field.
 

@@ -70,14 +70,18 @@ def from_json(text: str) -> Study:
     return Study(scenario=scenario, **values)
 
 
-def _same_source(first: Source, second: Source) -> bool:
+def _same_source(first: Source, second: Source, diodes: bool) -> bool:
     if not (isinstance(first, Antenna) and isinstance(second, Antenna)):
         return first == second
-    pairs = [(getattr(first, name), getattr(second, name)) for name in ("impedance", "patterns")]
-    close = all(
-        a.shape == b.shape and np.abs(a - b).max() <= 1e-10 * np.abs(a).max() for a, b in pairs
-    )
-    rest = ("on_impedance", "off_impedance", "board", "frequency_hz")
+    if first.patterns.shape != second.patterns.shape:
+        return False
+    # A common factor on the patterns, such as a drive power, changes no result.
+    pairs = [
+        (first.impedance, second.impedance),
+        tuple(end.patterns / np.linalg.norm(end.patterns) for end in (first, second)),
+    ]
+    close = all(np.abs(a - b).max() <= 1e-10 * np.abs(a).max() for a, b in pairs)
+    rest = ["on_impedance", "off_impedance", "board", *["frequency_hz"] * diodes]
     return close and all(getattr(first, name) == getattr(second, name) for name in rest)
 
 
@@ -86,4 +90,5 @@ def differences(first: Study, second: Study) -> list[str]:
     ours, theirs = _plain(first), _plain(second)
     names = [name for name in ours if name in theirs and ours[name] != theirs[name]]
     ends = zip(_ENDS, _sources(first), _sources(second), strict=True)
-    return names + [end for end, a, b in ends if not _same_source(a, b)]
+    diodes = first.scenario.switch_type == "pin"  # only they depend on the frequency
+    return names + [end for end, a, b in ends if not _same_source(a, b, diodes)]

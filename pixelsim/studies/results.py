@@ -14,6 +14,7 @@ import numpy as np
 import xarray as xr
 
 from .. import __version__
+from ..antennas.antenna import warn_about
 from ..coders import bit_string
 from ..formats.sources import PathLike, reading
 from ..formats.text import FormatError
@@ -158,7 +159,9 @@ def load_study(path: PathLike) -> xr.Dataset:
     """Read a study file into memory."""
     if not Path(path).is_file():
         raise FormatError(str(path), "no such file")
-    return parse_study(Path(path).name, Path(path).read_bytes())
+    dataset = parse_study(Path(path).name, Path(path).read_bytes())
+    warn_about(study_of(dataset).scenario.warnings)
+    return dataset
 
 
 def _as_text(cell: str) -> str:

@@ -11,6 +11,7 @@ from pathlib import Path
 import xarray as xr
 
 from .. import checks
+from ..antennas.antenna import warn_about
 from ..formats.sources import PathLike, write_atomically
 from ..solvers.solve import CORES
 from ..solvers.warmup import warm_up
@@ -145,6 +146,7 @@ def run_study(
     stream = stream_study(
         study, out, workers=workers, scheduler=scheduler, overwrite=overwrite, stop=stop
     )
+    warn_about(study.scenario.warnings)
     with closing(stream):
         for results in stream:
             if progress is not None:

@@ -78,6 +78,7 @@ def test_a_reference_impedance_for_each_port():
     assert_same(files | {"pixel.ts": touchstone(scattering, head, tail="[End]")})
 
 
+@pytest.mark.filterwarnings("ignore:power balance")
 def test_port_10_follows_port_9():
     gains = np.arange(1, 13)
     files = {f"v2 port{k}.ffd": writers.ffd(k * FIELDS[0]) for k in gains}
@@ -117,6 +118,7 @@ def test_frequencies_are_chosen_never_guessed():
             ps.load_antenna(files, frequency_hz=frequency)
 
 
+@pytest.mark.filterwarnings("ignore::pixelsim.AntennaWarning")
 def test_swapped_files_fail_the_power_balance():
     swapped = EXPORT | {"port_4.ffd": EXPORT["port_3.ffd"], "port_3.ffd": EXPORT["port_4.ffd"]}
     assert [check.passed for check in ps.check_antenna(swapped).checks] == [True, True, False]

@@ -17,6 +17,7 @@ from pixelsim.formats.touchstone import read_touchstone
 from ..support import normal, random_antenna
 from . import writers
 
+pytestmark = pytest.mark.filterwarnings("ignore::pixelsim.AntennaWarning")
 WRITERS = {
     "a.ffd": (writers.ffd, 1),
     "a.ffs": (writers.ffs, 0.5),

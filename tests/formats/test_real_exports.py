@@ -1,5 +1,6 @@
 """Other people's exports. They are not part of the project, so these tests skip without them."""
 
+import json
 import os
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import skrf
 
 import pixelsim as ps
 from pixelsim.formats.far_fields import read_far_fields
+from pixelsim.formats.physical import radiation_matrix
 from pixelsim.formats.touchstone import read_touchstone
 
 from ..support import ROOT
@@ -44,6 +46,7 @@ INDEXES = {"exportfield.txt", "pyaedt_antenna_metadata.json", "Array_Simple.xml"
 
 
 @pytest.mark.parametrize("kept", [*({name} for name in sorted(INDEXES)), INDEXES])
+@pytest.mark.filterwarnings("ignore:power balance")
 def test_each_index_pairs_the_seven_ports_that_both_sides_have(kept):
     files = {path.name: path.read_bytes() for path in HFSS.iterdir()}
     network = read_touchstone("a.s8p", files.pop("LastAdaptive_DV30.s8p"))
@@ -56,3 +59,29 @@ def test_each_index_pairs_the_seven_ports_that_both_sides_have(kept):
     report = ps.check_antenna(files)
     assert [name[12] for _, name in report.pairing] == list("0123567")
     assert "position" in " ".join(report.assumed)
+
+
+@pytest.mark.parametrize("ghz", [23.5, 26, 28.5, 31])
+def test_the_power_check_singles_out_the_port_that_radiates_too_much(ghz):
+    with pytest.warns(ps.AntennaWarning, match=r"power balance: port 1 \(A\[1,1\]\w+\) radiates"):
+        antenna = ps.load_antenna(EXPORTS / "hfss-4port", frequency_hz=ghz * 1e9)
+    assert len(antenna.warnings) == 1
+
+
+@pytest.mark.filterwarnings("ignore:power balance")
+def test_a_lossy_antenna_balances_only_with_its_phase_origins_the_right_way_round():
+    files = {path.name: path.read_bytes() for path in (EXPORTS / "hfss-4port").iterdir()}
+    assert ps.load_antenna(files, frequency_hz=21e9).warnings == ()
+    network = read_touchstone("a.s4p", files["Sweep_DV231.s4p"])
+    accepted = np.eye(4) - network.parameters[0].conj().T @ network.parameters[0]
+
+    def coupling_error(sign):
+        metadata = json.loads(files["pyaedt_antenna_metadata.json"])
+        for entry in metadata["element_pattern"].values():
+            entry["location"] = [sign * float(x) for x in entry["location"]]
+        changed = {"pyaedt_antenna_metadata.json": json.dumps(metadata).encode()}
+        report = ps.check_antenna(files | changed, frequency_hz=21e9)
+        currents = 20 * np.linalg.inv(report.antenna.impedance + 50 * np.eye(4))
+        return np.abs(np.triu(radiation_matrix(report.sphere @ currents) - accepted, 1)).max()
+
+    assert coupling_error(1) < coupling_error(-1) < coupling_error(0)
