@@ -25,7 +25,7 @@ _BEYOND: dict[str, tuple[Any, str]] = {
     "xpr_db": (float, "the clustered channel's cross-polarization ratio"),
     "k_factor_db": (float, "the Rician factor"),
 }
-IMPORT_FLAGS = ("tilt_deg", "n_angles", "feed_port", "frequency_ghz", "load_ohms")
+IMPORT_FLAGS = ("tilt_deg", "n_angles", "feed_port", "frequency_ghz", "load_ohms", "variables")
 ANTENNA_HELP = f"a folder, zip or file, or one of {', '.join(PRESETS)}, example"
 
 
@@ -39,6 +39,12 @@ def add_import_flags(parser: Any) -> None:
         "--load-ohms",
         help="the idle ports' load in the far fields, such as 50, short or open; default: the "
         "Touchstone file's reference, or open for a .mat file",
+    )
+    parser.add_argument(
+        "--variables",
+        action="append",
+        metavar="ROLE=NAME",
+        help="what to read from a .mat or .npz file, such as impedance=Z1,patterns=E",
     )
 
 
@@ -71,7 +77,9 @@ def read_antenna(text: str, arguments: argparse.Namespace) -> Report:
         None if ghz is None else ghz * 1e9,
     )
     if Path(text).exists() or text not in shipped:
-        report = loading.read_antenna(text, replace(options, load_ohms=arguments.load_ohms))
+        variables = arguments.variables and " ".join(arguments.variables)
+        options = replace(options, load_ohms=arguments.load_ohms, variables=variables)
+        report = loading.read_antenna(text, options)
     else:  # what the user says of their files is not about a preset at the other end
         report = loading.read_antenna(shipped[text], options)
     for warning in report.antenna.warnings:

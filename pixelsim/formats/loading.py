@@ -7,29 +7,20 @@ from dataclasses import replace
 from numbers import Integral
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from .. import blas
 from ..antennas.antenna import Antenna, warn_about
 from ..antennas.simulation import board_sphere, simulate
 from .antenna_file import MARK, from_variables
+from .azimuths import resample
 from .board_file import parse_board
 from .exports import read_export
-from .matrices import find_matrices, read_variables
-from .options import Load, Options, same_frequency
+from .matrices import read_matrices, read_workspace
+from .options import Load, Options, Variables, same_frequency
 from .physical import Balance, radiation_matrix
 from .report import Report
 from .sources import WHOLE_SUFFIXES, PathLike, gather, is_touchstone, suffix
 from .text import FormatError, hertz
-
-
-def _resampled(antenna: Antenna, n_angles: int) -> Antenna:
-    turns = np.arange(antenna.n_angles + 1)
-    closed = antenna.patterns.reshape(2, antenna.n_angles, -1)[:, turns % antenna.n_angles]
-    spline = CubicSpline(turns / antenna.n_angles, closed, axis=1, bc_type="periodic")
-    return replace(
-        antenna, patterns=spline(np.arange(n_angles) / n_angles).reshape(2 * n_angles, -1)
-    )
 
 
 def _feed_first(names: tuple[str, ...], feed_port: int | str) -> list[int]:
@@ -65,26 +56,25 @@ def _with_feed(report: Report, feed_port: int | str) -> Report:
     )
 
 
-def _read_matrices(name: str, data: bytes, options: Options) -> Report:
-    variables, notes = read_variables(name, data), list[str]()
-    if MARK in variables:
-        antenna, read = from_variables(name, variables), "a saved antenna"
-    else:
-        impedance, patterns, notes = find_matrices(name, variables)
-        try:
-            antenna, read = Antenna(impedance, patterns), "an impedance matrix and patterns"
-        except ValueError as error:
-            raise FormatError(name, str(error)) from None
-    tilt_deg, n_angles, asked = options.tilt_deg, options.n_angles, options.frequency_hz
+def _read_saved(name: str, antenna: Antenna, options: Options) -> Report:
+    tilt_deg, asked, known = options.tilt_deg, options.frequency_hz, antenna.frequency_hz
     if tilt_deg and tilt_deg != (antenna.board and antenna.board.tilt_deg):
         raise FormatError(name, f"holds the horizon only, so it cannot be tilted by {tilt_deg:g}°")
-    if n_angles not in (None, antenna.n_angles):
-        notes.append(f"its {antenna.n_angles} azimuths are dense enough to interpolate")
-        antenna = _resampled(antenna, n_angles or 0)
-    if asked and (known := antenna.frequency_hz) and not same_frequency(asked, known):
+    if asked and known and not same_frequency(asked, known):
         raise FormatError(name, f"has no data at {hertz(asked)}, only {hertz(known)}")
-    antenna = replace(antenna, frequency_hz=antenna.frequency_hz or asked)
-    return Report(antenna, [f"{name}: {read}"], notes, risks=list(antenna.warnings))
+    values = antenna.patterns.reshape(2, antenna.n_angles, -1)
+    patterns, risks = resample(name, antenna.azimuths_deg, values, options.n_angles)
+    return Report(
+        replace(antenna, patterns=patterns, frequency_hz=known or asked),
+        [f"{name}: a saved antenna"],
+        risks=[*antenna.warnings, *risks],
+    )
+
+
+def _refuse_unused(name: str, options: Options, *unused: str) -> None:
+    for option in unused:
+        if getattr(options, option) is not None:
+            raise ValueError(f"{option} does not apply to {name}; leave it out")
 
 
 def _read_board(name: str, data: bytes, options: Options) -> Report:
@@ -124,11 +114,16 @@ def read_antenna(path: PathLike | Mapping[str, bytes], options: Options) -> Repo
     files = gather(path)
     name = _main_file(files)
     if is_touchstone(name):
+        _refuse_unused(name, options, "variables")
         report = read_export(name, files, options)
     elif suffix(name) == ".toml":
+        _refuse_unused(name, options, "variables", "load_ohms")
         report = _read_board(name, files[name], options)
+    elif MARK in (arrays := read_workspace(name, files[name])):
+        _refuse_unused(name, options, "variables", "load_ohms")
+        report = _read_saved(name, from_variables(name, arrays), options)
     else:
-        report = _read_matrices(name, files[name], options)
+        report = read_matrices(name, arrays, options)
     report = _with_feed(report, options.feed_port)
     return replace(report, antenna=replace(report.antenna, warnings=report.warnings))
 
@@ -141,9 +136,11 @@ def check_antenna(
     feed_port: int | str = 1,
     frequency_hz: float | None = None,
     load_ohms: Load | None = None,
+    variables: Variables | None = None,
 ) -> Report:
     """`load_antenna` with the report of what was read, assumed and checked."""
-    report = read_antenna(path, Options(tilt_deg, n_angles, feed_port, frequency_hz, load_ohms))
+    options = Options(tilt_deg, n_angles, feed_port, frequency_hz, load_ohms, variables)
+    report = read_antenna(path, options)
     warn_about(report.antenna.warnings)
     return report
 
@@ -156,6 +153,7 @@ def load_antenna(
     feed_port: int | str = 1,
     frequency_hz: float | None = None,
     load_ohms: Load | None = None,
+    variables: Variables | None = None,
 ) -> Antenna:
     """Read an antenna from a folder, a zip, a single file, or file contents by name.
 
@@ -170,11 +168,15 @@ def load_antenna(
         load_ohms: What the idle ports were terminated in while one was driven: one impedance or
             one a port, with 0 for a short and inf for an open. The default is the Touchstone
             file's reference, and open for a .mat or .npz file.
+        variables: Which variables of a .mat or .npz file to use, by role, such as
+            {"scattering": "S1", "reference": 75, "patterns": "E(theta,phi,polarization,port)"}.
+            The other roles are impedance, admittance, e_theta, e_phi, theta, phi and frequency.
 
     Warns:
         AntennaWarning: For each failed check and risky assumption. They stay in the antenna's
             `warnings`, also when it is saved.
     """
-    report = read_antenna(path, Options(tilt_deg, n_angles, feed_port, frequency_hz, load_ohms))
+    options = Options(tilt_deg, n_angles, feed_port, frequency_hz, load_ohms, variables)
+    report = read_antenna(path, options)
     warn_about(report.antenna.warnings)
     return report.antenna

@@ -13,7 +13,7 @@ from ..antennas.antenna import Antenna
 from ..antennas.board import Board
 from ..antennas.builtin import builtin_board
 from ..formats.antenna_file import antenna_bytes, from_variables
-from ..formats.matrices import read_variables
+from ..formats.matrices import read_workspace
 from ..scenario import Scenario, Source
 from .study import Study
 
@@ -29,7 +29,7 @@ def _encode(source: Source) -> Any:
 def _decode(value: Any) -> Source:
     if value and "mat" in value:
         return from_variables(
-            "the antenna", read_variables("the antenna", base64.b64decode(value["mat"]))
+            "the antenna", read_workspace("the antenna", base64.b64decode(value["mat"]))
         )
     return value and Board(**value["board"])
 

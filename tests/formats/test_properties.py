@@ -11,7 +11,7 @@ import pixelsim as ps
 from pixelsim.formats.antenna_file import antenna_bytes
 from pixelsim.formats.board_file import board_text, parse_board
 from pixelsim.formats.far_fields import read_far_fields
-from pixelsim.formats.matrices import read_variables
+from pixelsim.formats.matrices import read_workspace
 from pixelsim.formats.touchstone import read_touchstone
 
 from ..support import normal, random_antenna
@@ -79,6 +79,7 @@ def saved(save, **arrays):
     return output.getvalue()
 
 
+OCTAVE = Path(__file__).parent / "octave"
 ANTENNA = random_antenna(np.random.default_rng(0), 2)
 ARRAYS = {"Z": ANTENNA.impedance, "E": ANTENNA.patterns}
 DAMAGED = {kind: (files, list(files)[1]) for kind, files in writers.FORMATS.items()} | {
@@ -89,6 +90,7 @@ DAMAGED = {kind: (files, list(files)[1]) for kind, files in writers.FORMATS.item
             "a.zip": writers.zipped(writers.EXPORT),
             "a.npz": saved(np.savez, **ARRAYS),
             "a.mat": saved(lambda file: scipy.io.savemat(file, ARRAYS, do_compression=True)),
+            **{path.name: path.read_bytes() for path in sorted(OCTAVE.glob("*.mat"))},
             "saved.mat": antenna_bytes(ANTENNA),
             "a.toml": board_text(ps.Board(2, 1, 0.3)).encode(),
         }.items()
@@ -140,9 +142,20 @@ def test_mat_files_from_matlab_read_as_in_scipy(kind):
     if not paths:
         pytest.skip("this SciPy comes without its test data")
     for path in paths:
-        ours, theirs = read_variables(path.name, path.read_bytes()), scipy.io.loadmat(path)
+        ours, theirs = read_workspace(path.name, path.read_bytes()), scipy.io.loadmat(path)
         assert ours
         for key, array in ours.items():
             name, _, field = key.partition(".")
             expected = theirs[name][field].item() if field else theirs[name]
             assert np.array_equal(array, expected[0] if array.dtype.kind == "U" else expected)
+
+
+@pytest.mark.parametrize("kind", ["sparse", "sparsecomplex"])
+def test_sparse_matrices_from_matlab_read_as_in_scipy(kind):
+    folder = Path(scipy.io.matlab.__file__).parent / "tests" / "data"
+    paths = sorted(folder.glob(f"test{kind}_[67].*.mat"))
+    if not paths:
+        pytest.skip("this SciPy comes without its test data")
+    for path in paths:
+        ours = read_workspace(path.name, path.read_bytes())[f"test{kind}"]
+        assert np.array_equal(ours, scipy.io.loadmat(path)[f"test{kind}"].toarray())

@@ -24,6 +24,7 @@ SAVERS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.* alone")
 @pytest.mark.parametrize("name", SAVERS)
 @pytest.mark.parametrize(
     "arrays",

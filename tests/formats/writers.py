@@ -5,6 +5,7 @@ import zipfile
 
 import h5py
 import numpy as np
+import scipy.sparse
 
 from ..support import OPENEMS
 
@@ -178,11 +179,32 @@ def zipped(files):
 
 def mat_73(path, **arrays):
     """MATLAB's HDF5: a 512-byte header, transposed arrays, and complex numbers as records."""
+
+    def numbers(array):
+        array = np.ascontiguousarray(np.transpose(array))
+        return array.view([("real", float), ("imag", float)]) if array.dtype == complex else array
+
+    def write(group, name, value):
+        kind = "double"
+        if isinstance(value, dict):
+            kind = "struct"
+            for field, inner in value.items():
+                write(group.require_group(name), field, inner)
+        elif scipy.sparse.issparse(value):
+            parts = {"data": numbers(value.data), "ir": value.indices, "jc": value.indptr}
+            group.create_group(name).update(parts)
+            group[name].attrs["MATLAB_sparse"] = value.shape[0]
+        elif (value := np.atleast_2d(value)).dtype == object:
+            kind, store = "cell", file.require_group("#refs#")
+            items = [write(store, str(len(store)), item).ref for item in value.T.flat]
+            group[name] = np.array(items, h5py.ref_dtype).reshape(value.T.shape)
+        else:
+            group[name] = numbers(value)
+        group[name].attrs["MATLAB_class"] = np.bytes_(kind)
+        return group[name]
+
     with h5py.File(path, "w", userblock_size=512) as file:
-        for name, array in arrays.items():
-            file[name] = np.ascontiguousarray(array.T, complex).view(
-                [("real", float), ("imag", float)]
-            )
-            file[name].attrs["MATLAB_class"] = np.bytes_("double")
+        for name, value in arrays.items():
+            write(file, name, value)
     with open(path, "r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM")

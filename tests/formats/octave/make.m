@@ -1,0 +1,25 @@
+% Run in Octave 7.3 to make the files beside this one: an antenna in a busy workspace.
+save_header_format_string('# Created by Octave');
+Z = sparse([60+5i 2-1i; 3-1i 70-3i]);
+fields = reshape((1:12) + 1i * (12:-1:1), 6, 2);
+ports = struct('E_theta', {fields(:, 1), fields(:, 2)}, 'name', {'a', 'b'});
+ports(1).E_phi = 2 * fields(:, 1);
+ports(2).E_phi = 2 * fields(:, 2);
+phi = 60:60:360;
+setup.inner.freq = 2.4e9;
+cube = reshape(1:12, 2, 3, 2) * (1 + 1i);
+columns = {fields(:, 1); fields(:, 2)};
+bits = ['00'; '01'];
+mixed = {1, 'tëxt', [1 2 3], {}, []};
+mask = [true false];
+counts = int32([1 2; 3 4]);
+D = diag([1i 2]);
+gaps = [NaN Inf NA];
+trap = sprintf('a\n# name: Z\nb');
+names = who;
+save('-v6', 'v6.mat', names{:});
+save('-v7', 'v7.mat', names{:});
+handle = @(x) x + phi;
+save('-text', 'text.mat', 'handle', names{:});
+save('-hdf5', 'hdf5', 'handle', names{:});
+system('gzip -nc hdf5 > hdf5.mat && rm hdf5');
