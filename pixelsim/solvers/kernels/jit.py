@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,6 +13,7 @@ import numba
 from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
+from platformdirs import user_cache_dir
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -23,18 +25,27 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "num
 _HERE = Path(__file__).parent
 _SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.py"))))
 _SOURCES.update(numba.__version__.encode())
-_CACHE = Path(numba.config.CACHE_DIR or _HERE / "__pycache__") / _SOURCES.hexdigest()[:12]
+_FOLDERS = [
+    Path(folder).absolute() / _SOURCES.hexdigest()[:12]
+    for folder in (numba.config.CACHE_DIR, _HERE / "__pycache__", user_cache_dir("pixelsim", False))
+    if folder
+]
 
 
 def kernel(function: F) -> F:
-    """Compile a function that Python calls, and cache it on disk."""
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE)
+    """Compile a function that Python calls, and cache it in the first folder that is writable."""
+    previous = numba.config.CACHE_DIR
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # no folder is writable
-        return numba.njit(**_OPTIONS)(function)
+        for folder in _FOLDERS:
+            numba.config.CACHE_DIR = str(folder)
+            with suppress(RuntimeError):  # Numba found no folder at all
+                dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+                # Numba's own fallback has no hash in its path, so it could serve old kernels.
+                if Path(dispatcher.stats.cache_path).is_relative_to(folder):
+                    return dispatcher
     finally:
         numba.config.CACHE_DIR = previous
+    return numba.njit(**_OPTIONS)(function)
 
 
 def is_cached(function: Any) -> bool:

@@ -1,0 +1,45 @@
+"""The kernels' disk cache follows their sources, wherever it has to live."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from ..support import ROOT
+
+CALLER = """
+from .callee import value
+from .jit import kernel
+
+@kernel
+def answer():
+    return value()
+"""
+CALLEE = "from .jit import inner\n\n@inner\ndef value():\n    return {}\n"
+PROGRAM = "from kernels.caller import answer as f; print(f(), len(f.stats.cache_hits))"
+
+
+@pytest.mark.parametrize("blocked", [(), ("package",), ("package", "chosen"), ("package", "home")])
+def test_an_upgrade_never_runs_old_kernels(blocked, tmp_path):
+    """A file in a folder's place blocks it even for root."""
+    (package := tmp_path / "kernels").mkdir()
+    shutil.copy(ROOT / "pixelsim" / "solvers" / "kernels" / "jit.py", package)
+    (package / "caller.py").write_text(CALLER)
+    places = {"package": package / "__pycache__", "home": tmp_path / "h", "chosen": tmp_path / "c"}
+    for name in blocked:
+        places[name].touch()
+    environment = {
+        k: v for k, v in os.environ.items() if k not in ("XDG_CACHE_HOME", "NUMBA_CACHE_DIR")
+    }
+    environment |= {"HOME": str(places["home"]), "PYTHONDONTWRITEBYTECODE": "1"}
+    environment |= {"NUMBA_CACHE_DIR": str(places["chosen"])} if "chosen" in blocked else {}
+
+    def run(value):
+        (package / "callee.py").write_text(CALLEE.format(value))
+        command = [sys.executable, "-c", PROGRAM]
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
+
+    hits = "0" if "home" in blocked else "1"
+    assert [run(1), run(1), run(2)] == [["1", "0"], ["1", hits], ["2", "0"]]
