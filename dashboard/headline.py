@@ -11,7 +11,7 @@ from pixelsim.solvers.warmup import FIRST_START
 from .solving import Frame
 from .state import YOURS, label
 
-_SAME = 1e-9  # bit/s/Hz
+_SAME = 1e-9  # of the rate
 
 
 def _gap(value: float) -> str:
@@ -25,8 +25,12 @@ def _standing(frame: Frame) -> str:
     if frame.optimum is None:
         behind = frame.best - shown.rate
         bound = f"at most {_gap(frame.upper_bound - shown.rate)} below the optimum"
-        return bound if behind < _SAME else f"{_gap(behind)} below the best found, and {bound}"
-    if frame.optimum - shown.rate >= _SAME:
+        return (
+            bound
+            if behind <= _SAME * shown.rate
+            else f"{_gap(behind)} below the best found, and {bound}"
+        )
+    if frame.optimum - shown.rate > _SAME * shown.rate:
         return f"{_gap(frame.optimum - shown.rate)} below the optimum"
     return (
         f'<span class="good">{"proven optimal" if shown.optimal else "reaches the optimum"}</span>'

@@ -70,10 +70,12 @@ def achievable_rate(channel: ArrayLike, covariance: ArrayLike) -> float:
     h, q = checks.matrix("channel", channel), checks.matrix("covariance", covariance)
     if q.shape != (h.shape[1],) * 2:
         raise ValueError(f"covariance must have shape {(h.shape[1],) * 2}, got {q.shape}")
-    slack = 1e-9 * np.abs(q).max()
-    if np.abs(q - q.conj().T).max() > slack or np.linalg.eigvalsh(q)[0] < -slack:
+    slack, (powers, beams) = 1e-9 * np.abs(q).max(), np.linalg.eigh(q)
+    if np.abs(q - q.conj().T).max() > slack or powers[0] < -slack:
         raise ValueError("covariance must be Hermitian and positive semidefinite")
-    return float(np.linalg.slogdet(np.eye(len(h)) + h @ q @ h.conj().T)[1] / np.log(2))
+    # By singular values, since det(I + x) would lose a small x and HQHᴴ a weak stream.
+    singular = np.linalg.svd(h @ (beams * np.sqrt(np.maximum(powers, 0))), compute_uv=False)
+    return float(np.log1p(singular**2).sum() / np.log(2))
 
 
 def capacity_ceiling(channel_power: ArrayLike, power: float, streams: int) -> np.ndarray:

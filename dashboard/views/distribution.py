@@ -70,7 +70,7 @@ class Distribution:
         ]
         marks = []
         for place, result in enumerate(results):
-            better = int(np.count_nonzero(rates > result.rate + 1e-9))
+            better = int(np.count_nonzero(rates > result.rate * (1 + 1e-9)))
             text = f"{label(result.solver)}: {better:,} beat it"
             marks.append(
                 (result.rate, shares.max() * (1.1 - 0.2 * place), *look(result.solver), text, text)

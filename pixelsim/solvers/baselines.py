@@ -6,6 +6,7 @@ import time
 
 import numpy as np
 
+from .kernels.log import NO_GAIN
 from .kernels.walker import visit
 from .run import Run
 
@@ -18,15 +19,15 @@ def _uniform_state(run: Run, bit: int) -> np.ndarray:
 
 def _choose(run: Run, state: np.ndarray) -> None:
     """Settle on a state without a search; `solve` works out its rate."""
-    run.steps.append((time.perf_counter_ns(), 1.0, state))
+    run.steps.append((time.perf_counter_ns(), 0.0, state))
 
 
 def rate_states(run: Run, states: np.ndarray) -> np.ndarray:
     """The water-filled rates of the (n, N, S) states, or of as many as time allows."""
-    problem, gains = run.problem, np.zeros(len(states))
+    problem, gains = run.problem, np.full(len(states), NO_GAIN)
     seconds = (len(states) + np.count_nonzero(states[1:] != states[:-1])) * problem.flip_seconds
     run.call(visit, problem.tableaux, problem.walker(), states, gains, seconds=seconds)
-    return np.log2(gains[gains > 0])
+    return problem.rates(gains[gains > NO_GAIN])
 
 
 def uniform(run: Run, bit: int) -> None:

@@ -12,7 +12,7 @@ from ..link import Link
 from .alternating import ao
 from .bounds import entry_count, entry_table, largest_entry
 from .kernels.heap import Queue
-from .kernels.log import BETTER
+from .kernels.log import BETTER, NO_GAIN
 from .kernels.subtree import Reach
 from .kernels.tree import COUNTS, Tree, branch_and_bound
 from .problem import Problem
@@ -30,12 +30,13 @@ def cost(link: Link) -> float:
     return link.n_bits * math.log10(2) + math.log10(state_seconds)
 
 
-def printed_bounds(link: Link, c1: float, c2: float) -> np.ndarray:
+def printed_bounds(problem: Problem, c1: float, c2: float) -> np.ndarray:
     """(bits + 1,) the paper's bound as a gain, by the number of free bits. It is not valid."""
+    link = problem.link
     streams = min(link.n_tx, link.n_rx)
     share = c1 + c2 * np.linspace(0, 1, link.n_bits + 1)
-    power = share * link.n_tx * link.n_rx * np.linalg.norm(link.channel) ** 2
-    return (1 + link.power * power / streams**2) ** streams
+    power = share * link.n_tx * link.n_rx * np.linalg.norm(problem.scale * link.channel) ** 2
+    return np.expm1(streams * np.log1p(problem.power * power / streams**2))
 
 
 def _reach(problem: Problem) -> Reach:
@@ -60,7 +61,10 @@ def _reach(problem: Problem) -> Reach:
 def fixed_covariance_search(
     run: Run, dives: int, leaf_bits: int, printed: np.ndarray
 ) -> Callable[[np.ndarray], np.ndarray]:
-    """A function from an (N_T, N_T) covariance to the (N, S) state that is best for it."""
+    """A function from an (N_T, N_T) covariance to the (N, S) state that is best for it.
+
+    The covariance goes with the problem's scaled channel: its trace is `problem.power`.
+    """
     problem, bits = run.problem, run.problem.link.n_bits
     reach, trial, walker = _reach(problem), problem.trial(), problem.walker()
     capacity = min(_QUEUE_BYTES // (bits + 24), 2 ** max(bits - leaf_bits, 0)) + 2 * bits + 4
@@ -85,7 +89,7 @@ def fixed_covariance_search(
             leaf_bits=leaf_bits,
             period=_PERIOD,
             printed=printed,
-            best=np.zeros(1),
+            best=np.full(1, NO_GAIN),
             incumbent=starts[0].copy(),
             state=starts[0].copy(),
             node=np.empty(bits, np.uint8),
@@ -99,7 +103,8 @@ def fixed_covariance_search(
         run.call(branch_and_bound, *arguments, seconds=seconds)
         *counts, logged = tree.counts.tolist()
         run.stats.update(dict(zip(COUNTS[:-1], counts, strict=True)), rounds=1)
-        run.bounds += [(when, math.log2(gain)) for when, gain in tree.history[:logged].tolist()]
+        times, gains = tree.history[:logged].T
+        run.bounds += zip(times.tolist(), problem.rates(gains).tolist(), strict=True)
         return tree.incumbent
 
     return search
@@ -111,20 +116,19 @@ def bnb(run: Run, bound: str, c1: float, c2: float, dives: int, leaf_bits: int) 
     The first Q is that of the best of `dives` greedy ascents. Starting from equal powers instead
     would steer the search to full rank, which loses where one strong stream is best.
     """
-    link = run.problem.link
+    problem, link = run.problem, run.problem.link
     printed = np.empty(0)
     if bound == "paper":
-        printed, run.proven = printed_bounds(link, c1, c2), False
+        printed, run.proven = printed_bounds(problem, c1, c2), False
     ao(run, dives)
     if run.expired():
         return
     search = fixed_covariance_search(run, dives, leaf_bits, printed)
     while True:
         _, before, state = run.steps[-1]
-        filled = water_fill(link.effective_channel(*run.problem.coders(state)), link.power)
-        search(
-            filled.covariance if filled.powers.any() else np.eye(link.n_tx) * link.power / link.n_tx
-        )
+        channel = problem.scale * link.effective_channel(*problem.coders(state))
+        filled, even = water_fill(channel, problem.power), problem.power / link.n_tx
+        search(filled.covariance if filled.powers.any() else even * np.eye(link.n_tx))
         # With one transmit antenna the covariance cannot change.
         if run.interrupted or run.gain <= before * BETTER or link.n_tx == 1:
             return

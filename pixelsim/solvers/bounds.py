@@ -1,14 +1,17 @@
-"""An upper bound on a link's capacity that needs no search."""
+"""An upper bound on a link's capacity that needs no search, and when a search is a proof."""
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 
-from ..capacity import capacity_ceiling
+from ..capacity import WaterFilling, capacity_ceiling, water_fill
 from ..link import Link
 from .problem import Problem
 
 _TABLE_ENTRIES = 2**14
+_RESOLUTION = 1e-8  # of the rate
 
 
 def largest_entry(problem: Problem) -> float:
@@ -33,25 +36,40 @@ def entry_count(problem: Problem) -> int:
     return len(tx) * len(rx) * 2 ** int(problem.sizes[0] + problem.sizes[-1])
 
 
-def spectral_bound(largest: float, link: Link) -> float:
+def spectral_bound(largest: float, link: Link, power: float) -> float:
     """A rate that no patterns of norm ≤ 1 beat on a channel whose 2-norm is `largest`.
 
     H = X_Rᴴ C X_T, so a stream's SNR is at best p·a·b·largest², where the p, a and b of all
     streams add up to P, N_T and N_R. The best case shares each equally among k streams.
     """
     k = np.arange(1, min(link.n_tx, link.n_rx) + 1)
-    snr = link.power * link.n_tx * link.n_rx * largest**2 / k**3
+    snr = power * link.n_tx * link.n_rx * largest**2 / k**3
     return float(np.max(k * np.log1p(snr)) / np.log(2))
 
 
 def general_bound(problem: Problem) -> float:
     """A rate in bit/s/Hz that no state beats."""
     link = problem.link
-    bound = spectral_bound(largest_entry(problem), link)
-    if entry_count(problem) > _TABLE_ENTRIES:
-        return bound
-    try:
-        power = link.n_tx * link.n_rx * np.abs(entry_table(problem)[0]).max() ** 2
-    except ValueError:  # a coder that the scheme never used has no pattern
-        return bound
-    return min(bound, float(capacity_ceiling(power, link.power, min(link.n_tx, link.n_rx))))
+    bound = spectral_bound(largest_entry(problem), link, problem.power)
+    if entry_count(problem) <= _TABLE_ENTRIES:
+        with suppress(ValueError):  # a coder that the scheme never used has no pattern
+            received = link.n_tx * link.n_rx * np.abs(entry_table(problem)[0]).max() ** 2
+            streams = min(link.n_tx, link.n_rx)
+            bound = min(bound, float(capacity_ceiling(received, problem.power, streams)))
+    return float(problem.true_rates(bound))
+
+
+def within_precision(problem: Problem, best: WaterFilling) -> bool:
+    """Whether the kernels can tell the rates of states like the best one apart.
+
+    They work on HᴴH, whose eigenvalues are off by the rounding of the largest. That counts at an
+    SNR so high that such an error would carry a stream, and at one where the rate underflows.
+    """
+    if best.rate < 1e-280:
+        return not problem.core.any()
+    eigenvalues = best.singular_values**2
+    error = 4e-16 * eigenvalues[0]
+    if error * problem.link.power < _RESOLUTION * best.rate:
+        return True
+    blurred = water_fill(np.diag(np.sqrt(eigenvalues + error)), problem.link.power)
+    return blurred.rate - best.rate < _RESOLUTION * best.rate

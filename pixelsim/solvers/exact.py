@@ -120,7 +120,7 @@ def _new_sieve(grid: Grid) -> Sieve:
 
 def exact(run: Run) -> None:
     """Start from `fast`'s state, then rule out or visit every other."""
-    link = run.problem.link
+    problem, link = run.problem, run.problem.link
     fast(run, effort=1.0 if obstacle(link) else 0.25)
     if reason := obstacle(link):
         run.interrupted, run.note = True, f"{reason}, so this is the state that fast found"
@@ -131,7 +131,7 @@ def exact(run: Run) -> None:
     n, leads = grid.short, np.arange(grid.high[0])
     # The most that a state can reach, by its first pick. Later picks of a shared range are weaker.
     others = sum(peaks[np.maximum(leads, low)] for low in grid.low[1:n])
-    ceilings = capacity_ceiling(peaks[leads] + others, link.power, n)
+    ceilings = problem.true_rates(capacity_ceiling(peaks[leads] + others, problem.power, n))
     finished = np.zeros(len(peaks), np.int64)
 
     def tasks() -> Iterator[Task]:
@@ -148,7 +148,7 @@ def exact(run: Run) -> None:
     started = run.steps[-1][0] if run.steps else run.started
     run.stats["states"] = sum(run.map(tasks(), seconds=5e-9 * rows * combinations))
     done = int(np.argmin(np.append(finished[leads], 0) > 0))
-    best = math.log2(max(run.gain, 1.0))
+    best = problem.rates(max(run.gain, 0.0))
     open_bounds = np.maximum(np.append(ceilings, 0)[: done + 1], best)
     times = np.maximum.accumulate(np.append(started, finished[:done]))
     kept = np.unique(np.linspace(0, done, 100).round().astype(int))

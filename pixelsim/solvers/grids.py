@@ -68,4 +68,4 @@ def build_grid(
         product = arrivals(problem, patterns[:columns]).view(float) @ planes(patterns[columns:])
         entries = product.reshape(columns, 2, -1)
     first = sides(problem)[0].start
-    return Grid(problem.link.power, entries, coders, np.array(low), np.array(high), short, first)
+    return Grid(problem.power, entries, coders, np.array(low), np.array(high), short, first)

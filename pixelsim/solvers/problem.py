@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import cmath
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..antennas.antenna import NEGLIGIBLE, silent_error, singular_error
 from ..checks import MAX_ANTENNAS
@@ -18,6 +20,7 @@ from .kernels.tableau import SINGULAR, Tableaux, tabulate
 from .kernels.walker import Walker
 
 _REFERENCE = 50.0  # ohms
+_FAINTEST = 1e-24  # keeps the bounds' powers of 1/P within double precision
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,12 +153,35 @@ class Problem:
         return np.ascontiguousarray(bits * self.real, np.uint8)
 
     @cached_property
-    def core(self) -> np.ndarray:
-        """(r, r): the virtual channel between the two ends' bases."""
+    def _scaled(self) -> tuple[np.ndarray, float]:
         tx, rx = (end.basis for end in self._ends)
         core = np.zeros((self.rank, self.rank), complex)
         core[: rx.shape[1], : tx.shape[1]] = rx.conj().T @ (self.link.channel @ tx)
-        return core
+        scale = 2.0 ** -max(math.frexp(np.abs(core).max())[1], -1000)  # this rounds nothing
+        return core * scale, scale
+
+    @property
+    def core(self) -> np.ndarray:
+        """(r, r): the virtual channel between the two ends' bases, times `scale`."""
+        return self._scaled[0]
+
+    @property
+    def scale(self) -> float:
+        """What brings the channel to about 1, so that the kernels see no path loss."""
+        return self._scaled[1]
+
+    @cached_property
+    def power(self) -> float:
+        """The power that goes with `core`, but no less than where all rates are linear in it."""
+        return max(self.link.power / self.scale / self.scale, _FAINTEST)
+
+    def true_rates(self, rates: ArrayLike) -> np.ndarray:
+        """The link's own rates, from rates at `power`."""
+        return np.multiply(rates, self.link.power / self.scale / self.scale / self.power)
+
+    def rates(self, gains: ArrayLike) -> np.ndarray:
+        """The kernels' gains in bit/s/Hz."""
+        return self.true_rates(np.log1p(gains) / math.log(2))
 
     @cached_property
     def tableaux(self) -> Tableaux:
@@ -180,7 +206,7 @@ class Problem:
         """A walker that is nowhere yet: its first move loads every tableau."""
         self.tableaux.wear[:] = -1
         return Walker(
-            power=self.link.power,
+            power=self.power,
             cores=np.array([self.core, self.core.conj().T], order="C"),
             patterns=np.zeros((self.shape[0], self.rank), complex),
             arrivals=np.zeros((self.shape[0], self.rank), complex),

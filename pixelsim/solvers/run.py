@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from .kernels.gains import Scratch
-from .kernels.log import BETTER, Log
+from .kernels.log import BETTER, NO_GAIN, Log
 from .problem import Problem
 
 Task = tuple[Callable[..., Any], tuple[Any, ...]]
@@ -39,7 +39,7 @@ class Run:
     """What a scheme works with, and where it leaves its findings.
 
     Attributes:
-        steps: Improvements as (ns, gain, state), where a gain is 2^rate.
+        steps: Improvements as (ns, gain, state), where a gain is 2^rate − 1.
         bounds: (ns, rate) as the scheme's bound closes.
         upper_bound: A rate that the scheme has proven no state can beat.
         proven: Whether the last step is proven best. None leaves that to the general bound.
@@ -68,8 +68,8 @@ class Run:
 
     @property
     def gain(self) -> float:
-        """The best gain so far; 0 before the first state."""
-        return self.steps[-1][1] if self.steps else 0.0
+        """The best gain so far."""
+        return self.steps[-1][1] if self.steps else NO_GAIN
 
     def expired(self) -> bool:
         """Whether to give up. Ask only while work remains, since a yes marks the run as cut."""

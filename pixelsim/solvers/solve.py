@@ -21,7 +21,7 @@ from ..coders import canonical
 from ..link import Link
 from ..result import Result, Step
 from . import exact
-from .bounds import general_bound
+from .bounds import general_bound, within_precision
 from .fast import TABLE_SWITCHES
 from .problem import Problem, flip_seconds
 from .run import Run
@@ -29,7 +29,10 @@ from .schemes import ENTRIES, SOLVERS, describe, full_options
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 REFUSED_SECONDS = 3600.0
-_PROOF_TOLERANCE = 1e-9  # bit/s/Hz
+_PROOF_TOLERANCE = 1e-9  # bit/s/Hz, or the share of a smaller rate
+_IMPRECISE = (
+    "At this scale of the channel, rounding could hide a better state, so nothing is proven"
+)
 _compiled: set[str] = set()
 
 
@@ -105,9 +108,13 @@ def _listed(problem: Problem, states: np.ndarray) -> list[np.ndarray]:
 
 
 def _with_bound(result: Result, problem: Problem, bound: float, proven: bool | None) -> Result:
+    if (proven or bound < math.inf) and not within_precision(problem, result):
+        result, bound, proven = replace(result, note=result.note or _IMPRECISE), math.inf, None
     bound = result.rate if proven else max(min(bound, general_bound(problem)), result.rate)
-    optimal = bound - result.rate <= _PROOF_TOLERANCE if proven is None else proven
-    return replace(result, upper_bound=bound, optimal=optimal)
+    if proven is None:
+        met = bound - result.rate <= _PROOF_TOLERANCE * min(result.rate, 1)
+        proven = met and (result.rate > 0 or not problem.core.any())
+    return replace(result, upper_bound=bound, optimal=proven)
 
 
 def _check_link(link: Any) -> None:
@@ -174,13 +181,13 @@ def solve(
     problem = Problem(link)
     run = Run(problem, seed, time_limit, stop, threads)
     search(run, **options)
-    steps = run.steps or [(time.perf_counter_ns(), 1.0, np.zeros(problem.shape, np.uint8))]
+    steps = run.steps or [(time.perf_counter_ns(), 0.0, np.zeros(problem.shape, np.uint8))]
     times, gains, states = zip(*steps, strict=True)
     tx, rx = _listed(problem, np.array(states))
     result = _transmission(link, solver, (tx[-1].astype(int), rx[-1].astype(int)))
     seconds = (time.perf_counter_ns() - run.started) / 1e9
 
-    rates = [*np.minimum(np.log2(gains[:-1]), result.rate).tolist(), result.rate]
+    rates = [*np.minimum(problem.rates(gains[:-1]), result.rate).tolist(), result.rate]
     offsets = ((np.array(times) - run.started) / 1e9).tolist()
     bounds = (np.reshape(run.bounds, (-1, 2)) - (run.started, 0)) / (1e9, 1)
     cause = "stopped" if stop is not None and stop.is_set() else "ran out of time"

@@ -134,4 +134,4 @@ def test_the_spectral_bound_is_what_an_optimizer_finds_over_free_patterns(snr_db
         return -ps.water_fill(patterns[:, 3:].T @ patterns[:, :3], link.power).rate
 
     best = max(-minimize(loss, rng.normal(size=21), tol=1e-3).fun for _ in range(6))
-    assert best - 1e-9 <= spectral_bound(1.0, link) < best + 0.01
+    assert best - 1e-9 <= spectral_bound(1.0, link, link.power) < best + 0.01

@@ -73,7 +73,9 @@ def test_bnb_s_inner_search_equals_brute_force_at_fixed_covariance(seed, variant
     beams = normal(rng, link.n_tx, rng.integers(1, link.n_tx + 1))
     covariance = beams @ beams.conj().T * link.power / np.linalg.norm(beams) ** 2
     run = Run(Problem(link), seed, None, None, 1)
-    state = bnb.fixed_covariance_search(run, 1, seed % 4, np.empty(0))(covariance)
+    state = bnb.fixed_covariance_search(run, 1, seed % 4, np.empty(0))(
+        covariance / run.problem.scale**2
+    )
     expected = max(literal.rate(channel, covariance) for channel in all_channels(link))
     assert link.rate(*run.problem.coders(state), covariance) == pytest.approx(expected, abs=1e-8)
     assert min(bound for _, bound in run.bounds) >= expected - 1e-8

@@ -8,7 +8,7 @@ import numpy as np
 
 from .gains import Scratch, fill_beams, fill_gram, fixed_gain
 from .jit import inner, kernel
-from .log import BETTER, Log, expired, settle
+from .log import MAX_SWEEPS, Log, above, expired, settle
 from .tableau import Tableaux, flip, read_pattern, try_flips
 from .walker import Walker, dot, move_all, offer, propagate, update
 
@@ -71,7 +71,7 @@ def search_block(
             break
         _try_block(t, w, trial, block, mask)
         gain = fixed_gain(trial.channel, trial.beams, streams, work)
-        if gain > best * BETTER:
+        if gain > above(best):
             best, best_mask = gain, mask
     if best_mask == 0:
         return False
@@ -126,7 +126,7 @@ def ascend(
             return
         since = log.size[0]
         offer(t, w, work, log)
-        while True:
+        for _ in range(MAX_SWEEPS):
             fill_gram(work.gram, w.channel, n_rx, n_tx)
             streams = fill_beams(trial.beams, n_tx, w.power, work)
             if not sweep(t, w, trial, size, streams, work, log):

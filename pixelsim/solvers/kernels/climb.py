@@ -6,7 +6,7 @@ import numpy as np
 
 from .gains import Scratch, abs2, capacity_gain
 from .jit import inline, inner, kernel
-from .log import BETTER, Log, expired, target
+from .log import MAX_SWEEPS, NO_GAIN, Log, above, expired, target
 from .moves import Moves, list_flips, outdate, score
 from .tableau import Tableaux, flip, read_pattern
 from .walker import Walker, ends, move, offer, update
@@ -37,12 +37,14 @@ def _replace_all(
 ) -> None:
     """Give each antenna in turn its best coder, until none changes."""
     antenna, settled = 0, 0
-    while settled < len(picks) and not expired(log):
+    for _ in range(MAX_SWEEPS * len(picks)):
+        if settled == len(picks) or expired(log):
+            break
         score(w, moves, antenna, power, work)
-        best, needed = picks[antenna], moves.gains[picks[antenna]] * BETTER
+        best, needed = picks[antenna], above(moves.gains[picks[antenna]])
         for index in range(moves.counts[antenna]):
             if moves.gains[index] > needed:
-                best, needed = index, moves.gains[index] * BETTER
+                best, needed = index, above(moves.gains[index])
         settled += 1
         if best != picks[antenna]:
             picks[antenna], settled = best, 0
@@ -98,9 +100,9 @@ def _copy_coders(
     tx = rx = source = copy = -1
     for m in range(n_rx):
         for n in range(n_tx):
-            gain = 1 + w.power * n_tx * n_rx * abs2(w.channel[m, n])
+            gain = w.power * n_tx * n_rx * abs2(w.channel[m, n])
             if gain > needed:
-                needed, tx, rx = gain * BETTER, n, n_tx + m
+                needed, tx, rx = above(gain), n, n_tx + m
     for antenna in range(n_tx + n_rx):
         first, count, _, _ = ends(w, antenna)
         for peer in range(first, first + count):
@@ -112,7 +114,7 @@ def _copy_coders(
                     trial[m, n] = w.channel[row, peer if n == antenna else n]
             gain = capacity_gain(trial, w.power, work)
             if gain > needed:
-                needed, source, copy = gain * BETTER, peer, antenna
+                needed, source, copy = above(gain), peer, antenna
     if copy >= 0:
         _jump(t, w, moves, copy, t.bits[source])
     elif tx >= 0:
@@ -167,16 +169,16 @@ def tabu_search(
         if expired(log):
             return
 
-        best, mover, flipped, record = 0.0, -1, -1, target(log)
+        best, mover, flipped, record = NO_GAIN, -1, -1, target(log)
         for antenna in range(len(state)):
             if t.sizes[antenna]:
                 score(w, moves, antenna, w.power, work)
             for switch in range(t.sizes[antenna]):
                 value = moves.gains[switch]
-                if value > best * BETTER and (banned[antenna, switch] <= step or value > record):
+                if value > above(best) and (banned[antenna, switch] <= step or value > record):
                     best, mover, flipped = value, antenna, switch
-        if rising and best <= gain * BETTER and gain * BETTER >= peak:
-            _copy_coders(t, w, moves, gain * BETTER, trial, work, log)
+        if rising and best <= above(gain) and above(gain) >= peak:
+            _copy_coders(t, w, moves, above(gain), trial, work, log)
         elif mover >= 0:
             flip(t, mover, flipped)
             read_pattern(t, mover, w.patterns[mover])
@@ -185,6 +187,6 @@ def tabu_search(
             outdate(w, moves, mover)
             banned[mover, flipped] = step + 1 + tenure + _draw(rng, tenure + 1)
         before, gain = gain, offer(t, w, work, log)
-        rising = gain > before * BETTER
-        stalled = 0 if gain > peak * BETTER else stalled + 1
+        rising = gain > above(before)
+        stalled = 0 if gain > above(peak) else stalled + 1
         peak = max(peak, gain)

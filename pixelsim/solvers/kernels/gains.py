@@ -17,11 +17,12 @@ class Scratch(NamedTuple):
     gram: np.ndarray
     vectors: np.ndarray
     values: np.ndarray
+    shares: np.ndarray
 
     @staticmethod
     def new() -> Scratch:
         square = (MAX_ANTENNAS, MAX_ANTENNAS)
-        return Scratch(np.zeros(square, complex), np.zeros(square, complex), np.zeros(square[0]))
+        return Scratch(*np.zeros((2, *square), complex), *np.zeros((2, MAX_ANTENNAS)))
 
 
 @inline
@@ -33,25 +34,24 @@ def abs2(value: complex) -> float:
 def two_stream_gain(trace: float, determinant: float, power: float) -> float:
     """The water-filled gain at rank two or less, from the sum and product of the eigenvalues."""
     spread = math.sqrt(max(trace * trace - 4 * determinant, 0.0))
-    both = (power * determinant + trace) ** 2 / (4 * max(determinant, 1e-300))
-    return both if power * determinant > spread else 1 + power * (trace + spread) / 2
+    lead = power * determinant
+    both = power * trace / 2 + (lead * lead + spread * spread) / (4 * max(determinant, 1e-300))
+    return both if lead > spread else power * (trace + spread) / 2
 
 
-@inner
-def ceiling(received: float, streams: int) -> float:
-    """The highest gain of any channel with P·‖H‖²_F ≤ `received`."""
-    best = 1.0
-    for k in range(1, streams + 1):
-        best = max(best, (1 + received / (k * k)) ** k)
-    return best
+@inline
+def combined(first: float, second: float) -> float:
+    """The gain of two streams together: their rates add up."""
+    return first + second + first * second
 
 
 @inner
 def least_received(gain: float, streams: int) -> float:
-    """The P·‖H‖²_F that a channel needs to reach `gain`: the inverse of `ceiling`."""
-    least = gain - 1
+    """The P·‖H‖²_F that a channel needs to reach `gain`, with its best number of equal streams."""
+    least = max(gain, 0.0)
+    nats = math.log1p(least)
     for k in range(2, streams + 1):
-        least = min(least, k * k * (gain ** (1 / k) - 1))
+        least = min(least, k * k * math.expm1(nats / k))
     return least
 
 
@@ -99,24 +99,31 @@ def diagonalize(work: Scratch, n: int, rows: int) -> None:
 
 
 @inner
-def water_level(values: np.ndarray, n: int, power: float) -> float:
-    """The water level over eigenvalues in any order; 0 if the channel carries nothing."""
+def fill_water(values: np.ndarray, n: int, power: float, shares: np.ndarray) -> bool:
+    """Each stream's power, for eigenvalues in any order; False if the channel carries nothing.
+
+    Heights count from the lowest floor, so that a tiny power is not lost in rounding.
+    """
     top = 0.0
     for i in range(n):
         top = max(top, values[i])
-    if top * power < 1e-14:
-        return 0.0
-    level = power + 1 / top
-    for _ in range(n):  # each pass lowers the level and dries a stream, or changes nothing
+    if top < 1e-100:
+        return False
+    for i in range(n):  # each floor's height, for now
+        shares[i] = (top - values[i]) / (top * max(values[i], 1e-150))
+    depth = power
+    for _ in range(n):  # each pass lowers the water and dries a stream, or changes nothing
         total, wet = power, 0
         for i in range(n):
-            if values[i] * level > 1:
-                total += 1 / values[i]
+            if shares[i] < depth:
+                total += shares[i]
                 wet += 1
-        if total / wet >= level:
+        if total / wet >= depth:
             break
-        level = total / wet
-    return level
+        depth = total / wet
+    for i in range(n):
+        shares[i] = max(depth - shares[i], 0.0)
+    return True
 
 
 @inner
@@ -124,14 +131,15 @@ def gram_gain(work: Scratch, n: int, power: float) -> float:
     """The water-filled gain of the channel whose Gram matrix is in `work`, which is used up."""
     a = work.gram
     if n == 1:
-        return 1 + power * a[0, 0].real
+        return power * a[0, 0].real
     if n == 2:
         determinant = a[0, 0].real * a[1, 1].real - abs2(a[0, 1])
         return two_stream_gain(a[0, 0].real + a[1, 1].real, determinant, power)
     diagonalize(work, n, 0)
-    level, gain = water_level(work.values, n, power), 1.0
-    for i in range(n):
-        gain *= max(1.0, level * work.values[i])
+    gain = 0.0
+    if fill_water(work.values, n, power, work.shares):
+        for i in range(n):
+            gain = combined(gain, work.shares[i] * work.values[i])
     return gain
 
 
@@ -164,24 +172,27 @@ def capacity_gain(channel: np.ndarray, power: float, work: Scratch) -> float:
 def fill_beams(beams: np.ndarray, n: int, power: float, work: Scratch) -> int:
     """Water-fill the Gram matrix in `work` as Q = VVᴴ; V goes in `beams`. Returns its rank."""
     diagonalize(work, n, n)
-    level, streams = water_level(work.values, n, power), 0
+    alive, streams = fill_water(work.values, n, power, work.shares), 0
     for i in range(n):
         # Equal power on a dead channel lets the next search see every antenna.
-        if level == 0 or work.values[i] * level > 1:
-            share = power / n if level == 0 else level - 1 / work.values[i]
+        share = work.shares[i] if alive else power / n
+        if share > 0:
             for k in range(n):
-                beams[k, streams] = work.vectors[k, i] * math.sqrt(max(share, 0.0))
+                beams[k, streams] = work.vectors[k, i] * math.sqrt(share)
             streams += 1
     return streams
 
 
 @inner
-def factor(a: np.ndarray, n: int, ridge: float) -> float:
-    """Overwrite Hermitian A with U, where UᴴU = A + ridge·I, and return that determinant."""
-    determinant = 1.0
+def factor(a: np.ndarray, n: int, ridge: float) -> tuple[float, float]:
+    """Overwrite Hermitian A with U, where UᴴU = A + ridge·I.
+
+    Returns that determinant and, for a ridge of 1, the same as a gain.
+    """
+    determinant, gain = 1.0, 0.0
     for i in range(n):
         pivot = max(a[i, i].real, 0.0) + ridge
-        determinant *= pivot
+        determinant, gain = determinant * pivot, combined(gain, max(a[i, i].real, 0.0))
         scale = 1 / math.sqrt(pivot)
         a[i, i] = pivot * scale
         for j in range(i + 1, n):
@@ -189,7 +200,7 @@ def factor(a: np.ndarray, n: int, ridge: float) -> float:
         for k in range(i + 1, n):
             for j in range(k, n):
                 a[k, j] -= a[i, k].conjugate() * a[i, j]
-    return determinant
+    return determinant, gain
 
 
 @inline
@@ -205,10 +216,10 @@ def divide_right(matrix: np.ndarray, rows: int, upper: np.ndarray, n: int) -> No
 
 @inline
 def fixed_gain(channel: np.ndarray, beams: np.ndarray, streams: int, work: Scratch) -> float:
-    """det(I + H Q Hᴴ) for Q = VVᴴ, with V the first `streams` columns of `beams`."""
+    """det(I + H Q Hᴴ) − 1 for Q = VVᴴ, with V the first `streams` columns of `beams`."""
     n_rx, n_tx = channel.shape
     if streams <= 2:
-        first, second, cross = 1.0, 1.0, 0j
+        first, second, cross = 0.0, 0.0, 0j
         for m in range(n_rx):
             u, v = 0j, 0j
             for n in range(n_tx):
@@ -218,7 +229,7 @@ def fixed_gain(channel: np.ndarray, beams: np.ndarray, streams: int, work: Scrat
             first += abs2(u)
             second += abs2(v)
             cross += u.conjugate() * v
-        return first * second - abs2(cross)
+        return combined(first, second) - abs2(cross)
     for m in range(n_rx):
         for d in range(streams):
             total = 0j
@@ -226,4 +237,4 @@ def fixed_gain(channel: np.ndarray, beams: np.ndarray, streams: int, work: Scrat
                 total += channel[m, n] * beams[n, d]
             work.vectors[m, d] = total
     fill_gram(work.gram, work.vectors, n_rx, streams)
-    return factor(work.gram, streams, 1.0)
+    return factor(work.gram, streams, 1.0)[1]

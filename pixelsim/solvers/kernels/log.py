@@ -9,6 +9,8 @@ import numpy as np
 from .jit import inline, inner, now
 
 BETTER = 1 + 1e-11  # a gain must rise by this factor to count, so that rounding breaks no ties
+MAX_SWEEPS = 1000  # on a huge channel of low rank, rounding can lead an ascent in a circle
+NO_GAIN = -1.0  # less than that of any state
 
 
 class Log(NamedTuple):
@@ -31,9 +33,15 @@ def expired(log: Log) -> bool:
 
 
 @inline
+def above(gain: float) -> float:
+    """What another gain must exceed to be better. On a dead channel, none does."""
+    return gain * BETTER + 1e-200
+
+
+@inline
 def target(log: Log) -> float:
     """The gain that a state must exceed to be an improvement."""
-    return log.gains[log.size[0]] * BETTER
+    return above(log.gains[log.size[0]])
 
 
 @inline
@@ -68,6 +76,6 @@ def settle(log: Log, since: int, gain: float, bits: np.ndarray) -> None:
 
     A state on the way may have had a higher water-filled gain, which the algorithm never saw.
     """
-    while log.size[0] > since and log.gains[log.size[0]] > gain * BETTER:
+    while log.size[0] > since and log.gains[log.size[0]] > above(gain):
         log.size[0] -= 1
     record(log, gain, bits)

@@ -12,7 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .gains import Scratch, abs2, divide_right, factor, fill_beams, fill_gram, two_stream_gain
+from .gains import (
+    Scratch,
+    abs2,
+    combined,
+    divide_right,
+    factor,
+    fill_beams,
+    fill_gram,
+    two_stream_gain,
+)
 from .jit import inner
 from .tableau import TINY, Tableaux, efficiency, entry
 from .walker import Walker, ends
@@ -152,8 +161,8 @@ def score(w: Walker, moves: Moves, antenna: int, power: float, work: Scratch) ->
                 total += rows[b, k] * weights[k, d]
             work.vectors[b, d] = total
     fill_gram(work.gram, work.vectors, own - 1, streams)
-    rest = factor(work.gram, streams, 1.0)
+    rest = factor(work.gram, streams, 1.0)[1]
     divide_right(weights, count, work.gram, streams)
     _project(moves, moves.lines[source], count, streams)
     for s in range(len(gains)):
-        gains[s] = rest * (1 + projected[s])
+        gains[s] = combined(rest, projected[s])

@@ -111,11 +111,12 @@ def _least_determinant(gain: float, trace: float, power: float, n: int) -> tuple
     """ρ and d such that beating `gain` with tr M ≤ `trace` takes det(ρI + M) > d."""
     if n == 2:  # the closed form, solved for the determinant; void if one stream could win
         spare = gain - power * trace
-        return 0.0, ((math.sqrt(gain) + math.sqrt(spare)) / power) ** 2 if spare >= 1 else 0.0
-    # For any level ν, duality gives ln gain ≤ P/ν + ln det(I + νM/e). Take a winner's likely ν.
-    level = power / n / (1 - gain ** (-1 / n) + 1e-6)
+        root = (math.sqrt(1 + gain) + math.sqrt(1 + max(spare, 0.0))) / power
+        return 0.0, root * root if spare >= 0 else 0.0
+    # For any level ν, duality gives nats ≤ P/ν + ln det(I + νM/e). Take a winner's likely ν.
+    level = power / n / (1 - (1 + max(gain, 0.0)) ** (-1 / n) + 1e-6)
     ridge = math.e / level
-    return ridge, gain * math.exp(-power / level) * ridge**n
+    return ridge, (1 + gain) * math.exp(-power / level) * ridge**n
 
 
 @inner
@@ -128,7 +129,7 @@ def _whiten(s: Sieve, n: int, scale: float, ridge: float, least: float, work: Sc
             work.gram[i, j] = s.grams[-1, i, j] * scale
             s.whitening[i, j] = 1.0 if i == j else 0.0
     # The extra ridge must stay under 1/SNR, or the bound would not see that a channel has rank one.
-    determinant = factor(work.gram, n, ridge + 1e-11 * trace + 1e-30)
+    determinant = factor(work.gram, n, ridge + 1e-11 * trace + 1e-30)[0]
     divide_right(s.whitening, n, work.gram, n)
     weight = 0.0
     for i in range(n):
@@ -275,7 +276,7 @@ def _combine(
             continue
         add_row(grid, picks, s.rows[at], s.grams[depth], work.gram)
         if n > 2:
-            if factor(work.gram, n, ridge) < least * SLACK:
+            if factor(work.gram, n, ridge)[0] < least * SLACK:
                 continue
             add_row(grid, picks, s.rows[at], s.grams[depth], work.gram)
         filled += 1

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .ascent import Trial
-from .gains import Scratch, abs2, fixed_gain
+from .gains import Scratch, abs2, combined, fixed_gain
 from .heap import FREE
 from .jit import inline, inner
+from .log import NO_GAIN
 from .walker import Walker, dot
 
 
@@ -62,13 +63,16 @@ def _received(reach: Reach, index: int) -> float:
 @inline
 def _gain_bound(total: float, product: float, streams: int) -> float:
     """The lesser of Hadamard's bound and that of equal streams with the same received power."""
-    return min(product, (1 + total / streams) ** streams)
+    equal = 0.0
+    for _ in range(streams):
+        equal = combined(equal, total / streams)
+    return min(product, equal)
 
 
 @inner
 def table_bound(reach: Reach, streams: int) -> float:
     """A gain that none of the listed coders can beat."""
-    n_tx, total, product = len(reach.peaks), 0.0, 1.0
+    n_tx, total, product = len(reach.peaks), 0.0, 0.0
     for antenna in range(n_tx, len(reach.counts)):
         rows = reach.coders[antenna, : reach.counts[antenna]]
         for n in range(n_tx):
@@ -83,7 +87,7 @@ def table_bound(reach: Reach, streams: int) -> float:
         for i in range(len(rows)):
             most = max(most, _received(reach, i))
         total += most
-        product *= 1 + most
+        product = combined(product, most)
     return _gain_bound(total, product, streams)
 
 
@@ -95,7 +99,7 @@ def spectral_bound(reach: Reach, w: Walker, trial: Trial, node: np.ndarray, stre
         trial.changed[antenna] = False
     for position in range(len(node)):
         trial.changed[trial.owners[position]] |= node[position] == FREE
-    total, product = 0.0, 1.0
+    total, product = 0.0, 0.0
     for m in range(n_rx):
         for n in range(n_tx):
             if trial.changed[n] and trial.changed[n_tx + m]:
@@ -106,7 +110,7 @@ def spectral_bound(reach: Reach, w: Walker, trial: Trial, node: np.ndarray, stre
             else:
                 reach.peaks[n, 0] = math.sqrt(abs2(w.channel[m, n]))
         total += _received(reach, 0)
-        product *= 1 + _received(reach, 0)
+        product = combined(product, _received(reach, 0))
     return _gain_bound(total, product, streams)
 
 
@@ -133,12 +137,12 @@ def _best_pair(reach: Reach, beams: np.ndarray, streams: int) -> float:
                 u += entry * beams[n, 0]
                 v += entry * beams[n, 1]
             beamed[m, 0, i], beamed[m, 1, i] = u, v if streams == 2 else 0j
-    best = 0.0
+    best = NO_GAIN
     for i in range(reach.counts[n_tx]):
         a, b = beamed[0, 0, i], beamed[0, 1, i]
         for j in range(reach.counts[n_tx + 1]):
             c, d = beamed[1, 0, j], beamed[1, 1, j]
-            gain = 1 + abs2(a) + abs2(b) + abs2(c) + abs2(d) + abs2(a * d - b * c)
+            gain = abs2(a) + abs2(b) + abs2(c) + abs2(d) + abs2(a * d - b * c)
             if gain > best:
                 best, at[n_tx], at[n_tx + 1] = gain, i, j
     return best
@@ -148,7 +152,7 @@ def _best_pair(reach: Reach, beams: np.ndarray, streams: int) -> float:
 def enumerate_listed(reach: Reach, trial: Trial, streams: int, work: Scratch) -> float:
     """The best gain over all listed coders; at[1] gets its places."""
     n_rx, n_tx = trial.channel.shape
-    at, best, paired = reach.at[0], 0.0, n_rx == 2 and streams <= 2
+    at, best, paired = reach.at[0], NO_GAIN, n_rx == 2 and streams <= 2
     for antenna in range(n_tx + n_rx):
         at[antenna] = 0
     while True:

@@ -10,7 +10,7 @@ from .ascent import Trial, search_block, sweep
 from .gains import Scratch, capacity_gain, fixed_gain
 from .heap import FREE, Queue, highest, pop, prune, push
 from .jit import inner, kernel, now
-from .log import BETTER, Log, expired, settle
+from .log import MAX_SWEEPS, Log, above, expired, settle
 from .subtree import Reach, enumerate_listed, list_coders, spectral_bound, table_bound
 from .tableau import Tableaux
 from .walker import Walker, move_all, offer
@@ -40,7 +40,7 @@ class Tree(NamedTuple):
 def _accept(t: Tableaux, w: Walker, trial: Trial, tree: Tree, work: Scratch, log: Log) -> bool:
     """Make the walker's state the incumbent if it is better."""
     gain = fixed_gain(w.channel, trial.beams, tree.streams, work)
-    if gain <= tree.best[0] * BETTER:
+    if gain <= above(tree.best[0]):
         return False
     tree.best[0] = gain
     for position in range(len(tree.node)):
@@ -57,8 +57,9 @@ def _climb(
     """Fix each bit greedily, refine until no flip helps, and offer the state as the incumbent."""
     if not move_all(t, w, start, log):
         return False
-    while sweep(t, w, trial, 1, tree.streams, work, log):
-        pass
+    for _ in range(MAX_SWEEPS):
+        if not sweep(t, w, trial, 1, tree.streams, work, log):
+            break
     return _accept(t, w, trial, tree, work, log)
 
 
@@ -92,7 +93,7 @@ def _enumerate(
     """Search the node's subtree state by state. Returns whether the incumbent improved."""
     if len(reach.entries):
         list_coders(reach, trial, tree.node)
-        if enumerate_listed(reach, trial, tree.streams, work) <= tree.best[0] * BETTER:
+        if enumerate_listed(reach, trial, tree.streams, work) <= above(tree.best[0]):
             return False
         for antenna in range(len(tree.state)):
             index = reach.coders[antenna, reach.at[1, antenna]] - reach.offsets[antenna]
@@ -166,7 +167,7 @@ def branch_and_bound(
         free = 0
         for position in range(bits):
             free += node[position] == FREE
-        if bound <= tree.best[0] * BETTER:
+        if bound <= above(tree.best[0]):
             counts[_PRUNED] += 1
         elif free <= tree.leaf_bits:
             counts[_ENUMERATED] += 1
@@ -178,8 +179,8 @@ def branch_and_bound(
             for bit in range(2):
                 node[position] = bit
                 child = min(bound, _bound(t, w, trial, reach, tree, free - 1, log))
-                tree.pseudocosts[position, bit] += np.log2(bound / child)
-                if child > tree.best[0] * BETTER:
+                tree.pseudocosts[position, bit] += np.log1p((bound - child) / (1 + child))
+                if child > above(tree.best[0]):
                     push(queue, node, child, bits - free + 1)
                 else:
                     counts[_PRUNED] += 1
@@ -188,7 +189,7 @@ def branch_and_bound(
             improved |= _climb(t, w, trial, tree, tree.incumbent, work, log)
             polished = True
         if improved:
-            dropped = prune(queue, tree.best[0] * BETTER)
+            dropped = prune(queue, above(tree.best[0]))
             counts[_PRUNED] += dropped
             counts[_FROM_QUEUE] += dropped
 
