@@ -10,10 +10,12 @@ from collections.abc import Sequence
 from .. import AntennaWarning, __version__
 from . import check, serve, solve, studies
 from .arguments import Parser
+from .encoding import spell_out_symbols
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 2 for bad input, 130 for Ctrl-C."""
+    spell_out_symbols()
     parser = Parser(prog="pixelsim", description="Antenna coding for pixel-antenna MIMO links.")
     parser.add_argument("--version", action="version", version=f"pixelsim {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")

@@ -22,8 +22,10 @@ def register(commands: Any) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     report = read_antenna(arguments.path or arguments.antenna, arguments)
-    print(report)
-    if arguments.save:
-        if Path(arguments.save).exists():
-            raise ValueError(f"{arguments.save} exists; choose another name or remove it")
-        save_antenna(report.antenna, arguments.save)
+    try:
+        print(report, flush=True)
+    finally:  # a reader that has left, such as `head`, must not cost the file
+        if arguments.save:
+            if Path(arguments.save).exists():
+                raise ValueError(f"{arguments.save} exists; choose another name or remove it")
+            save_antenna(report.antenna, arguments.save)
