@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import signal
 import threading
 import time
-from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Executor
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor
+from contextlib import closing, contextmanager
+from importlib.util import find_spec
+from typing import Any
 
 import loky
 
 from ..solvers.run import ThisThread
 
-Pool = tuple[Executor, int]  # with the number of batches to keep in flight
+Pool = tuple[Executor, Callable[[], int]]  # with the number of batches to keep in flight
+
+_KEPT = "what was finished is kept, so run the study again"
+_CENSUS_SECONDS = 1.0
 
 
 def _serve(parent: int) -> None:
@@ -31,7 +37,7 @@ def _serve(parent: int) -> None:
 
 @contextmanager
 def this_thread() -> Iterator[Pool]:
-    yield ThisThread(), 1
+    yield ThisThread(), lambda: 1
 
 
 @contextmanager
@@ -39,13 +45,52 @@ def processes(workers: int) -> Iterator[Pool]:
     """Unlike the standard library's pool, loky's needs no `__main__` guard in a user's script."""
     pool = loky.ProcessPoolExecutor(workers, initializer=_serve, initargs=(os.getpid(),))
     try:
-        yield pool, 2 * workers
+        yield pool, lambda: 2 * workers
     except BrokenExecutor:
-        raise OSError(
-            "a worker process died; what was finished is kept, so run the study again"
-        ) from None
+        raise OSError(f"a worker process died; {_KEPT}") from None
     finally:
         pool.shutdown(kill_workers=True)
+
+
+@contextmanager
+def _without_dask_s_log() -> Iterator[None]:
+    """The client logs tracebacks of the failures that are raised here as one line."""
+    levels = {
+        log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))
+    }
+    for log in levels:
+        log.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for log, level in levels.items():
+            log.setLevel(level)
+
+
+def _window(client: Any) -> Callable[[], int]:
+    """Two batches for each thread that the cluster has now, since workers may join at any time."""
+    threads, due = 0, 0.0
+
+    def window() -> int:
+        nonlocal threads, due
+        if time.monotonic() >= due and client.status == "running":
+            threads, due = sum(client.nthreads().values()), time.monotonic() + _CENSUS_SECONDS
+        return 2 * max(threads, 2)
+
+    return window
+
+
+def _require_pixelsim(client: Any, address: str) -> None:
+    """Without it the scheduler cannot unpack a batch, and a worker ends when it gets one."""
+
+    def has_it() -> bool:  # a local function travels as code, so it runs without pixelsim
+        return find_spec("pixelsim") is not None
+
+    lacking = [f"the worker {name}" for name, found in client.run(has_it).items() if not found]
+    if lacking := lacking if client.run_on_scheduler(has_it) else [f"the scheduler {address}"]:
+        raise ValueError(
+            f"{lacking[0]} cannot import pixelsim; install it on the scheduler and on every worker"
+        )
 
 
 @contextmanager
@@ -55,9 +100,22 @@ def cluster(address: str) -> Iterator[Pool]:
         import distributed
     except ImportError:
         raise ValueError('a scheduler needs Dask: run pip install ".[dask]" in the clone') from None
-    try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ValueError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
-        yield client.get_executor(pure=False), 2 * max(sum(client.nthreads().values()), 2)
+    with _without_dask_s_log():
+        try:
+            client = distributed.Client(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise ValueError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        with closing(client):
+            try:
+                _require_pixelsim(client, address)
+                yield client.get_executor(pure=False), _window(client)
+            except distributed.KilledWorker:
+                problem = "one batch ended several Dask workers, which may lack memory or pixelsim"
+                raise OSError(f"{problem}; {_KEPT}") from None
+            except Exception as error:
+                if isinstance(error, CancelledError) or client.status != "running":
+                    raise OSError(f"lost the Dask scheduler at {address}; {_KEPT}") from None
+                if "deserializ" in str(error) or isinstance(error, ImportError):
+                    problem = f"the Dask cluster at {address} has another version of pixelsim"
+                    raise OSError(f"{problem} or of Dask; {_KEPT}") from None
+                raise

@@ -27,16 +27,19 @@ _WORTH_PROCESSES = 5.0  # seconds of work; processes take about two to start
 
 
 def _batches(results: Results, pool: executors.Pool, stop: threading.Event) -> Iterator[Batch]:
-    executor, window = pool
+    executor, count_window = pool
     pending, running = results.pending(), set[Future[Batch]]()
     units = seconds = 0.0
     while (len(pending) or running) and not stop.is_set():
+        window = count_window()
         while len(pending) and len(running) < window:
             size = min(units, _BATCH_SECONDS * units / max(seconds, 1e-9), len(pending) / window)
             taken, pending = pending[: max(1, int(size))], pending[max(1, int(size)) :]
             running.add(executor.submit(run_units, results.study, taken.tolist()))
         finished, running = wait(running, 0.1, FIRST_COMPLETED)
-        for batch in (future.result() for future in finished):
+        # Failures go last, so that the batches which came with them are kept.
+        for future in sorted(finished, key=lambda each: each.cancelled() or bool(each.exception())):
+            batch = future.result()
             units, seconds = units + len(batch.units), seconds + batch.seconds
             yield batch
 

@@ -4,7 +4,10 @@ import json
 import signal
 import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import wait
+from dataclasses import replace
 
 import psutil
 import pytest
@@ -69,45 +72,106 @@ def test_the_same_command_resumes_a_run_that_was_cut_off(how, unbroken, tmp_path
     assert sorted(path.name for path in tmp_path.iterdir()) == ["run.csv", "run.nc"]
 
 
-def test_a_dask_cluster_gives_the_same_results_and_a_killed_worker_loses_nothing(
-    unbroken, tmp_path
-):
-    def start(kind, *flags):
-        command = [sys.executable, "-m", f"distributed.cli.dask_{kind}", "--host", "127.0.0.1"]
-        shared = [
-            "--scheduler-file",
-            contact,
-            "--no-dashboard",
-            "--dashboard-address",
-            "127.0.0.1:0",
-        ]
-        started.append(
-            subprocess.Popen([*command, *shared, *flags], cwd=tmp_path, stderr=subprocess.DEVNULL)
-        )
+class Cluster:
+    """A scheduler and its workers on loopback."""
 
+    def __init__(self, folder):
+        self.folder, self.contact, self.started = folder, folder / "scheduler.json", []
+
+    def _start(self, kind, flags, pixelsim):
+        program = f"from distributed.cli.dask_{kind} import main; main()"
+        program = "import sys; sys.modules['pixelsim'] = None; " * (not pixelsim) + program
+        flags += " --host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
+        command = [sys.executable, "-c", program, *flags.split(), "--scheduler-file", self.contact]
+        self.started.append(subprocess.Popen(command, cwd=self.folder, stderr=subprocess.DEVNULL))
+        return self.started[-1]
+
+    def scheduler(self, pixelsim=True):
+        process = self._start("scheduler", "--port 0", pixelsim)
+        until(lambda: self.contact.exists() and self.contact.read_text().endswith("}"))
+        self.address = json.loads(self.contact.read_text())["address"]
+        return process
+
+    def worker(self, threads=1, pixelsim=True):
+        return self._start("worker", f"--no-nanny --nthreads {threads}", pixelsim)
+
+    def wait_for(self, workers):
+        with Client(self.address) as client:
+            client.wait_for_workers(workers, timeout=60)
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    yield (cluster := Cluster(tmp_path))
+    for process in cluster.started:
+        process.kill()
+        process.wait()
+
+
+def test_a_dask_cluster_gives_the_same_results_and_a_killed_worker_loses_nothing(unbroken, cluster):
     def kill_one(done, total):
-        if done > 30 and started[-1].poll() is None:
-            started[-1].kill()
+        if done > 30 and workers[1].poll() is None:
+            workers[1].kill()
 
-    contact, started = tmp_path / "scheduler.json", []
-    try:
-        start("scheduler", "--port", "0")
-        for _ in range(2):
-            start("worker", "--no-nanny", "--nthreads", "1")
-        until(lambda: contact.exists() and contact.read_text().endswith("}"))
-        address = json.loads(contact.read_text())["address"]
-        with Client(address) as client:
-            client.wait_for_workers(2, timeout=60)
-        assert_same_results(run_study(STUDY, scheduler=address, progress=kill_one), unbroken)
-        assert started[-1].wait(10) == -signal.SIGKILL
-        assert (
-            main([*FLAGS[:-1], "3", "--scheduler", address, "--out", str(tmp_path / "a.nc")]) == 0
-        )
-        assert load_study(tmp_path / "a.nc")["rate"].equals(unbroken["rate"][..., :3])
-    finally:
-        for process in started:
-            process.kill()
-            process.wait()
+    cluster.scheduler()
+    workers = cluster.worker(), cluster.worker()
+    cluster.wait_for(2)
+    assert_same_results(run_study(STUDY, scheduler=cluster.address, progress=kill_one), unbroken)
+    assert workers[1].wait(10) == -signal.SIGKILL
+
+
+def test_a_cluster_that_grows_gets_more_batches(cluster, monkeypatch):
+    """The first worker comes after the start, with more threads than a small window would fill."""
+    stop, most = threading.Event(), [0]
+
+    def watch(running, *arguments):
+        most[0] = max(most[0], len(running))
+        if len(cluster.started) == 1:
+            cluster.worker(threads=6)
+        if most[0] >= 12:
+            stop.set()
+        return wait(running, *arguments)
+
+    cluster.scheduler()
+    monkeypatch.setattr("pixelsim.studies.running.wait", watch)
+    run_study(replace(STUDY, realizations=2000), scheduler=cluster.address, stop=stop)
+    assert most == [12]
+
+
+def on_cluster(cluster, out):
+    command = [sys.executable, "-m", "pixelsim", *FLAGS, "--scheduler", cluster.address]
+    return subprocess.Popen([*command, "--out", out], stderr=subprocess.PIPE, text=True)
+
+
+def complaints(run):
+    lines = run.communicate(timeout=60)[1].splitlines()
+    assert run.returncode == 2
+    return [
+        line for line in lines if line.strip() and "link/s" not in line and "s/link" not in line
+    ]
+
+
+@pytest.mark.parametrize("lacking", ["scheduler", "worker"])
+def test_a_cluster_without_pixelsim_gets_one_line(lacking, cluster, tmp_path):
+    cluster.scheduler(pixelsim=lacking != "scheduler")
+    cluster.worker(pixelsim=lacking != "worker")
+    cluster.wait_for(1)
+    (line,) = complaints(on_cluster(cluster, tmp_path / "run.nc"))
+    assert f"the {lacking} tcp://127.0.0.1" in line
+    assert "cannot import pixelsim" in line
+
+
+def test_a_scheduler_that_dies_gets_one_line_and_the_work_is_kept(unbroken, cluster, tmp_path):
+    scheduler, out, journal = cluster.scheduler(), tmp_path / "run.nc", tmp_path / "run.nc.partial"
+    cluster.worker()
+    run, seen = on_cluster(cluster, out), []
+    until(lambda: journal.exists() and journal.stat().st_size > 20_000)
+    scheduler.kill()
+    lost = f"pixelsim: error: lost the Dask scheduler at {cluster.address}"
+    assert [line.partition(";")[0] for line in complaints(run)] == [lost]
+    resumed = run_study(STUDY, out, workers=1, progress=lambda done, total: seen.append(done))
+    assert 0 < seen[0] < STUDY.size
+    assert_same_results(resumed, unbroken)
 
 
 def test_paper_makes_three_figures_with_their_data(tmp_path):
