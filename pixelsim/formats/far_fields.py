@@ -70,6 +70,6 @@ def read_far_fields(files: Mapping[str, bytes]) -> list[Samples]:
     for table in (table for table, samples in joined.items() if samples is None):
         # A plot of the gain may lie beside an export, but half a field is a missing file.
         is_field = any(re.search(r"\(r?e(theta|phi|l3)", name) for name in table.quantities)
-        if not fields or (is_field and any(joined.values())):
+        if not fields or (is_field and any(suffix(each.name) not in _READERS for each in fields)):
             raise _incomplete(table)
     return fields

@@ -149,6 +149,12 @@ def test_a_table_s_components_and_units(kind):
     assert_same(export(TABLES[kind], "{}.csv") | gain_plot)
 
 
+def test_a_table_that_lacks_a_column_is_named():
+    files = export(TABLES["decibels"], "{}.csv") | {"2.csv": table({"mag(rETheta) [V]": 1})}
+    with pytest.raises(ps.FormatError, match=r"2\.csv: its columns \(mag\(retheta\)\)"):
+        ps.load_antenna(files)
+
+
 def split(template):
     return TOUCHSTONE | {
         template.format(*name.split(") ")[0].split("("), port): table({name: values})
