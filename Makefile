@@ -2,13 +2,17 @@ PYTHON ?= python3
 PORT ?= 5006
 BIN := .venv/bin
 
-.PHONY: serve test lint bench browser
+.PHONY: serve test test-lowest lint bench browser
 
 serve: .venv/app
 	$(BIN)/pixelsim serve --port $(PORT)
 
 test: .venv/dev browser
 	$(BIN)/pytest
+
+# The same tests on the oldest version of each library that pyproject.toml allows.
+test-lowest: .venv/lowest/ready browser
+	.venv/lowest/bin/pytest
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -39,4 +43,10 @@ $(BIN)/python:
 
 .venv/bench: pyproject.toml | .venv/dev
 	$(BIN)/pip install --quiet -e ".[bench]"
+	touch $@
+
+.venv/lowest/ready: pyproject.toml | $(BIN)/python
+	$(PYTHON) -m venv --clear $(@D)
+	$(PYTHON) tests/lowest.py > $(@D)/versions.txt
+	$(@D)/bin/pip install --quiet --constraint $(@D)/versions.txt -e ".[dev]"
 	touch $@
