@@ -1,0 +1,55 @@
+"""The first release's addresses open the same views."""
+
+from urllib.parse import parse_qsl, urlparse
+
+import pytest
+from playwright.sync_api import expect
+
+import pixelsim as ps
+
+from ..released.test_interface import INTERFACE
+
+EVERYTHING = dict(
+    parse_qsl(
+        "antenna=3x2_0.55_5800000000_-20.5_f1_s4.0.6_c2_p4&snr_db=7.5&switches=2&n_tx=3&n_rx=1"
+        "&solver=sebo&seed=4&yours=b01.b11.b00-b10&budget=2&solver_seed=5&effort=2&starts=3&block=2"
+        "&rounds=1&bound=paper&c1=0.4&c2=0.6&dives=2&leaf_bits=3&spacing=0.3&realized=true"
+        "&switch_type=pin&channel=clustered&clusters=2&spread_deg=20&xpr_db=5&k_factor_db=3"
+        "&rx_antenna=example&rx_switches=2&study_axis=n_tx&study_values=1,2&study_solvers=ao,sebo"
+        "&realizations=7&study_limit=0.5&role=open&tab=compare&theme=dark&page=2&gallery=picks"
+        "&target=1&step=1&first=sebo&second=yours&correlation=0.5&interval=3"
+    )
+)
+
+
+def test_every_parameter_applies_and_stays_in_the_address(visitor):
+    assert {*EVERYTHING, "lesson"} == set(INTERFACE["url"])
+    page = visitor.open(**EVERYTHING).page
+    visitor.expect_rate(5.7464)
+    expect(page.locator(".message[role=alert]")).to_have_count(0)
+    visitor.slider("SNR").press("ArrowRight")
+    visitor.until(lambda: "snr_db=7.5" not in page.url)
+    address = dict(parse_qsl(urlparse(page.url).query))
+    assert {name: address.get(name) for name in EVERYTHING} == EVERYTHING | {
+        "snr_db": address["snr_db"]
+    }
+
+
+@pytest.mark.parametrize(
+    ("query", "landmark"),
+    [
+        ({"tab": "overview"}, "Rate versus time"),
+        ({"tab": "cause"}, "Surface currents"),
+        ({"tab": "gallery"}, "A click loads into"),
+        ({"tab": "replay"}, "just flipped"),
+        ({"tab": "fading"}, "Steps between re-optimizations"),
+        ({"tab": "studies"}, "Drop a saved study"),
+        ({"tab": "antenna"}, "Save antenna"),
+        ({"tab": "lessons"}, "What one switch does"),
+        ({"tab": "share"}, "Copy as Python"),
+    ],
+)
+def test_every_tab_opens_on_the_default_setting(query, landmark, visitor):
+    page = visitor.open(**query).page
+    visitor.expect_rate(ps.solve(ps.Scenario().link(0), "exact").rate)
+    expect(page.get_by_text(landmark).first).to_be_visible()

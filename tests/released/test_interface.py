@@ -1,0 +1,63 @@
+"""What was released keeps working. The JSON files beside this one came from the first release."""
+
+import inspect
+import json
+import pkgutil
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from pixelsim.cli import main
+from pixelsim.studies import load_study, run_study, study_of
+
+from . import program
+
+HERE = Path(__file__).parent
+INTERFACE = json.loads((HERE / "interface.json").read_text(encoding="utf-8"))
+
+
+def test_a_program_and_its_commands_give_the_released_numbers():
+    now = program.numbers()
+    for name, values in json.loads((HERE / "numbers.json").read_text()).items():
+        assert now[name] == pytest.approx(values, rel=1e-7, abs=1e-9), name
+
+
+def test_every_name_takes_the_released_arguments():
+    """An argument is recorded as name=default, after * if it is a keyword only."""
+    for name, released in INTERFACE["names"].items():
+        thing = pkgutil.resolve_name(name)
+        if released is None:
+            continue
+        now = [each for each in inspect.signature(thing).parameters.values() if each.name != "self"]
+        by_name = {each.name: each for each in now}
+        for place, word in enumerate(released.split()):
+            key, _, default = word.lstrip("*").partition("=")
+            parameter = by_name.pop(key)
+            assert word[0] == "*" or now[place] is parameter, (name, key)
+            assert word[0] == "*" or parameter.kind == parameter.POSITIONAL_OR_KEYWORD, (name, key)
+            assert default in ("", "…", repr(parameter.default)), (name, key)
+        assert [key for key, new in by_name.items() if new.default is new.empty] == [], name
+
+
+@pytest.mark.parametrize("command", INTERFACE["flags"])
+def test_every_command_has_the_released_flags(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    offered = set(re.findall(r"--[\w-]+", capsys.readouterr().out))
+    assert set(INTERFACE["flags"][command].split()) <= offered
+
+
+@pytest.mark.parametrize("name", ["unfinished-1.nc", "journal-1.nc.partial"])
+def test_a_study_that_the_release_left_unfinished_goes_on(name, tmp_path):
+    stored, seen = HERE.parent / "stored", []
+    shutil.copy(stored / name, tmp_path)
+    begun = load_study(stored / "unfinished-1.nc")
+    out = tmp_path / name.removesuffix(".partial")
+    done = run_study(study_of(begun), out, progress=lambda done, total: seen.append(done))
+    assert 0 < seen[0] < seen[-1]
+    kept = begun["status"] == 1
+    assert done["seconds"].where(kept).equals(begun["seconds"])
+    assert done["rate"].values == pytest.approx(run_study(study_of(begun))["rate"].values)
+    assert load_study(out)["rate"].equals(done["rate"])
