@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -19,7 +19,7 @@ from .antennas import IMPORTED
 from .controls import sidebar
 from .headline import headline
 from .lessons import LESSONS
-from .parts import asset, box, button, notice, text, widget
+from .parts import asset, box, button, doubts, notice, text, widget
 from .state import TABS, State, label
 from .tabs.antenna import Antenna
 from .tabs.base import Tab
@@ -49,7 +49,7 @@ window.pixelsimAddress = setTimeout(() => history.replaceState(null, "", "?" + c
 class Page(pn.viewable.Viewer):
     """Lays out one visit and routes its frames to the open tab."""
 
-    def __init__(self, visit: Visit) -> None:
+    def __init__(self, visit: Visit, *hidden: Spacer) -> None:
         super().__init__()
         self._visit, self.tabs = visit, dict[str, Tab]()
         self._panes: dict[str, pn.Column] = {}
@@ -67,12 +67,13 @@ class Page(pn.viewable.Viewer):
         self._address.js_on_change("tags", CustomJS(code=_SET_ADDRESS))
         self._screen = Spacer(visible=False, name="screen")
         self._screen.on_change("tags", lambda attr, old, new: self._switch_theme())
-        main = box("main", self._top, menu, self._notes, self._body, self._address, self._screen)
+        hidden = (self._address, self._screen, *visit.transfer.models, *hidden)
+        main = box("main", self._top, menu, self._notes, self._body, *hidden)
         self._root = box("page", sidebar(state), main, styles=visit.theme.variables)
 
         visit.param.watch(self._draw, ["frame", "stale", "failed"])
         visit.param.watch(self._annotate, "message")
-        state.param.watch(self._annotate, "lesson")
+        state.param.watch(self._annotate, ["lesson", "antenna", "imported"])
         state.param.watch(self._leave_lesson, list(State.LINK))
         state.param.watch(self._open_tab, "tab")
         state.param.watch(self._switch_theme, "theme")
@@ -108,6 +109,8 @@ class Page(pn.viewable.Viewer):
 
     def _waiting(self) -> str:
         visit, state = self._visit, self._visit.state
+        if visit.awaiting:
+            return "Reading the uploaded antenna…"
         if not visit.stale:
             return ""
         if visit.failed:
@@ -115,7 +118,7 @@ class Page(pn.viewable.Viewer):
         return f"Solving with {label(state.solver)}, for up to {state.budget:g} s…"
 
     def _annotate(self, *events: Any) -> None:
-        markup = notice(self._visit.message)
+        markup = notice(self._visit.message) + doubts(self._visit.state.scenario().warnings)
         if number := self._visit.state.lesson:
             lesson = LESSONS[number - 1]
             markup += f'<p class="message lesson"><b>{lesson.title}.</b> {lesson.text}</p>'
@@ -156,21 +159,34 @@ def _follow_connection(document: Document, visit: Visit) -> None:
     document.on_session_destroyed(lambda context: visit.halt())
 
 
+def _await_upload(visit: Visit, switches: Mapping[str, str]) -> None:
+    """Show nothing until the browser has sent its upload again, or has said that it has none."""
+
+    def go_on(problem: str) -> None:
+        late = [problem, *url.give_up_import(visit.state), *url.apply(visit.state, switches)]
+        visit.param.update(awaiting=False, message="\n".join(filter(None, [visit.message, *late])))
+        visit.resume()
+
+    visit.awaiting, visit.uploads.on_restored = True, go_on
+
+
 def open_page(document: Any) -> None:
     """Fill a new session's document from its URL."""
     state = State()
     if serve.opening is not None:
         state.imported, state.antenna = serve.opening, IMPORTED
     arguments = pn.state.session_args.items()
-    complaints = url.apply(
-        state, {name: each[-1].decode(errors="replace") for name, each in arguments}
-    )
+    query = {name: each[-1].decode(errors="replace") for name, each in arguments}
+    awaited = query.get("antenna", "").strip() == IMPORTED
+    # How many switches there may be depends on the antenna.
+    later = {"switches": query.pop("switches")} if awaited and "switches" in query else {}
+    complaints = url.apply(state, query)
     visit = Visit(state, partial(_post, document))
     visit.message = "\n".join(complaints)
+    if awaited:
+        _await_upload(visit, later)
     visit.preview(_OPENING_SECONDS)
-    pn.extension(
-        "filedropper", global_css=["html { font-size: clamp(13px, min(1vw, 1.8vh), 22px); }"]
-    )
-    document.js_on_event(DocumentReady, CustomJS(code=asset("page.js")))
+    pn.extension(global_css=["html { font-size: clamp(13px, min(1vw, 1.8vh), 22px); }"])
+    document.js_on_event(DocumentReady, visit.transfer.script, CustomJS(code=asset("page.js")))
     _follow_connection(document, visit)
     Page(visit).servable(title="pixelsim: antenna coding")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from html import escape
 from typing import Any
@@ -12,7 +12,6 @@ import panel as pn
 import param
 from bokeh.models import Plot
 
-from pixelsim.formats.sources import MAX_BYTES
 from pixelsim.resources import ASSETS
 
 Key = tuple[str, str, str]  # a symbol, its color or a theme role, and its meaning
@@ -42,6 +41,17 @@ def notice(message: str) -> str:
     """Plain text as the markup of a warning."""
     lines = "<br>".join(map(escape, message.splitlines()))
     return f'<p class="message" role="alert">{lines}</p>' if message else ""
+
+
+def doubts(warnings: Sequence[str]) -> str:
+    """An antenna's warnings as one line that opens to all of them."""
+    if not warnings:
+        return ""
+    lines = "".join(f"<p>{escape(line)}.</p>" for line in warnings)
+    return (
+        '<details class="message doubt"><summary><b class="warn">Warning: this antenna\'s data '
+        f"may be wrong.</b> <span>{escape(warnings[0])}</span></summary>{lines}</details>"
+    )
 
 
 def widget(kind: Any, parameter: param.Parameter | None = None, **options: Any) -> Any:
@@ -74,28 +84,6 @@ def download(label: str, filename: str, content: Callable[[], bytes]) -> pn.widg
         "callback": lambda: io.BytesIO(content()),
     }
     return widget(pn.widgets.FileDownload, **options)
-
-
-def dropper(receive: Callable[[dict[str, bytes]], None], prompt: str, multiple: bool) -> Any:
-    """A place to drop files. `receive` gets all that it holds, in the order of arrival."""
-    limit = f"{MAX_BYTES // 10**6}MB"
-    made = widget(
-        pn.widgets.FileDropper,
-        multiple=multiple,
-        max_file_size=limit,
-        max_total_file_size=limit,
-        previews=[],
-        chunk_size=2_000_000,
-        styles={"--prompt": f'"{prompt}"', "padding-bottom": "1rem"},
-    )
-
-    def changed(event: Any) -> None:
-        if made.value:
-            with pn.io.hold():  # Panel decodes text files; the readers take bytes
-                receive({k: v.encode() if isinstance(v, str) else v for k, v in made.value.items()})
-
-    made.param.watch(changed, "value")
-    return made
 
 
 def fold(label: str, build: Callable[[], Iterable[Any]]) -> pn.Column:

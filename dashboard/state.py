@@ -149,14 +149,16 @@ class State(param.Parameterized):
         self.switches = min(self.switches, self.most_switches)
         self.param.switches.bounds = 0, max(self.most_switches, 1)  # a slider needs two ends
 
-    def load(self, report: Report) -> None:
-        """Use an imported antenna. A plain board goes into the URL, so that it can be shared."""
+    def load(self, report: Report, select: bool = True) -> None:
+        """Take an imported antenna. A plain board goes into the URL, so that it can be shared."""
         antenna = report.antenna
         ideal = (antenna.on_impedance, antenna.off_impedance) == (0, math.inf)
         if report.sphere is not None and antenna.board and antenna.n_angles == 72 and ideal:
-            self.antenna = antennas.board_word(antenna.board)
+            self.antenna = antennas.board_word(antenna.board) if select else self.antenna
         else:
-            self.param.update(imported=report, antenna=antennas.IMPORTED)
+            self.param.update(
+                imported=report, antenna=antennas.IMPORTED if select else self.antenna
+            )
 
     def scenario(self) -> ps.Scenario:
         """The link's setting."""

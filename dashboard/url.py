@@ -71,9 +71,12 @@ def apply(state: State, query: Mapping[str, str]) -> list[str]:
     if state.solver == YOURS and not state.yours:
         state.solver = State.solver
         complaints.append("Ignored solver=yours in the address: it needs coders in yours=.")
-    if state.antenna == IMPORTED and state.imported is None:
-        state.antenna = State.antenna
-        complaints.append(
-            "This link was made on an imported antenna: drop its files on the Antenna tab."
-        )
     return complaints
+
+
+def give_up_import(state: State) -> list[str]:
+    """Fall back on the default antenna if the address names an import that is not here."""
+    if state.antenna != IMPORTED or state.imported is not None:
+        return []
+    state.antenna = State.antenna
+    return ["This link was made on an imported antenna: drop its files on the Antenna tab."]

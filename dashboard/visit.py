@@ -14,6 +14,8 @@ from .background import Post, Worker
 from .solving import Frame, Request, frames
 from .state import State
 from .theme import Theme
+from .transfer import Transfer
+from .uploads import Uploads
 
 _DIM_SECONDS = 0.08  # a quicker answer would only make the page flicker
 
@@ -25,6 +27,7 @@ class Visit(param.Parameterized):
     stale = param.Boolean(False, doc="Whether the controls have moved on from the frame.")
     failed = param.Boolean(False, doc="Whether solving for the controls ended in an error.")
     message = param.String("", doc="What went wrong last, as plain text.")
+    awaiting = param.Boolean(False, doc="Whether the antenna has yet to come from the browser.")
 
     def __init__(self, state: State, post: Post) -> None:
         super().__init__()
@@ -33,6 +36,8 @@ class Visit(param.Parameterized):
         self._dimmer: threading.Timer | None = None
         self._request: Request | None = None
         self.solver = self.worker(on_error=lambda: self.param.update(failed=True))
+        self.transfer = Transfer(self.fail)
+        self.uploads = Uploads(state, self.worker, self.transfer)
         # Last of all watchers, so that the others do not run against a solver's clock.
         state.param.watch(self._solve, list(State.SOLVING), precedence=9)
 
@@ -83,6 +88,8 @@ class Visit(param.Parameterized):
             worker.cancel()
 
     def _solve(self, *events: Any) -> None:
+        if self.awaiting:
+            return
         if events:
             self.param.update(message="", failed=False)
         self._request = Request.of(self.state)

@@ -23,9 +23,10 @@ from pixelsim.studies.study import AXES, AXIS_LABELS, parse_values
 from pixelsim.studies.work import PENDING
 
 from ..controls import number_box
-from ..parts import box, button, download, dropper, grid, text, widget
+from ..parts import box, button, doubts, download, grid, text, widget
 from ..solving import Frame, is_ready
 from ..state import label
+from ..transfer import Drop
 from ..views.study import StudyPlots, Tables, tabulate
 from ..visit import Visit
 from .base import Tab
@@ -84,7 +85,7 @@ class Studies(Tab):
         )
         self._schemes.param.watch(self._choose_schemes, "value")
         self._start = button("Run", self._toggle, color="primary", width=90)
-        self._bar, self._status = text(), text()
+        self._bar, self._status, self._doubts = text(), text(), text()
         self._axis = widget(widgets.Select, label="Along", width=210, visible=False)
         self._point = widget(widgets.Select, label="Details at", width=250)
         for menu in (self._axis, self._point):
@@ -93,7 +94,10 @@ class Studies(Tab):
             download("Download NetCDF", "study.nc", lambda: netcdf_bytes(self._shown)),
             download("Download CSV", "study.csv", lambda: to_csv(self._shown).encode()),
         ]
-        self._dropper = dropper(self._open, "Drop a saved study (.nc) here", multiple=False)
+        visit.transfer.receivers["study"] = self._open
+        self._dropper = visit.transfer.zone(
+            "study", "Drop a saved study (.nc) here", multiple=False
+        )
         self._plot_area = grid(
             "means spread / means cost / shares shares",
             "1.3fr 1fr",
@@ -103,6 +107,7 @@ class Studies(Tab):
         )
         self._outcome = box(
             "stack",
+            self._doubts,
             box("bar", self._axis, self._point, *self._files, self._status),
             self._plot_area,
             visible=False,
@@ -177,10 +182,13 @@ class Studies(Tab):
     def _finish(self) -> None:
         self._start.label = "Run"
 
-    def _open(self, files: dict[str, bytes]) -> None:
+    def _open(self, drop: Drop) -> None:
+        if len(drop.files) != 1:
+            self.visit.fail("Drop one saved study at a time.")
+            return
         self.visit.message = ""
         self._finish()
-        self._runner.submit(partial(_open, *files.popitem()), self._receive)
+        self._runner.submit(partial(_open, *drop.files.popitem()), self._receive)
 
     def _report(self) -> None:
         if self._dataset is None:
@@ -208,7 +216,10 @@ class Studies(Tab):
         with pn.io.hold():
             if fresh:
                 study = study_of(dataset)
-                sweep = study.sweep
+                sweep, warnings = study.sweep, study.scenario.warnings
+                # Those of the sidebar's antenna are above the tab already.
+                own = doubts(warnings) * (warnings != self.state.scenario().warnings)
+                self._doubts.param.update(object=own, visible=bool(own))
                 points = [{axis: getattr(point, axis) for axis in sweep} for point in study.points]
                 names = [
                     ", ".join(f"{axis} = {value:g}" for axis, value in p.items()) or "the one point"

@@ -18,6 +18,11 @@ MAX_FILES = 5000
 PATTERN_SUFFIXES = (".ffd", ".ffs", ".ffe", ".txt", ".csv", ".tsv")
 INDEX_SUFFIXES = (".json", ".xml", ".txt")
 WHOLE_SUFFIXES = (".mat", ".npz", ".toml")
+_TOUCHSTONE = r"\.([syzhg]\d+p|ts)"
+# Every name that an import could use, for a browser to leave out the rest of a folder.
+WANTED = "({}|\\{})$".format(
+    _TOUCHSTONE, "|\\".join((*PATTERN_SUFFIXES, *INDEX_SUFFIXES, *WHOLE_SUFFIXES, ".zip"))
+)
 
 PathLike = str | os.PathLike[str]
 
@@ -27,7 +32,7 @@ def suffix(name: str) -> str:
 
 
 def is_touchstone(name: str) -> bool:
-    return re.fullmatch(r"\.([syzhg]\d+p|ts)", suffix(name)) is not None
+    return re.fullmatch(_TOUCHSTONE, suffix(name)) is not None
 
 
 def _is_wanted(name: str) -> bool:

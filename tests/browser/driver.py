@@ -30,11 +30,15 @@ class Server:
         return self._log.read_text()
 
 
-@contextmanager
-def serve(command=(*PANEL, "dashboard"), cwd=ROOT, path="dashboard", **environment):
+def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serve(command=(*PANEL, "dashboard"), cwd=ROOT, path="dashboard", port=None, **environment):
+    port = port or free_port()
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder) / "server.log"
         with log.open("w") as output:
@@ -154,6 +158,16 @@ class Visitor:
     def drop(self, files):
         payload = [{"name": name, "mimeType": "", "buffer": data} for name, data in files.items()]
         self.page.locator("input[type=file]:visible").set_input_files(payload)
+
+    def drag(self, *paths):
+        """Drop files or folders from the desktop, as the browser gets them from the system."""
+        zone = self.page.locator(".drop:visible")
+        zone.scroll_into_view_if_needed()
+        box, session = zone.bounding_box(), self.context.new_cdp_session(self.page)
+        data = {"items": [], "files": list(map(str, paths)), "dragOperationsMask": 1}
+        for kind in ("dragEnter", "dragOver", "drop"):
+            place = {"x": box["x"] + 30, "y": box["y"] + 20}
+            session.send("Input.dispatchDragEvent", {"type": kind, "data": data, **place})
 
     def type(self, label, text):
         self.page.get_by_label(label, exact=True).fill(text)

@@ -139,6 +139,7 @@ def test_the_url_and_the_script_carry_the_antenna(word, tmp_path, monkeypatch):
     assert word.split("_")[0] in export.to_csv(visit.frame) or word == "example"
     copy = State()
     complaints = url.apply(copy, dict(parse_qsl(url.encode(visit.state))))
+    complaints += url.give_up_import(copy)
     assert (copy.antenna, len(complaints)) == (("5x5", 1) if word == "imported" else (word, 0))
 
 

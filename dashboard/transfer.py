@@ -1,0 +1,87 @@
+"""Files from the browser, a whole drop at a time; transfer.js is the other end.
+
+Panel's FileDropper hands over files one by one and ignores a name that it has seen, so it cannot
+tell where one upload ends and the next begins.
+"""
+
+from __future__ import annotations
+
+import base64
+import json
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from html import escape
+from typing import Any
+
+import panel as pn
+from bokeh.models import CustomJS, Spacer
+
+from pixelsim.formats.sources import MAX_BYTES, MAX_FILES, WANTED, check_size
+
+from .parts import asset, text
+
+
+@dataclass
+class Drop:
+    """The files of one drop by relative name.
+
+    Attributes:
+        ids: What the browser keeps them under.
+        options: How they were read before a reload; None for a new drop.
+    """
+
+    files: dict[str, bytes] = field(default_factory=dict)
+    ids: Sequence[str] = ()
+    options: Mapping[str, Any] | None = None
+
+
+class Transfer:
+    """Routes drops to their targets. `models` must be in the page, and `script` run on it."""
+
+    def __init__(self, fail: Callable[[str], None]) -> None:
+        self.receivers: dict[str, Callable[[Drop], None]] = {}
+        self._fail, self._target, self._size = fail, "", 0
+        self._parts: dict[str, list[bytes]] | None = None
+        self.models = Spacer(visible=False, name="transfer"), Spacer(visible=False, name="kept")
+        self.models[0].on_change("tags", lambda attr, old, new: self._hear(*new[1:]))
+        limits = {"bytes": MAX_BYTES, "files": MAX_FILES, "wanted": WANTED}
+        self.script = CustomJS(args={"limits": limits}, code=asset("transfer.js"))
+
+    def zone(self, target: str, prompt: str, multiple: bool) -> pn.pane.HTML:
+        """A place to drop or choose files for one of `receivers`."""
+        handler = f"pixelsimDrop(event, '{target}')"
+        return text(
+            f'<label class="drop">{escape(prompt)}, or click to browse<input type="file" '
+            f'{"multiple" * multiple} title="" onchange="{handler}" ondrop="{handler}"></label>'
+        )
+
+    def keep(self, ids: Sequence[str], options: Mapping[str, Any]) -> None:
+        """Have the browser send these drops again after a reload."""
+        self.models[1].tags = [json.dumps({"ids": list(ids), "options": options})]
+
+    def _hear(self, kind: str, *content: Any) -> None:
+        try:
+            if kind == "failed":
+                raise ValueError(f"The browser could not read the files ({content[0]}).")
+            if kind == "begin":
+                self._target, self._size, self._parts = content[0], 0, {}
+                check_size("The upload", *content[1:])
+            elif self._parts is not None:
+                self._add(self._parts, kind, *content)
+        except ValueError as error:
+            self._parts = None
+            self._fail(str(error))
+
+    def _add(self, parts: dict[str, list[bytes]], kind: str, *content: Any) -> None:
+        if kind == "file":
+            parts.pop(content[0], None)
+            parts[content[0]] = []
+        elif kind == "part":
+            parts[next(reversed(parts))].append(part := base64.b64decode(content[0]))
+            self._size += len(part)
+        else:
+            self._parts = None
+            with pn.io.hold():
+                files = {name: b"".join(each) for name, each in parts.items()}
+                self.receivers[self._target](Drop(files, *content))
+        check_size("The upload", self._size, len(parts))

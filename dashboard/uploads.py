@@ -1,0 +1,155 @@
+"""A visitor's uploaded antenna: its files, how to read them, and its return after a reload."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import param
+
+from pixelsim.checks import MAX_ANGLES
+from pixelsim.formats.loading import read_antenna
+from pixelsim.formats.options import Options
+from pixelsim.formats.report import Report
+from pixelsim.formats.sources import gather
+from pixelsim.formats.upload import Upload
+from pixelsim.resources import EXAMPLE
+
+from .antennas import IMPORTED
+from .background import Worker
+from .state import State
+from .transfer import Drop, Transfer
+
+OPTIONS = ("feed_port", "frequency_ghz", "tilt_deg", "n_angles", "load_ohms", "variables")
+_ABOUT_THE_FILES = {"load_ohms": "", "variables": ""}  # they say nothing of the next upload
+
+
+@dataclass(frozen=True)
+class _Held:
+    """The files so far with their drops' ids and options, and how their reading ended."""
+
+    upload: Upload
+    ids: tuple[str, ...]
+    options: Mapping[str, Any]
+    outcome: Report | str = ""
+
+
+def _attempt(held: _Held) -> _Held:
+    given = {name: value for name, value in held.options.items() if value not in (None, "")}
+    if "frequency_ghz" in given:
+        given["frequency_hz"] = given.pop("frequency_ghz") * 1e9
+    try:
+        report = read_antenna(held.upload.files, Options(**given))
+    except ValueError as error:
+        upload = replace(held.upload, blamed=getattr(error, "name", ""))
+        return replace(held, upload=upload, outcome=str(error))
+    return replace(held, upload=Upload(held.upload.files, complete=True), outcome=report)
+
+
+def _read(held: _Held, drop: Drop | None, stop: threading.Event) -> Iterator[_Held]:
+    if drop is None:
+        yield _attempt(held)
+        return
+    try:
+        files = gather(drop.files)
+        joins = held.upload.is_continued_by(files)
+    except ValueError as error:
+        yield replace(held, outcome=str(error))
+        return
+    options = {**held.options, **_ABOUT_THE_FILES} if held.upload.complete else held.options
+    readings = [_Held(Upload(files), tuple(drop.ids), options)]
+    if held.upload.complete:  # the last upload's frequency or tilt may be none that this one has
+        unset = {"frequency_ghz": None, "tilt_deg": None}
+        relaxed = [{**options, name: None} for name in unset] + [{**options, **unset}]
+        readings += [replace(readings[0], options=each) for each in relaxed if each != options]
+    if joins:  # but a drop that is an antenna by itself is not spoiled by leftovers
+        together = replace(held.upload, files={**held.upload.files, **files})
+        readings.insert(0, _Held(together, (*held.ids, *drop.ids), held.options))
+    failures = []
+    for reading in map(_attempt, readings):
+        if isinstance(reading.outcome, Report):
+            yield reading
+            return
+        failures.append(reading)
+    yield failures[0]
+
+
+class Uploads(param.Parameterized):
+    """An upload lives in its visitor's session and browser, and never on the server's disk."""
+
+    feed_port = param.String("")
+    frequency_ghz = param.Number(None, bounds=(0, None), allow_None=True)
+    tilt_deg = param.Number(None, bounds=(-180, 180), allow_None=True)
+    n_angles = param.Integer(None, bounds=(1, MAX_ANGLES), allow_None=True)
+    load_ohms = param.String("")
+    variables = param.String("")
+
+    reading = param.Boolean(False)
+    problem = param.String("", doc="Why the files so far make no antenna.")
+    names = param.List([], doc="The files so far.")
+
+    def __init__(self, state: State, new_worker: Callable[..., Worker], transfer: Transfer) -> None:
+        super().__init__()
+        self._state, self._transfer = state, transfer
+        self._held, self._drops, self._syncing = _Held(Upload(), (), {}), list[Drop](), False
+        self._worker = new_worker(lambda: self._load(replace(self._held, outcome="")))
+        self.on_restored: Callable[[str], None] | None = None
+        transfer.receivers["antenna"] = self._receive
+        self.param.watch(self._read_again, list(OPTIONS))
+
+    def _receive(self, drop: Drop) -> None:
+        if drop.options is not None:  # what the browser had kept
+            opens_on_another = self._state.imported is not None and self.on_restored is None
+            if not drop.ids or opens_on_another:
+                self._transfer.keep((), {})
+                self._restored("")
+                return
+            self._set_options(drop.options)
+            drop.files = (gather(EXAMPLE) if "example" in drop.ids else {}) | drop.files
+        self._drops.append(drop)
+        if len(self._drops) == 1:
+            self._start()
+
+    def _set_options(self, options: Mapping[str, Any]) -> None:
+        self._syncing = True
+        for name in options.keys() & OPTIONS:
+            with suppress(ValueError):  # from a browser's storage, which may be of any age
+                setattr(self, name, options[name])
+        self._syncing = False
+
+    def _read_again(self, *events: Any) -> None:
+        if self._syncing:
+            return
+        if self._state.antenna == "example" and not (self._drops or self.problem):
+            self._held = _Held(Upload(gather(EXAMPLE), complete=True), ("example",), {})
+        if self._drops or self._held.upload.files:
+            self._start()
+
+    def _start(self) -> None:
+        """Drops are read in turn, since where one belongs depends on how the last one ended."""
+        held = replace(self._held, options={name: getattr(self, name) for name in OPTIONS})
+        self.reading = True
+        self._worker.submit(partial(_read, held, next(iter(self._drops), None)), self._load)
+
+    def _load(self, held: _Held) -> None:
+        restoring = bool(self._drops) and self._drops.pop(0).options is not None
+        self._held, outcome = held, held.outcome
+        self._set_options(held.options)
+        problem = outcome if isinstance(outcome, str) else ""
+        self.param.update(reading=False, problem=problem, names=list(held.upload.files))
+        if isinstance(outcome, Report):
+            self._transfer.keep(held.ids, held.options)
+            self._state.load(outcome, select=not restoring or self._state.antenna == IMPORTED)
+        if restoring:
+            self._restored(problem)
+        if self._drops:
+            self._start()
+
+    def _restored(self, problem: str) -> None:
+        if (notify := self.on_restored) is not None:
+            self.on_restored = None
+            notify(problem)
