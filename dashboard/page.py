@@ -11,11 +11,13 @@ import panel as pn
 from bokeh.document import Document
 from bokeh.events import DocumentReady
 from bokeh.models import CustomJS, Spacer
+from panel.io.resources import get_dist_path
 
 from pixelsim.cli import serve
 
 from . import url
 from .antennas import IMPORTED
+from .connection import follow_connection
 from .controls import sidebar
 from .headline import headline
 from .lessons import LESSONS
@@ -37,7 +39,6 @@ from .visit import Visit
 _KINDS = (Overview, Cause, Gallery, Replay, Compare, Fading, Studies, Antenna, Lessons, Share)
 _TABS: dict[str, type[Tab]] = dict(zip(TABS, _KINDS, strict=True))
 _OPENING_SECONDS = 0.15  # how long a new page waits for results, to open with them drawn
-_WATCH_MS = 1000
 
 # Panel's own URL sync adds a history entry for each move of a slider.
 _SET_ADDRESS = """
@@ -146,19 +147,6 @@ def _post(document: Document, callback: Callable[[], None]) -> None:
         document.add_next_tick_callback(partial(callback))
 
 
-def _follow_connection(document: Document, visit: Visit) -> None:
-    """Solve only while a browser is there. Bokeh keeps a session for a while after it has left."""
-    context = document.session_context
-
-    def check() -> None:
-        if context.session is not None and context.session.connection_count == 0:
-            visit.halt()
-
-    document.add_periodic_callback(check, _WATCH_MS)
-    document.on_event(DocumentReady, lambda event: visit.resume())
-    document.on_session_destroyed(lambda context: visit.halt())
-
-
 def _await_upload(visit: Visit, switches: Mapping[str, str]) -> None:
     """Show nothing until the browser has sent its upload again, or has said that it has none."""
 
@@ -172,6 +160,9 @@ def _await_upload(visit: Visit, switches: Mapping[str, str]) -> None:
 
 def open_page(document: Any) -> None:
     """Fill a new session's document from its URL."""
+    # Panel sets this only in the process that served the HTML. With several processes the socket
+    # may reach another, whose style sheets would then come from the internet.
+    document.template_variables["dist_url"] = get_dist_path()
     state = State()
     if serve.opening is not None:
         state.imported, state.antenna = serve.opening, IMPORTED
@@ -188,5 +179,4 @@ def open_page(document: Any) -> None:
     visit.preview(_OPENING_SECONDS)
     pn.extension(global_css=["html { font-size: clamp(13px, min(1vw, 1.8vh), 22px); }"])
     document.js_on_event(DocumentReady, visit.transfer.script, CustomJS(code=asset("page.js")))
-    _follow_connection(document, visit)
-    Page(visit).servable(title="pixelsim: antenna coding")
+    Page(visit, follow_connection(document, visit)).servable(title="pixelsim: antenna coding")

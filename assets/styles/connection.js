@@ -1,0 +1,58 @@
+// Without the server, controls would move and the numbers would not. So the page dims, says so,
+// and reloads once the server answers: the address holds the whole view.
+const SILENCE_MS = 2200; // the server beats three times in this long
+const RETRY_MS = 1000;
+const doc = Bokeh.documents[0];
+const page = document.querySelector(".page");
+
+const banner = document.createElement("p");
+banner.id = "connection-lost";
+banner.role = "alert";
+banner.textContent =
+  "Connection to the server lost: these results may be out of date. Reconnecting…";
+banner.style.cssText = `position: fixed; z-index: 1000; inset: 1rem 0 auto; margin: auto;
+  width: fit-content; max-width: 85%; padding: 0.8rem 1.3rem; border-radius: 0.5rem;
+  background: #a33f00; color: white; font: 600 1.25rem system-ui, sans-serif;`;
+
+let [closed, beats, timer, retrying] = [false, 0, null, false];
+const pause = (ms) => new Promise((resume) => setTimeout(resume, ms));
+
+function show(lost) {
+  if (lost == banner.isConnected) return;
+  lost ? document.body.append(banner) : banner.remove();
+  page.inert = lost;
+  page.style.opacity = lost ? 0.3 : "";
+  if (lost && !retrying) retry();
+}
+
+async function serverAnswers() {
+  // Any file will do. Asking for the page itself would start a session each time.
+  const file = document.querySelector('script[src*="bokeh"]').src;
+  const options = { method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(2000) };
+  return fetch(file, options).then((reply) => reply.ok, () => false);
+}
+
+async function retry() {
+  retrying = true;
+  while (banner.isConnected) {
+    await pause(RETRY_MS);
+    if (!(await serverAnswers())) continue;
+    // A server that was only busy beats again, and the session is worth keeping.
+    const before = beats;
+    if (!closed) await pause(SILENCE_MS);
+    if (banner.isConnected && beats == before && (await serverAnswers())) return location.reload();
+  }
+  retrying = false;
+}
+
+function beat() {
+  beats += 1;
+  clearTimeout(timer);
+  show(closed);
+  // In two steps, so that beats which queued up behind a long paint count first.
+  timer = setTimeout(() => (timer = setTimeout(show, 150, true)), SILENCE_MS);
+}
+
+doc.get_model_by_name("heartbeat").properties.tags.change.connect(beat);
+doc.on_event("connection_lost", () => show((closed = true)));
+beat();

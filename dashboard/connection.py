@@ -1,0 +1,33 @@
+"""Both ends of a session's connection notice when the other is gone."""
+
+from __future__ import annotations
+
+from bokeh.document import Document
+from bokeh.events import DocumentReady
+from bokeh.models import CustomJS, Spacer
+
+from .parts import asset
+from .visit import Visit
+
+_BEAT_MS = 700
+
+
+def follow_connection(document: Document, visit: Visit) -> Spacer:
+    """Solve only while a browser is there, and let it see that the server is.
+
+    Bokeh keeps a session for a while after its browser has left, and a socket that dies in a
+    laptop's sleep never closes. Returns the heartbeat, which must be in the page.
+    """
+    context, heartbeat = document.session_context, Spacer(visible=False, name="heartbeat", tags=[0])
+
+    def check() -> None:
+        if context.session is not None and context.session.connection_count == 0:
+            visit.halt()
+        else:
+            heartbeat.tags = [heartbeat.tags[0] + 1]
+
+    document.add_periodic_callback(check, _BEAT_MS)
+    document.on_event(DocumentReady, lambda event: visit.resume())
+    document.on_session_destroyed(lambda context: visit.halt())
+    document.js_on_event(DocumentReady, CustomJS(code=asset("connection.js")))
+    return heartbeat
