@@ -11,7 +11,6 @@ from typing import Any
 
 import param
 
-from pixelsim.checks import MAX_ANGLES
 from pixelsim.formats.loading import read_antenna
 from pixelsim.formats.options import Options
 from pixelsim.formats.report import Report
@@ -34,16 +33,23 @@ class _Held:
 
     upload: Upload
     ids: tuple[str, ...]
-    options: Mapping[str, Any]
+    options: Mapping[str, str]
     outcome: Report | str = ""
 
 
+def _parse(texts: Mapping[str, str]) -> Options:
+    given: dict[str, Any] = {name: text.strip() for name, text in texts.items() if text.strip()}
+    for name, kind in (("frequency_ghz", float), ("tilt_deg", float), ("n_angles", int)):
+        with suppress(KeyError, ValueError):  # `Options` names what is no number
+            given[name] = kind(given[name].replace(",", "."))
+    if (ghz := given.pop("frequency_ghz", None)) is not None:
+        given["frequency_hz"] = ghz * 1e9 if isinstance(ghz, float) else ghz
+    return Options(**given)
+
+
 def _attempt(held: _Held) -> _Held:
-    given = {name: value for name, value in held.options.items() if value not in (None, "")}
-    if "frequency_ghz" in given:
-        given["frequency_hz"] = given.pop("frequency_ghz") * 1e9
     try:
-        report = read_antenna(held.upload.files, Options(**given))
+        report = read_antenna(held.upload.files, _parse(held.options))
     except ValueError as error:
         upload = replace(held.upload, blamed=getattr(error, "name", ""))
         return replace(held, upload=upload, outcome=str(error))
@@ -63,8 +69,8 @@ def _read(held: _Held, drop: Drop | None, stop: threading.Event) -> Iterator[_He
     options = {**held.options, **_ABOUT_THE_FILES} if held.upload.complete else held.options
     readings = [_Held(Upload(files), tuple(drop.ids), options)]
     if held.upload.complete:  # the last upload's frequency or tilt may be none that this one has
-        unset = {"frequency_ghz": None, "tilt_deg": None}
-        relaxed = [{**options, name: None} for name in unset] + [{**options, **unset}]
+        unset = {"frequency_ghz": "", "tilt_deg": ""}
+        relaxed = [{**options, name: ""} for name in unset] + [{**options, **unset}]
         readings += [replace(readings[0], options=each) for each in relaxed if each != options]
     if joins:  # but a drop that is an antenna by itself is not spoiled by leftovers
         together = replace(held.upload, files={**held.upload.files, **files})
@@ -81,10 +87,11 @@ def _read(held: _Held, drop: Drop | None, stop: threading.Event) -> Iterator[_He
 class Uploads(param.Parameterized):
     """An upload lives in its visitor's session and browser, and never on the server's disk."""
 
+    # As typed. Panel's number boxes show NaN once they are emptied from here.
     feed_port = param.String("")
-    frequency_ghz = param.Number(None, bounds=(0, None), allow_None=True)
-    tilt_deg = param.Number(None, bounds=(-180, 180), allow_None=True)
-    n_angles = param.Integer(None, bounds=(1, MAX_ANGLES), allow_None=True)
+    frequency_ghz = param.String("")
+    tilt_deg = param.String("")
+    n_angles = param.String("")
     load_ohms = param.String("")
     variables = param.String("")
 

@@ -27,9 +27,11 @@ function show(lost) {
 
 async function serverAnswers() {
   // Any file will do. Asking for the page itself would start a session each time.
-  const file = document.querySelector('script[src*="bokeh"]').src;
+  const file = document.querySelector('script[src*="bokeh"]').src.split("?")[0];
   const options = { method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(2000) };
-  return fetch(file, options).then((reply) => reply.ok, () => false);
+  // A browser keeps six connections, which may all be dead; a reload would hang on one of them.
+  const ask = (_, turn) => fetch(`${file}?${turn}`, options).then((reply) => reply.ok, () => false);
+  return (await Promise.all(Array.from({ length: 6 }, ask))).every(Boolean);
 }
 
 async function retry() {

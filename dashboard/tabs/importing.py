@@ -17,13 +17,13 @@ _NO_REPORT = (
     "Import a Touchstone file with CST, HFSS or FEKO far fields, a .mat or .npz file, or a board. "
     "What was read, assumed and checked appears here.</p>"
 )
-_FIELDS: dict[str, tuple[Any, str, str]] = {
-    "feed_port": (widgets.TextInput, "Feed port", "1"),
-    "frequency_ghz": (widgets.FloatInput, "At (GHz)", "auto"),
-    "tilt_deg": (widgets.FloatInput, "Tilted by (°)", "0"),
-    "n_angles": (widgets.IntInput, "Azimuths K", "auto"),
-    "load_ohms": (widgets.TextInput, "Idle ports' load (Ω)", "auto, 50, short, open"),
-    "variables": (widgets.TextInput, "Variables", "impedance=Z patterns=E"),
+_FIELDS = {
+    "feed_port": ("Feed port", "1"),
+    "frequency_ghz": ("At (GHz)", "auto"),
+    "tilt_deg": ("Tilted by (°)", "0"),
+    "n_angles": ("Azimuths K", "auto"),
+    "load_ohms": ("Idle ports' load (Ω)", "auto, 50, short, open"),
+    "variables": ("Variables", "impedance=Z patterns=E"),
 }
 
 
@@ -43,10 +43,11 @@ class Importer:
         self._state, self._uploads = visit.state, visit.uploads
         self._files, self._problem, self._report = text(), text(), text()
         fields = {
-            name: widget(kind, visit.uploads.param[name], label=label, placeholder=placeholder)
-            for name, (kind, label, placeholder) in _FIELDS.items()
+            name: widget(
+                widgets.TextInput, visit.uploads.param[name], label=label, placeholder=placeholder
+            )
+            for name, (label, placeholder) in _FIELDS.items()
         }
-        fields["tilt_deg"].step = 5
         controls = box(
             "card stack",
             text("<h2>Import</h2>"),

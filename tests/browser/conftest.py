@@ -2,12 +2,15 @@ import re
 
 import pytest
 
-from .driver import Visitor, chromium, serve
+from .driver import PANEL, Visitor, chromium, free_port, serve
 
 
 @pytest.fixture(scope="package")
 def server():
-    with serve() as running:
+    port, proxy_port = free_port(), free_port()
+    origins = [f"--allow-websocket-origin=localhost:{each}" for each in (port, proxy_port)]
+    with serve([*PANEL, "dashboard", *origins], port=port) as running:
+        running.port, running.proxy_port = port, proxy_port
         yield running
 
 

@@ -59,5 +59,7 @@ class Proxy:
     def close(self):
         self.mend()
         self.cut()
+        with suppress(OSError):  # wakes the thread that accepts, which frees the port
+            self._listener.shutdown(socket.SHUT_RDWR)
         for each in (self._listener, *self._sockets):
             each.close()

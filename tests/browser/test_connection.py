@@ -23,21 +23,16 @@ def contrast(page):
     return np.ptp(np.asarray(Image.open(io.BytesIO(picture)).convert("L")))
 
 
-def command(port):
-    return [*PANEL, "dashboard", "--allow-websocket-origin", f"localhost:{port}"]
-
-
 def forgive_the_outage(visitor):
     visitor.problems[:] = [
         text for text in visitor.problems if not re.search("net::ERR|not connected", text)
     ]
 
 
-@pytest.fixture(scope="module")
-def proxied():
-    port, target = free_port(), free_port()
-    with serve(command(port), port=target), closing(Proxy(port, target)) as proxy:
-        yield proxy, f"http://localhost:{port}/dashboard"
+@pytest.fixture
+def proxied(server):
+    with closing(Proxy(server.proxy_port, server.port)) as proxy:
+        yield proxy, f"http://localhost:{server.proxy_port}/dashboard"
 
 
 def rate_at(snr_db):
@@ -52,8 +47,9 @@ def test_the_page_says_that_it_is_cut_off_and_comes_back_by_itself(failure, prox
     visitor.slider("SNR").press("ArrowRight")
     visitor.until(lambda: "snr_db=1&" in page.url)
     page.evaluate("window.sameSession = true")
-    page.wait_for_timeout(3000)
-    expect(notice).to_have_count(0)
+    if failure == "stall":  # a quiet page is no reason for alarm
+        page.wait_for_timeout(3000)
+        assert notice.count() == 0
 
     address = page.url
     getattr(proxy, failure)()
@@ -85,7 +81,7 @@ def test_an_upload_outlives_its_server_and_several_processes_need_no_internet(ne
         expect(notice).to_have_count(0, timeout=60_000)
         visitor.expect_rate(expected)
         forgive_the_outage(visitor)
-        for tab in ("Overview", "Studies", "Share", "Gallery") * 2:
+        for tab in ("Share", "Lessons", "Studies", "Share", "Overview"):
             visitor.page.reload()
             visitor.expect_rate(expected)
             visitor.tab(tab)

@@ -71,9 +71,9 @@ def test_each_control_changes_the_plots_and_the_rate_equals_the_api(visitor):
     before, solver = {plot: visitor.data(plot) for plot in PLOTS}, "all-off"
     visitor.page.get_by_label("Solver", exact=True).select_option(label="All off")
     check(PLOTS)
-    for seed in ("", "12"):  # an emptied box keeps its last value
-        visitor.page.get_by_label("Channel seed").fill(seed)
-        visitor.page.keyboard.press("Enter")
+    visitor.type("Channel seed", "")
+    expect(visitor.page.get_by_label("Channel seed")).to_have_value("5")  # it keeps its last value
+    visitor.type("Channel seed", "12")
     setting["seed"] = 12
     check(PLOTS)
     visitor.until(lambda: "seed=12" in visitor.page.url)

@@ -2,7 +2,6 @@
 
 from urllib.parse import parse_qsl, urlparse
 
-import pytest
 from playwright.sync_api import expect
 
 import pixelsim as ps
@@ -35,21 +34,20 @@ def test_every_parameter_applies_and_stays_in_the_address(visitor):
     }
 
 
-@pytest.mark.parametrize(
-    ("query", "landmark"),
-    [
-        ({"tab": "overview"}, "Rate versus time"),
-        ({"tab": "cause"}, "Surface currents"),
-        ({"tab": "gallery"}, "A click loads into"),
-        ({"tab": "replay"}, "just flipped"),
-        ({"tab": "fading"}, "Steps between re-optimizations"),
-        ({"tab": "studies"}, "Drop a saved study"),
-        ({"tab": "antenna"}, "Save antenna"),
-        ({"tab": "lessons"}, "What one switch does"),
-        ({"tab": "share"}, "Copy as Python"),
-    ],
-)
-def test_every_tab_opens_on_the_default_setting(query, landmark, visitor):
-    page = visitor.open(**query).page
-    visitor.expect_rate(ps.solve(ps.Scenario().link(0), "exact").rate)
-    expect(page.get_by_text(landmark).first).to_be_visible()
+LANDMARKS = {
+    "overview": "Rate versus time",
+    "cause": "Surface currents",
+    "gallery": "A click loads into",
+    "replay": "just flipped",
+    "fading": "Steps between re-optimizations",
+    "studies": "Drop a saved study",
+    "antenna": "Save antenna",
+    "lessons": "What one switch does",
+    "share": "Copy as Python",
+}
+
+
+def test_every_tab_opens_on_the_default_setting(visitor):
+    for tab, landmark in LANDMARKS.items():
+        visitor.open(tab=tab).expect_rate(ps.solve(ps.Scenario().link(0), "exact").rate)
+        expect(visitor.page.get_by_text(landmark).first, tab).to_be_visible()
