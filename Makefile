@@ -17,6 +17,7 @@ test-lowest: .venv/lowest/ready browser
 lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 
 # Choose parts with, for example, make bench PARTS="solvers page".

@@ -9,11 +9,10 @@ from typing import Any
 import param
 
 import pixelsim as ps
-from pixelsim.antennas.builtin import PRESETS
-from pixelsim.antennas.simulation import mesh_cells
-from pixelsim.formats.report import Report
+from pixelsim.fields import mesh_cells
+from pixelsim.formats import PRESETS, Report
+from pixelsim.links import Source
 from pixelsim.resources import EXAMPLE
-from pixelsim.scenario import Source
 
 IMPORTED = "imported"
 LABELS = {

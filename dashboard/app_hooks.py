@@ -6,7 +6,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from pixelsim import SOLVERS, builtin_antenna
-from pixelsim.solvers.warmup import on_disk, warm_up_in_background
+from pixelsim.solvers import on_disk, warm_up_in_background
 
 from . import page  # noqa: F401  (slow to import; the first visitor should not wait for it)
 

@@ -8,9 +8,8 @@ import json
 from typing import Any
 
 import pixelsim as ps
-from pixelsim.coders import bit_string
-from pixelsim.formats.results_file import results_document, setting_of
-from pixelsim.solvers.solve import check_size
+from pixelsim.antennas import bit_string
+from pixelsim.solvers import check_size, results_document, setting_of
 
 from .antennas import IMPORTED, board_word, example
 from .solving import Frame

@@ -5,8 +5,7 @@ from __future__ import annotations
 from html import escape
 
 import pixelsim as ps
-from pixelsim.palette import LOOKS
-from pixelsim.solvers.warmup import FIRST_START
+from pixelsim.solvers import FIRST_START, LOOKS
 
 from .solving import Frame
 from .state import YOURS, label

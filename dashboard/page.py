@@ -13,8 +13,6 @@ from bokeh.events import DocumentReady
 from bokeh.models import CustomJS, Spacer
 from panel.io.resources import get_dist_path
 
-from pixelsim.cli import serve
-
 from . import url
 from .antennas import IMPORTED
 from .connection import follow_connection
@@ -164,8 +162,8 @@ def open_page(document: Any) -> None:
     # may reach another, whose style sheets would then come from the internet.
     document.template_variables["dist_url"] = get_dist_path()
     state = State()
-    if serve.opening is not None:
-        state.imported, state.antenna = serve.opening, IMPORTED
+    if (opening := pn.state.cache.get("opening_antenna")) is not None:  # from `pixelsim serve`
+        state.imported, state.antenna = opening, IMPORTED
     arguments = pn.state.session_args.items()
     query = {name: each[-1].decode(errors="replace") for name, each in arguments}
     awaited = query.get("antenna", "").strip() == IMPORTED

@@ -9,9 +9,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pixelsim as ps
-from pixelsim.coders import Pair
-from pixelsim.solvers.solve import is_compiled, rough_seconds
-from pixelsim.solvers.warmup import on_disk, warm_up_in_background
+from pixelsim.antennas import Pair
+from pixelsim.solvers import is_compiled, on_disk, rough_seconds, warm_up_in_background
 
 from .state import YOURS, State, fit_coders, label
 

@@ -10,12 +10,10 @@ import numpy as np
 import param
 
 import pixelsim as ps
-from pixelsim.antennas.board import ROLES
-from pixelsim.checks import MAX_ANTENNAS, MAX_SWITCHES, SNR_RANGE_DB
-from pixelsim.coders import Pair, bit_string
-from pixelsim.formats.report import Report
-from pixelsim.link import MAX_SPACING
-from pixelsim.scenario import CHANNELS, SWITCH_TYPES, Source, most_switches
+from pixelsim.antennas import ROLES, Pair, bit_string
+from pixelsim.common import MAX_ANTENNAS, MAX_SWITCHES, SNR_RANGE_DB
+from pixelsim.formats import Report
+from pixelsim.links import CHANNELS, MAX_SPACING, SWITCH_TYPES, Source, most_switches
 
 from . import antennas
 from .theme import THEMES

@@ -16,7 +16,7 @@ from typing import Any
 import panel as pn
 from bokeh.models import CustomJS, Spacer
 
-from pixelsim.formats.sources import MAX_BYTES, MAX_FILES, WANTED, check_size
+from pixelsim.formats import MAX_BYTES, MAX_FILES, WANTED, check_size
 
 from .parts import asset, text
 

@@ -11,11 +11,7 @@ from typing import Any
 
 import param
 
-from pixelsim.formats.loading import read_antenna
-from pixelsim.formats.options import Options
-from pixelsim.formats.report import Report
-from pixelsim.formats.sources import gather
-from pixelsim.formats.upload import Upload
+from pixelsim.formats import Options, Report, Upload, gather, read_antenna
 from pixelsim.resources import EXAMPLE
 
 from .antennas import IMPORTED

@@ -2,24 +2,23 @@
 
 from .antennas.antenna import Antenna, AntennaWarning
 from .antennas.board import Board
-from .antennas.builtin import builtin_antenna, builtin_board
-from .antennas.layout import search_layout
-from .antennas.simulation import simulate
-from .budget import LinkBudget
-from .capacity import WaterFilling, achievable_rate, water_fill
-from .channels import clustered_channel, rayleigh_channel, rician_channel
+from .common import __version__ as __version__
+from .fields.layout import search_layout
+from .fields.simulation import simulate
 from .formats.antenna_file import save_antenna
 from .formats.board_file import load_board, save_board
 from .formats.loading import check_antenna, load_antenna
+from .formats.presets import builtin_antenna, builtin_board
 from .formats.text import FormatError
-from .insight import flip_gains, independent_patterns, state_rates
-from .link import Link
-from .result import Result, Step
-from .scenario import Scenario
+from .links.budget import LinkBudget
+from .links.capacity import WaterFilling, achievable_rate, water_fill
+from .links.channels import clustered_channel, rayleigh_channel, rician_channel
+from .links.link import Link
+from .links.scenario import Scenario
+from .solvers.result import Result, Step
 from .solvers.schemes import SOLVERS, describe
 from .solvers.solve import SearchTooLarge, compile_solver, evaluate, solve
-
-__version__ = "0.1.0"
+from .teaching.insight import flip_gains, independent_patterns, state_rates
 
 __all__ = [
     "SOLVERS",

@@ -1,4 +1,7 @@
-"""Where the dashboard and the assets are: beside the package in a clone, inside it in a wheel."""
+"""Where the dashboard and the assets are: beside the package in a clone, inside it in a wheel.
+
+The scripts that the page writes import `EXAMPLE` from here, so this module keeps its place.
+"""
 
 from pathlib import Path
 

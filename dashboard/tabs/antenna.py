@@ -13,14 +13,10 @@ import panel as pn
 from panel import widgets
 
 import pixelsim as ps
-from pixelsim.antennas.board import MAX_SIDE
-from pixelsim.antennas.directions import directivity_db
-from pixelsim.antennas.layout import starter_board
-from pixelsim.antennas.simulation import board_sphere
-from pixelsim.formats.antenna_file import antenna_bytes
-from pixelsim.formats.board_file import board_text
-from pixelsim.formats.report import Report
-from pixelsim.insight import amplitude_db
+from pixelsim.antennas import MAX_SIDE, directivity_db
+from pixelsim.fields import board_sphere, starter_board
+from pixelsim.formats import Report, antenna_bytes, board_text
+from pixelsim.teaching import amplitude_db
 
 from ..antennas import IMPORTED, LABELS, board_word
 from ..parts import box, button, download, grid, text, widget

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from pixelsim.insight import offered_power
+from pixelsim.teaching import offered_power
 
 from ..parts import grid
 from ..solving import Frame

@@ -10,8 +10,9 @@ from functools import partial
 import numpy as np
 
 import pixelsim as ps
-from pixelsim.coders import Pair, align_ends, differences
-from pixelsim.palette import LOOKS
+from pixelsim.antennas import Pair
+from pixelsim.links import align_ends, differences
+from pixelsim.solvers import LOOKS
 
 from ..controls import scheme_choice
 from ..parts import box, grid, text

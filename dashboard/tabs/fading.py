@@ -12,7 +12,7 @@ import panel as pn
 from panel import widgets
 
 import pixelsim as ps
-from pixelsim.tracking import Moment, Tracker
+from pixelsim.teaching import Moment, Tracker
 
 from ..background import paced
 from ..parts import box, button, grid, widget

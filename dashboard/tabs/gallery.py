@@ -11,8 +11,8 @@ import numpy as np
 from panel import widgets
 
 import pixelsim as ps
-from pixelsim.coders import bit_string
-from pixelsim.insight import sample_coders
+from pixelsim.antennas import bit_string
+from pixelsim.teaching import sample_coders
 
 from ..parts import box, button, grid, text, widget
 from ..solving import Frame

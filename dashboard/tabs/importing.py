@@ -7,7 +7,7 @@ from typing import Any
 
 from panel import widgets
 
-from pixelsim.formats.report import Report
+from pixelsim.formats import Report
 
 from ..parts import box, notice, text, widget
 from ..visit import Visit

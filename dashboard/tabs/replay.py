@@ -8,7 +8,8 @@ from functools import partial
 from panel import widgets
 
 import pixelsim as ps
-from pixelsim.coders import Pair, align_ends
+from pixelsim.antennas import Pair
+from pixelsim.links import align_ends
 
 from ..background import paced
 from ..parts import box, button, grid, text, widget

@@ -15,12 +15,20 @@ import xarray as xr
 from panel import widgets
 
 import pixelsim as ps
-from pixelsim.solvers.solve import CORES
-from pixelsim.studies import Study, study_of, to_csv
-from pixelsim.studies.results import failures, netcdf_bytes, parse_study
-from pixelsim.studies.running import stream_study
-from pixelsim.studies.study import AXES, AXIS_LABELS, parse_values
-from pixelsim.studies.work import PENDING
+from pixelsim.solvers import CORES
+from pixelsim.studies import (
+    AXES,
+    AXIS_LABELS,
+    PENDING,
+    Study,
+    failures,
+    netcdf_bytes,
+    parse_study,
+    parse_values,
+    stream_study,
+    study_of,
+    to_csv,
+)
 
 from ..controls import number_box
 from ..parts import box, button, doubts, download, grid, text, widget

@@ -11,9 +11,9 @@ from bokeh.palettes import Inferno256
 from bokeh.transform import linear_cmap
 
 import pixelsim as ps
-from pixelsim.antennas.simulation import surface_current
-from pixelsim.coders import Pair, bit_string
-from pixelsim.insight import amplitude_db
+from pixelsim.antennas import Pair, bit_string
+from pixelsim.fields import surface_current
+from pixelsim.teaching import amplitude_db
 
 from ..parts import Card, Key
 from ..visit import Visit

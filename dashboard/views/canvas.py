@@ -9,7 +9,7 @@ import numpy as np
 from bokeh import events, models
 
 import pixelsim as ps
-from pixelsim.palette import LOOKS
+from pixelsim.solvers import LOOKS
 
 from ..theme import Theme
 

@@ -9,8 +9,8 @@ import numpy as np
 from bokeh import models
 
 import pixelsim as ps
-from pixelsim.coders import bit_string
-from pixelsim.insight import amplitude_db
+from pixelsim.antennas import bit_string
+from pixelsim.teaching import amplitude_db
 
 from ..parts import Card
 from ..state import label

@@ -9,8 +9,8 @@ import numpy as np
 from bokeh import models
 
 import pixelsim as ps
-from pixelsim.insight import pattern_db
-from pixelsim.palette import LOOKS
+from pixelsim.solvers import LOOKS
+from pixelsim.teaching import pattern_db
 
 from ..parts import Card
 from ..theme import Theme

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from bokeh import models
 
-from pixelsim.coders import align_ends
+from pixelsim.links import align_ends
 
 from ..parts import Card
 from ..solving import SCHEMES, Frame

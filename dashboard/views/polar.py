@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from bokeh import models
 
-from pixelsim.insight import pattern_db
+from pixelsim.teaching import pattern_db
 
 from ..parts import Key
 from .canvas import Canvas, Source

@@ -5,7 +5,7 @@ from __future__ import annotations
 from bokeh import models
 
 import pixelsim as ps
-from pixelsim.palette import LOOKS
+from pixelsim.solvers import LOOKS
 
 from ..parts import Card
 from ..state import label

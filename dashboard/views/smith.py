@@ -6,8 +6,8 @@ import numpy as np
 from bokeh import models
 
 import pixelsim as ps
-from pixelsim.coders import Pair
-from pixelsim.insight import amplitude_db
+from pixelsim.antennas import Pair
+from pixelsim.teaching import amplitude_db
 
 from ..parts import Card
 from ..theme import Theme

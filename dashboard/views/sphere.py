@@ -6,7 +6,7 @@ import numpy as np
 from bokeh import models
 from bokeh.palettes import Viridis256
 
-from pixelsim.antennas.directions import angles, horizon
+from pixelsim.antennas import angles, horizon
 
 from ..parts import Card
 from ..theme import Theme

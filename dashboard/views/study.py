@@ -13,9 +13,7 @@ import pandas as pd
 import xarray as xr
 from bokeh import models
 
-from pixelsim.studies import summarize
-from pixelsim.studies.statistics import on_shares
-from pixelsim.studies.study import AXIS_LABELS
+from pixelsim.studies import AXIS_LABELS, on_shares, summarize
 
 from ..parts import Card
 from ..state import label

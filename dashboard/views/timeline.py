@@ -8,7 +8,7 @@ import numpy as np
 from bokeh import models
 
 import pixelsim as ps
-from pixelsim.tracking import Moment
+from pixelsim.teaching import Moment
 
 from ..parts import Card
 from ..state import label

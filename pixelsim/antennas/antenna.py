@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import lapack
 
-from .. import checks
-from ..coders import bit_string
+from ..common import checks
 from .board import Board
+from .coders import bit_string
 
 NEGLIGIBLE = 1e-13  # relative size at which a pivot or a field is rounding noise
 

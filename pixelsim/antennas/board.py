@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
+from ..common import checks
 
 PIXEL = 5  # a pixel's side, in gap widths
 PITCH = PIXEL + 1

@@ -7,7 +7,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from .. import AntennaWarning, __version__
+from ..antennas.antenna import AntennaWarning
+from ..common import __version__
 from . import check, serve, solve, studies
 from .arguments import Parser
 from .encoding import spell_out_symbols

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .. import checks
+from ..common import checks
 from ..solvers.schemes import SOLVERS, describe
 
 

@@ -6,13 +6,9 @@ import argparse
 import sys
 from typing import Any
 
-from .. import checks
-from ..formats.report import Report
+from ..common import checks
 from ..resources import DASHBOARD
 from .setting import IMPORT_FLAGS, add_antenna_flags, read_antenna
-
-# The antenna that every page opens with. The server runs in this process and reads it from here.
-opening: Report | None = None
 
 
 def register(commands: Any) -> None:
@@ -32,11 +28,12 @@ def register(commands: Any) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from panel.command import main  # slow to import, and no other command needs it
+    import panel as pn  # slow to import, and no other command needs it
+    from panel.command import main
 
-    global opening
     if arguments.antenna or any(getattr(arguments, name) is not None for name in IMPORT_FLAGS):
-        opening = read_antenna(arguments.antenna or "5x5", arguments)
+        # The server runs in this process, and each page looks here for its opening antenna.
+        pn.state.cache["opening_antenna"] = read_antenna(arguments.antenna or "5x5", arguments)
     port = checks.integer("--port", arguments.port, 0, 65535)
     show = sys.stdout.isatty() if arguments.show is None else arguments.show
     sys.argv = ["panel", "serve", str(DASHBOARD), "--port", str(port), *arguments.rest]

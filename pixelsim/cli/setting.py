@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..antennas.builtin import PRESETS, builtin_board
 from ..formats import loading
 from ..formats.options import Options
+from ..formats.presets import PRESETS, builtin_board
 from ..formats.report import Report
+from ..links.scenario import CHANNELS, SWITCH_TYPES, Scenario, Source, most_switches
 from ..resources import ASSETS, EXAMPLE
-from ..scenario import CHANNELS, SWITCH_TYPES, Scenario, Source, most_switches
 
 _BEYOND: dict[str, tuple[Any, str]] = {
     "rx_switches": (int, "the receiver's S if it differs; 0 is a fixed antenna"),

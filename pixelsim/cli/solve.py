@@ -7,11 +7,11 @@ import json
 import sys
 from typing import Any
 
-from ..budget import LinkBudget
-from ..coders import bit_string
-from ..formats.results_file import results_document
-from ..link import Link
-from ..result import Result
+from ..antennas.coders import bit_string
+from ..links.budget import LinkBudget
+from ..links.link import Link
+from ..solvers.result import Result
+from ..solvers.results_file import results_document
 from ..solvers.schemes import SOLVERS
 from ..solvers.solve import SearchTooLarge, check_size, solve
 from ..solvers.warmup import warm_up

@@ -1,1 +1,25 @@
-"""Files: boards, saved antennas, and what full-wave tools export."""
+"""Files: boards and presets, saved antennas, and what other tools export."""
+
+from .antenna_file import antenna_bytes
+from .board_file import board_text
+from .loading import read_antenna
+from .options import Options
+from .presets import PRESETS
+from .report import Report
+from .sources import MAX_BYTES, MAX_FILES, WANTED, check_size, gather
+from .upload import Upload
+
+__all__ = [
+    "MAX_BYTES",
+    "MAX_FILES",
+    "PRESETS",
+    "WANTED",
+    "Options",
+    "Report",
+    "Upload",
+    "antenna_bytes",
+    "board_text",
+    "check_size",
+    "gather",
+    "read_antenna",
+]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from .. import checks
+from ..common import checks
 from .samples import WIDEST_STEP
 from .text import FormatError
 

@@ -9,7 +9,7 @@ from dataclasses import asdict, fields
 from pathlib import Path
 
 from ..antennas.board import Board
-from ..antennas.simulation import mesh_cells
+from ..fields.simulation import mesh_cells
 from .sources import PathLike, read_file, write_atomically
 from .text import FormatError, decode
 

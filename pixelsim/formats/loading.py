@@ -8,9 +8,9 @@ from numbers import Integral
 
 import numpy as np
 
-from .. import blas
 from ..antennas.antenna import Antenna, warn_about
-from ..antennas.simulation import board_sphere, simulate
+from ..common import blas
+from ..fields.simulation import board_sphere, simulate
 from .antenna_file import MARK, from_variables
 from .azimuths import resample
 from .board_file import parse_board

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
+from ..common import checks
 from .text import hertz
 
 Load = complex | Sequence[complex] | str

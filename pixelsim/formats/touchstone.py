@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .. import checks
+from ..common import checks
 from .network import to_impedance
 from .sources import suffix
 from .text import HERTZ, FormatError, TextFile, has_decimal_commas, plain

@@ -1,1 +1,19 @@
-"""Schemes that choose the coders of a link, behind one `solve`."""
+"""The schemes that choose coders, one module or folder each, and `solve` in front of them."""
+
+from .palette import LOOKS
+from .results_file import results_document, setting_of
+from .solve import CORES, check_size, is_compiled, rough_seconds
+from .warmup import FIRST_START, on_disk, warm_up_in_background
+
+__all__ = [
+    "CORES",
+    "FIRST_START",
+    "LOOKS",
+    "check_size",
+    "is_compiled",
+    "on_disk",
+    "results_document",
+    "rough_seconds",
+    "setting_of",
+    "warm_up_in_background",
+]

@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..capacity import water_fill
-from ..link import Link
+from ..links.capacity import water_fill
+from ..links.link import Link
 from .alternating import ao
 from .bounds import entry_count, entry_table, largest_entry
 from .kernels.heap import Queue

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..capacity import WaterFilling, capacity_ceiling, water_fill
-from ..link import Link
+from ..links.capacity import WaterFilling, capacity_ceiling, water_fill
+from ..links.link import Link
 from .problem import Problem
 
 _TABLE_ENTRIES = 2**14

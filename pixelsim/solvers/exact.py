@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..capacity import capacity_ceiling
-from ..checks import MAX_ANTENNAS
-from ..link import Link
+from ..common.checks import MAX_ANTENNAS
+from ..links.capacity import capacity_ceiling
+from ..links.link import Link
 from .fast import fast
 from .grids import Table, arrivals, build_grid, planes, settings, short_end_receives, sides
 from .kernels.enumeration import Grid

@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..checks import MAX_ANTENNAS
-from ..link import Link
+from ..common.checks import MAX_ANTENNAS
+from ..links.link import Link
 from .grids import Table, build_grid, settings, sides
 from .kernels.enumeration import enumerate_states
 from .run import Run, Task

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..checks import MAX_ANTENNAS
+from ..common.checks import MAX_ANTENNAS
 from .kernels.climb import replace_coders, tabu_search
 from .kernels.moves import Moves
 from .problem import Problem

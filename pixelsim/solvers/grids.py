@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..link import Link
-from ..terminal import Terminal
+from ..links.link import Link
+from ..links.terminal import Terminal
 from .kernels.enumeration import Grid
 from .problem import Problem
 

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..antennas.antenna import NEGLIGIBLE, silent_error, singular_error
-from ..checks import MAX_ANTENNAS
-from ..link import Link
-from ..terminal import Terminal
+from ..common.checks import MAX_ANTENNAS
+from ..links.link import Link
+from ..links.terminal import Terminal
 from .kernels.ascent import MAX_BLOCK, Trial
 from .kernels.tableau import SINGULAR, Tableaux, tabulate
 from .kernels.walker import Walker

@@ -9,8 +9,8 @@ from functools import partial
 from types import MappingProxyType
 from typing import Any
 
-from .. import checks
-from ..link import Link
+from ..common import checks
+from ..links.link import Link
 from . import alternating, baselines, bnb, exact, exhaustive, fast
 from .baselines import OFF, ON
 

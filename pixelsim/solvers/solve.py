@@ -13,17 +13,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
 from ..antennas.antenna import Antenna
-from ..capacity import water_fill
-from ..channels import rayleigh_channel
-from ..coders import canonical
-from ..link import Link
-from ..result import Result, Step
+from ..antennas.coders import canonical
+from ..common import checks
+from ..links.capacity import water_fill
+from ..links.channels import rayleigh_channel
+from ..links.link import Link
 from . import exact
 from .bounds import general_bound, within_precision
 from .fast import TABLE_SWITCHES
 from .problem import Problem, flip_seconds
+from .result import Result, Step
 from .run import Run
 from .schemes import ENTRIES, SOLVERS, describe, full_options
 

@@ -1,10 +1,19 @@
 """Monte Carlo studies. Apart from `pixelsim` itself, since xarray is slow to import."""
 
-from .results import load_study, study_of, to_csv
-from .running import run_study
-from .statistics import paired_difference, summarize
-from .study import Study
+from .results import (
+    failures as failures,
+    load_study,
+    netcdf_bytes as netcdf_bytes,
+    parse_study as parse_study,
+    study_of,
+    to_csv,
+)
+from .running import run_study, stream_study as stream_study
+from .statistics import on_shares as on_shares, paired_difference, summarize
+from .study import AXES as AXES, AXIS_LABELS as AXIS_LABELS, Study, parse_values as parse_values
+from .work import PENDING as PENDING
 
+# The public names. The others above are for the dashboard.
 __all__ = [
     "Study",
     "load_study",

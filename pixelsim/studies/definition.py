@@ -11,10 +11,10 @@ import numpy as np
 
 from ..antennas.antenna import Antenna
 from ..antennas.board import Board
-from ..antennas.builtin import builtin_board
 from ..formats.antenna_file import antenna_bytes, from_variables
 from ..formats.matrices import read_workspace
-from ..scenario import Scenario, Source
+from ..formats.presets import builtin_board
+from ..links.scenario import Scenario, Source
 from .study import Study
 
 _ENDS = ("antenna", "rx_antenna")

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..formats.sources import write_atomically
-from ..palette import LOOKS
-from ..scenario import Scenario, most_switches
+from ..links.scenario import Scenario, most_switches
+from ..solvers.palette import LOOKS
 from ..solvers.schemes import SOLVERS, describe
 from .statistics import interval
 from .study import AXIS_LABELS, Study

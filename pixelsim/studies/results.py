@@ -13,9 +13,9 @@ import h5py
 import numpy as np
 import xarray as xr
 
-from .. import __version__
 from ..antennas.antenna import warn_about
-from ..coders import bit_string
+from ..antennas.coders import bit_string
+from ..common import __version__
 from ..formats.sources import PathLike, reading
 from ..formats.text import FormatError
 from .definition import from_json, to_json

@@ -10,8 +10,8 @@ from pathlib import Path
 
 import xarray as xr
 
-from .. import checks
 from ..antennas.antenna import warn_about
+from ..common import checks
 from ..formats.sources import PathLike, write_atomically
 from ..solvers.solve import CORES
 from ..solvers.warmup import warm_up

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
-from ..scenario import Scenario
+from ..common import checks
+from ..links.scenario import Scenario
 from ..solvers.schemes import SOLVERS, full_options
 from ..solvers.solve import check_size, rough_seconds
 

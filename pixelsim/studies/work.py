@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import blas
+from ..common import blas
 from ..solvers.solve import compile_solver, solve
 from .study import Study
 

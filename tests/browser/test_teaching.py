@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 import pixelsim as ps
 from dashboard.lessons import LESSONS
-from pixelsim.tracking import Tracker
+from pixelsim.teaching.fading import Tracker
 
 from ..support import builtin_link
 

@@ -12,9 +12,7 @@ from pixelsim.cli import main
 from pixelsim.formats.matrices import read_workspace
 
 from ..support import normal
-from .writers import EXPORT, FIELDS, OPEN, PHI, THETA, mat_73
-from .writers import IMPEDANCE as Z
-from .writers import SCATTERING as S
+from .writers import EXPORT, FIELDS, IMPEDANCE as Z, OPEN, PHI, SCATTERING as S, THETA, mat_73
 
 pytestmark = pytest.mark.filterwarnings("error::pixelsim.AntennaWarning")
 

@@ -8,8 +8,8 @@ import pytest
 import scipy.io
 
 import pixelsim as ps
-from pixelsim.antennas.builtin import PRESETS
 from pixelsim.cli import main
+from pixelsim.formats.presets import PRESETS
 
 from ..support import random_antenna
 from .writers import EXPORT, mat_73

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ... import checks
 from ...antennas.antenna import Antenna
+from ...common import checks
 from ..assembly import assemble, per_ampere
 from ..azimuths import resample
 from ..options import Options, describe_loads, same_frequency

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...checks import MAX_ANTENNAS
+from ...common.checks import MAX_ANTENNAS
 from .jit import inline, inner
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .antennas.antenna import Antenna
+from ..antennas.antenna import Antenna
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from functools import cache
 
-from .. import checks
-from ..formats.board_file import load_board
+from ..antennas.antenna import Antenna
+from ..antennas.board import Board
+from ..common import checks
+from ..fields.simulation import simulate
 from ..resources import ASSETS
-from .antenna import Antenna
-from .board import Board
-from .simulation import simulate
+from .board_file import load_board
 
 PRESETS = ("5x5", "2x2", "3x3", "one-wavelength")
 

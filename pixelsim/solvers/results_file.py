@@ -8,8 +8,8 @@ from typing import Any
 
 from ..antennas.antenna import Antenna
 from ..antennas.board import Board
-from ..result import Result
-from ..scenario import Scenario
+from ..links.scenario import Scenario
+from .result import Result
 
 VERSION = 1
 

@@ -9,10 +9,10 @@ from functools import cached_property, lru_cache, partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import blas, checks
-from .antenna import Antenna, short_ports
-from .board import PITCH, PIXEL, Board
-from .directions import SPHERE, on_horizon
+from ..antennas.antenna import Antenna, short_ports
+from ..antennas.board import PITCH, PIXEL, Board
+from ..antennas.directions import SPHERE, on_horizon
+from ..common import blas, checks
 from .moments import Mesh
 
 MAX_UNKNOWNS = 6000  # a 0.6 GB matrix

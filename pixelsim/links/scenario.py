@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from . import blas, checks
-from .antennas.antenna import Antenna
-from .antennas.board import Board
-from .antennas.builtin import builtin_antenna, builtin_board
-from .antennas.simulation import simulate
+from ..antennas.antenna import Antenna
+from ..antennas.board import Board
+from ..common import blas, checks
+from ..fields.simulation import simulate
+from ..formats.presets import builtin_antenna, builtin_board
 from .channels import Scene, clustered_scene, rician_scene
 from .link import Link
 

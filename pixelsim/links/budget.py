@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from . import checks
+from ..common import checks
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from scipy.integrate import dblquad
 from scipy.special import exp1
 
 import pixelsim as ps
-from pixelsim.coders import align
+from pixelsim.links.alignment import align
 
-from .support import as_literal, builtin_link, random_antenna
+from ..support import as_literal, builtin_link, random_antenna
 
 
 @pytest.mark.parametrize(("n_tx", "n_rx"), [(1, 1), (1, 8), (3, 2), (8, 8)])

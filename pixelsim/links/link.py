@@ -7,8 +7,8 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
-from .antennas.antenna import Antenna
+from ..antennas.antenna import Antenna
+from ..common import checks
 from .capacity import achievable_rate, water_fill
 from .terminal import Terminal
 

@@ -1,13 +1,12 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy.optimize import brentq
 
 import pixelsim as ps
-from pixelsim.capacity import capacity_ceiling
+from pixelsim.links.capacity import capacity_ceiling
 
-from .support import normal
+from ..support import normal
 
 sizes = st.integers(1, 8)
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import pixelsim as ps
-from pixelsim import insight
-from pixelsim.antennas.simulation import surface_current
-from pixelsim.tracking import Tracker
+from pixelsim.fields.simulation import surface_current
+from pixelsim.teaching import insight
+from pixelsim.teaching.fading import Tracker
 
-from . import literal
-from .support import all_channels, as_literal, builtin_link
+from .. import literal
+from ..support import all_channels, as_literal, builtin_link
 
 
 def test_flip_gains_equal_flipping():

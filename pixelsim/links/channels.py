@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import checks
+from ..common import checks
 
 
 def _complex_normal(rng: np.random.Generator, size: int) -> np.ndarray:

@@ -6,9 +6,9 @@ import skrf
 from scipy.special import sici
 
 import pixelsim as ps
-from pixelsim.antennas import green
-from pixelsim.antennas.moments import ETA, Mesh
-from pixelsim.antennas.simulation import solve_fields
+from pixelsim.fields import green
+from pixelsim.fields.moments import ETA, Mesh
+from pixelsim.fields.simulation import solve_fields
 
 from ..support import OPENEMS, correlation
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .. import checks
-from .board import Board
+from ..antennas.board import Board
+from ..common import checks
 from .simulation import solve_fields
 
 MATCH = 10 ** (-10 / 20)  # the largest reflection accepted with every gap fixed

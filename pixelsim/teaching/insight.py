@@ -8,13 +8,13 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
-from .antennas.antenna import Antenna
-from .link import Link
-from .result import Result
-from .solvers.baselines import rate_states
-from .solvers.problem import Problem
-from .solvers.run import Run
+from ..antennas.antenna import Antenna
+from ..common import checks
+from ..links.link import Link
+from ..solvers.baselines import rate_states
+from ..solvers.problem import Problem
+from ..solvers.result import Result
+from ..solvers.run import Run
 
 _SIGNIFICANT = 1e-3  # modes with less of the strongest one's power are out of practical reach
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .capacity import WaterFilling
+from ..links.capacity import WaterFilling
 
 
 @dataclass(frozen=True, eq=False)

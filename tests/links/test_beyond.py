@@ -7,9 +7,9 @@ import pytest
 from scipy.special import j0
 
 import pixelsim as ps
-from pixelsim.channels import Scene
+from pixelsim.links.channels import Scene
 
-from .support import brute_force, builtin_link
+from ..support import brute_force, builtin_link
 
 
 @pytest.mark.parametrize("spacing", [0.1, 0.38, 0.5])

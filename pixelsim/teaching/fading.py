@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from . import checks
-from .coders import Pair, align_ends, differences
-from .scenario import Scenario
-from .solvers.solve import solve
+from ..antennas.coders import Pair
+from ..common import checks
+from ..links.alignment import align_ends, differences
+from ..links.scenario import Scenario
+from ..solvers.solve import solve
 
 
 @dataclass(frozen=True, eq=False)

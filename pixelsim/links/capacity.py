@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
+from ..common import checks
 
 _RANK_TOLERANCE = 1e-12  # singular values this far under the largest are rounding noise
 

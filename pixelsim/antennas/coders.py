@@ -1,0 +1,23 @@
+"""Coder matrices: (S, N) bits, one column an antenna."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+Pair = tuple[np.ndarray, np.ndarray]  # transmit and receive coders
+
+
+def bit_string(coder: ArrayLike) -> str:
+    """One coder as text, first switch first: "b011"."""
+    return "b" + "".join(str(int(bit)) for bit in np.ravel(coder))
+
+
+def canonical(coders: np.ndarray) -> np.ndarray:
+    """(…, S, N) coders with the antennas sorted by their bit strings."""
+    if coders.shape[-2] == 0:
+        return coders
+    rows = coders.swapaxes(-1, -2)
+    order = np.lexsort(np.moveaxis(np.packbits(rows, axis=-1), -1, 0)[::-1])
+    flat = order + np.arange(0, order.size, order.shape[-1]).reshape(*order.shape[:-1], 1)
+    return rows.reshape(order.size, -1)[flat].swapaxes(-1, -2)

@@ -1,0 +1,15 @@
+"""Two ends and a channel: the link, its water-filling, and the scenario that sets it up."""
+
+from .alignment import align_ends, differences
+from .link import MAX_SPACING
+from .scenario import CHANNELS, SWITCH_TYPES, Source, most_switches
+
+__all__ = [
+    "CHANNELS",
+    "MAX_SPACING",
+    "SWITCH_TYPES",
+    "Source",
+    "align_ends",
+    "differences",
+    "most_switches",
+]
