@@ -74,8 +74,6 @@ class State(param.Parameterized):
 
     budget = param.Number(1.0, bounds=(0.001, 60))
     solver_seed = param.Integer(0, bounds=(0, MAX_SEED))
-    effort, starts, block, rounds = map(_option, ("effort", "starts", "block", "rounds"))
-    bound, c1, c2, dives, leaf_bits = map(_option, ("bound", "c1", "c2", "dives", "leaf_bits"))
 
     spacing = param.Number(0.0, bounds=(0, MAX_SPACING))
     realized = param.Boolean(False)
@@ -199,6 +197,10 @@ class State(param.Parameterized):
         """Drop the hand-made coders and return to the solver that they started from."""
         self._history.clear()
         self.param.update(yours="", solver=self._origin if self.solver == YOURS else self.solver)
+
+
+for _name in OPTIONS:  # so that a new scheme's options need no line here
+    State.param.add_parameter(_name, _option(_name))
 
 
 def fit_coders(text: str, link: ps.Link) -> Pair:

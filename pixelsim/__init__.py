@@ -15,8 +15,8 @@ from .links.capacity import WaterFilling, achievable_rate, water_fill
 from .links.channels import clustered_channel, rayleigh_channel, rician_channel
 from .links.link import Link
 from .links.scenario import Scenario
+from .solvers.registry import SOLVERS, describe
 from .solvers.result import Result, Step
-from .solvers.schemes import SOLVERS, describe
 from .solvers.solve import SearchTooLarge, compile_solver, evaluate, solve
 from .teaching.insight import flip_gains, independent_patterns, state_rates
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..common import checks
-from ..solvers.schemes import SOLVERS, describe
+from ..solvers.registry import SOLVERS, describe
 
 
 class Parser(argparse.ArgumentParser):

@@ -10,9 +10,9 @@ from typing import Any
 from ..antennas.coders import bit_string
 from ..links.budget import LinkBudget
 from ..links.link import Link
+from ..solvers.registry import SOLVERS
 from ..solvers.result import Result
 from ..solvers.results_file import results_document
-from ..solvers.schemes import SOLVERS
 from ..solvers.solve import SearchTooLarge, check_size, solve
 from ..solvers.warmup import warm_up
 from .arguments import add_option_flag, solver_names, solver_options

@@ -1,6 +1,6 @@
 """The schemes that choose coders, one module or folder each, and `solve` in front of them."""
 
-from .palette import LOOKS
+from .registry import LOOKS
 from .results_file import results_document, setting_of
 from .solve import CORES, check_size, is_compiled, rough_seconds
 from .warmup import FIRST_START, on_disk, warm_up_in_background

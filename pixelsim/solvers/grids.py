@@ -9,7 +9,7 @@ import numpy as np
 
 from ..links.link import Link
 from ..links.terminal import Terminal
-from .kernels.enumeration import Grid
+from .kernels.grid import Grid
 from .problem import Problem
 
 Table = tuple[np.ndarray, np.ndarray]  # (M, S) coders and (M, r) patterns

@@ -15,9 +15,9 @@ from ..antennas.antenna import NEGLIGIBLE, silent_error, singular_error
 from ..common.checks import MAX_ANTENNAS
 from ..links.link import Link
 from ..links.terminal import Terminal
-from .kernels.ascent import MAX_BLOCK, Trial
+from .kernels.block_search import MAX_BLOCK, Trial
+from .kernels.live_link import LiveLink, Paths
 from .kernels.tableau import SINGULAR, Tableaux, tabulate
-from .kernels.walker import Walker
 
 _REFERENCE = 50.0  # ohms
 _FAINTEST = 1e-24  # keeps the bounds' powers of 1/P within double precision
@@ -202,16 +202,17 @@ class Problem:
             fault=np.zeros(size + 2, np.int64),
         )
 
-    def walker(self) -> Walker:
-        """A walker that is nowhere yet: its first move loads every tableau."""
+    def live_link(self) -> LiveLink:
+        """A link that is nowhere yet: its first move loads every tableau."""
         self.tableaux.wear[:] = -1
-        return Walker(
+        paths = Paths(
             power=self.power,
             cores=np.array([self.core, self.core.conj().T], order="C"),
             patterns=np.zeros((self.shape[0], self.rank), complex),
             arrivals=np.zeros((self.shape[0], self.rank), complex),
             channel=np.zeros((self.link.n_rx, self.link.n_tx), complex),
         )
+        return LiveLink(self.tableaux, paths)
 
     def trial(self) -> Trial:
         """Room to try flips at a fixed covariance."""

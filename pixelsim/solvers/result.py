@@ -13,12 +13,17 @@ from ..links.capacity import WaterFilling
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """One improvement of a search: when it came, and the state with its water-filled rate."""
+    """One improvement of a search: when it came, and the state with its water-filled rate.
+
+    Attributes:
+        evaluations: How many states the search had rated by then.
+    """
 
     seconds: float
     rate: float
     tx_coders: np.ndarray | None
     rx_coders: np.ndarray | None
+    evaluations: int = 1
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -32,6 +37,8 @@ class Result(WaterFilling):
         tx_patterns, rx_patterns: (2K, N_T) and (2K, N_R).
         effective_channel: H, (N_R, N_T).
         seconds: Wall time of the search and the final water-filling.
+        evaluations: How many states had their rate computed. It is the same on any machine,
+            unless a time limit cuts the search.
         trace: Each improvement in order; the last one is this result.
         upper_bound: No state of the link has a higher rate. None for "conventional".
         bound_trace: (n, 2) seconds and bound, for "exact" and "bnb". The bounds of "bnb" hold
@@ -39,7 +46,7 @@ class Result(WaterFilling):
         optimal: Whether `rate` is proven to be the link's capacity.
         interrupted: Whether a time limit or a stop cut the search short.
         note: Why the search is incomplete, in words; empty otherwise.
-        stats: Counts that the solver kept, such as nodes pruned.
+        stats: Counts that the solver kept, such as "bounds" computed and nodes "pruned".
     """
 
     solver: str
@@ -49,6 +56,7 @@ class Result(WaterFilling):
     rx_patterns: np.ndarray
     effective_channel: np.ndarray
     seconds: float = 0.0
+    evaluations: int = 1
     trace: tuple[Step, ...] = ()
     upper_bound: float | None = None
     bound_trace: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
@@ -76,6 +84,7 @@ class Result(WaterFilling):
             "solver": self.solver,
             "rate": self.rate,
             "seconds": self.seconds,
+            "evaluations": self.evaluations,
             "upper_bound": self.upper_bound,
             "optimal": self.optimal,
             "interrupted": self.interrupted,
@@ -89,6 +98,9 @@ class Result(WaterFilling):
                 "real": self.covariance.real.tolist(),
                 "imag": self.covariance.imag.tolist(),
             },
-            "trace": [{"seconds": step.seconds, "rate": step.rate} for step in self.trace],
+            "trace": [
+                {"seconds": step.seconds, "rate": step.rate, "evaluations": step.evaluations}
+                for step in self.trace
+            ],
             "stats": dict(self.stats),
         }

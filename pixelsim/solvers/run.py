@@ -8,7 +8,8 @@ import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,6 +27,15 @@ _NEVER = np.iinfo(np.int64).max
 _WINDOW = 8
 
 
+class Improvement(NamedTuple):
+    """A state that was the best so far."""
+
+    time: int  # ns
+    evaluations: int
+    gain: float  # 2^rate − 1
+    state: np.ndarray  # (N, S)
+
+
 class ThisThread(Executor):
     """An executor that runs each task at once."""
 
@@ -39,7 +49,8 @@ class Run:
     """What a scheme works with, and where it leaves its findings.
 
     Attributes:
-        steps: Improvements as (ns, gain, state), where a gain is 2^rate − 1.
+        steps: The improvements.
+        evaluations: How many states have had their rate computed.
         bounds: (ns, rate) as the scheme's bound closes.
         upper_bound: A rate that the scheme has proven no state can beat.
         proven: Whether the last step is proven best. None leaves that to the general bound.
@@ -54,8 +65,9 @@ class Run:
         threads: int,
     ) -> None:
         self.problem, self.threads, self._stop = problem, min(threads, _WINDOW), stop
-        self.rng = np.random.default_rng(seed)
-        self.steps: list[tuple[int, float, np.ndarray]] = []
+        self._seed = seed
+        self.steps: list[Improvement] = []
+        self.evaluations = 0
         self.bounds: list[tuple[float, float]] = []
         self.stats: Counter[str] = Counter()
         self.upper_bound = math.inf
@@ -66,10 +78,19 @@ class Run:
         deadline = _NEVER if time_limit is None else self.started + time_limit * 1e9
         self._deadline = np.array([_NEVER if deadline >= _NEVER else int(deadline)], np.int64)
 
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        return np.random.default_rng(self._seed)
+
     @property
     def gain(self) -> float:
         """The best gain so far."""
-        return self.steps[-1][1] if self.steps else NO_GAIN
+        return self.steps[-1].gain if self.steps else NO_GAIN
+
+    def choose(self, state: np.ndarray) -> None:
+        """Settle on an (N, S) state without a search; `solve` works out its rate."""
+        self.evaluations += 1
+        self.steps.append(Improvement(time.perf_counter_ns(), self.evaluations, 0.0, state))
 
     def expired(self) -> bool:
         """Whether to give up. Ask only while work remains, since a yes marks the run as cut."""
@@ -87,24 +108,24 @@ class Run:
         log = Log(
             deadline=self._deadline,
             cut=np.zeros(1, bool),
-            size=np.zeros(1, np.int64),
-            times=np.empty(capacity, np.int64),
+            counters=np.zeros(3, np.int64),
+            moments=np.empty((capacity, 2), np.int64),
             gains=np.empty(capacity),
             states=np.empty((capacity, *self.problem.shape), np.uint8),
         )
         log.gains[0] = self.gain
         return log
 
-    def call(self, kernel: Callable[..., Any], *arguments: Any, seconds: float) -> Any:
-        """Run kernel(*arguments, scratch, log), keep what it found and return its value.
+    def call(self, kernel: Callable[..., Any], *arguments: Any, seconds: float) -> None:
+        """Run kernel(*arguments, scratch, log) and keep what it found.
 
         Args:
             seconds: A rough guess of how long it takes.
         """
         self._heed_stop()
-        return self._execute([(kernel, arguments)], seconds)[0]
+        self._execute([(kernel, arguments)], seconds)
 
-    def map(self, tasks: Iterable[Task], seconds: float) -> list[Any]:
+    def map(self, tasks: Iterable[Task], seconds: float) -> None:
         """`call` for each (kernel, arguments), on all threads, until time runs out."""
 
         def while_time_lasts() -> Iterable[Task]:
@@ -113,12 +134,11 @@ class Run:
                     return
                 yield task
 
-        return self._execute(while_time_lasts(), seconds)
+        self._execute(while_time_lasts(), seconds)
 
-    def _execute(self, tasks: Iterable[Task], seconds: float) -> list[Any]:
+    def _execute(self, tasks: Iterable[Task], seconds: float) -> None:
         # Long work goes to other threads, so that this one can see a stop or Ctrl-C.
         brief = seconds < _BRIEF_SECONDS
-        values: list[Any] = []
         pending: deque[tuple[Future[Any], Log]] = deque()
         with ThisThread() if brief else ThreadPoolExecutor(self.threads, "pixelsim") as pool:
             try:
@@ -126,21 +146,29 @@ class Run:
                     log = self.new_log()
                     pending.append((pool.submit(kernel, *arguments, Scratch.new(), log), log))
                     if len(pending) == _WINDOW:
-                        values.append(self._collect(*pending.popleft()))
-                values.extend(self._collect(*waiting) for waiting in pending)
+                        self._collect(*pending.popleft())
+                for waiting in pending:
+                    self._collect(*waiting)
             except BaseException:
                 self._deadline[0] = 0
                 raise
         self.problem.check()
-        return values
 
-    def _collect(self, future: Future[Any], log: Log) -> Any:
+    def _collect(self, future: Future[Any], log: Log) -> None:
         while not future.done() and wait([future], _POLL_SECONDS).not_done:
             self._heed_stop()
         self.interrupted |= bool(log.cut[0])
-        found = slice(1, log.size[0] + 1)
-        times, gains = log.times[found].tolist(), log.gains[found].tolist()
-        for when, gain, state in zip(times, gains, log.states[found].copy(), strict=True):
+        entries, evaluations, bounds = log.counters.tolist()
+        found = slice(1, entries + 1)
+        moments, gains = log.moments[found].tolist(), log.gains[found].tolist()
+        for (when, count), gain, state in zip(
+            moments, gains, log.states[found].copy(), strict=True
+        ):
             if gain > self.gain * BETTER:
-                self.steps.append((max(when, self.steps[-1][0] if self.steps else 0), gain, state))
-        return future.result()
+                when = max(when, self.steps[-1].time if self.steps else 0)
+                self.steps.append(Improvement(when, self.evaluations + count, gain, state))
+        # Tasks are collected in their own order, so no count depends on which thread was first.
+        self.evaluations += evaluations
+        if bounds:
+            self.stats["bounds"] += bounds
+        future.result()

@@ -19,13 +19,12 @@ from ..common import checks
 from ..links.capacity import water_fill
 from ..links.channels import rayleigh_channel
 from ..links.link import Link
-from . import exact
 from .bounds import general_bound, within_precision
-from .fast import TABLE_SWITCHES
 from .problem import Problem, flip_seconds
+from .registry import ENTRIES, SOLVERS, describe, full_options
 from .result import Result, Step
 from .run import Run
-from .schemes import ENTRIES, SOLVERS, describe, full_options
+from .scheme import Entry
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 REFUSED_SECONDS = 3600.0
@@ -40,14 +39,18 @@ class SearchTooLarge(ValueError):
     """A search that would take hours, and has no time limit."""
 
 
+def _takes_hours(entry: Entry, link: Link) -> bool:
+    return entry.cost is not None and entry.cost(link) > math.log10(REFUSED_SECONDS)
+
+
 def check_size(link: Link, solver: str) -> None:
     """Raise `SearchTooLarge` if `solve` would refuse this search without a time limit."""
-    cost = ENTRIES[checks.choice("solver", solver, SOLVERS)].cost
+    entry = ENTRIES[checks.choice("solver", solver, SOLVERS)]
     way_out = "Use the solver fast, or set a time limit to get the best state found by then"
-    if solver == "exact" and (reason := exact.obstacle(link)):
+    if reason := entry.obstacle(link):
         raise SearchTooLarge(f"{reason}. {way_out}")
-    if cost is not None and cost(link) > math.log10(REFUSED_SECONDS):
-        if not exact.obstacle(link) and exact.cost(link) <= math.log10(REFUSED_SECONDS):
+    if _takes_hours(entry, link):
+        if not (ENTRIES["exact"].obstacle(link) or _takes_hours(ENTRIES["exact"], link)):
             way_out = way_out.replace("fast", "exact or fast")
         raise SearchTooLarge(
             f"{solver} would search 2^{link.n_bits} states (S = {link.tx.shape[0]}, "
@@ -78,7 +81,7 @@ def compile_solver(solver: str) -> None:
     options, search = full_options(solver, {}), ENTRIES[solver].search
     if search is not None and solver not in _compiled:
         general_bound(Problem(_tiny_link(1)))
-        for switches in (1, TABLE_SWITCHES + 1) if solver in ("fast", "exact") else (1,):
+        for switches in ENTRIES[solver].trial_switches:
             search(Run(Problem(_tiny_link(switches)), 0, None, None, 1), **options)
     _compiled.add(solver)
 
@@ -181,8 +184,9 @@ def solve(
     problem = Problem(link)
     run = Run(problem, seed, time_limit, stop, threads)
     search(run, **options)
-    steps = run.steps or [(time.perf_counter_ns(), 0.0, np.zeros(problem.shape, np.uint8))]
-    times, gains, states = zip(*steps, strict=True)
+    if not run.steps:  # time ran out before the first state
+        run.choose(np.zeros(problem.shape, np.uint8))
+    times, counts, gains, states = zip(*run.steps, strict=True)
     tx, rx = _listed(problem, np.array(states))
     result = _transmission(link, solver, (tx[-1].astype(int), rx[-1].astype(int)))
     seconds = (time.perf_counter_ns() - run.started) / 1e9
@@ -195,7 +199,8 @@ def solve(
     result = replace(
         result,
         seconds=seconds,
-        trace=tuple(map(Step, offsets, rates, tx, rx)),
+        trace=tuple(map(Step, offsets, rates, tx, rx, counts)),
+        evaluations=run.evaluations,
         bound_trace=checks.frozen(bounds),
         interrupted=run.interrupted,
         note=run.note or (cut if run.interrupted else ""),

@@ -14,29 +14,12 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 
-from .kernels.ascent import ascend
-from .kernels.climb import replace_coders, tabu_search
-from .kernels.enumeration import enumerate_states
 from .kernels.jit import is_cached
-from .kernels.proof import prove
 from .kernels.tableau import tabulate
-from .kernels.tree import branch_and_bound
-from .kernels.walker import visit
-from .schemes import SOLVERS
+from .registry import ENTRIES, SOLVERS
 from .solve import compile_solver
 
-# One process works through each queue. The two take about as long as each other.
-_QUEUES = (
-    {"fast": (replace_coders, tabu_search), "exact": (prove,), "best-single-on": (visit,)},
-    {"exhaustive": (enumerate_states,), "ao": (ascend,), "bnb": (branch_and_bound,)},
-)
-_KERNELS = {name: kernels for queue in _QUEUES for name, kernels in queue.items()}
-_NEEDS = {
-    "exact": ("fast", "exact"),
-    "bnb": ("ao", "bnb"),
-    "sebo": ("ao",),
-    "best-single-off": ("best-single-on",),
-}
+_HELPERS = 2
 _PROGRAM = """
 import sys
 sys.path.insert(0, sys.argv[1])
@@ -49,20 +32,32 @@ for name in sys.argv[2:]:
 FIRST_START = "Compiling the solvers. This takes up to a minute, on the first start only."
 
 
-def _needs(solver: str) -> tuple[str, ...]:
-    return _NEEDS.get(solver, (solver,) if solver in _KERNELS else ())
-
-
 def on_disk(solver: str) -> bool:
     """Whether a scheme's kernels only have to be loaded, which takes a fraction of a second."""
-    kernels = [tabulate, *(kernel for name in _needs(solver) for kernel in _KERNELS[name])]
-    return solver == "conventional" or all(map(is_cached, kernels))
+    entry = ENTRIES[solver]
+    return entry.search is None or all(map(is_cached, (tabulate, *entry.kernels)))
+
+
+def _queues(solvers: Iterable[str]) -> list[list[str]]:
+    """The schemes for each helper. Those that share a kernel stay together, to compile it once."""
+    queues: list[list[str]] = [[] for _ in range(_HELPERS)]
+    kernels: list[set[object]] = [set() for _ in queues]
+    for name in sorted(solvers, key=lambda name: -len(ENTRIES[name].kernels)):
+        own = set(ENTRIES[name].kernels)
+        claims = [
+            (not own & has, len(has), -len(queue))
+            for has, queue in zip(kernels, queues, strict=True)
+        ]
+        at = claims.index(min(claims))
+        queues[at].append(name)
+        kernels[at] |= own
+    return [sorted(queue, key=lambda name: len(ENTRIES[name].kernels)) for queue in queues if queue]
 
 
 def warm_up(solvers: Iterable[str], announce: Callable[[str], None] = lambda text: None) -> None:
     """Make the schemes ready in this process, each as soon as its kernels are on disk."""
     solvers = list(solvers)
-    missing = {name for solver in solvers if not on_disk(solver) for name in _needs(solver)}
+    missing = [solver for solver in solvers if not on_disk(solver)]
 
     def load_what_is_there() -> None:
         for solver in filter(on_disk, solvers):
@@ -77,9 +72,8 @@ def warm_up(solvers: Iterable[str], announce: Callable[[str], None] = lambda tex
     load_what_is_there()
     if missing:
         announce(FIRST_START)
-        queues = [[name for name in queue if name in missing] for queue in _QUEUES]
-        with ThreadPoolExecutor(len(queues)) as pool:
-            list(pool.map(work_through, filter(None, queues)))
+        with ThreadPoolExecutor(_HELPERS) as pool:
+            list(pool.map(work_through, _queues(missing)))
     for solver in solvers:  # whatever a helper could not leave on disk
         compile_solver(solver)
 

@@ -13,12 +13,14 @@ from matplotlib.ticker import MaxNLocator
 
 from ..formats.sources import write_atomically
 from ..links.scenario import Scenario, most_switches
-from ..solvers.palette import LOOKS
-from ..solvers.schemes import SOLVERS, describe
+from ..solvers.registry import LOOKS, describe
 from .statistics import interval
 from .study import AXIS_LABELS, Study
 
-SCHEMES = tuple(name for name in SOLVERS if name not in ("exact", "fast"))
+_RULES = (
+    f"{rule}-{word}" for rule in ("best-single", "random-single", "all") for word in ("off", "on")
+)
+SCHEMES = ("exhaustive", "bnb", "ao", "sebo", "conventional", *_RULES)
 # Each figure's study, variable and axis label.
 FIGURES = {
     "rate_vs_snr": ("snr_db", "rate", "Rate (bit/s/Hz)"),

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..common import checks
 from ..links.scenario import Scenario
-from ..solvers.schemes import SOLVERS, full_options
+from ..solvers.registry import SOLVERS, full_options
 from ..solvers.solve import check_size, rough_seconds
 
 AXIS_LABELS = {

@@ -14,7 +14,7 @@ from dashboard import export, url
 from dashboard.background import Worker
 from dashboard.page import Page
 from dashboard.state import TABS, State
-from pixelsim.solvers.palette import LOOKS
+from pixelsim.solvers.registry import LOOKS
 
 from ..support import builtin_link
 from .support import new_visit, settle

@@ -3,8 +3,9 @@ import pytest
 from scipy.optimize import minimize
 
 import pixelsim as ps
-from pixelsim.solvers import baselines, exact
+from pixelsim.solvers import baselines
 from pixelsim.solvers.bounds import spectral_bound
+from pixelsim.solvers.exact import driver as exact
 from pixelsim.solvers.problem import Problem
 
 from ..support import PIXEL_SOLVERS, brute_force, builtin_link, random_antenna, random_link
@@ -104,7 +105,7 @@ def test_every_solver_handles_the_link_s_options(seed, monkeypatch):
     )
     capacity = brute_force(link)
     if seed % 4 < 2 and link.n_bits:
-        monkeypatch.setattr("pixelsim.solvers.fast.TABLE_SWITCHES", 0)
+        monkeypatch.setattr("pixelsim.solvers.fast.driver.TABLE_SWITCHES", 0)
     for solver in PIXEL_SOLVERS:
         result = ps.solve(link, solver)
         assert result.rate <= capacity + 1e-9 <= result.upper_bound + 2e-9

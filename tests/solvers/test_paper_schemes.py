@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import pixelsim as ps
-from pixelsim.solvers import bnb, exhaustive
+from pixelsim.solvers import exhaustive
+from pixelsim.solvers.bnb import driver as bnb
 from pixelsim.solvers.problem import Problem
 from pixelsim.solvers.run import Run
 

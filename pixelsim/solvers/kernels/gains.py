@@ -56,11 +56,11 @@ def least_received(gain: float, streams: int) -> float:
 
 
 @inner
-def diagonalize(work: Scratch, n: int, rows: int) -> None:
+def diagonalize(scratch: Scratch, order: int, rows: int) -> None:
     """Jacobi's method: `gram` gives way to its `values` and the first `rows` rows of `vectors`."""
-    a, v, d = work.gram, work.vectors, work.values
+    a, v, d = scratch.gram, scratch.vectors, scratch.values
     trace = 0.0
-    for i in range(n):
+    for i in range(order):
         d[i] = a[i, i].real
         trace += d[i]
         for k in range(rows):
@@ -68,8 +68,8 @@ def diagonalize(work: Scratch, n: int, rows: int) -> None:
     small = max((1e-15 * trace) ** 2, 1e-300)
     for _ in range(30):
         rotated = False
-        for p in range(n - 1):
-            for q in range(p + 1, n):
+        for p in range(order - 1):
+            for q in range(p + 1, order):
                 size = abs2(a[p, q])
                 if size <= small:
                     continue
@@ -88,7 +88,7 @@ def diagonalize(work: Scratch, n: int, rows: int) -> None:
                 for k in range(p + 1, q):
                     x, y = a[p, k].conjugate(), a[k, q]
                     a[p, k], a[k, q] = (cos * x - back * y).conjugate(), sin * x + cos * y
-                for k in range(q + 1, n):
+                for k in range(q + 1, order):
                     x, y = a[p, k], a[q, k]
                     a[p, k], a[q, k] = cos * x - sin * y, back * x + cos * y
                 for k in range(rows):
@@ -99,47 +99,47 @@ def diagonalize(work: Scratch, n: int, rows: int) -> None:
 
 
 @inner
-def fill_water(values: np.ndarray, n: int, power: float, shares: np.ndarray) -> bool:
+def fill_water(values: np.ndarray, order: int, power: float, shares: np.ndarray) -> bool:
     """Each stream's power, for eigenvalues in any order; False if the channel carries nothing.
 
     Heights count from the lowest floor, so that a tiny power is not lost in rounding.
     """
     top = 0.0
-    for i in range(n):
+    for i in range(order):
         top = max(top, values[i])
     if top < 1e-100:
         return False
-    for i in range(n):  # each floor's height, for now
+    for i in range(order):  # each floor's height, for now
         shares[i] = (top - values[i]) / (top * max(values[i], 1e-150))
     depth = power
-    for _ in range(n):  # each pass lowers the water and dries a stream, or changes nothing
+    for _ in range(order):  # each pass lowers the water and dries a stream, or changes nothing
         total, wet = power, 0
-        for i in range(n):
+        for i in range(order):
             if shares[i] < depth:
                 total += shares[i]
                 wet += 1
         if total / wet >= depth:
             break
         depth = total / wet
-    for i in range(n):
+    for i in range(order):
         shares[i] = max(depth - shares[i], 0.0)
     return True
 
 
 @inner
-def gram_gain(work: Scratch, n: int, power: float) -> float:
-    """The water-filled gain of the channel whose Gram matrix is in `work`, which is used up."""
-    a = work.gram
-    if n == 1:
+def gram_gain(scratch: Scratch, order: int, power: float) -> float:
+    """The water-filled gain of the channel whose Gram matrix is in `scratch`, which is used up."""
+    a = scratch.gram
+    if order == 1:
         return power * a[0, 0].real
-    if n == 2:
+    if order == 2:
         determinant = a[0, 0].real * a[1, 1].real - abs2(a[0, 1])
         return two_stream_gain(a[0, 0].real + a[1, 1].real, determinant, power)
-    diagonalize(work, n, 0)
+    diagonalize(scratch, order, 0)
     gain = 0.0
-    if fill_water(work.values, n, power, work.shares):
-        for i in range(n):
-            gain = combined(gain, work.shares[i] * work.values[i])
+    if fill_water(scratch.values, order, power, scratch.shares):
+        for i in range(order):
+            gain = combined(gain, scratch.shares[i] * scratch.values[i])
     return gain
 
 
@@ -155,59 +155,59 @@ def fill_gram(gram: np.ndarray, matrix: np.ndarray, rows: int, columns: int) -> 
 
 
 @inner
-def capacity_gain(channel: np.ndarray, power: float, work: Scratch) -> float:
+def capacity_gain(channel: np.ndarray, power: float, scratch: Scratch) -> float:
     """The water-filled gain of an (N_R, N_T) channel."""
     n_rx, n_tx = channel.shape
     if n_tx <= n_rx:
-        fill_gram(work.gram, channel, n_rx, n_tx)
+        fill_gram(scratch.gram, channel, n_rx, n_tx)
     else:
         for i in range(n_rx):
             for k in range(n_tx):
-                work.vectors[k, i] = channel[i, k]
-        fill_gram(work.gram, work.vectors, n_tx, n_rx)
-    return gram_gain(work, min(n_rx, n_tx), power)
+                scratch.vectors[k, i] = channel[i, k]
+        fill_gram(scratch.gram, scratch.vectors, n_tx, n_rx)
+    return gram_gain(scratch, min(n_rx, n_tx), power)
 
 
 @inner
-def fill_beams(beams: np.ndarray, n: int, power: float, work: Scratch) -> int:
-    """Water-fill the Gram matrix in `work` as Q = VVᴴ; V goes in `beams`. Returns its rank."""
-    diagonalize(work, n, n)
-    alive, streams = fill_water(work.values, n, power, work.shares), 0
-    for i in range(n):
+def fill_beams(beams: np.ndarray, order: int, power: float, scratch: Scratch) -> int:
+    """Water-fill the Gram matrix in `scratch` as Q = VVᴴ; V goes in `beams`. Returns its rank."""
+    diagonalize(scratch, order, order)
+    alive, streams = fill_water(scratch.values, order, power, scratch.shares), 0
+    for i in range(order):
         # Equal power on a dead channel lets the next search see every antenna.
-        share = work.shares[i] if alive else power / n
+        share = scratch.shares[i] if alive else power / order
         if share > 0:
-            for k in range(n):
-                beams[k, streams] = work.vectors[k, i] * math.sqrt(share)
+            for k in range(order):
+                beams[k, streams] = scratch.vectors[k, i] * math.sqrt(share)
             streams += 1
     return streams
 
 
 @inner
-def factor(a: np.ndarray, n: int, ridge: float) -> tuple[float, float]:
+def factor(matrix: np.ndarray, order: int, ridge: float) -> tuple[float, float]:
     """Overwrite Hermitian A with U, where UᴴU = A + ridge·I.
 
     Returns that determinant and, for a ridge of 1, the same as a gain.
     """
     determinant, gain = 1.0, 0.0
-    for i in range(n):
-        pivot = max(a[i, i].real, 0.0) + ridge
-        determinant, gain = determinant * pivot, combined(gain, max(a[i, i].real, 0.0))
+    for i in range(order):
+        pivot = max(matrix[i, i].real, 0.0) + ridge
+        determinant, gain = determinant * pivot, combined(gain, max(matrix[i, i].real, 0.0))
         scale = 1 / math.sqrt(pivot)
-        a[i, i] = pivot * scale
-        for j in range(i + 1, n):
-            a[i, j] *= scale
-        for k in range(i + 1, n):
-            for j in range(k, n):
-                a[k, j] -= a[i, k].conjugate() * a[i, j]
+        matrix[i, i] = pivot * scale
+        for j in range(i + 1, order):
+            matrix[i, j] *= scale
+        for k in range(i + 1, order):
+            for j in range(k, order):
+                matrix[k, j] -= matrix[i, k].conjugate() * matrix[i, j]
     return determinant, gain
 
 
 @inline
-def divide_right(matrix: np.ndarray, rows: int, upper: np.ndarray, n: int) -> None:
+def divide_right(matrix: np.ndarray, rows: int, upper: np.ndarray, order: int) -> None:
     """M ← M·U⁻¹ for a factor U from `factor`."""
     for k in range(rows):
-        for j in range(n):
+        for j in range(order):
             total = matrix[k, j]
             for i in range(j):
                 total -= matrix[k, i] * upper[i, j]
@@ -215,7 +215,7 @@ def divide_right(matrix: np.ndarray, rows: int, upper: np.ndarray, n: int) -> No
 
 
 @inline
-def fixed_gain(channel: np.ndarray, beams: np.ndarray, streams: int, work: Scratch) -> float:
+def fixed_gain(channel: np.ndarray, beams: np.ndarray, streams: int, scratch: Scratch) -> float:
     """det(I + H Q Hᴴ) − 1 for Q = VVᴴ, with V the first `streams` columns of `beams`."""
     n_rx, n_tx = channel.shape
     if streams <= 2:
@@ -235,6 +235,6 @@ def fixed_gain(channel: np.ndarray, beams: np.ndarray, streams: int, work: Scrat
             total = 0j
             for n in range(n_tx):
                 total += channel[m, n] * beams[n, d]
-            work.vectors[m, d] = total
-    fill_gram(work.gram, work.vectors, n_rx, streams)
-    return factor(work.gram, streams, 1.0)[1]
+            scratch.vectors[m, d] = total
+    fill_gram(scratch.gram, scratch.vectors, n_rx, streams)
+    return factor(scratch.gram, streams, 1.0)[1]

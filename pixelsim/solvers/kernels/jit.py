@@ -21,9 +21,11 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False}
 
 # Numba notices a change only in the file of the function that it cached, not in the files of the
-# functions that it calls. A cache folder for each version of the sources covers those too.
+# functions that it calls. A cache folder for each version of the sources covers those too: every
+# module with "jit import" in it, which is this one and those that hold compiled code.
 _HERE = Path(__file__).parent
-_SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.py"))))
+_TEXTS = (path.read_bytes() for path in sorted(_HERE.parent.rglob("*.py")))
+_SOURCES = hashlib.sha256(b"".join(text for text in _TEXTS if b"jit import" in text))
 _SOURCES.update(numba.__version__.encode())
 _FOLDERS = [
     Path(folder).absolute() / _SOURCES.hexdigest()[:12]

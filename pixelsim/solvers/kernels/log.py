@@ -1,4 +1,4 @@
-"""A kernel's deadline and its record of improvements."""
+"""A kernel's deadline, its count of work and its record of improvements."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from .jit import inline, inner, now
 BETTER = 1 + 1e-11  # a gain must rise by this factor to count, so that rounding breaks no ties
 MAX_SWEEPS = 1000  # on a huge channel of low rank, rounding can lead an ascent in a circle
 NO_GAIN = -1.0  # less than that of any state
+ENTRIES, EVALUATIONS, BOUNDS = range(3)
 
 
 class Log(NamedTuple):
@@ -18,8 +19,8 @@ class Log(NamedTuple):
 
     deadline: np.ndarray  # (1,) ns, shared by a solve's kernels; a stop sets it to 0
     cut: np.ndarray  # (1,) whether this kernel gave up
-    size: np.ndarray  # (1,)
-    times: np.ndarray  # (capacity + 1,) ns
+    counters: np.ndarray  # (3,) by ENTRIES, EVALUATIONS and BOUNDS
+    moments: np.ndarray  # (capacity + 1, 2) ns, and the evaluations so far
     gains: np.ndarray  # (capacity + 1,); entry 0 is the gain to beat
     states: np.ndarray  # (capacity + 1, N_T + N_R, S) bits
 
@@ -33,6 +34,24 @@ def expired(log: Log) -> bool:
 
 
 @inline
+def count_states(log: Log, states: int) -> None:
+    """Note that the rates of so many states have been computed."""
+    log.counters[EVALUATIONS] += states
+
+
+@inline
+def count_bounds(log: Log, bounds: int) -> None:
+    """Note that so many bounds, each on a set of states, have been computed."""
+    log.counters[BOUNDS] += bounds
+
+
+@inline
+def last_entry(log: Log) -> int:
+    """The place of the best state so far."""
+    return log.counters[ENTRIES]
+
+
+@inline
 def above(gain: float) -> float:
     """What another gain must exceed to be better. On a dead channel, none does."""
     return gain * BETTER + 1e-200
@@ -41,13 +60,14 @@ def above(gain: float) -> float:
 @inline
 def target(log: Log) -> float:
     """The gain that a state must exceed to be an improvement."""
-    return above(log.gains[log.size[0]])
+    return above(log.gains[last_entry(log)])
 
 
 @inline
 def _append(log: Log, gain: float) -> int:
-    entry = min(log.size[0] + 1, len(log.gains) - 1)
-    log.size[0], log.times[entry], log.gains[entry] = entry, now(), gain
+    entry = min(last_entry(log) + 1, len(log.gains) - 1)
+    log.counters[ENTRIES], log.gains[entry] = entry, gain
+    log.moments[entry, 0], log.moments[entry, 1] = now(), log.counters[EVALUATIONS]
     return entry
 
 
@@ -76,6 +96,6 @@ def settle(log: Log, since: int, gain: float, bits: np.ndarray) -> None:
 
     A state on the way may have had a higher water-filled gain, which the algorithm never saw.
     """
-    while log.size[0] > since and log.gains[log.size[0]] > above(gain):
-        log.size[0] -= 1
+    while last_entry(log) > since and log.gains[last_entry(log)] > above(gain):
+        log.counters[ENTRIES] -= 1
     record(log, gain, bits)

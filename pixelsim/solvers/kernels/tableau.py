@@ -41,29 +41,31 @@ class Tableaux(NamedTuple):
 
 
 @inner
-def report(t: Tableaux, cause: int, antenna: int, coder: np.ndarray) -> None:
+def report(tableaux: Tableaux, cause: int, antenna: int, coder: np.ndarray) -> None:
     """Note an unusable coder for Python to raise."""
-    if t.fault[0] == 0:
-        t.fault[0], t.fault[1] = cause, antenna
+    if tableaux.fault[0] == 0:
+        tableaux.fault[0], tableaux.fault[1] = cause, antenna
         for switch in range(len(coder)):
-            t.fault[2 + switch] = coder[switch]
+            tableaux.fault[2 + switch] = coder[switch]
 
 
 @inline
-def entry(t: Tableaux, antenna: int, row: int, column: int) -> complex:
-    return complex(t.current[antenna, 0, row, column], t.current[antenna, 1, row, column])
+def entry(tableaux: Tableaux, antenna: int, row: int, column: int) -> complex:
+    return complex(
+        tableaux.current[antenna, 0, row, column], tableaux.current[antenna, 1, row, column]
+    )
 
 
 @inner
-def _pivot(t: Tableaux, antenna: int, switch: int) -> None:
-    re, im, row = t.current[antenna, 0], t.current[antenna, 1], t.row
-    t.bits[antenna, switch] ^= 1
-    pivot = entry(t, antenna, switch, switch)
+def _pivot(tableaux: Tableaux, antenna: int, switch: int) -> None:
+    re, im, row = tableaux.current[antenna, 0], tableaux.current[antenna, 1], tableaux.row
+    tableaux.bits[antenna, switch] ^= 1
+    pivot = entry(tableaux, antenna, switch, switch)
     if abs2(pivot) < TINY:
-        report(t, SINGULAR, antenna, t.bits[antenna])
+        report(tableaux, SINGULAR, antenna, tableaux.bits[antenna])
         pivot = 1 + 0j
     size = abs2(pivot)
-    t.wear[antenna] += 1 + 1e-3 * (size + 1 / size)  # a lopsided pivot loses more digits
+    tableaux.wear[antenna] += 1 + 1e-3 * (size + 1 / size)  # a lopsided pivot loses more digits
     inverse = pivot.conjugate() * (1 / size)
     for j in range(re.shape[1]):
         row[0, j] = im[switch, j] * inverse.imag - re[switch, j] * inverse.real
@@ -81,27 +83,27 @@ def _pivot(t: Tableaux, antenna: int, switch: int) -> None:
 
 
 @inner
-def load(t: Tableaux, antenna: int, coder: np.ndarray) -> None:
+def load(tableaux: Tableaux, antenna: int, coder: np.ndarray) -> None:
     """Build an antenna's tableau afresh; `coder` may be its own bits."""
-    base, current = t.bases[t.kinds[antenna]], t.current[antenna]
+    base, current = tableaux.bases[tableaux.kinds[antenna]], tableaux.current[antenna]
     for part in range(2):
         for i in range(base.shape[1]):
             for j in range(base.shape[2]):
                 current[part, i, j] = base[part, i, j]
-    for switch in range(t.sizes[antenna]):
-        t.wanted[switch], t.bits[antenna, switch] = coder[switch], 1
-    for switch in range(t.sizes[antenna]):
-        if t.wanted[switch] == 0:
-            _pivot(t, antenna, switch)
-    t.wear[antenna] = 0.0
+    for switch in range(tableaux.sizes[antenna]):
+        tableaux.wanted[switch], tableaux.bits[antenna, switch] = coder[switch], 1
+    for switch in range(tableaux.sizes[antenna]):
+        if tableaux.wanted[switch] == 0:
+            _pivot(tableaux, antenna, switch)
+    tableaux.wear[antenna] = 0.0
 
 
 @inner
-def flip(t: Tableaux, antenna: int, switch: int) -> None:
+def flip(tableaux: Tableaux, antenna: int, switch: int) -> None:
     """Flip one switch."""
-    _pivot(t, antenna, switch)
-    if t.wear[antenna] > MAX_WEAR:
-        load(t, antenna, t.bits[antenna])
+    _pivot(tableaux, antenna, switch)
+    if tableaux.wear[antenna] > MAX_WEAR:
+        load(tableaux, antenna, tableaux.bits[antenna])
 
 
 @inline
@@ -111,47 +113,49 @@ def efficiency(voltage: complex, lost: float) -> float:
 
 
 @inner
-def normalize(t: Tableaux, antenna: int, coder: np.ndarray, pattern: np.ndarray) -> None:
-    """Scale the field in `t.column`, the solution for `coder`, into the (r,) `pattern`."""
-    feed = t.bits.shape[1]
+def normalize(tableaux: Tableaux, antenna: int, coder: np.ndarray, pattern: np.ndarray) -> None:
+    """Scale the field in `tableaux.column`, the solution for `coder`, into the (r,) `pattern`."""
+    feed = tableaux.bits.shape[1]
     power = 0.0
     for k in range(len(pattern)):
-        power += abs2(t.column[feed + 1 + k])
+        power += abs2(tableaux.column[feed + 1 + k])
     if power < TINY:
-        report(t, SILENT, antenna, coder)
+        report(tableaux, SILENT, antenna, coder)
     scale = 1 / max(power, TINY)
-    if t.realized:
+    if tableaux.realized:
         lost = 0.0
-        for switch in range(t.sizes[antenna]):
-            lost += t.losses[t.kinds[antenna], coder[switch], switch] * abs2(t.column[switch])
-        scale *= efficiency(t.column[feed], lost)
+        for switch in range(tableaux.sizes[antenna]):
+            lost += tableaux.losses[tableaux.kinds[antenna], coder[switch], switch] * abs2(
+                tableaux.column[switch]
+            )
+        scale *= efficiency(tableaux.column[feed], lost)
     scale = math.sqrt(scale)
     for k in range(len(pattern)):
-        pattern[k] = t.column[feed + 1 + k] * scale
+        pattern[k] = tableaux.column[feed + 1 + k] * scale
 
 
 @inner
-def read_pattern(t: Tableaux, antenna: int, pattern: np.ndarray) -> None:
+def read_pattern(tableaux: Tableaux, antenna: int, pattern: np.ndarray) -> None:
     """An antenna's present pattern, as (r,) coordinates."""
-    for i in range(len(t.column)):
-        t.column[i] = entry(t, antenna, i, t.bits.shape[1])
-    normalize(t, antenna, t.bits[antenna], pattern)
+    for i in range(len(tableaux.column)):
+        tableaux.column[i] = entry(tableaux, antenna, i, tableaux.bits.shape[1])
+    normalize(tableaux, antenna, tableaux.bits[antenna], pattern)
 
 
 @inner
 def try_flips(
-    t: Tableaux, antenna: int, switches: np.ndarray, system: np.ndarray, pattern: np.ndarray
+    tableaux: Tableaux, antenna: int, switches: np.ndarray, system: np.ndarray, pattern: np.ndarray
 ) -> None:
     """The pattern that flipping `switches` would give, from their columns alone."""
-    n, feed = len(switches), t.bits.shape[1]
+    n, feed = len(switches), tableaux.bits.shape[1]
     for i in range(n):
         for j in range(n):
-            system[i, j] = entry(t, antenna, switches[i], switches[j])
-        system[i, n] = -entry(t, antenna, switches[i], feed)
+            system[i, j] = entry(tableaux, antenna, switches[i], switches[j])
+        system[i, n] = -entry(tableaux, antenna, switches[i], feed)
     for i in range(n):  # Gauss–Jordan; each pivot is that of flipping one more switch
-        t.bits[antenna, switches[i]] ^= 1
+        tableaux.bits[antenna, switches[i]] ^= 1
         if abs2(system[i, i]) < TINY:
-            report(t, SINGULAR, antenna, t.bits[antenna])
+            report(tableaux, SINGULAR, antenna, tableaux.bits[antenna])
             system[i, i] = 1
         inverse = system[i, i].conjugate() * (1 / abs2(system[i, i]))
         for j in range(i + 1, n + 1):
@@ -160,16 +164,16 @@ def try_flips(
             if k != i:
                 for j in range(i + 1, n + 1):
                     system[k, j] -= system[k, i] * system[i, j]
-    for row in range(0 if t.realized else feed + 1, len(t.column)):
-        total = entry(t, antenna, row, feed)
+    for row in range(0 if tableaux.realized else feed + 1, len(tableaux.column)):
+        total = entry(tableaux, antenna, row, feed)
         for j in range(n):
-            total += entry(t, antenna, row, switches[j]) * system[j, n]
-        t.column[row] = total
+            total += entry(tableaux, antenna, row, switches[j]) * system[j, n]
+        tableaux.column[row] = total
     for j in range(n):
-        t.column[switches[j]] = system[j, n]
-    normalize(t, antenna, t.bits[antenna], pattern)
+        tableaux.column[switches[j]] = system[j, n]
+    normalize(tableaux, antenna, tableaux.bits[antenna], pattern)
     for j in range(n):
-        t.bits[antenna, switches[j]] ^= 1
+        tableaux.bits[antenna, switches[j]] ^= 1
 
 
 @inline
@@ -182,10 +186,10 @@ def gray_flip(step: int) -> int:
 
 
 @kernel
-def tabulate(t: Tableaux, antenna: int, coders: np.ndarray, patterns: np.ndarray) -> None:
+def tabulate(tableaux: Tableaux, antenna: int, coders: np.ndarray, patterns: np.ndarray) -> None:
     """(2^b, r) patterns of (2^b, S) coders whose first b bits count up and whose rest is fixed."""
-    load(t, antenna, coders[0])
-    read_pattern(t, antenna, patterns[0])
+    load(tableaux, antenna, coders[0])
+    read_pattern(tableaux, antenna, patterns[0])
     for step in range(1, len(coders)):
-        flip(t, antenna, gray_flip(step))
-        read_pattern(t, antenna, patterns[step ^ (step >> 1)])
+        flip(tableaux, antenna, gray_flip(step))
+        read_pattern(tableaux, antenna, patterns[step ^ (step >> 1)])

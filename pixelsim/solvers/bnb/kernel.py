@@ -6,14 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .ascent import Trial, search_block, sweep
-from .gains import Scratch, capacity_gain, fixed_gain
-from .heap import FREE, Queue, highest, pop, prune, push
-from .jit import inner, kernel, now
-from .log import MAX_SWEEPS, Log, above, expired, settle
+from ..kernels.block_search import Trial, search_block, sweep
+from ..kernels.gains import Scratch, capacity_gain, fixed_gain
+from ..kernels.jit import inner, kernel, now
+from ..kernels.live_link import LiveLink, move_all, offer
+from ..kernels.log import (
+    MAX_SWEEPS,
+    Log,
+    above,
+    count_bounds,
+    count_states,
+    expired,
+    last_entry,
+    settle,
+)
+from .queue import FREE, Queue, highest, pop, prune, push
 from .subtree import Reach, enumerate_listed, list_coders, spectral_bound, table_bound
-from .tableau import Tableaux
-from .walker import Walker, move_all, offer
 
 COUNTS = ("nodes", "pruned", "pruned_from_queue", "enumerated", "local_searches", "bounds_logged")
 _NODES, _PRUNED, _FROM_QUEUE, _ENUMERATED, _SEARCHES, _LOGGED = range(len(COUNTS))
@@ -36,79 +44,94 @@ class Tree(NamedTuple):
     history: np.ndarray  # (n, 2) time in ns and highest open bound
 
 
+class Search(NamedTuple):
+    """All that one search at a fixed covariance works with."""
+
+    trial: Trial
+    reach: Reach
+    tree: Tree
+    queue: Queue
+    dives: np.ndarray  # (n, N, S) the starts of the warm start
+
+
 @inner
-def _accept(t: Tableaux, w: Walker, trial: Trial, tree: Tree, work: Scratch, log: Log) -> bool:
-    """Make the walker's state the incumbent if it is better."""
-    gain = fixed_gain(w.channel, trial.beams, tree.streams, work)
+def _accept(link: LiveLink, trial: Trial, tree: Tree, scratch: Scratch, log: Log) -> bool:
+    """Make the link's state the incumbent if it is better."""
+    gain = fixed_gain(link.paths.channel, trial.beams, tree.streams, scratch)
     if gain <= above(tree.best[0]):
         return False
     tree.best[0] = gain
     for position in range(len(tree.node)):
         antenna, switch = trial.owners[position], trial.switches[position]
-        tree.incumbent[antenna, switch] = t.bits[antenna, switch]
-    offer(t, w, work, log)
+        tree.incumbent[antenna, switch] = link.tableaux.bits[antenna, switch]
+    offer(link, scratch, log)
     return True
 
 
 @inner
 def _climb(
-    t: Tableaux, w: Walker, trial: Trial, tree: Tree, start: np.ndarray, work: Scratch, log: Log
+    link: LiveLink, trial: Trial, tree: Tree, start: np.ndarray, scratch: Scratch, log: Log
 ) -> bool:
     """Fix each bit greedily, refine until no flip helps, and offer the state as the incumbent."""
-    if not move_all(t, w, start, log):
+    if not move_all(link, start, log):
         return False
+    count_states(log, 1)
     for _ in range(MAX_SWEEPS):
-        if not sweep(t, w, trial, 1, tree.streams, work, log):
+        if not sweep(link, trial, 1, tree.streams, scratch, log):
             break
-    return _accept(t, w, trial, tree, work, log)
+    return _accept(link, trial, tree, scratch, log)
 
 
 @inner
-def _go_to_node(t: Tableaux, w: Walker, trial: Trial, tree: Tree, log: Log) -> bool:
+def _go_to_node(link: LiveLink, trial: Trial, tree: Tree, log: Log) -> bool:
     """Give the walker the node's fixed bits; free ones stay as they are."""
     for position in range(len(tree.node)):
         antenna, switch, bit = trial.owners[position], trial.switches[position], tree.node[position]
-        tree.state[antenna, switch] = t.bits[antenna, switch] if bit == FREE else bit
-    return move_all(t, w, tree.state, log)
+        tree.state[antenna, switch] = link.tableaux.bits[antenna, switch] if bit == FREE else bit
+    return move_all(link, tree.state, log)
 
 
 @inner
-def _bound(
-    t: Tableaux, w: Walker, trial: Trial, reach: Reach, tree: Tree, free: int, log: Log
-) -> float:
-    streams = min(tree.streams, len(w.channel))
+def _bound(link: LiveLink, trial: Trial, reach: Reach, tree: Tree, free: int, log: Log) -> float:
+    count_bounds(log, 1)
+    streams = min(tree.streams, len(link.paths.channel))
     if len(tree.printed):
         return tree.printed[free]
     if len(reach.entries):
         list_coders(reach, trial, tree.node)
         return table_bound(reach, streams)
-    _go_to_node(t, w, trial, tree, log)
-    return spectral_bound(reach, w, trial, tree.node, streams)
+    _go_to_node(link, trial, tree, log)
+    return spectral_bound(reach, link.paths, trial, tree.node, streams)
 
 
 @inner
 def _enumerate(
-    t: Tableaux, w: Walker, trial: Trial, reach: Reach, tree: Tree, work: Scratch, log: Log
+    link: LiveLink, trial: Trial, reach: Reach, tree: Tree, scratch: Scratch, log: Log
 ) -> bool:
     """Search the node's subtree state by state. Returns whether the incumbent improved."""
     if len(reach.entries):
         list_coders(reach, trial, tree.node)
-        if enumerate_listed(reach, trial, tree.streams, work) <= above(tree.best[0]):
+        states = 1
+        for antenna in range(len(reach.counts)):
+            states *= reach.counts[antenna]
+        count_states(log, states)
+        if enumerate_listed(reach, trial, tree.streams, scratch) <= above(tree.best[0]):
             return False
         for antenna in range(len(tree.state)):
             index = reach.coders[antenna, reach.at[1, antenna]] - reach.offsets[antenna]
-            for switch in range(t.sizes[antenna]):
+            for switch in range(link.tableaux.sizes[antenna]):
                 tree.state[antenna, switch] = index >> switch & 1
-        return move_all(t, w, tree.state, log) and _accept(t, w, trial, tree, work, log)
-    if not _go_to_node(t, w, trial, tree, log):
+        return move_all(link, tree.state, log) and _accept(link, trial, tree, scratch, log)
+    if not _go_to_node(link, trial, tree, log):
         return False
     count = 0
     for position in range(len(tree.node)):
         if tree.node[position] == FREE:
             tree.free[count] = position
             count += 1
-    search_block(t, w, trial, tree.free[:count], tree.streams, work, log)
-    return _accept(t, w, trial, tree, work, log)
+    count_states(log, 1)
+    search_block(link, trial, tree.free[:count], tree.streams, scratch, log)
+    return _accept(link, trial, tree, scratch, log)
 
 
 @inner
@@ -133,29 +156,17 @@ def _log_bound(tree: Tree, bound: float) -> None:
 
 
 @kernel
-def branch_and_bound(
-    t: Tableaux,
-    w: Walker,
-    trial: Trial,
-    reach: Reach,
-    tree: Tree,
-    queue: Queue,
-    dives: np.ndarray,
-    work: Scratch,
-    log: Log,
-) -> None:
-    """Leave in `tree.incumbent` the best state for the covariance in `trial.beams`.
-
-    `dives` holds the (n, N, S) starts of the warm start.
-    """
-    node, counts, bits, since = tree.node, tree.counts, len(tree.node), log.size[0]
+def bnb_kernel(link: LiveLink, search: Search, scratch: Scratch, log: Log) -> None:
+    """Leave in `tree.incumbent` the best state for the covariance in `trial.beams`."""
+    trial, reach, tree, queue, dives = search
+    node, counts, bits, since = tree.node, tree.counts, len(tree.node), last_entry(log)
     for dive in range(len(dives)):
-        _climb(t, w, trial, tree, dives[dive], work, log)
+        _climb(link, trial, tree, dives[dive], scratch, log)
     if log.cut[0]:
         return
     for position in range(bits):
         node[position] = FREE
-    push(queue, node, _bound(t, w, trial, reach, tree, bits, log), 0)
+    push(queue, node, _bound(link, trial, reach, tree, bits, log), 0)
     polished, next_log = True, 0
 
     while queue.size[0] and not expired(log):
@@ -171,14 +182,14 @@ def branch_and_bound(
             counts[_PRUNED] += 1
         elif free <= tree.leaf_bits:
             counts[_ENUMERATED] += 1
-            improved = _enumerate(t, w, trial, reach, tree, work, log)
+            improved = _enumerate(link, trial, reach, tree, scratch, log)
             polished &= not improved
         else:
             position = _branching_bit(tree)
             tree.pseudocosts[position, 2] += 1
             for bit in range(2):
                 node[position] = bit
-                child = min(bound, _bound(t, w, trial, reach, tree, free - 1, log))
+                child = min(bound, _bound(link, trial, reach, tree, free - 1, log))
                 tree.pseudocosts[position, bit] += np.log1p((bound - child) / (1 + child))
                 if child > above(tree.best[0]):
                     push(queue, node, child, bits - free + 1)
@@ -186,13 +197,18 @@ def branch_and_bound(
                     counts[_PRUNED] += 1
         if counts[_NODES] % tree.period == 0 and not polished:
             counts[_SEARCHES] += 1
-            improved |= _climb(t, w, trial, tree, tree.incumbent, work, log)
+            improved |= _climb(link, trial, tree, tree.incumbent, scratch, log)
             polished = True
         if improved:
             dropped = prune(queue, above(tree.best[0]))
             counts[_PRUNED] += dropped
             counts[_FROM_QUEUE] += dropped
 
-    if not log.cut[0] and move_all(t, w, tree.incumbent, log):
+    if not log.cut[0] and move_all(link, tree.incumbent, log):
         _log_bound(tree, 0.0)
-        settle(log, since, capacity_gain(w.channel, w.power, work), t.bits)
+        settle(
+            log,
+            since,
+            capacity_gain(link.paths.channel, link.paths.power, scratch),
+            link.tableaux.bits,
+        )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import inline, inner
+from ..kernels.jit import inline, inner
 
 FREE = 2  # a node's value for a bit that is not fixed
 _URGENT = 1e200

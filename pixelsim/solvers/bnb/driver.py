@@ -1,4 +1,7 @@
-"""The paper's branch and bound: water-filling alternates with the best state at fixed Q."""
+"""The paper's branch and bound: water-filling alternates with the best state at fixed Q.
+
+`pixelsim.teaching.plain.bnb` is the same in plain NumPy.
+"""
 
 from __future__ import annotations
 
@@ -7,16 +10,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..links.capacity import water_fill
-from ..links.link import Link
-from .alternating import ao
-from .bounds import entry_count, entry_table, largest_entry
-from .kernels.heap import Queue
-from .kernels.log import BETTER, NO_GAIN
-from .kernels.subtree import Reach
-from .kernels.tree import COUNTS, Tree, branch_and_bound
-from .problem import Problem
-from .run import Run
+from ...links.capacity import water_fill
+from ...links.link import Link
+from ..ao import ao, ao_kernel
+from ..bounds import entry_count, entry_table, largest_entry
+from ..kernels.log import BETTER, NO_GAIN
+from ..problem import Problem
+from ..run import Run
+from ..scheme import Entry, Look, Option, searching
+from .kernel import COUNTS, Search, Tree, bnb_kernel
+from .queue import Queue
+from .subtree import Reach
 
 TABLE_ENTRIES = 2**20  # S = 10; beyond, bounds and enumeration work without a table
 _QUEUE_BYTES = 2**24
@@ -66,7 +70,7 @@ def fixed_covariance_search(
     The covariance goes with the problem's scaled channel: its trace is `problem.power`.
     """
     problem, bits = run.problem, run.problem.link.n_bits
-    reach, trial, walker = _reach(problem), problem.trial(), problem.walker()
+    reach, trial, live = _reach(problem), problem.trial(), problem.live_link()
     capacity = min(_QUEUE_BYTES // (bits + 24), 2 ** max(bits - leaf_bits, 0)) + 2 * bits + 4
     queue = Queue(
         size=np.zeros(1, np.int64),
@@ -83,7 +87,7 @@ def fixed_covariance_search(
         reach.coupling[:] = np.abs(covariance)
         starts = problem.random_states(run.rng, dives)
         if run.steps:
-            starts[0] = run.steps[-1][2]
+            starts[0] = run.steps[-1].state
         tree = Tree(
             streams=int(used.sum()),
             leaf_bits=leaf_bits,
@@ -98,9 +102,8 @@ def fixed_covariance_search(
             counts=np.zeros(len(COUNTS), np.int64),
             history=np.empty((128, 2)),
         )
-        arguments = problem.tableaux, walker, trial, reach, tree, queue, starts
         seconds = (dives * bits + 2 ** min(bits - leaf_bits / 2, 60)) * problem.flip_seconds
-        run.call(branch_and_bound, *arguments, seconds=seconds)
+        run.call(bnb_kernel, live, Search(trial, reach, tree, queue, dives=starts), seconds=seconds)
         *counts, logged = tree.counts.tolist()
         run.stats.update(dict(zip(COUNTS[:-1], counts, strict=True)), rounds=1)
         times, gains = tree.history[:logged].T
@@ -125,10 +128,29 @@ def bnb(run: Run, bound: str, c1: float, c2: float, dives: int, leaf_bits: int) 
         return
     search = fixed_covariance_search(run, dives, leaf_bits, printed)
     while True:
-        _, before, state = run.steps[-1]
+        before, state = run.gain, run.steps[-1].state
         channel = problem.scale * link.effective_channel(*problem.coders(state))
         filled, even = water_fill(channel, problem.power), problem.power / link.n_tx
         search(filled.covariance if filled.powers.any() else even * np.eye(link.n_tx))
         # With one transmit antenna the covariance cannot change.
         if run.interrupted or run.gain <= before * BETTER or link.n_tx == 1:
             return
+
+
+ENTRIES = {
+    "bnb": Entry(
+        searching(
+            "Branch and bound",
+            "Alternates water-filling with the best coders for that power allocation.",
+            bound=Option("valid", "The valid bound, or the paper's", choices=("valid", "paper")),
+            c1=Option(0.5, "The paper's bound: γ = c1 + c2 · share of free bits", 0, 1000),
+            c2=Option(0.5, "The paper's bound: see c1", 0, 1000),
+            dives=Option(8, "Greedy dives of the warm start", 1, 1000),
+            leaf_bits=Option(8, "Free bits at which a subtree is enumerated", 0, 12),
+        ),
+        Look("#CC79A7", "square", "s"),
+        bnb,
+        kernels=(ao_kernel, bnb_kernel),
+        cost=cost,
+    )
+}

@@ -7,14 +7,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..common.checks import MAX_ANTENNAS
-from ..links.capacity import capacity_ceiling
-from ..links.link import Link
-from .fast import fast
-from .grids import Table, arrivals, build_grid, planes, settings, short_end_receives, sides
-from .kernels.enumeration import Grid
-from .kernels.proof import Sieve, prove
-from .run import Run, Task
+from ...common.checks import MAX_ANTENNAS
+from ...links.capacity import capacity_ceiling
+from ...links.link import Link
+from ..fast.driver import KERNELS, TRIAL_SWITCHES, fast
+from ..grids import Table, arrivals, build_grid, planes, settings, short_end_receives, sides
+from ..kernels.grid import Grid
+from ..run import Run, Task
+from ..scheme import Entry, Look, searching
+from .kernel import Share, Sieve, exact_kernel
 
 MAX_ENTRIES = 2**24  # 268 MB: S = 12 for co-located antennas
 _CHUNK_ENTRIES = 2**18
@@ -138,15 +139,22 @@ def exact(run: Run) -> None:
         work = math.prod((grid.high - grid.low)[1:n].tolist()) * grid.entries.shape[2] * n
         step = max(1, int(_TASK_WORK / work))
         for start in range(0, len(leads), step):
-            picks, order = np.zeros(len(grid.low), np.int64), np.arange(MAX_ANTENNAS)
-            share = leads[start : start + step]
-            yield prove, (grid, peaks, share, finished, picks, order, _new_sieve(grid))
+            share = Share(
+                leads=leads[start : start + step],
+                peaks=peaks,
+                finished=finished,
+                picks=np.zeros(len(grid.low), np.int64),
+                in_order=np.arange(MAX_ANTENNAS),
+            )
+            yield exact_kernel, (grid, share, _new_sieve(grid))
 
     rows, combinations = grid.entries.shape[2], len(grid.entries) ** n
     if n > 2 or len(grid.low) > 4:  # beyond 2×2, much of the work is in combining rows
         rows **= len(grid.low) - n + 1
-    started = run.steps[-1][0] if run.steps else run.started
-    run.stats["states"] = sum(run.map(tasks(), seconds=5e-9 * rows * combinations))
+    started = run.steps[-1].time if run.steps else run.started
+    before = run.evaluations
+    run.map(tasks(), seconds=5e-9 * rows * combinations)
+    run.stats["states"] = run.evaluations - before
     done = int(np.argmin(np.append(finished[leads], 0) > 0))
     best = problem.rates(max(run.gain, 0.0))
     open_bounds = np.maximum(np.append(ceilings, 0)[: done + 1], best)
@@ -156,3 +164,16 @@ def exact(run: Run) -> None:
     run.upper_bound = float(open_bounds[-1])
     if not run.interrupted:
         run.proven = True
+
+
+ENTRIES = {
+    "exact": Entry(
+        searching("Exact", "Proves the optimum while skipping the states that bounds rule out."),
+        Look("#009E73", "star", "*"),
+        exact,
+        kernels=(*KERNELS, exact_kernel),
+        trial_switches=TRIAL_SWITCHES,
+        cost=cost,
+        obstacle=obstacle,
+    )
+}

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .enumeration import Grid, add_row, advance, restart
-from .gains import Scratch, abs2, divide_right, factor, gram_gain, least_received
-from .jit import inline, inner, kernel, now
-from .log import Log, expired, record_picks, target
+from ..kernels.gains import Scratch, abs2, divide_right, factor, gram_gain, least_received
+from ..kernels.grid import Grid, add_row, advance, restart
+from ..kernels.jit import inline, inner, kernel, now
+from ..kernels.log import Log, count_bounds, count_states, expired, record_picks, target
 
 SLACK = 1 - 1e-12  # keeps rounding in a bound from discarding a winner
 
@@ -37,6 +37,16 @@ class Sieve(NamedTuple):
     grams: np.ndarray  # (10, 8, 8): zero, a sum for each depth, and the sum that W whitens
     sums: np.ndarray  # (2, 9) norm and score at each depth
     at: np.ndarray  # (8,) the position at each depth
+
+
+class Share(NamedTuple):
+    """One task's part of the states."""
+
+    leads: np.ndarray  # the first picks
+    peaks: np.ndarray  # (columns,) the most power that each column can add to a channel
+    finished: np.ndarray  # (columns,) gets the time at which each lead was done
+    picks: np.ndarray  # (N,) the state at hand
+    in_order: np.ndarray  # 0, 1, …, 7: the picks of the packed rows
 
 
 @inner
@@ -78,11 +88,11 @@ def _norms(grid: Grid, picks: np.ndarray, start: int, stop: int, out: np.ndarray
 
 @inner
 def _scores(
-    s: Sieve, values: np.ndarray, picks: np.ndarray, n: int, start: int, stop: int
+    sieve: Sieve, values: np.ndarray, picks: np.ndarray, streams: int, start: int, stop: int
 ) -> float:
     """scores = ‖gW‖² for a range of the rows values[picks]; returns the largest."""
-    w, out = s.whitening, s.scores[start:stop]
-    if n == 2:
+    w, out = sieve.whitening, sieve.scores[start:stop]
+    if streams == 2:
         ar, ai = values[picks[0], 0, start:stop], values[picks[0], 1, start:stop]
         br, bi = values[picks[1], 0, start:stop], values[picks[1], 1, start:stop]
         first, cross, second = abs2(w[0, 0]), w[0, 1], w[1, 1].real
@@ -90,10 +100,10 @@ def _scores(
             a = complex(ar[i], ai[i])
             out[i] = first * abs2(a) + abs2(a * cross + complex(second * br[i], second * bi[i]))
         return _largest(out)
-    re, im = s.partial[0, start:stop], s.partial[1, start:stop]
+    re, im = sieve.partial[0, start:stop], sieve.partial[1, start:stop]
     for i in range(len(out)):
         out[i] = re[i] = im[i] = 0.0
-    for j in range(n):
+    for j in range(streams):
         for k in range(j + 1):
             ar, ai = values[picks[k], 0, start:stop], values[picks[k], 1, start:stop]
             x, y = w[k, j].real, w[k, j].imag
@@ -107,119 +117,134 @@ def _scores(
 
 
 @inner
-def _least_determinant(gain: float, trace: float, power: float, n: int) -> tuple[float, float]:
+def _least_determinant(
+    gain: float, trace: float, power: float, streams: int
+) -> tuple[float, float]:
     """ρ and d such that beating `gain` with tr M ≤ `trace` takes det(ρI + M) > d."""
-    if n == 2:  # the closed form, solved for the determinant; void if one stream could win
+    if streams == 2:  # the closed form, solved for the determinant; void if one stream could win
         spare = gain - power * trace
         root = (math.sqrt(1 + gain) + math.sqrt(1 + max(spare, 0.0))) / power
         return 0.0, root * root if spare >= 0 else 0.0
     # For any level ν, duality gives nats ≤ P/ν + ln det(I + νM/e). Take a winner's likely ν.
-    level = power / n / (1 - (1 + max(gain, 0.0)) ** (-1 / n) + 1e-6)
+    level = power / streams / (1 - (1 + max(gain, 0.0)) ** (-1 / streams) + 1e-6)
     ridge = math.e / level
-    return ridge, (1 + gain) * math.exp(-power / level) * ridge**n
+    return ridge, (1 + gain) * math.exp(-power / level) * ridge**streams
 
 
 @inner
-def _whiten(s: Sieve, n: int, scale: float, ridge: float, least: float, work: Scratch) -> float:
+def _whiten(
+    sieve: Sieve, streams: int, scale: float, ridge: float, least: float, scratch: Scratch
+) -> float:
     """Whiten `scale` times the last Gram matrix; returns the sum of scores that a winner needs."""
     trace = 0.0
-    for i in range(n):
-        trace += s.grams[-1, i, i].real * scale
-        for j in range(n):
-            work.gram[i, j] = s.grams[-1, i, j] * scale
-            s.whitening[i, j] = 1.0 if i == j else 0.0
+    for i in range(streams):
+        trace += sieve.grams[-1, i, i].real * scale
+        for j in range(streams):
+            scratch.gram[i, j] = sieve.grams[-1, i, j] * scale
+            sieve.whitening[i, j] = 1.0 if i == j else 0.0
     # The extra ridge must stay under 1/SNR, or the bound would not see that a channel has rank one.
-    determinant = factor(work.gram, n, ridge + 1e-11 * trace + 1e-30)[0]
-    divide_right(s.whitening, n, work.gram, n)
+    determinant = factor(scratch.gram, streams, ridge + 1e-11 * trace + 1e-30)[0]
+    divide_right(sieve.whitening, streams, scratch.gram, streams)
     weight = 0.0
-    for i in range(n):
-        for j in range(i, n):
-            weight += abs2(s.whitening[i, j])
+    for i in range(streams):
+        for j in range(i, streams):
+            weight += abs2(sieve.whitening[i, j])
     ratio = least / determinant
-    return n * (math.sqrt(ratio) if n == 2 else ratio ** (1 / n)) * SLACK - ridge * weight
+    return (
+        streams * (math.sqrt(ratio) if streams == 2 else ratio ** (1 / streams)) * SLACK
+        - ridge * weight
+    )
 
 
 @inline
-def _total(s: Sieve, which: int, slots: int) -> float:
+def _total(sieve: Sieve, which: int, slots: int) -> float:
     """The largest sum of norms (0) or scores (1) over the last `slots` rows of a state."""
-    groups = len(s.starts)
+    groups = len(sieve.starts)
     if groups == 1:
-        return slots * s.tops[which, 0]
+        return slots * sieve.tops[which, 0]
     total = 0.0
     for group in range(groups - slots, groups):
-        total += s.tops[which, group]
+        total += sieve.tops[which, group]
     return total
 
 
 @inner
 def _keep(
-    s: Sieve,
+    sieve: Sieve,
     values: np.ndarray,
     picks: np.ndarray,
-    n: int,
+    streams: int,
     packed: bool,
-    spare_norm: float,
-    spare_score: float,
+    spares: tuple[float, float],
 ) -> int:
-    """Pack the rows within the spares of their group's best; returns the smallest group's size."""
-    smallest = len(s.rows)
-    for group in range(len(s.starts)):
-        norm, score = s.tops[0, group] - spare_norm, s.tops[1, group] - spare_score
-        start, stop, count = s.starts[group], s.stops[group], 0
-        norms, scores, kept = s.norms[start:stop], s.scores[start:stop], s.kept
+    """Pack the rows within the spare norm and score of their group's best.
+
+    Returns the smallest group's size.
+    """
+    smallest = len(sieve.rows)
+    for group in range(len(sieve.starts)):
+        norm, score = sieve.tops[0, group] - spares[0], sieve.tops[1, group] - spares[1]
+        start, stop, count = sieve.starts[group], sieve.stops[group], 0
+        norms, scores, kept = sieve.norms[start:stop], sieve.scores[start:stop], sieve.kept
         for i in range(len(norms)):  # without a branch, which would be mispredicted
             kept[count] = start + i
             count += (scores[i] >= score) & (norms[i] >= norm)
         for to in range(start, start + count):
             i = kept[to - start]
-            s.rows[to] = s.rows[i] if packed else i
-            s.norms[to], s.scores[to] = s.norms[i], s.scores[i]
-            for k in range(n):
-                s.values[k, 0, to] = values[picks[k], 0, i]
-                s.values[k, 1, to] = values[picks[k], 1, i]
-        s.stops[group], smallest = start + count, min(smallest, count)
-        s.tops[0, group], s.tops[1, group] = _largest(norms[:count]), _largest(scores[:count])
+            sieve.rows[to] = sieve.rows[i] if packed else i
+            sieve.norms[to], sieve.scores[to] = sieve.norms[i], sieve.scores[i]
+            for k in range(streams):
+                sieve.values[k, 0, to] = values[picks[k], 0, i]
+                sieve.values[k, 1, to] = values[picks[k], 1, i]
+        sieve.stops[group], smallest = start + count, min(smallest, count)
+        sieve.tops[0, group], sieve.tops[1, group] = (
+            _largest(norms[:count]),
+            _largest(scores[:count]),
+        )
     return smallest
 
 
 @inner
 def _sift(
-    grid: Grid,
-    picks: np.ndarray,
-    order: np.ndarray,
-    s: Sieve,
-    trace: float,
-    work: Scratch,
-    log: Log,
+    grid: Grid, share: Share, sieve: Sieve, trace: float, scratch: Scratch, log: Log
 ) -> float:
     """Discard rows; returns the sum of scores that a winner needs, or 1e300 if none can win."""
+    picks = share.picks
     n, slots, columns = grid.short, len(picks) - grid.short, len(grid.entries)
-    groups = len(s.starts)
+    groups = len(sieve.starts)
     for group in range(groups):
         start, stop = grid.low[n + group] - columns, grid.high[n + group] - columns
-        s.starts[group], s.stops[group] = start, stop
-        s.tops[0, group] = s.tops[1, group] = _norms(grid, picks, start, stop, s.norms[start:stop])
-    if _total(s, 0, slots) < trace:
+        sieve.starts[group], sieve.stops[group] = start, stop
+        count_bounds(log, stop - start)
+        sieve.tops[0, group] = sieve.tops[1, group] = _norms(
+            grid, picks, start, stop, sieve.norms[start:stop]
+        )
+    if _total(sieve, 0, slots) < trace:
         return 1e300
 
     values, chosen, packed, needed = grid.entries, picks, False, 0.0
     for count in range(1, 4 * slots + 1):
         group = count % groups
-        ranking = s.norms if count == 1 else s.scores
-        at = s.starts[group] + _find(ranking[s.starts[group] : s.stops[group]], s.tops[1, group])
-        before = s.grams[0] if count == 1 else s.grams[-1]
-        add_row(grid, picks, s.rows[at] if packed else at, before, s.grams[-1])
-        ridge, least = _least_determinant(target(log), _total(s, 0, slots), grid.power, n)
-        needed = _whiten(s, n, slots / count, ridge, least, work)
+        ranking = sieve.norms if count == 1 else sieve.scores
+        at = sieve.starts[group] + _find(
+            ranking[sieve.starts[group] : sieve.stops[group]], sieve.tops[1, group]
+        )
+        before = sieve.grams[0] if count == 1 else sieve.grams[-1]
+        add_row(grid, picks, sieve.rows[at] if packed else at, before, sieve.grams[-1])
+        ridge, least = _least_determinant(target(log), _total(sieve, 0, slots), grid.power, n)
+        needed = _whiten(sieve, n, slots / count, ridge, least, scratch)
         for group in range(groups):
-            s.tops[1, group] = _scores(s, values, chosen, n, s.starts[group], s.stops[group])
-        spare = _total(s, 1, slots) - needed
+            count_bounds(log, sieve.stops[group] - sieve.starts[group])
+            sieve.tops[1, group] = _scores(
+                sieve, values, chosen, n, sieve.starts[group], sieve.stops[group]
+            )
+        spare = _total(sieve, 1, slots) - needed
         if spare < 0:
             return 1e300
         if count >= n:
-            left = _keep(s, values, chosen, n, packed, _total(s, 0, slots) - trace, spare)
-            values, chosen, packed = s.values, order, True
-            if left == 0 or _total(s, 0, slots) < trace:
+            left = _keep(sieve, values, chosen, n, packed, (_total(sieve, 0, slots) - trace, spare))
+            values, chosen, packed = sieve.values, share.in_order, True
+            if left == 0 or _total(sieve, 0, slots) < trace:
                 return 1e300
             if left <= 2:
                 break
@@ -227,103 +252,98 @@ def _sift(
 
 
 @inner
-def _sort(s: Sieve) -> None:
+def _sort(sieve: Sieve) -> None:
     """Shell-sort each group by falling score."""
-    for group in range(len(s.starts)):
-        start, stop = s.starts[group], s.stops[group]
+    for group in range(len(sieve.starts)):
+        start, stop = sieve.starts[group], sieve.stops[group]
         gap = stop - start
         while gap > 1:
             gap = max(gap * 2 // 5, 1)
             for i in range(start + gap, stop):
-                row, norm, score, j = s.rows[i], s.norms[i], s.scores[i], i
-                while j - gap >= start and s.scores[j - gap] < score:
-                    s.rows[j], s.norms[j] = s.rows[j - gap], s.norms[j - gap]
-                    s.scores[j] = s.scores[j - gap]
+                row, norm, score, j = sieve.rows[i], sieve.norms[i], sieve.scores[i], i
+                while j - gap >= start and sieve.scores[j - gap] < score:
+                    sieve.rows[j], sieve.norms[j] = sieve.rows[j - gap], sieve.norms[j - gap]
+                    sieve.scores[j] = sieve.scores[j - gap]
                     j -= gap
-                s.rows[j], s.norms[j], s.scores[j] = row, norm, score
+                sieve.rows[j], sieve.norms[j], sieve.scores[j] = row, norm, score
 
 
 @inner
 def _combine(
-    grid: Grid, picks: np.ndarray, s: Sieve, trace: float, needed: float, work: Scratch, log: Log
-) -> int:
-    """Depth-first search over the rows left; returns how many states it water-filled."""
-    n, slots, shared = grid.short, len(picks) - grid.short, len(s.starts) == 1
-    depth, filled, steps = 0, 0, 0
-    ridge, least = _least_determinant(target(log), _total(s, 0, slots), grid.power, n)
-    s.at[0] = s.starts[0] - 1
+    grid: Grid,
+    picks: np.ndarray,
+    sieve: Sieve,
+    trace: float,
+    needed: float,
+    scratch: Scratch,
+    log: Log,
+) -> None:
+    """Depth-first search over the rows left."""
+    n, slots, shared = grid.short, len(picks) - grid.short, len(sieve.starts) == 1
+    depth, steps = 0, 0
+    ridge, least = _least_determinant(target(log), _total(sieve, 0, slots), grid.power, n)
+    sieve.at[0] = sieve.starts[0] - 1
     while depth >= 0:
         steps += 1
         if steps % 256 == 0 and expired(log):
             break
-        s.at[depth] += 1
-        at, later = s.at[depth], slots - depth - 1
-        if at >= s.stops[0 if shared else depth]:
+        sieve.at[depth] += 1
+        at, later = sieve.at[depth], slots - depth - 1
+        if at >= sieve.stops[0 if shared else depth]:
             depth -= 1
             continue
-        norm, score = s.sums[0, depth] + s.norms[at], s.sums[1, depth] + s.scores[at]
-        if score + (later * s.scores[at] if shared else _total(s, 1, later)) < needed:
+        count_bounds(log, 1)
+        norm, score = (
+            sieve.sums[0, depth] + sieve.norms[at],
+            sieve.sums[1, depth] + sieve.scores[at],
+        )
+        if score + (later * sieve.scores[at] if shared else _total(sieve, 1, later)) < needed:
             depth -= 1
             continue
-        if norm + _total(s, 0, later) < trace:
+        if norm + _total(sieve, 0, later) < trace:
             continue
-        picks[n + depth] = len(grid.entries) + s.rows[at]
+        picks[n + depth] = len(grid.entries) + sieve.rows[at]
         if later:
-            add_row(grid, picks, s.rows[at], s.grams[depth], s.grams[depth + 1])
+            add_row(grid, picks, sieve.rows[at], sieve.grams[depth], sieve.grams[depth + 1])
             depth += 1
-            s.sums[0, depth], s.sums[1, depth] = norm, score
-            s.at[depth] = (at if shared else s.starts[depth]) - 1
+            sieve.sums[0, depth], sieve.sums[1, depth] = norm, score
+            sieve.at[depth] = (at if shared else sieve.starts[depth]) - 1
             continue
-        add_row(grid, picks, s.rows[at], s.grams[depth], work.gram)
+        add_row(grid, picks, sieve.rows[at], sieve.grams[depth], scratch.gram)
         if n > 2:
-            if factor(work.gram, n, ridge)[0] < least * SLACK:
+            if factor(scratch.gram, n, ridge)[0] < least * SLACK:
                 continue
-            add_row(grid, picks, s.rows[at], s.grams[depth], work.gram)
-        filled += 1
-        gain = gram_gain(work, n, grid.power)
+            add_row(grid, picks, sieve.rows[at], sieve.grams[depth], scratch.gram)
+        count_states(log, 1)
+        gain = gram_gain(scratch, n, grid.power)
         if gain > target(log):
             record_picks(log, gain, grid.coders, picks, grid.first)
             trace = least_received(target(log), n) / grid.power * SLACK
-            ridge, least = _least_determinant(target(log), _total(s, 0, slots), grid.power, n)
-    return filled
+            ridge, least = _least_determinant(target(log), _total(sieve, 0, slots), grid.power, n)
 
 
 @kernel
-def prove(
-    grid: Grid,
-    peaks: np.ndarray,
-    leads: np.ndarray,
-    finished: np.ndarray,
-    picks: np.ndarray,
-    order: np.ndarray,
-    s: Sieve,
-    work: Scratch,
-    log: Log,
-) -> int:
-    """Find the best state whose first pick is in `leads`; returns how many were water-filled.
-
-    Args:
-        peaks: (columns,) the most power that each column can add to a channel.
-        finished: (columns,) gets the time at which each lead was done.
-        order: 0, 1, …, 7.
-    """
-    n, filled, steps = grid.short, 0, 0
+def exact_kernel(grid: Grid, share: Share, sieve: Sieve, scratch: Scratch, log: Log) -> None:
+    """Find the best state whose first pick is one of the share's leads."""
+    leads, peaks, finished, picks, _ = share
+    n, steps = grid.short, 0
     for lead in leads:
         picks[0] = lead
         restart(grid, picks, 1, n)
         trace = least_received(target(log), n) / grid.power * SLACK
         while True:
             if log.cut[0] or (steps % 16 == 0 and expired(log)):
-                return filled
+                return
             steps += 1
+            count_bounds(log, 1)
             reach = 0.0
             for k in range(n):
                 reach += peaks[picks[k]]
             if reach >= trace:
-                needed = _sift(grid, picks, order, s, trace, work, log)
+                needed = _sift(grid, share, sieve, trace, scratch, log)
                 if needed < 1e300:
-                    _sort(s)
-                    filled += _combine(grid, picks, s, trace, needed, work, log)
+                    _sort(sieve)
+                    _combine(grid, picks, sieve, trace, needed, scratch, log)
                     trace = least_received(target(log), n) / grid.power * SLACK
             elif n > 1:
                 picks[n - 1] = grid.high[n - 1] - 1  # peaks fall, so the rest reach less still
@@ -331,4 +351,3 @@ def prove(
                 break
         if not log.cut[0]:
             finished[lead] = now()
-    return filled

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .ascent import Trial
-from .gains import Scratch, abs2, combined, fixed_gain
-from .heap import FREE
-from .jit import inline, inner
-from .log import NO_GAIN
-from .walker import Walker, dot
+from ..kernels.block_search import Trial
+from ..kernels.gains import Scratch, abs2, combined, fixed_gain
+from ..kernels.jit import inline, inner
+from ..kernels.live_link import Paths, dot
+from ..kernels.log import NO_GAIN
+from .queue import FREE
 
 
 class Reach(NamedTuple):
@@ -92,9 +92,11 @@ def table_bound(reach: Reach, streams: int) -> float:
 
 
 @inner
-def spectral_bound(reach: Reach, w: Walker, trial: Trial, node: np.ndarray, streams: int) -> float:
-    """A bound that needs no table. The walker must hold the node's fixed bits."""
-    n_rx, n_tx = w.channel.shape
+def spectral_bound(
+    reach: Reach, paths: Paths, trial: Trial, node: np.ndarray, streams: int
+) -> float:
+    """A bound that needs no table. The link must hold the node's fixed bits."""
+    n_rx, n_tx = paths.channel.shape
     for antenna in range(n_tx + n_rx):
         trial.changed[antenna] = False
     for position in range(len(node)):
@@ -105,10 +107,10 @@ def spectral_bound(reach: Reach, w: Walker, trial: Trial, node: np.ndarray, stre
             if trial.changed[n] and trial.changed[n_tx + m]:
                 reach.peaks[n, 0] = reach.spectral
             elif trial.changed[n] or trial.changed[n_tx + m]:
-                arrival = w.arrivals[n_tx + m if trial.changed[n] else n]
+                arrival = paths.arrivals[n_tx + m if trial.changed[n] else n]
                 reach.peaks[n, 0] = min(math.sqrt(dot(arrival, arrival).real), reach.spectral)
             else:
-                reach.peaks[n, 0] = math.sqrt(abs2(w.channel[m, n]))
+                reach.peaks[n, 0] = math.sqrt(abs2(paths.channel[m, n]))
         total += _received(reach, 0)
         product = combined(product, _received(reach, 0))
     return _gain_bound(total, product, streams)
@@ -149,7 +151,7 @@ def _best_pair(reach: Reach, beams: np.ndarray, streams: int) -> float:
 
 
 @inner
-def enumerate_listed(reach: Reach, trial: Trial, streams: int, work: Scratch) -> float:
+def enumerate_listed(reach: Reach, trial: Trial, streams: int, scratch: Scratch) -> float:
     """The best gain over all listed coders; at[1] gets its places."""
     n_rx, n_tx = trial.channel.shape
     at, best, paired = reach.at[0], NO_GAIN, n_rx == 2 and streams <= 2
@@ -163,7 +165,7 @@ def enumerate_listed(reach: Reach, trial: Trial, streams: int, work: Scratch) ->
                 row = reach.coders[n_tx + m, at[n_tx + m]]
                 for n in range(n_tx):
                     trial.channel[m, n] = reach.entries[reach.coders[n, at[n]], row]
-            gain = fixed_gain(trial.channel, trial.beams, streams, work)
+            gain = fixed_gain(trial.channel, trial.beams, streams, scratch)
         if gain > best:
             best = gain
             for antenna in range(n_tx + n_rx):

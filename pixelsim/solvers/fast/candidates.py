@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .gains import (
+from ..kernels.gains import (
     Scratch,
     abs2,
     combined,
@@ -22,12 +22,12 @@ from .gains import (
     fill_gram,
     two_stream_gain,
 )
-from .jit import inner
-from .tableau import TINY, Tableaux, efficiency, entry
-from .walker import Walker, ends
+from ..kernels.jit import inline, inner
+from ..kernels.live_link import Paths, ends
+from ..kernels.tableau import TINY, Tableaux, efficiency, entry
 
 
-class Moves(NamedTuple):
+class Candidates(NamedTuple):
     """M candidates for each antenna: its single flips, or its whole table."""
 
     sources: np.ndarray  # (N,) which set of candidates; antennas with one table share it
@@ -41,17 +41,32 @@ class Moves(NamedTuple):
     weights: np.ndarray  # (8, 8) scratch
 
 
+@inline
+def draw(rng: np.ndarray, count: int) -> int:
+    """A number below `count` from Knuth's linear congruential generator; `rng` is its state."""
+    rng[0] = rng[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return int(np.int64(rng[0] >> np.uint64(33))) % count
+
+
 @inner
-def list_flips(t: Tableaux, moves: Moves, antenna: int) -> None:
+def list_flips(tableaux: Tableaux, candidates: Candidates, antenna: int) -> None:
     """Make an antenna's candidates the patterns of its single flips."""
-    feed, re, im = t.bits.shape[1], t.current[antenna, 0], t.current[antenna, 1]
-    out_re, out_im = moves.patterns[antenna, 0], moves.patterns[antenna, 1]
-    x, y, scale = moves.sums[0], moves.sums[1], moves.sums[2]
+    feed, re, im = (
+        tableaux.bits.shape[1],
+        tableaux.current[antenna, 0],
+        tableaux.current[antenna, 1],
+    )
+    out_re, out_im = candidates.patterns[antenna, 0], candidates.patterns[antenna, 1]
+    x, y, scale = candidates.sums[0], candidates.sums[1], candidates.sums[2]
     for s in range(len(scale)):
         step = 0j
-        if s < t.sizes[antenna]:
-            pivot = entry(t, antenna, s, s)
-            step = -entry(t, antenna, s, feed) * pivot.conjugate() * (1 / max(abs2(pivot), TINY))
+        if s < tableaux.sizes[antenna]:
+            pivot = entry(tableaux, antenna, s, s)
+            step = (
+                -entry(tableaux, antenna, s, feed)
+                * pivot.conjugate()
+                * (1 / max(abs2(pivot), TINY))
+            )
         x[s], y[s], scale[s] = step.real, step.imag, TINY
     for k in range(len(out_re)):
         row_re, row_im = re[feed + 1 + k], im[feed + 1 + k]
@@ -63,30 +78,32 @@ def list_flips(t: Tableaux, moves: Moves, antenna: int) -> None:
             scale[s] += a * a + b * b
     for s in range(len(scale)):
         scale[s] = 1 / math.sqrt(scale[s])
-    if t.realized:
-        losses, bits = t.losses[t.kinds[antenna]], t.bits[antenna]
-        for s in range(t.sizes[antenna]):
+    if tableaux.realized:
+        losses, bits = tableaux.losses[tableaux.kinds[antenna]], tableaux.bits[antenna]
+        for s in range(tableaux.sizes[antenna]):
             step = complex(x[s], y[s])
             lost = losses[1 - bits[s], s] * abs2(step)
-            for i in range(t.sizes[antenna]):
-                output = entry(t, antenna, i, feed) + entry(t, antenna, i, s) * step
+            for i in range(tableaux.sizes[antenna]):
+                output = entry(tableaux, antenna, i, feed) + entry(tableaux, antenna, i, s) * step
                 lost += losses[bits[i], i] * abs2(output)
-            voltage = entry(t, antenna, feed, feed) + entry(t, antenna, feed, s) * step
+            voltage = (
+                entry(tableaux, antenna, feed, feed) + entry(tableaux, antenna, feed, s) * step
+            )
             scale[s] *= math.sqrt(efficiency(voltage, lost))
     for k in range(len(out_re)):
         for s in range(len(scale)):
             out_re[k, s] *= scale[s]
             out_im[k, s] *= scale[s]
-    for k in range(moves.fresh.shape[1]):
-        moves.fresh[antenna, k] = False
+    for k in range(candidates.fresh.shape[1]):
+        candidates.fresh[antenna, k] = False
 
 
 @inner
-def outdate(w: Walker, moves: Moves, antenna: int) -> None:
+def outdate(paths: Paths, candidates: Candidates, antenna: int) -> None:
     """Mark the other end's lines toward an antenna that has moved."""
-    first, _, other, count = ends(w, antenna)
+    first, _, other, count = ends(paths, antenna)
     for k in range(other, other + count):
-        moves.fresh[moves.sources[k], antenna - first] = False
+        candidates.fresh[candidates.sources[k], antenna - first] = False
 
 
 @inner
@@ -102,9 +119,14 @@ def _draw_line(patterns: np.ndarray, arrival: np.ndarray, line: np.ndarray) -> N
 
 
 @inner
-def _project(moves: Moves, lines: np.ndarray, count: int, columns: int) -> None:
+def _project(candidates: Candidates, lines: np.ndarray, count: int, columns: int) -> None:
     """sums[0] = ‖l‖² and sums[1] = ‖l·weights‖² for each candidate's row l."""
-    norm, projected, re, im = moves.sums[0], moves.sums[1], moves.sums[2], moves.sums[3]
+    norm, projected, re, im = (
+        candidates.sums[0],
+        candidates.sums[1],
+        candidates.sums[2],
+        candidates.sums[3],
+    )
     for s in range(len(norm)):
         norm[s] = projected[s] = re[s] = im[s] = 0.0
     for k in range(count):
@@ -112,7 +134,7 @@ def _project(moves: Moves, lines: np.ndarray, count: int, columns: int) -> None:
             norm[s] += lines[k, 0, s] ** 2 + lines[k, 1, s] ** 2
     for d in range(columns):
         for k in range(count):
-            x, y = moves.weights[k, d].real, moves.weights[k, d].imag
+            x, y = candidates.weights[k, d].real, candidates.weights[k, d].imag
             for s in range(len(norm)):
                 re[s] += lines[k, 0, s] * x - lines[k, 1, s] * y
                 im[s] += lines[k, 0, s] * y + lines[k, 1, s] * x
@@ -122,47 +144,58 @@ def _project(moves: Moves, lines: np.ndarray, count: int, columns: int) -> None:
 
 
 @inner
-def score(w: Walker, moves: Moves, antenna: int, power: float, work: Scratch) -> None:
-    """Fill `moves.gains` for one antenna's candidates."""
-    first, own, other, count = ends(w, antenna)
-    source, rows, weights, gains = moves.sources[antenna], moves.rows, moves.weights, moves.gains
+def score(
+    paths: Paths, candidates: Candidates, antenna: int, power: float, scratch: Scratch
+) -> None:
+    """Fill `candidates.gains` for one antenna's candidates."""
+    first, own, other, count = ends(paths, antenna)
+    source, rows, weights, gains = (
+        candidates.sources[antenna],
+        candidates.rows,
+        candidates.weights,
+        candidates.gains,
+    )
     for k in range(count):
-        if not moves.fresh[source, k]:
-            _draw_line(moves.patterns[source], w.arrivals[other + k], moves.lines[source, k])
-            moves.fresh[source, k] = True
+        if not candidates.fresh[source, k]:
+            _draw_line(
+                candidates.patterns[source], paths.arrivals[other + k], candidates.lines[source, k]
+            )
+            candidates.fresh[source, k] = True
     for b in range(own):  # the moving antenna's row goes last
         peer = (antenna - first + 1 + b) % own
         for k in range(count):
-            rows[b, k] = w.channel[k, peer] if first == 0 else w.channel[peer, k].conjugate()
-    norm, projected = moves.sums[0], moves.sums[1]
+            rows[b, k] = (
+                paths.channel[k, peer] if first == 0 else paths.channel[peer, k].conjugate()
+            )
+    norm, projected = candidates.sums[0], candidates.sums[1]
 
     if min(own, count) <= 2:
-        fill_gram(work.gram, rows, own - 1, count)
+        fill_gram(scratch.gram, rows, own - 1, count)
         trace = pairs = 0.0
         for i in range(count):
-            pairs += trace * work.gram[i, i].real
-            trace += work.gram[i, i].real
+            pairs += trace * scratch.gram[i, i].real
+            trace += scratch.gram[i, i].real
             for j in range(i):
-                pairs -= abs2(work.gram[j, i])
+                pairs -= abs2(scratch.gram[j, i])
             for b in range(own - 1):
                 weights[i, b] = rows[b, i].conjugate()
-        _project(moves, moves.lines[source], count, own - 1)
+        _project(candidates, candidates.lines[source], count, own - 1)
         for s in range(len(gains)):
             determinant = pairs + trace * norm[s] - projected[s]
             gains[s] = two_stream_gain(trace + norm[s], determinant, power)
         return
 
-    fill_gram(work.gram, rows, own, count)
-    streams = fill_beams(weights, count, power, work)
+    fill_gram(scratch.gram, rows, own, count)
+    streams = fill_beams(weights, count, power, scratch)
     for b in range(own - 1):
         for d in range(streams):
             total = 0j
             for k in range(count):
                 total += rows[b, k] * weights[k, d]
-            work.vectors[b, d] = total
-    fill_gram(work.gram, work.vectors, own - 1, streams)
-    rest = factor(work.gram, streams, 1.0)[1]
-    divide_right(weights, count, work.gram, streams)
-    _project(moves, moves.lines[source], count, streams)
+            scratch.vectors[b, d] = total
+    fill_gram(scratch.gram, scratch.vectors, own - 1, streams)
+    rest = factor(scratch.gram, streams, 1.0)[1]
+    divide_right(weights, count, scratch.gram, streams)
+    _project(candidates, candidates.lines[source], count, streams)
     for s in range(len(gains)):
         gains[s] = combined(rest, projected[s])

@@ -1,0 +1,57 @@
+"""Element-wise alternating optimization (AO).
+
+It maximizes R(B_T, B_R, Q) over one thing at a time: over Q by water-filling, then over each bit
+with Q and the other bits fixed, until a pass changes no bit. That is a local optimum, so it keeps
+the best of L random starts. `pixelsim.teaching.plain.ao` is the same in plain NumPy.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .kernels.block_search import Trial, fix_covariance, sweep
+from .kernels.gains import Scratch
+from .kernels.jit import kernel
+from .kernels.live_link import LiveLink, move_all, offer
+from .kernels.log import MAX_SWEEPS, Log, count_states, last_entry, settle
+from .run import Run
+from .scheme import Entry, Look, Option, searching
+
+
+@kernel
+def ao_kernel(link: LiveLink, trial: Trial, starts: np.ndarray, scratch: Scratch, log: Log) -> None:
+    """Converge from each of the (L, N, S) starts. The log keeps the best converged state."""
+    for index in range(len(starts)):
+        if not move_all(link, starts[index], log):
+            return
+        since = last_entry(log)
+        count_states(log, 1)
+        offer(link, scratch, log)
+        for _ in range(MAX_SWEEPS):
+            streams = fix_covariance(link, trial, scratch)
+            if not sweep(link, trial, 1, streams, scratch, log):  # blocks of one bit
+                break
+        if not log.cut[0]:
+            settle(log, since, offer(link, scratch, log), link.tableaux.bits)
+
+
+def ao(run: Run, starts: int) -> None:
+    """AO from `starts` random states."""
+    problem = run.problem
+    states = problem.random_states(run.rng, starts)
+    seconds = 2 * states.size * problem.flip_seconds
+    run.call(ao_kernel, problem.live_link(), problem.trial(), states, seconds=seconds)
+
+
+ENTRIES = {
+    "ao": Entry(
+        searching(
+            "Alternating (AO)",
+            "Flips one switch at a time, then water-fills; the best of several random starts.",
+            starts=Option(10, "Random starts, L", 1, 1000),
+        ),
+        Look("#E69F00", "triangle", "^"),
+        ao,
+        kernels=(ao_kernel,),
+    )
+}

@@ -1,0 +1,115 @@
+"""Exhaustive search of a few bits at a fixed covariance, which AO, SEBO and `bnb` all use."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .gains import Scratch, fill_beams, fill_gram, fixed_gain
+from .jit import inline, inner
+from .live_link import LiveLink, dot, offer, propagate, update
+from .log import Log, above, count_states, expired
+from .tableau import flip, read_pattern, try_flips
+
+MAX_BLOCK = 16
+
+
+class Trial(NamedTuple):
+    """The link's switches in one row, and room to try flipping some of them."""
+
+    owners: np.ndarray  # (bits,) the antenna of each position, ascending
+    switches: np.ndarray  # (bits,) its switch on that antenna
+    positions: np.ndarray  # (bits,) 0, 1, 2, …
+    beams: np.ndarray  # (8, 8): V of the fixed covariance VVᴴ
+    chosen: np.ndarray  # (MAX_BLOCK,) scratch
+    system: np.ndarray  # (MAX_BLOCK, MAX_BLOCK + 1) scratch
+    patterns: np.ndarray  # (N + 1, r) tried patterns, and one row of scratch
+    changed: np.ndarray  # (N,)
+    channel: np.ndarray  # (N_R, N_T)
+
+
+@inner
+def _try_block(link: LiveLink, trial: Trial, block: np.ndarray, mask: int) -> None:
+    """Fill `trial.channel` for the flips that `mask` picks from the ascending positions."""
+    n_rx, n_tx = link.paths.channel.shape
+    for antenna in range(n_tx + n_rx):
+        trial.changed[antenna] = False
+    count = 0
+    for k in range(len(block)):
+        antenna = trial.owners[block[k]]
+        if mask >> k & 1:
+            trial.chosen[count] = trial.switches[block[k]]
+            count += 1
+        if count and (k + 1 == len(block) or trial.owners[block[k + 1]] != antenna):
+            try_flips(
+                link.tableaux, antenna, trial.chosen[:count], trial.system, trial.patterns[antenna]
+            )
+            trial.changed[antenna], count = True, 0
+    for n in range(n_tx):
+        propagated = False
+        for m in range(n_rx):
+            if not trial.changed[n_tx + m]:
+                moved = trial.changed[n]
+                value = (
+                    dot(link.paths.arrivals[n_tx + m], trial.patterns[n])
+                    if moved
+                    else link.paths.channel[m, n]
+                )
+            elif not trial.changed[n]:
+                value = dot(trial.patterns[n_tx + m], link.paths.arrivals[n])
+            else:
+                if not propagated:
+                    propagate(link.paths.cores[0], trial.patterns[n], trial.patterns[-1])
+                    propagated = True
+                value = dot(trial.patterns[n_tx + m], trial.patterns[-1])
+            trial.channel[m, n] = value
+
+
+@inner
+def search_block(
+    link: LiveLink, trial: Trial, block: np.ndarray, streams: int, scratch: Scratch, log: Log
+) -> bool:
+    """Take the best setting of the positions in `block`. Returns whether the state changed."""
+    best, best_mask = fixed_gain(link.paths.channel, trial.beams, streams, scratch), 0
+    for mask in range(1, 1 << len(block)):
+        if mask % 16 == 0 and expired(log):
+            break
+        _try_block(link, trial, block, mask)
+        count_states(log, 1)
+        gain = fixed_gain(trial.channel, trial.beams, streams, scratch)
+        if gain > above(best):
+            best, best_mask = gain, mask
+    if best_mask == 0:
+        return False
+    for k in range(len(block)):
+        antenna = trial.owners[block[k]]
+        if best_mask >> k & 1:
+            flip(link.tableaux, antenna, trial.switches[block[k]])
+        if k + 1 == len(block) or trial.owners[block[k + 1]] != antenna:
+            read_pattern(link.tableaux, antenna, link.paths.patterns[antenna])
+            update(link.paths, antenna)
+    return True
+
+
+@inner
+def sweep(
+    link: LiveLink, trial: Trial, size: int, streams: int, scratch: Scratch, log: Log
+) -> bool:
+    """Search each block of `size` positions in turn. Returns whether the state changed."""
+    changed = False
+    for start in range(0, len(trial.positions), size):
+        if expired(log):
+            break
+        if search_block(link, trial, trial.positions[start : start + size], streams, scratch, log):
+            offer(link, scratch, log)
+            changed = True
+    return changed
+
+
+@inline
+def fix_covariance(link: LiveLink, trial: Trial, scratch: Scratch) -> int:
+    """Water-fill the present channel into `trial.beams`, and return the number of streams."""
+    n_rx, n_tx = link.paths.channel.shape
+    fill_gram(scratch.gram, link.paths.channel, n_rx, n_tx)
+    return fill_beams(trial.beams, n_tx, link.paths.power, scratch)

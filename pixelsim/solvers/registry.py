@@ -1,0 +1,36 @@
+"""The list of schemes. A new one is a module with `ENTRIES`, named here."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+from ..common import checks
+from .scheme import Entry, Look, Scheme
+
+_MODULES = ("exhaustive", "exact", "fast", "bnb", "ao", "sebo", "baselines")
+
+ENTRIES: dict[str, Entry] = {
+    name: entry
+    for module in _MODULES
+    for name, entry in import_module(f".{module}", __package__).ENTRIES.items()
+}
+SOLVERS: tuple[str, ...] = tuple(ENTRIES)
+LOOKS = {name: entry.look for name, entry in ENTRIES.items()}
+LOOKS["yours"] = Look("#EE3377", "circle_dot", ".")
+
+
+def describe(solver: str) -> Scheme:
+    """The label, summary and options of one of `SOLVERS`."""
+    return ENTRIES[checks.choice("solver", solver, SOLVERS)].scheme
+
+
+def full_options(solver: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    """A scheme's checked options, with defaults for those not given."""
+    options = describe(solver).options
+    for name in given:
+        if name not in options:
+            accepted = f"it takes {', '.join(options)}" if options else "it takes none"
+            raise ValueError(f"{solver} has no option {name!r}; {accepted}")
+    return {name: spec.check(name, given.get(name, spec.default)) for name, spec in options.items()}

@@ -1,0 +1,93 @@
+"""What a scheme's module tells about it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from ..common import checks
+from ..links.link import Link
+
+
+@dataclass(frozen=True)
+class Option:
+    """A keyword of `solve` for one scheme: a number in [low, high], or one of `choices`."""
+
+    default: int | float | str
+    doc: str
+    low: float = 0
+    high: float = 0
+    choices: tuple[str, ...] = ()
+
+    def check(self, name: str, value: Any) -> Any:
+        """`value` if it is accepted; otherwise a ValueError that says what would be."""
+        if self.choices:
+            return checks.choice(name, value, self.choices)
+        if isinstance(self.default, int):
+            return checks.integer(name, value, int(self.low), self.high)
+        return checks.number(name, value, self.low, self.high)
+
+    def parse(self, name: str, text: str) -> Any:
+        """`check` for a value that was typed."""
+        value: Any = text
+        with suppress(ValueError):
+            value = type(self.default)(text)
+        return self.check(name, value)
+
+
+@dataclass(frozen=True)
+class Scheme:
+    """What `describe` tells of a scheme.
+
+    Attributes:
+        label: Its name in a legend.
+        summary: What it does, in a sentence.
+        options: Its keywords for `solve`.
+        searches: Whether it improves a state over time, as opposed to following a fixed rule.
+    """
+
+    label: str
+    summary: str
+    options: Mapping[str, Option] = field(default_factory=dict)
+    searches: bool = False
+
+
+def searching(label: str, summary: str, **options: Option) -> Scheme:
+    """A scheme that improves a state over time."""
+    return Scheme(label, summary, MappingProxyType(options), searches=True)
+
+
+class Look(NamedTuple):
+    """A color, and one shape under its Bokeh and its Matplotlib name.
+
+    The colors are from the colorblind-safe sets of Okabe and Ito and of Paul Tol. No set tells
+    fourteen things apart by color alone, so every scheme has its own marker too.
+    """
+
+    color: str
+    marker: str
+    print_marker: str | tuple[int, int, int]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """All that the rest of pixelsim needs of a scheme.
+
+    Attributes:
+        search: Takes a `Run` and the options. None for a scheme without coders.
+        kernels: Each `@kernel` that it calls, so that they can be compiled ahead.
+        trial_switches: Values of S at which searches call all of those.
+        cost: log₁₀ of a rough run time in seconds, where that can be long.
+        obstacle: Why it cannot finish on a link at all; empty if it can.
+    """
+
+    scheme: Scheme
+    look: Look
+    search: Callable[..., None] | None
+    kernels: tuple[Callable[..., Any], ...] = ()
+    trial_switches: tuple[int, ...] = (1,)
+    cost: Callable[[Link], float] | None = None
+    obstacle: Callable[[Link], str] = field(default=lambda link: "")
