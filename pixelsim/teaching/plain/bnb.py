@@ -1,0 +1,44 @@
+"""The branch-and-bound based solution: solve (P1-Q) and (P1-B) in turn, until convergence.
+
+Steps: "initialize", then "water-fill" and those of `bnb_tree` until the rate stops rising, then
+"select".
+"""
+
+from __future__ import annotations
+
+from collections import deque
+
+import numpy as np
+
+from ...common import checks
+from ...links.link import Link
+from .ao import ao
+from .bnb_bound import Bound
+from .bnb_tree import Tree
+from .events import Event, State, Steps, is_better, water_filled
+
+
+def bnb(link: Link, seed: int | None = 0, dives: int = 8, leaf_bits: int = 8) -> Steps:
+    """A state that is the best of all at its own Q, which need not be the capacity.
+
+    Args:
+        dives: Starts of the diving heuristic.
+        leaf_bits: Free bits at which a node is enumerated; fewer grow a deeper tree.
+    """
+    rng, bound = np.random.default_rng(seed), Bound(link)
+    dives, leaf_bits = checks.integer("dives", dives, 1), checks.integer("leaf_bits", leaf_bits, 0)
+    # The paper leaves the first Q open. That of AO's result beats equal powers at low SNR.
+    state = deque(ao(link, rng, dives), maxlen=1)[0].state
+    yield water_filled("initialize", state)
+    while True:
+        filling = state.water_fill()  # (P1-Q)
+        yield Event("water-fill", state, filling.rate, filling=filling)
+        starts = [State.random(link, rng) for _ in range(dives)]
+        starts[0] = state
+        tree = Tree(bound, filling.covariance, state)
+        found = yield from tree.search(starts, leaf_bits)  # (P1-B)
+        if not is_better(found.water_fill().rate, filling.rate):
+            break
+        state = found
+    yield water_filled("select", state)
+    return state
