@@ -41,10 +41,11 @@ def to_csv(frame: Frame) -> str:
     columns = ("solver", "rate", "seconds", "upper_bound", "optimal", "interrupted")
     output = io.StringIO()
     writer = csv.writer(output)
-    writer.writerow([*columns, "tx_coders", "rx_coders", *setting])
+    writer.writerow([*columns, "tx_coders", "rx_coders", *setting, "evaluations"])
     for result in frame.results.values():
         coders = [" ".join(map(bit_string, end.T)) for end in result.coders or ()] or ["", ""]
-        writer.writerow([*(getattr(result, name) for name in columns), *coders, *setting.values()])
+        values = [getattr(result, name) for name in columns]
+        writer.writerow([*values, *coders, *setting.values(), result.evaluations])
     return output.getvalue()
 
 

@@ -56,6 +56,7 @@ class Race:
         for result in sorted(timed, key=lambda result: result is frame.shown):
             name, chosen = result.solver, result is frame.shown
             tip = f"{label(name)}\n{result.rate:.3f} bit/s/Hz in {duration(result.seconds)}"
+            tip += f"\nstates evaluated: {result.evaluations:,}"
             tip += "\nproven optimal" * result.optimal + "\ncut short" * result.interrupted
             size, solid = 20 if chosen else 12, 0.0 if result.interrupted else 1.0
             ends.append((result.seconds, result.rate, *look(name), size, solid, tip))

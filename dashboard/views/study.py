@@ -68,9 +68,9 @@ def tabulate(dataset: xr.Dataset, axis: str, point: Mapping[str, Any]) -> Tables
             x, y = np.r_[table[:, 0], table[::-1, 0]], np.r_[table[:, 2], table[::-1, 3]]
             means.bands.append({"x": x, "y": y, "color": color})
 
-        mean, seconds, outage, cut = (
+        mean, seconds, outage, cut, evaluations = (
             summary[key].sel(solver=name).item()
-            for key in ("mean", "seconds", "outage", "interrupted")
+            for key in ("mean", "seconds", "outage", "interrupted", "evaluations")
         )
         if np.isfinite(mean):
             levels = np.linspace(0, 100, _CURVE_POINTS)
@@ -80,6 +80,7 @@ def tabulate(dataset: xr.Dataset, axis: str, point: Mapping[str, Any]) -> Tables
                 (outage, 10, color, marker, f"{label(name)}\n10% outage rate {outage:.3f} bit/s/Hz")
             )
             tip = f"{label(name)}\n{mean:.3f} bit/s/Hz in {seconds * 1e3:.2f} ms"
+            tip += f"\nstates evaluated: {evaluations:,.0f}" * bool(np.isfinite(evaluations))
             cost.marks.append(
                 (seconds * 1e3, mean, color, marker, tip + f"\n{cut:.0%} cut short" * (cut > 0))
             )

@@ -46,7 +46,7 @@ def _row(result: Result, best: float) -> str:
     coders = " | ".join(" ".join(map(bit_string, end.T)) for end in result.coders or ())
     return (
         f"{result.solver:<18}{result.rate:>10.4f}{best - result.rate:>9.4f}"
-        f"{result.seconds * 1e3:>11.2f}  {status:<10}{coders}"
+        f"{result.seconds * 1e3:>11.2f}{result.evaluations:>15,}  {status:<10}{coders}"
     ).rstrip()
 
 
@@ -56,7 +56,8 @@ def _print_table(link: Link, seed: int, results: list[Result]) -> None:
         f"S = {link.antenna.n_switches}, {link.n_tx}×{link.n_rx}, "
         f"SNR {link.snr_db:g} dB ({power:.1f} dBm), seed {seed}\n"
     )
-    print(f"{'scheme':<18}{'bit/s/Hz':>10}{'gap':>9}{'time (ms)':>11}{'':12}transmit | receive")
+    heads = f"{'scheme':<18}{'bit/s/Hz':>10}{'gap':>9}{'time (ms)':>11}{'evaluations':>15}"
+    print(f"{heads}{'':12}transmit | receive")
     pixel = [result for result in results if result.tx_coders is not None] or results
     best = max(result.rate for result in pixel)
     for result in results:

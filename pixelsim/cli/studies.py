@@ -44,7 +44,7 @@ def register(commands: Any) -> None:
     _add_run_flags(sweep)
     sweep.set_defaults(run=run_sweep)
 
-    paper = commands.add_parser("paper", help="make the paper's three figures")
+    paper = commands.add_parser("paper", help="make the paper's figures")
     paper.add_argument("--out", type=Path, required=True, metavar="DIR")
     _add_run_flags(paper)
     paper.set_defaults(run=run_paper)
@@ -128,4 +128,11 @@ def run_paper(arguments: argparse.Namespace) -> None:
         axis: _run(study, arguments.out / f"{axis}.nc", arguments)
         for axis, study in studies.items()
     }
+    counts = datasets["switches"][["evaluations", "rate"]].count()
+    if counts["evaluations"] < counts["rate"]:
+        print(
+            "pixelsim: warning: an earlier release made results without counting evaluations, "
+            "and their figure leaves those out; add --overwrite to count them",
+            file=sys.stderr,
+        )
     print(*write_figures(datasets, arguments.out), sep="\n")

@@ -16,7 +16,7 @@ import numpy as np
 from .definition import from_json, to_json
 from .results import VERSION
 from .study import Study
-from .work import Batch, record_type
+from .work import Batch, blank_records, record_type
 
 
 class Journal:
@@ -48,9 +48,9 @@ class Journal:
     def study(self) -> Study | None:
         """The study that was begun here, if any."""
         row = self._database.execute("SELECT version, definition FROM study").fetchone()
-        if row and row[0] != VERSION:
+        if row and not 1 <= row[0] <= VERSION:
             raise ValueError(
-                f"{self.path} has version {row[0]}; this pixelsim reads version {VERSION}"
+                f"{self.path} has version {row[0]}; this pixelsim reads up to version {VERSION}"
             )
         return row and from_json(row[1])
 
@@ -62,14 +62,20 @@ class Journal:
             database.execute("INSERT INTO study VALUES (?, ?)", (VERSION, to_json(study)))
 
     def batches(self, study: Study) -> Iterator[Batch]:
-        for units, records, errors in self._database.execute("SELECT * FROM batches"):
-            rows = np.frombuffer(records, record_type(study)).reshape(-1, len(study.solvers))
-            yield Batch(json.loads(units), rows, json.loads(errors))
+        """Those of version 1, which a journal may begin with, have shorter records."""
+        for text, data, errors in self._database.execute("SELECT * FROM batches"):
+            records = blank_records(study, len(units := json.loads(text)))
+            kind = record_type(study, counted=len(data) == records.nbytes)
+            stored = np.frombuffer(data, kind).reshape(records.shape)
+            for name in kind.names or ():
+                records[name] = stored[name]
+            yield Batch(units, records, json.loads(errors))
 
     def append(self, batch: Batch) -> None:
         row = json.dumps(batch.units), batch.records.tobytes(), json.dumps(batch.errors)
         try:
             with self._database as database:
+                database.execute("UPDATE study SET version = ? WHERE version < ?", (VERSION,) * 2)
                 database.execute("INSERT INTO batches VALUES (?, ?, ?)", row)
         except sqlite3.OperationalError as error:
             raise OSError(f"cannot write {self.path}: {error}") from None

@@ -1,4 +1,7 @@
-"""The three figures of "On the Capacity of Pixel Antenna based MIMO Communication"."""
+"""The three figures of "On the Capacity of Pixel Antenna based MIMO Communication".
+
+A fourth counts the work of the third, whose times are mostly fixed cost at small S.
+"""
 
 from __future__ import annotations
 
@@ -26,6 +29,7 @@ FIGURES = {
     "rate_vs_snr": ("snr_db", "rate", "Rate (bit/s/Hz)"),
     "rate_vs_switches": ("switches", "rate", "Rate (bit/s/Hz)"),
     "time_vs_switches": ("switches", "seconds", "Computation time (s)"),
+    "evaluations_vs_switches": ("switches", "evaluations", "States evaluated"),
 }
 _STYLE = {"font.family": "STIXGeneral", "font.size": 9, "pdf.fonttype": 42, "axes.linewidth": 0.6}
 
@@ -71,14 +75,19 @@ def _draw(summary: xr.Dataset, axis: str, label: str, logarithmic: bool) -> Figu
 
 
 def write_figures(datasets: dict[str, xr.Dataset], folder: Path) -> list[Path]:
-    """Each figure as PDF and PNG, and its means and 95% intervals as CSV."""
+    """Each figure as PDF and PNG, and its means and 95% intervals as CSV.
+
+    A study of format version 1 has no evaluations, and so no figure of them.
+    """
     written = {}
     for name, (axis, variable, label) in FIGURES.items():
         summary = interval(datasets[axis][variable])
+        if variable == "evaluations" and not summary["count"].any():
+            continue
         table = summary.reset_coords(drop=True).to_dataframe()
         written[folder / f"{name}.csv"] = table.to_csv().encode()
         with rc_context(_STYLE):  # type: ignore[arg-type]
-            figure = _draw(summary, axis, label, logarithmic=variable == "seconds")
+            figure = _draw(summary, axis, label, logarithmic=variable != "rate")
             for kind in ("pdf", "png"):
                 figure.savefig(output := io.BytesIO(), format=kind, dpi=300)
                 written[folder / f"{name}.{kind}"] = output.getvalue()

@@ -22,12 +22,13 @@ from .definition import from_json, to_json
 from .study import AXES, MAX_RESULT_BYTES, Study
 from .work import DONE, FAILED, PENDING, Batch, blank_records
 
-VERSION = 1
+VERSION = 2
 _CODER_DIMS = {"tx_coders": ("tx_switch", "tx"), "rx_coders": ("rx_switch", "rx")}
 _MAX_MESSAGES = 1000
 _ATTRIBUTES: dict[str, dict[str, Any]] = {
     "rate": {"units": "bit/s/Hz"},
     "seconds": {"units": "s"},
+    "evaluations": {"description": "states whose rate the search computed"},
     "status": {"description": "0 pending, 1 done, 2 failed"},
     "interrupted": {"description": "a time limit cut the search"},
     "optimal": {"description": "the rate is proven to be the capacity"},
@@ -91,6 +92,18 @@ class Results:
         return dataset.transpose("solver", *study.sweep, "realization", ...)
 
 
+def with_evaluations(dataset: xr.Dataset) -> xr.Dataset:
+    """A dataset of any version with `evaluations`, which are NaN where version 1 has none."""
+    if "evaluations" in dataset:
+        return dataset
+    unknown = (
+        dataset["rate"].dims,
+        np.full(dataset["rate"].shape, np.nan),
+        _ATTRIBUTES["evaluations"],
+    )
+    return dataset.assign(evaluations=unknown)
+
+
 def study_of(dataset: xr.Dataset) -> Study:
     """The study that made a dataset, ready for `run_study`."""
     return from_json(dataset.attrs["study"])
@@ -137,10 +150,10 @@ def parse_study(name: str, data: bytes) -> xr.Dataset:
             version = file.attrs.get("format_version")
             if version is None or "study" not in file.attrs:
                 raise FormatError(name, "is not a pixelsim study")
-            if version != VERSION:
+            if version not in range(1, VERSION + 1):
                 raise FormatError(
                     name,
-                    f"has version {np.ravel(version)[0]}; this pixelsim reads version {VERSION}",
+                    f"has version {np.ravel(version)[0]}; this pixelsim reads up to {VERSION}",
                 )
             for key in file:  # HDF5 can point at other files, and compress without limit
                 stored = isinstance(file.get(key, getlink=True), h5py.HardLink)
@@ -149,7 +162,7 @@ def parse_study(name: str, data: bytes) -> xr.Dataset:
             if sum(file[key].nbytes for key in file) > 2 * MAX_RESULT_BYTES:
                 raise FormatError(name, "is larger than any study")
         dataset = xr.load_dataset(io.BytesIO(data), engine="h5netcdf", decode_timedelta=False)
-        study = study_of(dataset)
+        dataset, study = with_evaluations(dataset), study_of(dataset)
         if set(_ATTRIBUTES) - set(dataset) or tuple(dataset["solver"].values) != study.solvers:
             raise FormatError(name, "does not hold the results that its study describes")
         return dataset
@@ -172,21 +185,22 @@ def _as_text(cell: str) -> str:
 def _rows(dataset: xr.Dataset) -> Iterator[list[Any]]:
     coordinates = ("solver", *AXES, "realization", "channel_seed")
     scalars = (*coordinates, "rate", "seconds", "interrupted", "optimal")
-    yield [*scalars, *_CODER_DIMS, "error"]
+    yield [*scalars, *_CODER_DIMS, "error", "evaluations"]
     status, messages = dataset["status"], json.loads(dataset.attrs["errors"])
     columns = [
         dataset[name].broadcast_like(status).transpose(*status.dims).values for name in scalars
     ]
     ends, codes = [dataset[name].values for name in _CODER_DIMS], dataset["error"].values
+    counts = with_evaluations(dataset)["evaluations"].transpose(*status.dims).values
     for at, state in np.ndenumerate(status.values):
         row = [np.asarray(column[at]).item() for column in columns]
         if state == DONE:
             coders = [
                 " ".join(bit_string(b[b >= 0]) for b in end[at].T if (b >= 0).any()) for end in ends
             ]
-            yield [*row, *coders, ""]
+            yield [*row, *coders, "", "" if np.isnan(counts[at]) else int(counts[at])]
         elif state == FAILED:
-            yield [*row[: len(coordinates)], *[""] * 6, _as_text(messages[codes[at]])]
+            yield [*row[: len(coordinates)], *[""] * 6, _as_text(messages[codes[at]]), ""]
 
 
 def to_csv(dataset: xr.Dataset) -> str:

@@ -8,6 +8,8 @@ import numpy as np
 import xarray as xr
 from scipy.special import stdtrit
 
+from .results import with_evaluations
+
 
 def interval(values: xr.DataArray) -> xr.Dataset:
     """`mean`, `count` and the `low` and `high` ends of Student's 95% interval."""
@@ -18,7 +20,7 @@ def interval(values: xr.DataArray) -> xr.Dataset:
 
 
 def summarize(dataset: xr.Dataset, outage: float = 0.1) -> xr.Dataset:
-    """The rate's `interval`, the mean `seconds`, the share `interrupted`, and the `outage` rate.
+    """The rate's `interval` and `outage`, mean `seconds` and `evaluations`, share `interrupted`.
 
     The outage rate is the one that the given share of the channels falls short of.
     """
@@ -28,6 +30,7 @@ def summarize(dataset: xr.Dataset, outage: float = 0.1) -> xr.Dataset:
             seconds=dataset["seconds"].mean("realization"),
             interrupted=dataset["interrupted"].sum("realization") / summary["count"],
             outage=dataset["rate"].quantile(outage, "realization").drop_vars("quantile"),
+            evaluations=with_evaluations(dataset)["evaluations"].mean("realization"),
         )
 
 

@@ -132,7 +132,7 @@ class Study:
                 if self.time_limit is None:
                     check_size(link, name)
                 seconds += 1e-3 + min(rough_seconds(link, name), self.time_limit or math.inf)
-        stored = self.size * len(self.solvers) * (20 + sum(map(math.prod, self.coder_shapes)))
+        stored = self.size * len(self.solvers) * (28 + sum(map(math.prod, self.coder_shapes)))
         if stored > MAX_RESULT_BYTES:
             raise ValueError(
                 f"the results would take {stored / 1e9:.0f} GB, and the limit is "

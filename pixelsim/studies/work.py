@@ -29,8 +29,8 @@ class Batch(NamedTuple):
     seconds: float = 0.0
 
 
-def record_type(study: Study) -> np.dtype:
-    """One solve's result."""
+def record_type(study: Study, counted: bool = True) -> np.dtype:
+    """One solve's result. Format version 1 did not count evaluations."""
     tx, rx = study.coder_shapes
     scalars = [
         ("rate", "<f8"),
@@ -39,13 +39,14 @@ def record_type(study: Study) -> np.dtype:
         ("interrupted", "?"),
         ("optimal", "?"),
     ]
-    return np.dtype([*scalars, ("tx_coders", "i1", tx), ("rx_coders", "i1", rx)])
+    coders = [("tx_coders", "i1", tx), ("rx_coders", "i1", rx)]
+    return np.dtype([*scalars, *coders, *[("evaluations", "<f8")] * counted])
 
 
 def blank_records(study: Study, units: int) -> np.ndarray:
     """(units, solvers) records with no result."""
     records = np.zeros((units, len(study.solvers)), record_type(study))
-    records["rate"] = records["seconds"] = np.nan
+    records["rate"] = records["seconds"] = records["evaluations"] = np.nan
     records["tx_coders"] = records["rx_coders"] = -1
     return records
 
@@ -71,7 +72,7 @@ def run_units(study: Study, units: list[int]) -> Batch:
                     errors.append((unit, place, str(error) or type(error).__name__))
                     continue
                 record["status"] = DONE
-                for key in ("rate", "seconds", "interrupted", "optimal"):
+                for key in ("rate", "seconds", "evaluations", "interrupted", "optimal"):
                     record[key] = getattr(result, key)
                 for key, coders in zip(
                     ("tx_coders", "rx_coders"), result.coders or (), strict=False

@@ -12,7 +12,11 @@ def test_the_table_lists_every_scheme_with_its_rate(capsys):
     assert main(["solve", "--seed", "4"]) == 0
     rows = {line.split()[0]: line.split() for line in capsys.readouterr().out.splitlines() if line}
     for solver in ps.SOLVERS:
-        assert rows[solver][1] == f"{ps.solve(builtin_link(seed=4), solver).rate:.4f}"
+        result = ps.solve(builtin_link(seed=4), solver)
+        assert (rows[solver][1], rows[solver][4]) == (
+            f"{result.rate:.4f}",
+            f"{result.evaluations:,}",
+        )
 
 
 def test_json_holds_what_the_api_returns(capsys):
@@ -21,6 +25,8 @@ def test_json_holds_what_the_api_returns(capsys):
     ao, sebo = json.loads(capsys.readouterr().out)["results"]
     expected = ps.solve(builtin_link(5, 3, 2, -7.5), "ao", starts=1)
     assert (ao["rate"], ao["tx_coders"]) == (expected.rate, expected.tx_coders.tolist())
+    assert ao["evaluations"] == expected.evaluations
+    assert ao["trace"][-1]["evaluations"] == expected.trace[-1].evaluations
     assert sebo["solver"] == "sebo"
 
 

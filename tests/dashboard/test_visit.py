@@ -146,6 +146,7 @@ def test_the_url_and_the_script_carry_the_antenna(word, tmp_path, monkeypatch):
 def test_downloads_hold_the_rates_and_coders():
     frame = new_visit(seed=2).frame
     for row in csv.DictReader(io.StringIO(export.to_csv(frame))):
+        assert int(row["evaluations"]) == frame.results[row["solver"]].evaluations
         if row["solver"] != "conventional":
             ends = (row["tx_coders"], row["rx_coders"])
             tx, rx = (np.array([list(map(int, w[1:])) for w in end.split()]).T for end in ends)

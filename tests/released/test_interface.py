@@ -60,4 +60,18 @@ def test_a_study_that_the_release_left_unfinished_goes_on(name, tmp_path):
     kept = begun["status"] == 1
     assert done["seconds"].where(kept).equals(begun["seconds"])
     assert done["rate"].values == pytest.approx(run_study(study_of(begun))["rate"].values)
+    assert (done["evaluations"].isnull() == kept).all()
     assert load_study(out)["rate"].equals(done["rate"])
+
+
+def test_a_journal_of_both_versions_goes_on(tmp_path):
+    """The stored one was begun under version 1, and continued under version 2."""
+    stored = HERE.parent / "stored"
+    shutil.copy(stored / "journal-2.nc.partial", tmp_path)
+    study, seen = study_of(load_study(stored / "unfinished-1.nc")), []
+    done = run_study(study, tmp_path / "journal-2.nc", progress=lambda done, _: seen.append(done))
+    fresh = run_study(study)
+    assert 4 < seen[0] < study.size
+    assert done["evaluations"].fillna(fresh["evaluations"]).equals(fresh["evaluations"])
+    assert done["evaluations"].isnull().sum() == 4 * len(study.solvers)
+    assert done["rate"].values == pytest.approx(fresh["rate"].values)

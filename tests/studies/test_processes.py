@@ -174,12 +174,16 @@ def test_a_scheduler_that_dies_gets_one_line_and_the_work_is_kept(unbroken, clus
     assert_same_results(resumed, unbroken)
 
 
-def test_paper_makes_three_figures_with_their_data(tmp_path):
+def test_paper_makes_its_figures_with_their_data(tmp_path):
     assert main(["paper", "--out", str(tmp_path / "figures"), "--realizations", "3"]) == 0
-    for name, points in (("rate_vs_snr", 7), ("rate_vs_switches", 6), ("time_vs_switches", 6)):
+    for name in ("rate_vs_snr", "rate_vs_switches", "time_vs_switches", "evaluations_vs_switches"):
+        points = 7 if "snr" in name else 6
         path = tmp_path / "figures" / name
         assert path.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
         assert Image.open(path.with_suffix(".png")).width == 1050
         assert len(path.with_suffix(".csv").read_text().splitlines()) == 1 + 11 * points
     rate = load_study(tmp_path / "figures" / "switches.nc")["rate"]
     assert (rate.sel(solver="exhaustive").diff("switches") > -1e-9).all()
+    counts = (tmp_path / "figures" / "evaluations_vs_switches.csv").read_text()
+    assert "exhaustive,1,9.0," in counts
+    assert "exhaustive,3,1296.0," in counts

@@ -86,9 +86,25 @@ def test_a_file_holds_all_that_is_needed_to_rerun_it(tmp_path):
     )
 
 
-def test_a_file_of_version_1_still_opens_and_reruns():
-    stored = load_study(Path(__file__).parents[1] / "stored" / "study-1.nc")
-    xr.testing.assert_allclose(run_study(study_of(stored))["rate"], stored["rate"])
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_file_of_each_version_still_opens_and_reruns(version):
+    path = Path(__file__).parents[1] / "stored" / f"study-{version}.nc"
+    stored = load_study(path)
+    again = run_study(study_of(stored))
+    xr.testing.assert_allclose(again["rate"], stored["rate"])
+    expected = again["evaluations"].where(version > 1)
+    xr.testing.assert_equal(stored["evaluations"], expected)
+    plain = xr.load_dataset(path, decode_timedelta=False)
+    xr.testing.assert_equal(summarize(plain)["evaluations"], expected.mean("realization"))
+    assert to_csv(plain).splitlines()[1].endswith(",") == (version == 1)
+
+
+def test_a_study_counts_what_solve_counts():
+    study = Study(["ao", "exhaustive"], {"switches": [1, 3]}, realizations=2)
+    for row in csv.DictReader(io.StringIO(to_csv(run_study(study)))):
+        channel_seed, seed = study.seeds(int(row["realization"]))
+        link = ps.Scenario(switches=int(row["switches"])).link(channel_seed)
+        assert int(row["evaluations"]) == ps.solve(link, row["solver"], seed=seed).evaluations
 
 
 def test_a_stopped_run_resumes(dataset, tmp_path):
