@@ -6,45 +6,50 @@ from collections.abc import Iterator
 from typing import Any
 
 import panel as pn
+import param
 from panel import widgets
 
 import pixelsim as ps
 
 from .antennas import LABELS
+from .choices import View
 from .parts import box, button, fold, text, widget
 from .state import OPTIONS, YOURS, State, label
 
 
-def scheme_choice(state: State, name: str, title: str, **options: Any) -> widgets.Select:
+def scheme_choice(
+    state: State, owner: param.Parameterized, name: str, title: str, **options: Any
+) -> widgets.Select:
     """A menu of the schemes, with "Yours" while there are hand-made coders."""
     menu = widget(widgets.Select, label=title, **options)
 
     def refresh(*events: Any) -> None:
-        value = getattr(state, name)
+        value = getattr(owner, name)
         names = [*ps.SOLVERS, YOURS] if state.yours or value == YOURS else ps.SOLVERS
         menu.param.update(options={label(name): name for name in names}, value=value)
 
     refresh()
-    state.param.watch(refresh, ["yours", name])
-    menu.param.watch(lambda event: setattr(state, name, event.new), "value")
+    state.param.watch(refresh, "yours")
+    owner.param.watch(refresh, name)
+    menu.param.watch(lambda event: setattr(owner, name, event.new), "value")
     return menu
 
 
-def number_box(state: State, name: str, title: str, **options: Any) -> Any:
+def number_box(owner: param.Parameterized, name: str, title: str, **options: Any) -> Any:
     """A box for a number that keeps the last value when it is emptied or out of range."""
-    parameter = state.param[name]
+    parameter: Any = owner.param[name]
     low, high = parameter.bounds
     kind = widgets.IntInput if isinstance(parameter.default, int) else widgets.FloatInput
-    field = widget(kind, label=title, value=getattr(state, name), start=low, end=high, **options)
+    field = widget(kind, label=title, value=getattr(owner, name), start=low, end=high, **options)
 
     def store(event: Any) -> None:
         try:
-            setattr(state, name, event.new)
+            setattr(owner, name, event.new)
         except ValueError:
-            field.value = getattr(state, name)
+            field.value = getattr(owner, name)
 
     field.param.watch(store, "value")
-    state.param.watch(lambda event: field.param.update(value=event.new), name)
+    owner.param.watch(lambda event: field.param.update(value=event.new), name)
     return field
 
 
@@ -87,11 +92,11 @@ def _beyond_the_paper(state: State) -> Iterator[Any]:
     )
 
 
-def sidebar(state: State) -> pn.Column:
+def sidebar(state: State, view: View) -> pn.Column:
     """The controls that apply to every tab."""
 
     def toggle_theme() -> None:
-        state.theme = "dark" if state.theme == "light" else "light"
+        view.theme = "dark" if view.theme == "light" else "light"
 
     return box(
         "sidebar",
@@ -100,7 +105,7 @@ def sidebar(state: State) -> pn.Column:
         widget(widgets.IntSlider, state.param.switches, label="Switches S"),
         widget(widgets.IntSlider, state.param.n_tx, label="Transmit antennas N_T"),
         widget(widgets.IntSlider, state.param.n_rx, label="Receive antennas N_R"),
-        scheme_choice(state, "solver", "Solver"),
+        scheme_choice(state, state, "solver", "Solver"),
         box(
             "bar",
             number_box(state, "seed", "Channel seed", min_width=60),

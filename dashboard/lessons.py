@@ -22,17 +22,14 @@ class Lesson:
     setting: Mapping[str, Any]
     moves: tuple[str, ...] = ()
 
-    def values(self) -> dict[str, Any]:
-        """Every control that the lesson depends on."""
-        return {
-            name: getattr(State, name)
-            for name in (*State.SOLVING, "tab", "step")
-            if name != "imported"
-        } | dict(self.setting)
+    def values(self, others: Mapping[str, Any]) -> dict[str, Any]:
+        """Every control that the lesson depends on, given the defaults of those beyond `State`."""
+        defaults = {name: getattr(State, name) for name in State.SOLVING if name != "imported"}
+        return {**defaults, **others, **self.setting}
 
     def applies(self, state: State) -> bool:
         """Whether the state is still on the lesson's link."""
-        values = self.values()
+        values = self.values({})
         return all(
             getattr(state, name) == values[name] for name in State.LINK if name not in self.moves
         )
@@ -91,9 +88,3 @@ LESSONS = (
         {"snr_db": 20.0, "switches": 7, "solver": "exhaustive", "budget": 10.0},
     ),
 )
-
-
-def start(state: State, number: int) -> None:
-    """Set the controls for a lesson, counted from 1."""
-    state.antenna = State.antenna  # first, since it sets the range of S
-    state.param.update(LESSONS[number - 1].values(), lesson=number)

@@ -20,22 +20,11 @@ from .controls import sidebar
 from .headline import headline
 from .lessons import LESSONS
 from .parts import asset, box, button, doubts, notice, text, widget
-from .state import TABS, State, label
-from .tabs.antenna import Antenna
+from .state import State, label
+from .tabs import TABS, new_choices
 from .tabs.base import Tab
-from .tabs.cause import Cause
-from .tabs.compare import Compare
-from .tabs.fading import Fading
-from .tabs.gallery import Gallery
-from .tabs.lessons import Lessons
-from .tabs.overview import Overview
-from .tabs.replay import Replay
-from .tabs.share import Share
-from .tabs.studies import Studies
 from .visit import Visit
 
-_KINDS = (Overview, Cause, Gallery, Replay, Compare, Fading, Studies, Antenna, Lessons, Share)
-_TABS: dict[str, type[Tab]] = dict(zip(TABS, _KINDS, strict=True))
 _OPENING_SECONDS = 0.15  # how long a new page waits for results, to open with them drawn
 
 # Panel's own URL sync adds a history entry for each move of a slider.
@@ -52,14 +41,14 @@ class Page(pn.viewable.Viewer):
         super().__init__()
         self._visit, self.tabs = visit, dict[str, Tab]()
         self._panes: dict[str, pn.Column] = {}
-        state = visit.state
+        state, view = visit.state, visit.view
         self._headline, self._notes = text(), text()
         self._edits = box("bar", button("Undo", state.undo), button("Reset", state.reset))
         self._top = box("bar", self._headline, self._edits, styles={"flex-wrap": "nowrap"})
         self._body = box("stack")
         names = {name.capitalize(): name for name in TABS}
         menu = widget(
-            pn.widgets.RadioButtonGroup, state.param.tab, options=names, css_classes=["tabs"]
+            pn.widgets.RadioButtonGroup, view.param.tab, options=names, css_classes=["tabs"]
         )
         # A plain Bokeh model: a change to one of Panel's makes it walk the whole page.
         self._address = Spacer(visible=False)
@@ -68,15 +57,16 @@ class Page(pn.viewable.Viewer):
         self._screen.on_change("tags", lambda attr, old, new: self._switch_theme())
         hidden = (self._address, self._screen, *visit.transfer.models, *hidden)
         main = box("main", self._top, menu, self._notes, self._body, *hidden)
-        self._root = box("page", sidebar(state), main, styles=visit.theme.variables)
+        self._root = box("page", sidebar(state, view), main, styles=visit.theme.variables)
 
         visit.param.watch(self._draw, ["frame", "stale", "failed"])
         visit.param.watch(self._annotate, "message")
-        state.param.watch(self._annotate, ["lesson", "antenna", "imported"])
+        state.param.watch(self._annotate, ["antenna", "imported"])
+        view.param.watch(self._annotate, "lesson")
         state.param.watch(self._leave_lesson, list(State.LINK))
-        state.param.watch(self._open_tab, "tab")
-        state.param.watch(self._switch_theme, "theme")
-        state.param.watch(self._set_address, url.NAMES)
+        view.param.watch(self._open_tab, "tab")
+        view.param.watch(self._switch_theme, "theme")
+        visit.choices.watch(self._set_address)
         self._annotate()
         self._open_tab()
 
@@ -84,14 +74,14 @@ class Page(pn.viewable.Viewer):
         return self._root
 
     def _open_tab(self, *events: Any) -> None:
-        name = self._visit.state.tab
+        name = self._visit.view.tab
         with pn.io.hold():
             # Closed tabs stay in the document: Bokeh drops the events of a plot that left it.
             for other, tab in self.tabs.items():
                 self._panes[other].visible = other == name
                 tab.leave()
             if name not in self.tabs:
-                self.tabs[name] = _TABS[name](self._visit)
+                self.tabs[name] = TABS[name](self._visit)
                 self._panes[name] = box("stack", self.tabs[name].layout)
             self._draw()
             if len(self._body) < len(self._panes):
@@ -99,7 +89,7 @@ class Page(pn.viewable.Viewer):
 
     def _draw(self, *events: Any) -> None:
         visit = self._visit
-        tab = self.tabs[visit.state.tab]
+        tab = self.tabs[visit.view.tab]
         with pn.io.hold():
             self._headline.object = headline(visit.frame, self._waiting())
             self._edits.visible = bool(visit.state.yours)
@@ -118,26 +108,26 @@ class Page(pn.viewable.Viewer):
 
     def _annotate(self, *events: Any) -> None:
         markup = notice(self._visit.message) + doubts(self._visit.state.scenario().warnings)
-        if number := self._visit.state.lesson:
+        if number := self._visit.view.lesson:
             lesson = LESSONS[number - 1]
             markup += f'<p class="message lesson"><b>{lesson.title}.</b> {lesson.text}</p>'
         self._notes.param.update(object=markup, visible=bool(markup))
 
     def _leave_lesson(self, *events: Any) -> None:
-        state = self._visit.state
-        if state.lesson and not LESSONS[state.lesson - 1].applies(state):
-            state.lesson = 0
+        state, view = self._visit.state, self._visit.view
+        if view.lesson and not LESSONS[view.lesson - 1].applies(state):
+            view.lesson = 0
 
     def _switch_theme(self, *events: Any) -> None:
         theme = self._visit.theme
         with pn.io.hold():
             theme.switch(
-                self._visit.state.theme, float(next(iter(self._screen.tags), theme.font_px))
+                self._visit.view.theme, float(next(iter(self._screen.tags), theme.font_px))
             )
             self._root.styles = theme.variables
 
     def _set_address(self, *events: Any) -> None:
-        self._address.tags = [url.encode(self._visit.state)]
+        self._address.tags = [url.encode(self._visit.choices)]
 
 
 def _post(document: Document, callback: Callable[[], None]) -> None:
@@ -149,7 +139,7 @@ def _await_upload(visit: Visit, switches: Mapping[str, str]) -> None:
     """Show nothing until the browser has sent its upload again, or has said that it has none."""
 
     def go_on(problem: str) -> None:
-        late = [problem, *url.give_up_import(visit.state), *url.apply(visit.state, switches)]
+        late = [problem, *url.give_up_import(visit.state), *url.apply(visit.choices, switches)]
         visit.param.update(awaiting=False, message="\n".join(filter(None, [visit.message, *late])))
         visit.resume()
 
@@ -161,7 +151,8 @@ def open_page(document: Any) -> None:
     # Panel sets this only in the process that served the HTML. With several processes the socket
     # may reach another, whose style sheets would then come from the internet.
     document.template_variables["dist_url"] = get_dist_path()
-    state = State()
+    choices = new_choices()
+    state = choices.state
     if (opening := pn.state.cache.get("opening_antenna")) is not None:  # from `pixelsim serve`
         state.imported, state.antenna = opening, IMPORTED
     arguments = pn.state.session_args.items()
@@ -169,8 +160,8 @@ def open_page(document: Any) -> None:
     awaited = query.get("antenna", "").strip() == IMPORTED
     # How many switches there may be depends on the antenna.
     later = {"switches": query.pop("switches")} if awaited and "switches" in query else {}
-    complaints = url.apply(state, query)
-    visit = Visit(state, partial(_post, document))
+    complaints = url.apply(choices, query)
+    visit = Visit(choices, partial(_post, document))
     visit.message = "\n".join(complaints)
     if awaited:
         _await_upload(visit, later)

@@ -1,4 +1,4 @@
-"""All that one visitor has chosen."""
+"""The link and the solvers that one visitor has chosen, which every tab shows."""
 
 from __future__ import annotations
 
@@ -10,28 +10,15 @@ import numpy as np
 import param
 
 import pixelsim as ps
-from pixelsim.antennas import ROLES, Pair, bit_string
+from pixelsim.antennas import Pair, bit_string
 from pixelsim.common import MAX_ANTENNAS, MAX_SWITCHES, SNR_RANGE_DB
 from pixelsim.formats import Report
 from pixelsim.links import CHANNELS, MAX_SPACING, SWITCH_TYPES, Source, most_switches
 
 from . import antennas
-from .theme import THEMES
 
 YOURS = "yours"
 MAX_SEED = 2**53 - 1  # the largest whole number that a browser holds exactly
-TABS = (
-    "overview",
-    "cause",
-    "gallery",
-    "replay",
-    "compare",
-    "fading",
-    "studies",
-    "antenna",
-    "lessons",
-    "share",
-)
 OPTIONS = {
     name: (solver, option)
     for solver in ps.SOLVERS
@@ -55,7 +42,7 @@ def _option(name: str) -> param.Parameter:
 
 
 class State(param.Parameterized):
-    """The whole view. Every parameter but `imported` is a URL parameter of the same name."""
+    """What the sidebar sets. Every parameter but `imported` is a URL parameter of the same name."""
 
     antenna = antennas.AntennaWord(
         "5x5", doc=f"one of {', '.join(antennas.LABELS)}, or a valid board"
@@ -86,39 +73,14 @@ class State(param.Parameterized):
     rx_antenna: Any = param.Selector(objects=["same", *antennas.LABELS])
     rx_switches = param.Integer(None, bounds=(0, MAX_SWITCHES), allow_None=True)
 
-    study_axis: Any = param.Selector(objects=["snr_db", "switches", "n_tx", "n_rx"])
-    study_values = param.String("-10:20:5")
-    study_solvers = param.String(
-        "exact,ao,sebo,conventional,best-single-off,all-on",
-        regex=rf"\A(({'|'.join(ps.SOLVERS)})(,|\Z))*\Z",
-        doc="solvers' names between commas",
-    )
-    realizations = param.Integer(100, bounds=(1, 10_000))
-    study_limit = param.Number(None, bounds=(0.001, 60), allow_None=True)
-
-    role: Any = param.Selector(default="switch", objects=list(ROLES))
-    tab: Any = param.Selector(objects=list(TABS))
-    theme: Any = param.Selector(objects=list(THEMES))
-    lesson = param.Integer(0, bounds=(0, 6))
-    page = param.Integer(1, bounds=(1, 999))
-    gallery: Any = param.Selector(objects=["all", "picks"])
-    target = param.Integer(0, bounds=(0, 2 * MAX_ANTENNAS - 1))
-    step = param.Integer(0, bounds=(0, 10**5))
-    first: Any = param.Selector(default="exact", objects=[*ps.SOLVERS, YOURS])
-    second: Any = param.Selector(default="ao", objects=[*ps.SOLVERS, YOURS])
-    correlation = param.Number(0.95, bounds=(0, 1))
-    interval = param.Integer(1, bounds=(1, 50))
-
     LINK = (*_SCENARIO, "antenna", "rx_antenna", "seed")
     SOLVING = (*LINK, "imported", "solver", "yours", "budget", "solver_seed", *OPTIONS)
 
-    def __init__(self, **values: Any) -> None:
+    def __init__(self) -> None:
         super().__init__()
         self._history: list[tuple[str, str]] = []
         self._origin = State.solver
         self.param.watch(self._fit_switches, ["antenna", "imported"])
-        for name, value in values.items():
-            setattr(self, name, value)
 
     @property
     def source(self) -> Source:

@@ -1,4 +1,4 @@
-"""The state as a query string, and back."""
+"""A visitor's choices as a query string, and back."""
 
 from __future__ import annotations
 
@@ -10,9 +10,9 @@ from urllib.parse import urlencode
 import param
 
 from .antennas import IMPORTED
+from .choices import Choices
 from .state import YOURS, State
 
-NAMES = [name for name in State.param if name not in ("name", "imported")]
 _ALWAYS = ("snr_db", "switches", "n_tx", "n_rx", "solver", "seed")
 _FLAGS = {"true": True, "1": True, "false": False, "0": False}
 
@@ -23,12 +23,16 @@ def _text(value: Any) -> str:
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def encode(state: State) -> str:
+def encode(choices: Choices) -> str:
     """The main controls, then whatever else differs from its default."""
-    values = {name: getattr(state, name) for name in NAMES}
-    kept = [name for name in NAMES if name in _ALWAYS or values[name] != getattr(State, name)]
-    kept += ["antenna"] * (state.imported is not None and "antenna" not in kept)
-    return urlencode({name: _text(values[name]) for name in kept})
+    always = (*_ALWAYS, "antenna") if choices.state.imported is not None else _ALWAYS
+    return urlencode(
+        {
+            name: _text(choices[name])
+            for name, default in choices.defaults.items()
+            if name in always or choices[name] != default
+        }
+    )
 
 
 def _parse(parameter: param.Parameter, text: str) -> Any:
@@ -54,18 +58,20 @@ def _accepted(parameter: param.Parameter) -> str:
     return str(parameter.doc)
 
 
-def apply(state: State, query: Mapping[str, str]) -> list[str]:
+def apply(choices: Choices, query: Mapping[str, str]) -> list[str]:
     """Set each value that is acceptable, and return a complaint about each of the others."""
-    complaints = []
-    for name in NAMES:
+    state, complaints = choices.state, []
+    for name, owner in choices.owners.items():
         if name in query:
             try:
-                setattr(state, name, _parse(state.param[name], query[name].strip()))
+                choices[name] = _parse(owner.param[name], query[name].strip())
             except ValueError:
                 shown = query[name] if len(query[name]) <= 40 else query[name][:40] + "…"
-                accepted = _accepted(state.param[name])
+                accepted = _accepted(owner.param[name])
                 complaints.append(f"Ignored {name}={shown} in the address: it must be {accepted}.")
-    unknown = [name[:40] for name in query if name not in NAMES and not name.startswith("bokeh")]
+    unknown = [
+        name[:40] for name in query if name not in choices.owners and not name.startswith("bokeh")
+    ]
     if unknown:
         complaints.append(f"Ignored unknown names in the address: {', '.join(unknown[:5])}.")
     if state.solver == YOURS and not state.yours:

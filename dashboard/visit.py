@@ -11,6 +11,7 @@ from typing import Any
 import param
 
 from .background import Post, Worker
+from .choices import Choices
 from .solving import Frame, Request, frames
 from .state import State
 from .theme import Theme
@@ -29,9 +30,11 @@ class Visit(param.Parameterized):
     message = param.String("", doc="What went wrong last, as plain text.")
     awaiting = param.Boolean(False, doc="Whether the antenna has yet to come from the browser.")
 
-    def __init__(self, state: State, post: Post) -> None:
+    def __init__(self, choices: Choices, post: Post) -> None:
         super().__init__()
-        self.state, self.theme, self._post = state, Theme(state.theme), post
+        self.choices, self.view = choices, choices.view
+        self.state = state = choices.state
+        self.theme, self._post = Theme(self.view.theme), post
         self._workers: list[Worker] = []
         self._dimmer: threading.Timer | None = None
         self._request: Request | None = None

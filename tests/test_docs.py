@@ -5,8 +5,8 @@ import re
 import pytest
 
 import pixelsim as ps
-from dashboard import url
 from dashboard.state import OPTIONS
+from dashboard.tabs import new_choices
 from pixelsim import studies
 
 from .support import ROOT
@@ -40,5 +40,5 @@ def test_links_lead_somewhere(page):
 
 def test_every_public_name_and_parameter_is_documented():
     text = "".join(page.read_text() for page in PAGES)
-    names = [*ps.__all__, *studies.__all__, *ps.SOLVERS, *OPTIONS, *url.NAMES]
+    names = [*ps.__all__, *studies.__all__, *ps.SOLVERS, *OPTIONS, *new_choices().owners]
     assert [name for name in names if not re.search(rf"`[^`\n]*\b{name}\b", text)] == []

@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 import panel as pn
+import param
 from panel import widgets
 
 import pixelsim as ps
-from pixelsim.antennas import MAX_SIDE, directivity_db
+from pixelsim.antennas import MAX_SIDE, ROLES, directivity_db
 from pixelsim.fields import board_sphere, starter_board
 from pixelsim.formats import Report, antenna_bytes, board_text
 from pixelsim.teaching import amplitude_db
@@ -62,7 +63,13 @@ def _search(board: ps.Board, switches: int, stop: threading.Event) -> Iterator[p
     yield ps.search_layout(board, switches, stop=stop)
 
 
+class Settings(param.Parameterized):
+    role: Any = param.Selector(default="switch", objects=list(ROLES))
+
+
 class Antenna(Tab):
+    Settings = Settings
+
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         state = self.state
@@ -79,7 +86,7 @@ class Antenna(Tab):
             self._sizes[name].param.watch(partial(self._changed, name), "value")
         self._role = widget(
             widgets.Select,
-            state.param.role,
+            self.settings.param.role,
             label="A click makes a gap",
             width=220,
         )
@@ -160,7 +167,7 @@ class Antenna(Tab):
 
     def _assign(self, gap: int) -> None:
         """A new switch joins the ones in use, so that its effect shows."""
-        board, free, role = self.state.board, self.state.switches, self.state.role
+        board, free, role = self.state.board, self.state.switches, self.settings.role
         in_use = board is not None and gap in board.switches[:free]
         if not (in_use and role == "switch"):
             self._edit(lambda board: board.with_role(gap, role, free), (role == "switch") - in_use)

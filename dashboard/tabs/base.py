@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import panel as pn
+import param
 
 from ..solving import Frame
 from ..visit import Visit
@@ -14,16 +15,25 @@ class Tab:
     """Subclasses set `layout` and override `draw`.
 
     Attributes:
+        Settings: The tab's own controls. Each is a URL parameter of the same name.
+        settings: This visitor's. They exist before the tab is first opened.
         live: Whether the tab shows the frame, and so is dimmed while the frame is stale.
         frame: The frame on show; None while the tab is closed.
     """
 
+    Settings: type[param.Parameterized] = param.Parameterized
     live = True
     layout: pn.Column
 
     def __init__(self, visit: Visit) -> None:
         self.visit, self.state, self.theme = visit, visit.state, visit.theme
+        self.settings: Any = visit.choices.tabs[self.name()]
         self.frame: Frame | None = None
+
+    @classmethod
+    def name(cls) -> str:
+        """The tab in the URL."""
+        return cls.__name__.lower()
 
     def show(self, frame: Frame | None) -> None:
         """Draw a frame, unless it is the one on show."""

@@ -6,8 +6,10 @@ import threading
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
+import param
 
 import pixelsim as ps
 from pixelsim.antennas import Pair
@@ -32,7 +34,14 @@ def _rates(link: ps.Link, stop: threading.Event) -> Iterator[np.ndarray]:
         yield ps.state_rates(link, stop=stop)
 
 
+class Settings(param.Parameterized):
+    first: Any = param.Selector(default="exact", objects=[*ps.SOLVERS, YOURS])
+    second: Any = param.Selector(default="ao", objects=[*ps.SOLVERS, YOURS])
+
+
 class Compare(Tab):
+    Settings = Settings
+
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._worker, self._results = visit.worker(), list[ps.Result]()
@@ -42,7 +51,10 @@ class Compare(Tab):
         ]
         self._patterns, self._spread = Patterns(self.theme, overlay=True), Distribution(self.theme)
         self._summary = text()
-        menus = [scheme_choice(self.state, side, side.capitalize(), width=240) for side in _SIDES]
+        menus = [
+            scheme_choice(self.state, self.settings, side, side.capitalize(), width=240)
+            for side in _SIDES
+        ]
         self._grid = grid(
             "first spread / second spread / patterns spread",
             "1.6fr 1fr",
@@ -52,11 +64,11 @@ class Compare(Tab):
             reserve=11.2,
         )
         self.layout = box("stack", box("bar", *menus, self._summary), self._grid)
-        self.state.param.watch(self.redraw, list(_SIDES))
+        self.settings.param.watch(self.redraw, list(_SIDES))
 
     def _edit(self, side: str, coders: Pair) -> None:
         self.state.set_yours(coders)
-        setattr(self.state, side, YOURS)
+        setattr(self.settings, side, YOURS)
 
     def leave(self) -> None:
         self._worker.cancel()
@@ -67,7 +79,7 @@ class Compare(Tab):
         self._spread.show(link, rates, self._results)
 
     def draw(self, frame: Frame, before: Frame | None) -> None:
-        link, names = frame.link, [getattr(self.state, side) for side in _SIDES]
+        link, names = frame.link, [getattr(self.settings, side) for side in _SIDES]
         if before is None or before.link is not link:
             self._rates = None
             self._worker.submit(partial(_rates, link), partial(self._take_rates, link))

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 import panel as pn
+import param
 from panel import widgets
 
 import pixelsim as ps
@@ -25,10 +26,17 @@ _STEP_SECONDS = 0.2
 _SOLVE_SECONDS = 0.05  # so that a step keeps its pace at any size
 
 
+class Settings(param.Parameterized):
+    correlation = param.Number(0.95, bounds=(0, 1))
+    interval = param.Integer(1, bounds=(1, 50))
+
+
 class Fading(Tab):
+    Settings = Settings
+
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        state, self._worker = self.state, visit.worker()
+        self._worker = visit.worker()
         self._moments: deque[Moment] = deque(maxlen=WINDOW)
         self._request: Request | None = None
         self._timeline, self._flips = Timeline(self.theme), Flips(self.theme)
@@ -41,14 +49,14 @@ class Fading(Tab):
                 button("Restart", self._restart),
                 widget(
                     widgets.FloatSlider,
-                    state.param.correlation,
+                    self.settings.param.correlation,
                     label="Correlation ρ per step",
                     step=0.01,
                     min_width=200,
                 ),
                 widget(
                     widgets.IntSlider,
-                    state.param.interval,
+                    self.settings.param.interval,
                     label="Steps between re-optimizations",
                     min_width=200,
                 ),
@@ -61,7 +69,7 @@ class Fading(Tab):
                 reserve=10.6,
             ),
         )
-        state.param.watch(self._restart, ["correlation", "interval"])
+        self.settings.param.watch(self._restart, ["correlation", "interval"])
 
     def draw(self, frame: Frame, before: Frame | None) -> None:
         old, new = self._request, frame.request
@@ -92,7 +100,7 @@ class Fading(Tab):
         if (request := self._request) is None:
             return
         tracker = Tracker(
-            request.scenario, request.seed, self.state.correlation, self.state.interval
+            request.scenario, request.seed, self.settings.correlation, self.settings.interval
         )
         last = self._moments[-1] if self._moments else None
         self._worker.submit(

@@ -6,12 +6,15 @@ import math
 import threading
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
+import param
 from panel import widgets
 
 import pixelsim as ps
 from pixelsim.antennas import bit_string
+from pixelsim.common import MAX_ANTENNAS
 from pixelsim.teaching import sample_coders
 
 from ..parts import box, button, grid, text, widget
@@ -31,33 +34,43 @@ def _count(antenna: ps.Antenna, stop: threading.Event) -> Iterator[str]:
     yield f"<p>{coders} coders amount to <b>{count:.1f} independent patterns</b>.</p>"
 
 
+class Settings(param.Parameterized):
+    page = param.Integer(1, bounds=(1, 999))
+    gallery: Any = param.Selector(objects=["all", "picks"])
+    target = param.Integer(0, bounds=(0, 2 * MAX_ANTENNAS - 1))
+
+
 class Gallery(Tab):
+    Settings = Settings
+
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        state, self._worker, self._pages = self.state, visit.worker(), 1
+        self._worker, self._pages = visit.worker(), 1
         self._view = PatternGallery(self.theme, self._load)
         self._target = widget(widgets.Select, label="A click loads into", width=190)
-        self._target.param.watch(lambda event: state.param.update(target=event.new or 0), "value")
+        self._target.param.watch(
+            lambda event: self.settings.param.update(target=event.new or 0), "value"
+        )
         choices = {"All coders": "all", "Solvers' picks": "picks"}
         self._back = button("Previous", partial(self._turn, -1))
         self._next = button("Next", partial(self._turn, 1))
         self._place, self._summary = text(sizing_mode=None, min_width=130), text()
         which = widget(
-            widgets.Select, state.param.gallery, label="Show", options=choices, width=200
+            widgets.Select, self.settings.param.gallery, label="Show", options=choices, width=200
         )
         self.layout = box(
             "stack",
             box("bar", self._target, which, self._back, self._next, self._place, self._summary),
             grid("all", "1fr", self._view.card.at("all", "tall"), reserve=11.2),
         )
-        state.param.watch(self.redraw, ["page", "gallery", "target"])
+        self.settings.param.watch(self.redraw, ["page", "gallery", "target"])
 
     def _turn(self, pages: int) -> None:
-        self.state.page = min(max(min(self.state.page, self._pages) + pages, 1), self._pages)
+        self.settings.page = min(max(min(self.settings.page, self._pages) + pages, 1), self._pages)
 
     def _place_of(self, link: ps.Link) -> tuple[int, int]:
         """The end and the antenna that a click loads into."""
-        target = min(self.state.target, link.n_tx + link.n_rx - 1)
+        target = min(self.settings.target, link.n_tx + link.n_rx - 1)
         return (0, target) if target < link.n_tx else (1, target - link.n_tx)
 
     def draw(self, frame: Frame, before: Frame | None) -> None:
@@ -81,12 +94,12 @@ class Gallery(Tab):
             sample_coders(antenna.n_switches, _LISTED),
             2**antenna.n_switches > _LISTED,
         )
-        if picked and self.state.gallery == "picks":
+        if picked and self.settings.gallery == "picks":
             coders, sampled = np.column_stack(list(picked.values())), False
         elif sampled:  # a sample would hardly ever hold a pick
             coders = np.column_stack([*picked.values(), coders])[:, :_LISTED]
         self._pages = math.ceil(coders.shape[1] / PAGE)
-        page = min(self.state.page, self._pages)
+        page = min(self.settings.page, self._pages)
         self._back.disabled, self._next.disabled = page == 1, page == self._pages
         self._place.object = f"<p>Page {page} of {self._pages}{', sampled' * sampled}</p>"
         current = bit_string(frame.shown.coders[side][:, index]) if frame.shown.coders else ""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from ..lessons import LESSONS, start
+from ..lessons import LESSONS
 from ..parts import box, button, text
 from ..visit import Visit
 from .base import Tab
@@ -20,7 +20,9 @@ class Lessons(Tab):
                 "card",
                 text(f"<h2>{number}. {lesson.title}</h2><p>{lesson.text}</p>"),
                 button(
-                    f"Start lesson {number}", partial(start, self.state, number), color="primary"
+                    f"Start lesson {number}",
+                    partial(visit.choices.start_lesson, number),
+                    color="primary",
                 ),
                 styles={"gap": "0.7rem", "padding": "1rem", "justify-content": "space-between"},
             )

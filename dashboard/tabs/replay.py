@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from functools import partial
 
+import param
 from panel import widgets
 
 import pixelsim as ps
@@ -32,7 +33,13 @@ def moments(result: ps.Result) -> list[tuple[float, int]]:
     return sorted({*zip(times, range(len(times)), strict=True), *later})
 
 
+class Settings(param.Parameterized):
+    step = param.Integer(0, bounds=(0, 10**5))
+
+
 class Replay(Tab):
+    Settings = Settings
+
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._worker, self._last = visit.worker(), 0
@@ -58,18 +65,18 @@ class Replay(Tab):
                 reserve=10.6,
             ),
         )
-        self.state.param.watch(self.redraw, "step")
+        self.settings.param.watch(self.redraw, "step")
 
     def _take_over(self, coders: Pair) -> None:
         self.state.set_yours(coders)
-        self.state.tab = "overview"
+        self.visit.view.tab = "overview"
 
     def _go(self, step: int) -> None:
-        self.state.step = min(max(step, 0), self._last)
+        self.settings.step = min(max(step, 0), self._last)
 
     def _nudge(self, steps: int) -> None:
         self._pause()
-        self._go(min(self.state.step, self._last) + steps)
+        self._go(min(self.settings.step, self._last) + steps)
 
     def _pause(self) -> None:
         self._worker.cancel()
@@ -80,7 +87,9 @@ class Replay(Tab):
             self._pause()
             return
         self._play.label = "Pause"
-        steps = range(self.state.step + 1 if self.state.step < self._last else 0, self._last + 1)
+        steps = range(
+            self.settings.step + 1 if self.settings.step < self._last else 0, self._last + 1
+        )
         seconds = min(0.6, max(0.12, 12 / (self._last + 1)))
         self._worker.submit(partial(paced, iter(steps), seconds), self._advance)
 
@@ -99,7 +108,7 @@ class Replay(Tab):
             self._pause()
         times = moments(result)
         self._last = len(times) - 1
-        at = min(self.state.step, self._last)
+        at = min(self.settings.step, self._last)
         seconds, index = times[at]
         self._slider.param.update(end=max(self._last, 1), value=at, disabled=not self._last)
 

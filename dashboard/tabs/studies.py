@@ -11,6 +11,7 @@ from html import escape
 from typing import Any
 
 import panel as pn
+import param
 import xarray as xr
 from panel import widgets
 
@@ -72,12 +73,24 @@ def _tabulate(
     yield tabulate(dataset, axis, point), failures(dataset)
 
 
+class Settings(param.Parameterized):
+    study_axis: Any = param.Selector(objects=["snr_db", "switches", "n_tx", "n_rx"])
+    study_values = param.String("-10:20:5")
+    study_solvers = param.String(
+        "exact,ao,sebo,conventional,best-single-off,all-on",
+        regex=rf"\A(({'|'.join(ps.SOLVERS)})(,|\Z))*\Z",
+        doc="solvers' names between commas",
+    )
+    realizations = param.Integer(100, bounds=(1, 10_000))
+    study_limit = param.Number(None, bounds=(0.001, 60), allow_None=True)
+
+
 class Studies(Tab):
+    Settings = Settings
     live = False
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        state = self.state
         self._runner, self._plotter = visit.worker(on_error=self._finish), visit.worker()
         self._dataset: xr.Dataset | None = None
         self._points: dict[str, dict[str, Any]] = {}
@@ -88,7 +101,7 @@ class Studies(Tab):
         self._schemes = widget(
             widgets.CheckButtonGroup,
             options=schemes,
-            value=[name for name in ps.SOLVERS if name in state.study_solvers.split(",")],
+            value=[name for name in ps.SOLVERS if name in self.settings.study_solvers.split(",")],
             css_classes=["chips"],
         )
         self._schemes.param.watch(self._choose_schemes, "value")
@@ -125,15 +138,21 @@ class Studies(Tab):
             box(
                 "bar",
                 widget(
-                    widgets.Select, state.param.study_axis, label="Sweep", options=axes, width=210
+                    widgets.Select,
+                    self.settings.param.study_axis,
+                    label="Sweep",
+                    options=axes,
+                    width=210,
                 ),
                 widget(
-                    widgets.TextInput, state.param.study_values, label="Values (1,2,4 or 0:6:2)"
+                    widgets.TextInput,
+                    self.settings.param.study_values,
+                    label="Values (1,2,4 or 0:6:2)",
                 ),
-                number_box(state, "realizations", "Channels", step=50),
+                number_box(self.settings, "realizations", "Channels", step=50),
                 widget(
                     widgets.FloatInput,
-                    state.param.study_limit,
+                    self.settings.param.study_limit,
                     label="Limit per solve (s)",
                     placeholder="none",
                     step=0.1,
@@ -146,7 +165,7 @@ class Studies(Tab):
             self._dropper,
         )
         self._tell("The rest of the setting comes from the sidebar.")
-        state.param.watch(self._suggest_values, "study_axis")
+        self.settings.param.watch(self._suggest_values, "study_axis")
 
     @property
     def _shown(self) -> xr.Dataset:
@@ -154,10 +173,10 @@ class Studies(Tab):
         return self._dataset
 
     def _choose_schemes(self, event: Any) -> None:
-        self.state.study_solvers = ",".join(name for name in ps.SOLVERS if name in event.new)
+        self.settings.study_solvers = ",".join(name for name in ps.SOLVERS if name in event.new)
 
     def _suggest_values(self, event: Any) -> None:
-        self.state.study_values = _VALUES[event.new].format(min(6, self.state.most_switches))
+        self.settings.study_values = _VALUES[event.new].format(min(6, self.state.most_switches))
 
     def _tell(self, message: str, done: int = 0, total: int = 0) -> None:
         bar = f'<progress value="{done}" max="{total}"></progress> ' if total else ""
@@ -170,15 +189,19 @@ class Studies(Tab):
             self._finish()
             self._report()
             return
-        names = list(filter(None, state.study_solvers.split(",")))
+        names = list(filter(None, self.settings.study_solvers.split(",")))
         try:
             study = Study(
                 names,
-                {state.study_axis: parse_values(state.study_axis, state.study_values)},
+                {
+                    self.settings.study_axis: parse_values(
+                        self.settings.study_axis, self.settings.study_values
+                    )
+                },
                 state.scenario(),
-                state.realizations,
+                self.settings.realizations,
                 state.seed,
-                state.study_limit,
+                self.settings.study_limit,
                 {name: state.options(name, seeded=False) for name in names},
             )
         except ValueError as error:
@@ -250,7 +273,7 @@ class Studies(Tab):
         if (
             self._dataset is not None
             and self._point.value in self._points
-            and self.state.tab == "studies"
+            and self.visit.view.tab == "studies"
         ):
             job = partial(
                 _tabulate, self._dataset, self._axis.value, self._points[self._point.value]

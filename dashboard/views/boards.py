@@ -129,7 +129,7 @@ class Boards:
         plot.on_change("tags", self._on_key)
         self._keys = list(KEYS)
         self.card = Card(plot, "Switch states", _EXPLANATION, self._keys)
-        visit.state.param.watch(self.retheme, "theme", precedence=1)
+        visit.view.param.watch(self.retheme, "theme", precedence=1)
 
     def retheme(self, *events: Any) -> None:
         inks = [self._visit.theme["accent"], self._visit.theme["card"]]

@@ -1,4 +1,4 @@
-from dashboard.state import State
+from dashboard.tabs import new_choices
 from dashboard.visit import Visit
 
 
@@ -9,8 +9,16 @@ def settle(visit, worker=None):
     return visit.frame
 
 
+def chosen(imported=None, **values):
+    choices = new_choices()
+    choices.state.imported = imported
+    for name, value in values.items():
+        choices[name] = value
+    return choices
+
+
 def new_visit(**values):
-    visit = Visit(State(**values), post=lambda callback: None)
+    visit = Visit(chosen(**values), post=lambda callback: None)
     visit.resume()
     settle(visit)
     return visit

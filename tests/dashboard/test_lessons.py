@@ -14,7 +14,7 @@ from .support import new_visit, settle
 def begin(number, phrase):
     assert phrase in lessons.LESSONS[number - 1].text
     visit = new_visit(switches=2, n_tx=3, spacing=0.5, seed=9, starts=4, solver_seed=2)
-    lessons.start(visit.state, number)
+    visit.choices.start_lesson(number)
     return visit, settle(visit)
 
 

@@ -13,11 +13,11 @@ import pixelsim as ps
 from dashboard import export, url
 from dashboard.background import Worker
 from dashboard.page import Page
-from dashboard.state import TABS, State
+from dashboard.tabs import TABS
 from pixelsim.solvers.registry import LOOKS
 
 from ..support import builtin_link
-from .support import new_visit, settle
+from .support import chosen, new_visit, settle
 
 
 def test_every_scheme_equals_the_api():
@@ -97,10 +97,10 @@ def test_hand_made_coders_survive_a_change_of_size():
 
 def test_the_url_holds_the_whole_state():
     values = {"snr_db": -2.5, "yours": "b001.b000-b1", "solver": "yours", "seed": 2**53 - 1}
-    state = State(**values, realized=True, rx_switches=0, bound="paper", tab="fading", c1=1e-7)
-    copy = State()
+    state = chosen(**values, realized=True, rx_switches=0, bound="paper", tab="fading", c1=1e-7)
+    copy = chosen()
     assert url.apply(copy, dict(parse_qsl(url.encode(state)))) == []
-    assert all(getattr(copy, name) == getattr(state, name) for name in url.NAMES)
+    assert all(copy[name] == state[name] for name in state.owners)
 
 
 @pytest.mark.parametrize(
@@ -110,10 +110,10 @@ def test_the_url_holds_the_whole_state():
      "antenna=../x", "antenna=16x16_9_1_0_f0_s_c_p", "study_solvers=ao,x"],
 )  # fmt: skip
 def test_a_bad_value_is_named_and_the_others_apply(bad):
-    state, (name, value) = State(), bad.split("=")
+    state, (name, value) = chosen(), bad.split("=")
     (complaint,) = url.apply(state, {name: value, "n_rx": "5", "interval": "7"})
     assert bad in complaint
-    assert (state.n_rx, state.interval, getattr(state, name)) == (5, 7, getattr(State, name))
+    assert (state["n_rx"], state["interval"], state[name]) == (5, 7, state.defaults[name])
 
 
 def test_the_script_reproduces_every_number():
@@ -137,10 +137,10 @@ def test_the_url_and_the_script_carry_the_antenna(word, tmp_path, monkeypatch):
     exec(export.to_python(visit.frame), scope)
     assert scope["results"]["exact"].rate == pytest.approx(visit.frame.shown.rate)
     assert word.split("_")[0] in export.to_csv(visit.frame) or word == "example"
-    copy = State()
-    complaints = url.apply(copy, dict(parse_qsl(url.encode(visit.state))))
-    complaints += url.give_up_import(copy)
-    assert (copy.antenna, len(complaints)) == (("5x5", 1) if word == "imported" else (word, 0))
+    copy = chosen()
+    complaints = url.apply(copy, dict(parse_qsl(url.encode(visit.choices))))
+    complaints += url.give_up_import(copy.state)
+    assert (copy["antenna"], len(complaints)) == (("5x5", 1) if word == "imported" else (word, 0))
 
 
 def test_downloads_hold_the_rates_and_coders():
@@ -185,12 +185,13 @@ CORNERS = [
 
 
 @pytest.mark.parametrize("tab", TABS)
+@pytest.mark.long
 def test_every_tab_draws_every_corner_of_the_controls(tab):
     visit = new_visit(tab=tab, budget=0.02)
     page = Page(visit)
     for corner in CORNERS:
         for name, value in corner.items():
-            setattr(visit.state, name, value)
+            visit.choices[name] = value
         frame = settle(visit)
         for worker in visit._workers:
             settle(visit, worker)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from dashboard.tabs import new_choices
 from pixelsim.cli import main
 from pixelsim.studies import load_study, run_study, study_of
 
@@ -47,6 +48,11 @@ def test_every_command_has_the_released_flags(command, capsys):
         main([command, "--help"])
     offered = set(re.findall(r"--[\w-]+", capsys.readouterr().out))
     assert set(INTERFACE["flags"][command].split()) <= offered
+
+
+def test_every_url_parameter_keeps_its_default():
+    defaults = new_choices().defaults
+    assert {name: defaults[name] for name in INTERFACE["url"]} == INTERFACE["url"]
 
 
 @pytest.mark.parametrize("name", ["unfinished-1.nc", "journal-1.nc.partial"])

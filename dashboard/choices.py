@@ -1,0 +1,67 @@
+"""All that one visitor has chosen: the link, the page's own view, and each tab's settings."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import param
+
+from .lessons import LESSONS
+from .state import State
+from .theme import THEMES
+
+
+class View(param.Parameterized):
+    """What belongs to the page, not to a tab."""
+
+    tab: Any = param.Selector(check_on_set=True)
+    theme: Any = param.Selector(objects=list(THEMES))
+    lesson = param.Integer(0, bounds=(0, len(LESSONS)))
+
+
+class Choices:
+    """Finds each URL parameter's owner by its name.
+
+    Args:
+        tabs: The class of each tab's settings, by the tab's name; the first tab opens.
+    """
+
+    def __init__(self, tabs: Mapping[str, type[param.Parameterized]]) -> None:
+        self.state, self.view = State(), View()
+        self.view.param.tab.objects, self.view.tab = list(tabs), next(iter(tabs))
+        self.tabs = {name: kind() for name, kind in tabs.items()}
+        self.owners: dict[str, param.Parameterized] = {}
+        for owner in (self.state, self.view, *self.tabs.values()):
+            for name in (name for name in owner.param if name not in ("name", "imported")):
+                if self.owners.setdefault(name, owner) is not owner:
+                    raise ValueError(f"two parts of the page claim the parameter {name}")
+        self.defaults = {name: self[name] for name in self.owners}
+
+    def __getitem__(self, name: str) -> Any:
+        return getattr(self.owners[name], name)
+
+    def __setitem__(self, name: str, value: Any) -> None:
+        setattr(self.owners[name], name, value)
+
+    def _by_owner(self, names: Iterable[str]) -> dict[param.Parameterized, list[str]]:
+        groups: dict[param.Parameterized, list[str]] = {}
+        for name in names:
+            groups.setdefault(self.owners[name], []).append(name)
+        return groups
+
+    def update(self, values: Mapping[str, Any]) -> None:
+        """Set several values, with one notice to each owner's watchers."""
+        for owner, names in self._by_owner(values).items():
+            owner.param.update({name: values[name] for name in names})
+
+    def watch(self, callback: Callable[..., None]) -> None:
+        """Call back on any change."""
+        for owner, names in self._by_owner(self.owners).items():
+            owner.param.watch(callback, names)
+
+    def start_lesson(self, number: int) -> None:
+        """Set the controls for a lesson, counted from 1."""
+        self.state.antenna = State.antenna  # first, since it sets the range of S
+        opening = {name: self.defaults[name] for name in ("step", "tab")}
+        self.update(LESSONS[number - 1].values(opening) | {"lesson": number})
