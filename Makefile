@@ -2,13 +2,29 @@ PYTHON ?= python3
 PORT ?= 5006
 BIN := .venv/bin
 
-.PHONY: serve test test-lowest lint bench browser
+.PHONY: serve test test-quick test-browser test-engine test-lowest kernels lint bench browser
 
 serve: .venv/app
 	$(BIN)/pixelsim serve --port $(PORT)
 
-test: .venv/dev browser
-	$(BIN)/pytest
+# All tests, in two lanes. Those in the browser wait for the page, so they get the cores first.
+test: .venv/dev
+	@$(MAKE) --no-print-directory --jobs 2 browser kernels
+	@$(MAKE) --no-print-directory --jobs 2 --keep-going test-browser test-engine
+
+test-quick: .venv/dev
+	$(BIN)/pytest -m "not long"
+
+test-browser: .venv/dev browser
+	$(BIN)/pytest -q tests/browser
+
+# Its output comes at the end, so as not to mix with the other lane's.
+test-engine: .venv/dev
+	nice -n 19 $(BIN)/pytest -q --ignore tests/browser > .venv/engine.log 2>&1; \
+		status=$$?; cat .venv/engine.log; exit $$status
+
+kernels: .venv/dev
+	$(BIN)/python -c "from pixelsim.solvers.warmup import SOLVERS, warm_up; warm_up(SOLVERS, print)"
 
 # The same tests on the oldest version of each library that pyproject.toml allows.
 test-lowest: .venv/lowest/ready browser

@@ -69,6 +69,7 @@ def test_bad_input_is_named(make, message):
         make()
 
 
+@pytest.mark.long
 def test_the_built_in_layout_is_what_the_search_finds():
     assert ps.search_layout(ps.Board(5, 5, 0.5), seed=0) == ps.builtin_board()
 
@@ -86,6 +87,7 @@ def test_each_size_contains_the_states_of_the_one_before():
         assert larger == pytest.approx(ps.builtin_antenna(size).pattern(coder), abs=1e-9)
 
 
+@pytest.mark.long
 def test_mean_capacity_at_six_switches():
     rates = [ps.solve(builtin_link(6, seed=seed), "exact").rate for seed in range(300)]
     assert np.mean(rates) - 2 * np.std(rates) / np.sqrt(300) > 4.6

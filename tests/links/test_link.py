@@ -47,6 +47,7 @@ def wishart_mean():
 
 
 @pytest.mark.parametrize("solver", ["all-on", "all-off", "conventional"])
+@pytest.mark.long
 def test_mean_rates_agree_with_theory(solver):
     expected = wishart_mean() if solver == "conventional" else np.exp(0.25) * exp1(0.25) / np.log(2)
     antenna = ps.simulate(ps.builtin_board().with_switches(3), n_angles=8)
@@ -90,6 +91,7 @@ def test_bad_links_are_named(change, message):
         ps.Link(**good | change)
 
 
+@pytest.mark.long
 def test_the_engine_imports_no_plotting_library():
     program = "import sys, pixelsim.cli; print({'panel', 'bokeh', 'holoviews'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "set()"

@@ -22,6 +22,7 @@ PROGRAM = "from kernels.caller import answer as f; print(f(), len(f.stats.cache_
 
 
 @pytest.mark.parametrize("blocked", [(), ("package",), ("package", "chosen"), ("package", "home")])
+@pytest.mark.long
 def test_an_upgrade_never_runs_old_kernels(blocked, tmp_path):
     """A file in a folder's place blocks it even for root."""
     (package := tmp_path / "kernels").mkdir()

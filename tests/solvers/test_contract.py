@@ -82,6 +82,7 @@ def test_another_thread_can_stop_an_endless_search(solver, switches):
 
 
 @pytest.mark.parametrize("solver", ps.SOLVERS)
+@pytest.mark.long
 def test_the_largest_link_works_within_a_time_limit(solver):
     antenna = random_antenna(np.random.default_rng(0), 128, angles=16)
     link = ps.Link(antenna, ps.rayleigh_channel(16, 0), 8, 8, 10)
@@ -127,6 +128,7 @@ for entry in ENTRIES.values():
 """
 
 
+@pytest.mark.long
 def test_threads_solve_at_once_from_the_disk_cache_under_workqueue():
     environment = os.environ | {"NUMBA_THREADING_LAYER": "workqueue"}
     done = subprocess.run(

@@ -34,6 +34,7 @@ def test_exact_equals_exhaustive(batch):
 @pytest.mark.usefixtures("start")
 @pytest.mark.parametrize("snr_db", [-30, 0, 5, 20, 40, 60])
 @pytest.mark.parametrize("size", [(6, 2, 2), (4, 3, 3), (3, 4, 4), (4, 2, 5), (9, 1, 1)])
+@pytest.mark.long
 def test_exact_equals_exhaustive_on_the_built_in_antenna(size, snr_db):
     link = builtin_link(*size, snr_db, seed=snr_db + 30)
     assert ps.solve(link, "exact").rate == pytest.approx(
@@ -78,6 +79,7 @@ def test_exact_says_when_it_cannot_tabulate():
 
 @pytest.mark.parametrize("snr_db", [0, 20])
 @pytest.mark.parametrize(("switches", "draws"), [(6, 60), (10, 6)])
+@pytest.mark.long
 def test_fast_is_near_the_optimum(switches, draws, snr_db):
     links = [builtin_link(switches, snr_db=snr_db, seed=seed) for seed in range(draws)]
     shares = [ps.solve(link, "fast").rate / ps.solve(link, "exact").rate for link in links]
@@ -85,6 +87,7 @@ def test_fast_is_near_the_optimum(switches, draws, snr_db):
 
 
 @pytest.mark.parametrize("size", [(2, 2, -20), (2, 2, 0), (2, 2, 20), (1, 3, 0), (4, 3, 10)])
+@pytest.mark.long
 def test_fast_beats_sebo_on_the_full_board(size):
     links = [builtin_link(39, *size, seed=seed) for seed in range(30)]
     assert np.mean([ps.solve(k, "fast").rate - ps.solve(k, "sebo").rate for k in links]) > 0

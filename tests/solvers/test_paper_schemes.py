@@ -64,6 +64,7 @@ def test_no_single_flip_improves_ao_at_its_own_covariance(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 @pytest.mark.parametrize("variant", ["table", "no table", "tiny queue", "spaced"])
+@pytest.mark.long
 def test_bnb_s_inner_search_equals_brute_force_at_fixed_covariance(seed, variant, monkeypatch):
     rng = np.random.default_rng(seed)
     link = random_link(rng, max_bits=12, spacing=0.4 * (variant == "spaced"))

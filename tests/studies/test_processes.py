@@ -19,6 +19,7 @@ from pixelsim.studies import Study, load_study, run_study
 
 from .test_studies import assert_same_results
 
+pytestmark = pytest.mark.long
 STUDY = Study(["ao", "sebo"], {"snr_db": [-5, 10], "switches": [20]}, realizations=150)
 FLAGS = [
     "sweep",

@@ -67,6 +67,7 @@ def test_statistics_agree_with_scipy(dataset):
     assert on_shares(point, "tx").sel(solver="all-on").values.tolist() == [1, 1, 1, 1]
 
 
+@pytest.mark.long
 def test_workers_do_not_change_the_results(dataset):
     assert_same_results(run_study(STUDY, workers=2), dataset)
 
