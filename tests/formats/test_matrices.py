@@ -189,6 +189,7 @@ FOUR = {"Z": swept(Z, count=4), "E": swept(E, count=4), "f": [2.3, 2.4, 2.5, 2.6
         ({"Z": Z, "E": NOISE, "Ev": V, "Eh": H}, "Ev with Eh and E could", "e_theta=Ev, e_phi=Eh"),
         ({"a": {"Z": Z, "E": E}, "b": {"Z": Z, "E": NOISE}}, "a.E and b.E", "patterns=a.E"),
         ({"Z": Z, "E": E, "phi": np.arange(72) * 5}, "vertical or the horizontal", "phi=none"),
+        ({"Z": Z, "Ev": V, "Ex": H}, "Ex could be the other polarization", "e_theta=Ev e_phi=Ex"),
         (FOUR, r"E\(angle,port,frequency\)", "patterns=E(angle,port,frequency)"),
     ],
 )

@@ -78,12 +78,9 @@ def _spheres(
 ) -> Iterator[tuple[tuple[str, ...], np.ndarray, np.ndarray]]:
     """The roles of the angle axes, and θ and φ of each sample in them."""
     if theta.shape == phi.shape == shape:
-        first = "theta" if len(shape) == 2 and np.ptp(theta[:, 0]) else "phi"
-        yield (
-            ("angle",) if len(shape) == 1 else (first, "phi" if first == "theta" else "theta"),
-            theta,
-            phi,
-        )
+        by_rows = len(shape) == 2 and np.ptp(theta[:, 0]) > 0
+        order = ("theta", "phi") if by_rows else ("phi", "theta")
+        yield order if len(shape) == 2 else ("angle",), theta, phi
         return
     if theta.shape == phi.shape and theta.ndim == 2:  # meshgrids
         if np.ptp(theta[0]):
@@ -135,12 +132,11 @@ def _with_angles(
 
     found = False
     for theta, phi in product(thetas, phis):
-        for pair in ((theta, phi), (_once(theta), _once(phi)))[
-            : 1 + (theta[1].size > flat.shape[1])
-        ]:
-            for roles, *grids in _spheres(shape, pair[0][1], pair[1][1]):
-                found = True
-                yield _gridded(filled(roles), grids[0], grids[1], flat, (theta[0], phi[0]))
+        if theta[1].size > flat.shape[1]:
+            theta, phi = _once(theta), _once(phi)
+        for roles, *grids in _spheres(shape, theta[1], phi[1]):
+            found = True
+            yield _gridded(filled(roles), grids[0], grids[1], flat, (theta[0], phi[0]))
     if found or len(shape) != 1:
         return
     circles = [each for each in map(_once, phis) if each[1].shape == shape]

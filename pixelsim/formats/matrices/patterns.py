@@ -182,6 +182,17 @@ def _one_layout(
     return found[0]
 
 
+def _refuse_a_partner(workspace: Workspace, patterns: Patterns, others: list[Patterns]) -> None:
+    """A lone polarization may have the other one beside it, under an unusual name."""
+    (lone,), missing = patterns.variables, "e_theta" if patterns.parts[0] is None else "e_phi"
+    for other in (each.variables[0] for each in others):
+        if other is not lone and other.is_complex and other.array.shape == lone.array.shape:
+            raise workspace.error(
+                f"{other.shown} could be the other polarization of {lone.shown}, or something else",
+                f"{patterns.choice} {missing}={other.name}, or {patterns.choice} alone",
+            )
+
+
 def find_patterns(
     workspace: Workspace,
     named: list[Patterns],
@@ -219,6 +230,8 @@ def find_patterns(
     if errors:
         raise errors[0]
     patterns = read[0][0]
+    if None in patterns.parts and not {"e_theta", "e_phi"} & workspace.choices.keys():
+        _refuse_a_partner(workspace, patterns, others)
     if not named:
         workspace.risks.append(f"{patterns.shown} is taken as the patterns for its shape alone")
     if not patterns.is_complex:
