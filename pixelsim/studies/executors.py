@@ -55,9 +55,9 @@ def processes(workers: int) -> Iterator[Pool]:
 @contextmanager
 def _without_dask_s_log() -> Iterator[None]:
     """The client logs tracebacks of the failures that are raised here as one line."""
-    levels = {
-        log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))
-    }
+    # A result that is on its way when the scheduler dies fails inside Tornado's loop.
+    names = ("distributed", "distributed.client", "tornado.application")
+    levels = {log: log.level for log in map(logging.getLogger, names)}
     for log in levels:
         log.setLevel(logging.CRITICAL + 1)
     try:
@@ -73,7 +73,9 @@ def _window(client: Any) -> Callable[[], int]:
 
     def window() -> int:
         nonlocal threads, due
-        if time.monotonic() >= due and client.status == "running":
+        if client.status != "running":  # a result that was on its way would be awaited for ever
+            raise CancelledError
+        if time.monotonic() >= due:
             threads, due = sum(client.nthreads().values()), time.monotonic() + _CENSUS_SECONDS
         return 2 * max(threads, 2)
 
@@ -98,6 +100,7 @@ def cluster(address: str) -> Iterator[Pool]:
     """The scheduler gives the batches of a worker that dies to another."""
     try:
         import distributed
+        from distributed.comm import CommClosedError
     except ImportError:
         raise ValueError('a scheduler needs Dask: run pip install ".[dask]" in the clone') from None
     with _without_dask_s_log():
@@ -113,7 +116,10 @@ def cluster(address: str) -> Iterator[Pool]:
                 problem = "one batch ended several Dask workers, which may lack memory or pixelsim"
                 raise OSError(f"{problem}; {_KEPT}") from None
             except Exception as error:
-                if isinstance(error, CancelledError) or client.status != "running":
+                if (
+                    isinstance(error, CancelledError | CommClosedError)
+                    or client.status != "running"
+                ):
                     raise OSError(f"lost the Dask scheduler at {address}; {_KEPT}") from None
                 if "deserializ" in str(error) or isinstance(error, ImportError):
                     problem = f"the Dask cluster at {address} has another version of pixelsim"
