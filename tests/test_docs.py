@@ -35,7 +35,7 @@ def test_links_lead_somewhere(page):
         assert (page.parent / name).exists()
         if anchor:
             titles = re.findall(r"^#+ (.*)", (page.parent / name).read_text(), re.M)
-            assert anchor in [title.lower().replace(" ", "-") for title in titles]
+            assert anchor in [title.lower().replace(" ", "-").replace("`", "") for title in titles]
 
 
 def test_every_public_name_and_parameter_is_documented():

@@ -65,6 +65,9 @@ def the_paper():
         for n in ("exhaustive", "bnb", "ao", "sebo")
     ]
     table("Mean time at 0 dB (ms)", ["S", *range(1, 7)], rows)
+    counts = by_size["evaluations"].mean("realization")
+    rows = [(n, *(f"{c:,.0f}" for c in counts.sel(solver=n).values)) for n, *_ in rows]
+    table("Mean evaluations at 0 dB", ["S", *range(1, 7)], rows)
 
 
 def ratio(top, bottom):
