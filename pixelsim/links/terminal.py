@@ -39,7 +39,9 @@ class Terminal:
 
     def patterns(self, coders: np.ndarray) -> np.ndarray:
         """E: (2K, N) patterns of (S, N) coders."""
-        fields = np.column_stack([self.antenna.pattern(coder) for coder in coders.T])
+        distinct = {coder.tobytes(): coder for coder in coders.T}  # antennas often share a coder
+        known = {key: self.antenna.pattern(coder) for key, coder in distinct.items()}
+        fields = np.column_stack([known[coder.tobytes()] for coder in coders.T])
         if self.realized:
             fields *= np.sqrt([self.antenna.efficiency(coder) for coder in coders.T])
         return fields if self.interchangeable else fields * self.position_phases()

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..kernels.block_search import Trial, search_block, sweep
 from ..kernels.gains import Scratch, capacity_gain, fixed_gain
-from ..kernels.jit import inner, kernel, now
+from ..kernels.jit import inline, inner, kernel, now
 from ..kernels.live_link import LiveLink, move_all, offer
 from ..kernels.log import (
     MAX_SWEEPS,
@@ -91,7 +91,7 @@ def _go_to_node(link: LiveLink, trial: Trial, tree: Tree, log: Log) -> bool:
     return move_all(link, tree.state, log)
 
 
-@inner
+@inline
 def _bound(link: LiveLink, trial: Trial, reach: Reach, tree: Tree, free: int, log: Log) -> float:
     count_bounds(log, 1)
     streams = min(tree.streams, len(link.paths.channel))
@@ -104,7 +104,7 @@ def _bound(link: LiveLink, trial: Trial, reach: Reach, tree: Tree, free: int, lo
     return spectral_bound(reach, link.paths, trial, tree.node, streams)
 
 
-@inner
+@inline
 def _enumerate(
     link: LiveLink, trial: Trial, reach: Reach, tree: Tree, scratch: Scratch, log: Log
 ) -> bool:
@@ -134,7 +134,7 @@ def _enumerate(
     return _accept(link, trial, tree, scratch, log)
 
 
-@inner
+@inline
 def _branching_bit(tree: Tree) -> int:
     """The free bit with the highest pseudocost; one that was never tried comes first."""
     best, chosen = -1.0, -1

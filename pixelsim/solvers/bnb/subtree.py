@@ -127,7 +127,7 @@ def _step(reach: Reach, count: int) -> bool:
     return False
 
 
-@inner
+@inline
 def _best_pair(reach: Reach, beams: np.ndarray, streams: int) -> float:
     """The best gain of two receive antennas, for the present transmit coders and rank ≤ 2."""
     n_tx, at, beamed = len(reach.peaks), reach.at[0], reach.beamed

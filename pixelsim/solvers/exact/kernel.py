@@ -168,7 +168,7 @@ def _total(sieve: Sieve, which: int, slots: int) -> float:
     return total
 
 
-@inner
+@inline
 def _keep(
     sieve: Sieve,
     values: np.ndarray,
@@ -204,7 +204,7 @@ def _keep(
     return smallest
 
 
-@inner
+@inline
 def _sift(
     grid: Grid, share: Share, sieve: Sieve, trace: float, scratch: Scratch, log: Log
 ) -> float:

@@ -98,7 +98,7 @@ def list_flips(tableaux: Tableaux, candidates: Candidates, antenna: int) -> None
         candidates.fresh[antenna, k] = False
 
 
-@inner
+@inline
 def outdate(paths: Paths, candidates: Candidates, antenna: int) -> None:
     """Mark the other end's lines toward an antenna that has moved."""
     first, _, other, count = ends(paths, antenna)
@@ -106,7 +106,7 @@ def outdate(paths: Paths, candidates: Candidates, antenna: int) -> None:
         candidates.fresh[candidates.sources[k], antenna - first] = False
 
 
-@inner
+@inline
 def _draw_line(patterns: np.ndarray, arrival: np.ndarray, line: np.ndarray) -> None:
     for s in range(line.shape[1]):
         line[0, s] = line[1, s] = 0.0

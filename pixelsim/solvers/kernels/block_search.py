@@ -29,7 +29,7 @@ class Trial(NamedTuple):
     channel: np.ndarray  # (N_R, N_T)
 
 
-@inner
+@inline
 def _try_block(link: LiveLink, trial: Trial, block: np.ndarray, mask: int) -> None:
     """Fill `trial.channel` for the flips that `mask` picks from the ascending positions."""
     n_rx, n_tx = link.paths.channel.shape

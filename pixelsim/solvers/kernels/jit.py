@@ -75,7 +75,7 @@ def inner(function: F) -> F:
 
 
 def inline(function: F) -> F:
-    """Like `inner`, for a function so small that a call would cost more than its work."""
+    """Like `inner`, where passing the arguments would cost much of what the work does."""
     return _callee(function, forceinline=True, **_OPTIONS)
 
 
