@@ -222,6 +222,7 @@ class Problem:
             switches=switches.copy(),
             positions=np.arange(len(owners)),
             beams=np.zeros((MAX_ANTENNAS, MAX_ANTENNAS), complex),
+            present=np.empty(1),
             chosen=np.empty(MAX_BLOCK, np.int64),
             system=np.empty((MAX_BLOCK, MAX_BLOCK + 1), complex),
             patterns=np.empty((self.shape[0] + 1, self.rank), complex),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.block_search import Trial, search_block, sweep
+from ..kernels.block_search import Trial, rate_present, search_block, sweep
 from ..kernels.gains import Scratch, capacity_gain, fixed_gain
 from ..kernels.jit import inline, inner, kernel, now
 from ..kernels.live_link import LiveLink, move_all, offer
@@ -130,6 +130,7 @@ def _enumerate(
             tree.free[count] = position
             count += 1
     count_states(log, 1)
+    rate_present(link.paths, trial, tree.streams, scratch)
     search_block(link, trial, tree.free[:count], tree.streams, scratch, log)
     return _accept(link, trial, tree, scratch, log)
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.gains import Scratch, abs2, divide_right, factor, gram_gain, least_received
+from ..kernels.gains import Scratch, abs2, divide_right, factor, gram_gain, largest, least_received
 from ..kernels.grid import Grid, add_row, advance, restart
 from ..kernels.jit import inline, inner, kernel, now
 from ..kernels.log import Log, count_bounds, count_states, expired, record_picks, target
@@ -50,16 +50,6 @@ class Share(NamedTuple):
 
 
 @inner
-def _largest(values: np.ndarray) -> float:
-    """The largest of values ≥ 0. Their bits order like integers, whose maximum LLVM vectorizes."""
-    top = np.int64(0)
-    for i in range(len(values)):
-        bits = np.float64(values[i]).view(np.int64)
-        top = bits if bits > top else top
-    return np.int64(top).view(np.float64)
-
-
-@inner
 def _find(values: np.ndarray, top: float) -> int:
     """The last place that holds at least `top`."""
     at = 0
@@ -76,14 +66,14 @@ def _norms(grid: Grid, picks: np.ndarray, start: int, stop: int, out: np.ndarray
         br, bi = grid.entries[picks[1], 0, start:stop], grid.entries[picks[1], 1, start:stop]
         for i in range(len(out)):
             out[i] = ar[i] * ar[i] + ai[i] * ai[i] + br[i] * br[i] + bi[i] * bi[i]
-        return _largest(out)
+        return largest(out)
     for i in range(len(out)):
         out[i] = 0.0
     for k in range(grid.short):
         ar, ai = grid.entries[picks[k], 0, start:stop], grid.entries[picks[k], 1, start:stop]
         for i in range(len(out)):
             out[i] += ar[i] * ar[i] + ai[i] * ai[i]
-    return _largest(out)
+    return largest(out)
 
 
 @inner
@@ -99,7 +89,7 @@ def _scores(
         for i in range(len(out)):
             a = complex(ar[i], ai[i])
             out[i] = first * abs2(a) + abs2(a * cross + complex(second * br[i], second * bi[i]))
-        return _largest(out)
+        return largest(out)
     re, im = sieve.partial[0, start:stop], sieve.partial[1, start:stop]
     for i in range(len(out)):
         out[i] = re[i] = im[i] = 0.0
@@ -113,7 +103,7 @@ def _scores(
         for i in range(len(out)):
             out[i] += re[i] * re[i] + im[i] * im[i]
             re[i] = im[i] = 0.0
-    return _largest(out)
+    return largest(out)
 
 
 @inner
@@ -198,8 +188,8 @@ def _keep(
                 sieve.values[k, 1, to] = values[picks[k], 1, i]
         sieve.stops[group], smallest = start + count, min(smallest, count)
         sieve.tops[0, group], sieve.tops[1, group] = (
-            _largest(norms[:count]),
-            _largest(scores[:count]),
+            largest(norms[:count]),
+            largest(scores[:count]),
         )
     return smallest
 

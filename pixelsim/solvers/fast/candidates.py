@@ -143,7 +143,7 @@ def _project(candidates: Candidates, lines: np.ndarray, count: int, columns: int
             re[s] = im[s] = 0.0
 
 
-@inner
+@inline
 def score(
     paths: Paths, candidates: Candidates, antenna: int, power: float, scratch: Scratch
 ) -> None:

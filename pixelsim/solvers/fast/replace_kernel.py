@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.gains import Scratch
+from ..kernels.gains import Scratch, largest
 from ..kernels.jit import inner, kernel
 from ..kernels.live_link import LiveLink, offer, update
 from ..kernels.log import MAX_SWEEPS, Log, above, count_states, expired
@@ -51,7 +51,8 @@ def _replace_all(
         score(link.paths, candidates, antenna, power, scratch)
         count_states(log, candidates.counts[antenna])
         best, needed = picks[antenna], above(candidates.gains[picks[antenna]])
-        for index in range(candidates.counts[antenna]):
+        gains = candidates.gains[: candidates.counts[antenna]]
+        for index in range(len(gains) if largest(gains) > needed else 0):
             if candidates.gains[index] > needed:
                 best, needed = index, above(candidates.gains[index])
         settled += 1

@@ -8,7 +8,7 @@ import numpy as np
 
 from .gains import Scratch, fill_beams, fill_gram, fixed_gain
 from .jit import inline, inner
-from .live_link import LiveLink, dot, offer, propagate, update
+from .live_link import LiveLink, Paths, dot, offer, propagate, update
 from .log import Log, above, count_states, expired
 from .tableau import flip, read_pattern, try_flips
 
@@ -22,6 +22,7 @@ class Trial(NamedTuple):
     switches: np.ndarray  # (bits,) its switch on that antenna
     positions: np.ndarray  # (bits,) 0, 1, 2, …
     beams: np.ndarray  # (8, 8): V of the fixed covariance VVᴴ
+    present: np.ndarray  # (1,) the present state's gain at that covariance
     chosen: np.ndarray  # (MAX_BLOCK,) scratch
     system: np.ndarray  # (MAX_BLOCK, MAX_BLOCK + 1) scratch
     patterns: np.ndarray  # (N + 1, r) tried patterns, and one row of scratch
@@ -67,11 +68,19 @@ def _try_block(link: LiveLink, trial: Trial, block: np.ndarray, mask: int) -> No
 
 
 @inner
+def rate_present(paths: Paths, trial: Trial, streams: int, scratch: Scratch) -> None:
+    trial.present[0] = fixed_gain(paths.channel, trial.beams, streams, scratch)
+
+
+@inner
 def search_block(
     link: LiveLink, trial: Trial, block: np.ndarray, streams: int, scratch: Scratch, log: Log
 ) -> bool:
-    """Take the best setting of the positions in `block`. Returns whether the state changed."""
-    best, best_mask = fixed_gain(link.paths.channel, trial.beams, streams, scratch), 0
+    """Take the best setting of the positions in `block`. Returns whether the state changed.
+
+    `rate_present` must have seen the present state.
+    """
+    best, best_mask = trial.present[0], 0
     for mask in range(1, 1 << len(block)):
         if mask % 16 == 0 and expired(log):
             break
@@ -98,11 +107,13 @@ def sweep(
 ) -> bool:
     """Search each block of `size` positions in turn. Returns whether the state changed."""
     changed = False
+    rate_present(link.paths, trial, streams, scratch)
     for start in range(0, len(trial.positions), size):
         if expired(log):
             break
         if search_block(link, trial, trial.positions[start : start + size], streams, scratch, log):
             offer(link, scratch, log)
+            rate_present(link.paths, trial, streams, scratch)
             changed = True
     return changed
 

@@ -30,6 +30,16 @@ def abs2(value: complex) -> float:
     return value.real * value.real + value.imag * value.imag
 
 
+@inner
+def largest(values: np.ndarray) -> float:
+    """The largest of values ≥ 0. Their bits order like integers, whose maximum LLVM vectorizes."""
+    top = np.int64(0)
+    for i in range(len(values)):
+        bits = np.float64(values[i]).view(np.int64)
+        top = bits if bits > top else top
+    return np.int64(top).view(np.float64)
+
+
 @inline
 def two_stream_gain(trace: float, determinant: float, power: float) -> float:
     """The water-filled gain at rank two or less, from the sum and product of the eigenvalues."""
