@@ -79,7 +79,7 @@ def _check_power(
     )
     for load in () if check.passed or not np.isfinite(radiation).all() else _USUAL_LOADS:
         if balance(other := np.full(len(loads), load, complex)).is_lossless():
-            advice = f". They do fit if that load was {describe_loads(other)}; if so, state it"
+            advice = f". They do fit if that load was {describe_loads(other)}; if so, set load_ohms"
             return check._replace(detail=check.detail + advice)
     return check
 

@@ -170,7 +170,7 @@ def read_export(touchstone: str, files: Mapping[str, bytes], options: Options) -
     if stated is None and ((loads == 1).all() or (network.kind != "s" and (loads != 50).any())):
         risks.append(
             f"the idle ports' load is taken as {describe_loads(loads)}, the reference of "
-            f"{touchstone}, which may only normalize its numbers; state the load"
+            f"{touchstone}, which may only normalize its numbers; state it as load_ohms"
         )
     if method == IN_ORDER:
         risks.append(f"{ports[0].name} does not name its ports; they are taken in its own order")

@@ -116,10 +116,10 @@ def _idle_loads(
             return references, ""
         return np.full(
             network.ports, 50, complex
-        ), f"{patterns.shown} is taken to have 50 Ω on the idle ports; state the load"
+        ), f"{patterns.shown} is taken to have 50 Ω on the idle ports; state their load_ohms"
     doubt = (
         f"{patterns.shown} is taken to have the idle ports open, but patterns beside "
-        f"{network.kind.upper()} often do not; state the load"
+        f"{network.kind.upper()} often do not; state their load_ohms"
     )
     doubtful = network.kind in ("s", "y") and not patterns.says_open
     return np.full(network.ports, math.inf, complex), doubt * doubtful

@@ -84,7 +84,7 @@ def _climb(
 
 @inner
 def _go_to_node(link: LiveLink, trial: Trial, tree: Tree, log: Log) -> bool:
-    """Give the walker the node's fixed bits; free ones stay as they are."""
+    """Give the link the node's fixed bits; free ones stay as they are."""
     for position in range(len(tree.node)):
         antenna, switch, bit = trial.owners[position], trial.switches[position], tree.node[position]
         tree.state[antenna, switch] = link.tableaux.bits[antenna, switch] if bit == FREE else bit
