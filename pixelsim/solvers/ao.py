@@ -9,11 +9,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from .kernels.block_search import Trial, fix_covariance, sweep
+from .kernels.block_search import Trial, converge
 from .kernels.gains import Scratch
 from .kernels.jit import kernel
-from .kernels.live_link import LiveLink, move_all, offer
-from .kernels.log import MAX_SWEEPS, Log, count_states, last_entry, settle
+from .kernels.live_link import LiveLink
+from .kernels.log import Log
 from .run import Run
 from .scheme import Entry, Look, Option, searching
 
@@ -22,17 +22,8 @@ from .scheme import Entry, Look, Option, searching
 def ao_kernel(link: LiveLink, trial: Trial, starts: np.ndarray, scratch: Scratch, log: Log) -> None:
     """Converge from each of the (L, N, S) starts. The log keeps the best converged state."""
     for index in range(len(starts)):
-        if not move_all(link, starts[index], log):
+        if not converge(link, trial, starts[index], 1, scratch, log):  # blocks of one bit
             return
-        since = last_entry(log)
-        count_states(log, 1)
-        offer(link, scratch, log)
-        for _ in range(MAX_SWEEPS):
-            streams = fix_covariance(link, trial, scratch)
-            if not sweep(link, trial, 1, streams, scratch, log):  # blocks of one bit
-                break
-        if not log.cut[0]:
-            settle(log, since, offer(link, scratch, log), link.tableaux.bits)
 
 
 def ao(run: Run, starts: int) -> None:

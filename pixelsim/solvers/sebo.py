@@ -9,11 +9,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from .kernels.block_search import Trial, fix_covariance, sweep
+from .kernels.block_search import Trial, converge
 from .kernels.gains import Scratch
 from .kernels.jit import kernel
-from .kernels.live_link import LiveLink, move_all, offer
-from .kernels.log import MAX_SWEEPS, Log, count_states, last_entry, settle
+from .kernels.live_link import LiveLink
+from .kernels.log import Log, last_entry
 from .run import Run
 from .scheme import Entry, Look, Option, searching
 
@@ -30,17 +30,8 @@ def sebo_kernel(
             for antenna in range(start.shape[0]):
                 for switch in range(start.shape[1]):
                     start[antenna, switch] ^= best[antenna, switch]
-        if not move_all(link, start, log):
+        if not converge(link, trial, start, block, scratch, log):
             return
-        since = last_entry(log)
-        count_states(log, 1)
-        offer(link, scratch, log)
-        for _ in range(MAX_SWEEPS):
-            streams = fix_covariance(link, trial, scratch)
-            if not sweep(link, trial, block, streams, scratch, log):
-                break
-        if not log.cut[0]:
-            settle(log, since, offer(link, scratch, log), link.tableaux.bits)
 
 
 def sebo(run: Run, block: int, rounds: int) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 
 from .gains import Scratch, fill_beams, fill_gram, fixed_gain
 from .jit import inline, inner
-from .live_link import LiveLink, Paths, dot, offer, propagate, update
-from .log import Log, above, count_states, expired
+from .live_link import LiveLink, Paths, dot, move_all, offer, propagate, update
+from .log import MAX_SWEEPS, Log, above, count_states, expired, last_entry, settle
 from .tableau import flip, read_pattern, try_flips
 
 MAX_BLOCK = 16
@@ -124,3 +124,25 @@ def fix_covariance(link: LiveLink, trial: Trial, scratch: Scratch) -> int:
     n_rx, n_tx = link.paths.channel.shape
     fill_gram(scratch.gram, link.paths.channel, n_rx, n_tx)
     return fill_beams(trial.beams, n_tx, link.paths.power, scratch)
+
+
+@inline
+def converge(
+    link: LiveLink, trial: Trial, start: np.ndarray, size: int, scratch: Scratch, log: Log
+) -> bool:
+    """From the (N, S) start, alternate water-filling and sweeps until no block of `size` changes.
+
+    Returns False if the time ran out before the link reached the start.
+    """
+    if not move_all(link, start, log):
+        return False
+    since = last_entry(log)
+    count_states(log, 1)
+    offer(link, scratch, log)
+    for _ in range(MAX_SWEEPS):
+        streams = fix_covariance(link, trial, scratch)
+        if not sweep(link, trial, size, streams, scratch, log):
+            break
+    if not log.cut[0]:
+        settle(log, since, offer(link, scratch, log), link.tableaux.bits)
+    return True
