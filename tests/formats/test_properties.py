@@ -135,14 +135,18 @@ def test_changed_bytes_in_a_mat_file_never_crash_the_process():
     assert refused > 100
 
 
-@pytest.mark.parametrize("kind", ["complex", "matrix", "3dmatrix", "minus", "struct", "multi"])
-def test_mat_files_from_matlab_read_as_in_scipy(kind):
+def matlab_files(kind):
     """SciPy installs files from several releases of MATLAB, in both byte orders."""
     folder = Path(scipy.io.matlab.__file__).parent / "tests" / "data"
     paths = sorted(folder.glob(f"test{kind}_[67].*.mat"))
     if not paths:
         pytest.skip("this SciPy comes without its test data")
-    for path in paths:
+    return paths
+
+
+@pytest.mark.parametrize("kind", ["complex", "matrix", "3dmatrix", "minus", "struct", "multi"])
+def test_mat_files_from_matlab_read_as_in_scipy(kind):
+    for path in matlab_files(kind):
         ours, theirs = read_workspace(path.name, path.read_bytes()), scipy.io.loadmat(path)
         assert ours
         for key, array in ours.items():
@@ -153,10 +157,6 @@ def test_mat_files_from_matlab_read_as_in_scipy(kind):
 
 @pytest.mark.parametrize("kind", ["sparse", "sparsecomplex"])
 def test_sparse_matrices_from_matlab_read_as_in_scipy(kind):
-    folder = Path(scipy.io.matlab.__file__).parent / "tests" / "data"
-    paths = sorted(folder.glob(f"test{kind}_[67].*.mat"))
-    if not paths:
-        pytest.skip("this SciPy comes without its test data")
-    for path in paths:
+    for path in matlab_files(kind):
         ours = read_workspace(path.name, path.read_bytes())[f"test{kind}"]
         assert np.array_equal(ours, scipy.io.loadmat(path)[f"test{kind}"].toarray())
