@@ -157,8 +157,8 @@ class Balance:
             return Check("power balance", True, detail + common * (factor != 1))
         if odd.any() and odd.sum() <= len(odd) / 2:
             names = [ports[at] for at in np.flatnonzero(odd).tolist()]
-            subject = f"port {names[0]} radiates" if len(names) == 1 else ""
-            subject = subject or f"ports {', '.join(names[:8])}{', …' * (len(names) > 8)} radiate"
+            listed = ", ".join(names[:8]) + ", …" * (len(names) > 8)
+            subject = f"port {listed} radiates" if len(names) == 1 else f"ports {listed} radiate"
             detail = (
                 f"{subject} {_percent(shares[odd])} of the accepted power{where}, and the others "
                 f"{_percent(shares[~odd])}; check the drive power and the units there"

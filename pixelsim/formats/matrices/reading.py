@@ -114,9 +114,8 @@ def _idle_loads(
         references = find_references(workspace, network, index)
         if references is not None:
             return references, ""
-        return np.full(
-            network.ports, 50, complex
-        ), f"{patterns.shown} is taken to have 50 Ω on the idle ports; state their load_ohms"
+        doubt = f"{patterns.shown} is taken to have 50 Ω on the idle ports; state their load_ohms"
+        return np.full(network.ports, 50, complex), doubt
     doubt = (
         f"{patterns.shown} is taken to have the idle ports open, but patterns beside "
         f"{network.kind.upper()} often do not; state their load_ohms"
@@ -133,7 +132,7 @@ def _read(workspace: Workspace, options: Options) -> Report:
     network, frequencies = networks[0], Frequencies(workspace, options.frequency_hz)
     count, used = len(network.matrices), [each.variable for each in networks]
     if count > 1 and count not in frequencies.sizes:
-        frequencies.find(network.variable, count, None)
+        frequencies.find(network.variable, count, None)  # raises: the sweep has no frequencies
     patterns, layout = find_patterns(
         workspace, named, used, network.ports, frequencies.sizes, count > 1
     )
