@@ -1,6 +1,7 @@
 """Antennas, links and brute force that tests share."""
 
 import itertools
+import json
 from pathlib import Path
 
 import numpy as np
@@ -45,6 +46,17 @@ def random_link(rng, max_bits, **options):
 def builtin_link(switches=3, n_tx=2, n_rx=2, snr_db=0.0, seed=0, **options):
     channel = ps.rayleigh_channel(72, seed=seed)
     return ps.Link(ps.builtin_antenna(switches), channel, n_tx, n_rx, snr_db, **options)
+
+
+def best_known():
+    """(link, rate) pairs by (S, N, dB). The rates are those of long searches, not proven optima."""
+    cases = {}
+    for row in json.loads((ROOT / "tests" / "benchmarks" / "best-known.json").read_bytes()):
+        switches, count, snr_db = case = row["switches"], row["n"], row["snr_db"]
+        link = builtin_link(switches, count, count, snr_db, row["seed"])
+        tx, rx = (np.transpose([list(map(int, word)) for word in row[end]]) for end in ("tx", "rx"))
+        cases.setdefault(case, []).append((link, link.rate(tx, rx)))
+    return cases
 
 
 def as_literal(link):

@@ -2,7 +2,7 @@
 
 from .registry import LOOKS
 from .results_file import results_document, setting_of
-from .solve import CORES, check_size, is_compiled, rough_seconds
+from .solve import CORES, check_size, is_compiled, rough_seconds, uses_pool
 from .warmup import FIRST_START, on_disk, warm_up_in_background
 
 __all__ = [
@@ -15,5 +15,6 @@ __all__ = [
     "results_document",
     "rough_seconds",
     "setting_of",
+    "uses_pool",
     "warm_up_in_background",
 ]

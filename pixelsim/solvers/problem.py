@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..antennas.antenna import NEGLIGIBLE, silent_error, singular_error
+from ..common import blas
 from ..common.checks import MAX_ANTENNAS
 from ..links.link import Link
 from ..links.terminal import Terminal
@@ -24,7 +25,7 @@ _FAINTEST = 1e-24  # keeps the bounds' powers of 1/P within double precision
 
 
 @dataclass(frozen=True, eq=False)
-class _Ports:
+class Ports:
     """What the kernels need of one end that does not depend on the channel.
 
     Attributes:
@@ -41,7 +42,9 @@ class _Ports:
 
 
 @lru_cache(maxsize=32)
-def _ports(end: Terminal) -> _Ports:
+@blas.one_thread()
+def ports_of(end: Terminal) -> Ports:
+    """An end's all-off tableau, in an orthonormal basis of its patterns."""
     antenna, size = end.antenna, end.antenna.n_switches
     impedance, on = antenna.impedance, antenna.on_impedance
     leak = 0 if cmath.isinf(antenna.off_impedance) else 1 / antenna.off_impedance
@@ -67,13 +70,13 @@ def _ports(end: Terminal) -> _Ports:
     left, singular, _ = np.linalg.svd(stacked / np.where(lengths > 0, lengths, 1), False)
     basis = np.ascontiguousarray(left[:, singular > NEGLIGIBLE * singular[0]])
     losses = losses / (_REFERENCE * abs(1 - leak * on) ** 2)
-    return _Ports(basis, outputs, basis.conj().T @ placed, losses)
+    return Ports(basis, outputs, basis.conj().T @ placed, losses)
 
 
 @lru_cache(maxsize=8)
 def _bases(tx: Terminal, rx: Terminal) -> tuple[np.ndarray, np.ndarray]:
     """Both ends' all-off tableaux and losses, padded to one size."""
-    ends = _ports(tx), _ports(rx)
+    ends = ports_of(tx), ports_of(rx)
     size, rank = max(tx.shape[0], rx.shape[0]), max(end.basis.shape[1] for end in ends)
     bases, losses = [], []
     for end in ends:
@@ -107,7 +110,7 @@ class Problem:
     def __init__(self, link: Link) -> None:
         self.link, self.flip_seconds = link, flip_seconds(link)
         self._bases, self._losses = _bases(link.tx, link.rx)
-        self._ends = _ports(link.tx), _ports(link.rx)
+        self._ends = ports_of(link.tx), ports_of(link.rx)
         self.sizes = np.repeat([link.tx.shape[0], link.rx.shape[0]], [link.n_tx, link.n_rx])
         self.shape = len(self.sizes), int(self.sizes.max())
         self.rank = self._bases.shape[2] - self.shape[1] - 1

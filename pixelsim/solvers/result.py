@@ -37,6 +37,8 @@ class Result(WaterFilling):
         tx_patterns, rx_patterns: (2K, N_T) and (2K, N_R).
         effective_channel: H, (N_R, N_T).
         seconds: Wall time of the search and the final water-filling.
+        preparation_seconds: Wall time before that, for work on the antennas alone. It is done
+            once, so later solves with the same antennas have next to none.
         evaluations: How many states had their rate computed. It is the same on any machine,
             unless a time limit cuts the search.
         trace: Each improvement in order; the last one is this result.
@@ -56,6 +58,7 @@ class Result(WaterFilling):
     rx_patterns: np.ndarray
     effective_channel: np.ndarray
     seconds: float = 0.0
+    preparation_seconds: float = 0.0
     evaluations: int = 1
     trace: tuple[Step, ...] = ()
     upper_bound: float | None = None
@@ -84,6 +87,7 @@ class Result(WaterFilling):
             "solver": self.solver,
             "rate": self.rate,
             "seconds": self.seconds,
+            "preparation_seconds": self.preparation_seconds,
             "evaluations": self.evaluations,
             "upper_bound": self.upper_bound,
             "optimal": self.optimal,

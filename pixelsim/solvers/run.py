@@ -53,6 +53,7 @@ class Run:
         evaluations: How many states have had their rate computed.
         bounds: (ns, rate) as the scheme's bound closes.
         upper_bound: A rate that the scheme has proven no state can beat.
+        started: When the search began, in ns; preparation moves it on.
         proven: Whether the last step is proven best. None leaves that to the general bound.
     """
 
@@ -97,6 +98,26 @@ class Run:
         self._heed_stop()
         self.interrupted |= time.perf_counter_ns() >= self._deadline[0].item()
         return self.interrupted
+
+    def prepare(self, batches: Iterable[None], reserve: float) -> bool:
+        """Run through work that counts toward the time limit, but not as the search's own time.
+
+        Args:
+            batches: Yields before each piece of the work. It comes before the first step.
+            reserve: Seconds to leave for the search; at most half of the time is left.
+
+        Returns:
+            Whether the work is complete.
+        """
+        began, complete = time.perf_counter_ns(), True
+        spare = int(min(reserve * 1e9, max(self._deadline[0].item() - began, 0) / 2))
+        for _ in batches:
+            self._heed_stop()
+            if time.perf_counter_ns() + spare >= self._deadline[0].item():
+                complete = False
+                break
+        self.started += time.perf_counter_ns() - began
+        return complete
 
     def _heed_stop(self) -> None:
         if self._stop is not None and self._stop.is_set():

@@ -79,15 +79,15 @@ class Entry:
     Attributes:
         search: Takes a `Run` and the options. None for a scheme without coders.
         kernels: Each `@kernel` that it calls, so that they can be compiled ahead.
-        trial_switches: Values of S at which searches call all of those.
         cost: log₁₀ of a rough run time in seconds, where that can be long.
         obstacle: Why it cannot finish on a link at all; empty if it can.
+        uses_pool: Whether it searches a link from `fast`'s pools. None if it never does.
     """
 
     scheme: Scheme
     look: Look
     search: Callable[..., None] | None
     kernels: tuple[Callable[..., Any], ...] = ()
-    trial_switches: tuple[int, ...] = (1,)
     cost: Callable[[Link], float] | None = None
     obstacle: Callable[[Link], str] = field(default=lambda link: "")
+    uses_pool: Callable[[Link], bool] | None = None

@@ -6,6 +6,7 @@ import math
 import os
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -15,11 +16,12 @@ from numpy.typing import ArrayLike
 
 from ..antennas.antenna import Antenna
 from ..antennas.coders import canonical
-from ..common import checks
+from ..common import blas, checks
 from ..links.capacity import water_fill
 from ..links.channels import rayleigh_channel
 from ..links.link import Link
 from .bounds import general_bound, within_precision
+from .fast import growth, pool_seconds, search_pool
 from .problem import Problem, flip_seconds
 from .registry import ENTRIES, SOLVERS, describe, full_options
 from .result import Result, Step
@@ -32,6 +34,7 @@ _PROOF_TOLERANCE = 1e-9  # bit/s/Hz, or the share of a smaller rate
 _IMPRECISE = (
     "At this scale of the channel, rounding could hide a better state, so nothing is proven"
 )
+_POOL = "the search from a pool"
 _compiled: set[str] = set()
 
 
@@ -62,28 +65,57 @@ def rough_seconds(link: Link, solver: str) -> float:
     """The order of magnitude of a solve's time with default options, for planning."""
     entry = ENTRIES[solver]
     walk = 5e-4 + link.n_bits * flip_seconds(link) * (30 if entry.scheme.searches else 2)
+    if uses_pool(link, solver):
+        walk = pool_seconds(link)
     return walk + (10 ** min(entry.cost(link), 30) if entry.cost else 0)
 
 
 @cache
-def _tiny_link(switches: int) -> Link:
-    antenna = Antenna(np.eye(switches + 1), np.ones((2, switches + 1)))
+def _tiny_link() -> Link:
+    antenna = Antenna(np.eye(2), np.ones((2, 2)))
     return Link(antenna, rayleigh_channel(1, seed=0), n_tx=1, n_rx=1)
 
 
-def is_compiled(solver: str) -> bool:
-    """Whether this process can start `solver` without compiling or loading kernels first."""
-    return solver in _compiled
+def uses_pool(link: Link, solver: str) -> bool:
+    """Whether the scheme searches this link from pools of coders, which have to be prepared."""
+    applies = ENTRIES[solver].uses_pool
+    return applies is not None and applies(link)
+
+
+def _parts(solver: str, link: Link | None) -> list[str]:
+    """What has to be compiled for a link, or for any: the scheme's own search, and the pool's."""
+    if link is None:
+        return [solver] if ENTRIES[solver].uses_pool is None else [solver, _POOL]
+    return [_POOL if uses_pool(link, solver) else solver]
+
+
+def is_compiled(solver: str, link: Link | None = None) -> bool:
+    """Whether this process can start `solver`, on a link or on any, without loading kernels."""
+    return _compiled.issuperset(_parts(solver, link))
+
+
+def _compile(part: str) -> None:
+    search: Callable[..., None] | None = search_pool if part == _POOL else ENTRIES[part].search
+    if search is not None and part not in _compiled:
+        problem = Problem(_tiny_link())
+        general_bound(problem)
+        search(
+            Run(problem, 0, None, None, 1), **full_options("fast" if part == _POOL else part, {})
+        )
+    _compiled.add(part)
 
 
 def compile_solver(solver: str) -> None:
     """Compile a scheme's kernels, or load them from the disk cache. `solve` does so as needed."""
-    options, search = full_options(solver, {}), ENTRIES[solver].search
-    if search is not None and solver not in _compiled:
-        general_bound(Problem(_tiny_link(1)))
-        for switches in ENTRIES[solver].trial_switches:
-            search(Run(Problem(_tiny_link(switches)), 0, None, None, 1), **options)
-    _compiled.add(solver)
+    for part in _parts(checks.choice("solver", solver, SOLVERS), None):
+        _compile(part)
+
+
+def prepare(link: Link, solver: str) -> None:
+    """Do a scheme's work on the antennas now, so that no time limit pays for it."""
+    _compile(*_parts(solver, link))
+    for _ in growth(link) if uses_pool(link, solver) else ():
+        pass
 
 
 def _transmission(link: Link, solver: str, coders: tuple[np.ndarray, np.ndarray] | None) -> Result:
@@ -125,6 +157,7 @@ def _check_link(link: Any) -> None:
         raise ValueError(f"link must be a pixelsim.Link, got {type(link).__name__}")
 
 
+@blas.one_thread()
 def evaluate(link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike) -> Result:
     """The result of coders of your own, (S, N_T) and (S, N_R), in the order given."""
     _check_link(link)
@@ -135,6 +168,8 @@ def evaluate(link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike) -> Result:
     return _with_bound(result, Problem(link), math.inf, None)
 
 
+# The matrices are small, and BLAS threads stall for milliseconds when the cores are busy.
+@blas.one_thread()
 def solve(
     link: Link,
     solver: str = "fast",
@@ -154,7 +189,8 @@ def solve(
         solver: One of `SOLVERS`.
         seed: Fixes the scheme's random choices. Without a time limit or a stop, the same seed
             gives the same result for any number of threads.
-        time_limit: Seconds after which the search returns its best state so far.
+        time_limit: Seconds after which the search returns its best state so far. The
+            preparation of an antenna counts, and a later solve goes on with it.
         stop: An event that has the same effect when another thread sets it.
         threads: The most threads to use; by default, one for each core up to eight.
         **options: The scheme's own; `describe(solver).options` lists them.
@@ -172,7 +208,7 @@ def solve(
         check_size(link, solver)
     else:
         time_limit = checks.number("time_limit", time_limit, 0)
-    compile_solver(solver)
+    _compile(*_parts(solver, link))
 
     search = ENTRIES[solver].search
     if search is None:
@@ -181,6 +217,7 @@ def solve(
         seconds = time.perf_counter() - started
         return replace(result, seconds=seconds, trace=(Step(seconds, result.rate, None, None),))
 
+    called = time.perf_counter_ns()
     problem = Problem(link)
     run = Run(problem, seed, time_limit, stop, threads)
     search(run, **options)
@@ -199,6 +236,7 @@ def solve(
     result = replace(
         result,
         seconds=seconds,
+        preparation_seconds=(run.started - called) / 1e9,
         trace=tuple(map(Step, offsets, rates, tx, rx, counts)),
         evaluations=run.evaluations,
         bound_trace=checks.frozen(bounds),

@@ -1,3 +1,5 @@
+import threading
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
@@ -6,6 +8,7 @@ import pixelsim as ps
 from pixelsim.solvers import baselines
 from pixelsim.solvers.bounds import spectral_bound
 from pixelsim.solvers.exact import driver as exact
+from pixelsim.solvers.fast.tournament import Tournaments
 from pixelsim.solvers.problem import Problem
 
 from ..support import PIXEL_SOLVERS, brute_force, builtin_link, random_antenna, random_link
@@ -15,7 +18,7 @@ from ..support import PIXEL_SOLVERS, brute_force, builtin_link, random_antenna, 
 def start(request, monkeypatch):
     """The warm start is usually optimal already, which would hide a bound that cuts too much."""
     if request.param == "cold start":
-        monkeypatch.setattr(exact, "fast", lambda run, effort: baselines.uniform(run, 0))
+        monkeypatch.setattr(exact, "replace_coders", lambda run, effort: baselines.uniform(run, 0))
 
 
 @pytest.mark.usefixtures("start")
@@ -70,15 +73,25 @@ def test_a_cut_search_brackets_the_optimum(limit):
     assert result.optimal != result.interrupted
 
 
-def test_exact_says_when_it_cannot_tabulate():
-    result = ps.solve(builtin_link(39), "exact", time_limit=60)
+def test_past_its_table_exact_searches_until_it_is_stopped(monkeypatch):
+    link, stop, efforts, play = builtin_link(39, seed=1), threading.Event(), [], Tournaments._play
+    fast = ps.solve(link, "fast")
+
+    def stop_after_two(self, effort):
+        efforts.append(play(self, effort))
+        if len(efforts) == 2:
+            stop.set()
+
+    monkeypatch.setattr(Tournaments, "_play", stop_after_two)
+    result = ps.solve(link, "exact", time_limit=1e4, stop=stop)
     assert "cannot tabulate" in result.note
-    assert not result.optimal
-    assert result.rate == ps.solve(builtin_link(39), "fast").rate
+    assert (result.optimal, result.interrupted) == (False, True)
+    assert result.evaluations > 3 * fast.evaluations
+    assert result.rate >= fast.rate
 
 
 @pytest.mark.parametrize("snr_db", [0, 20])
-@pytest.mark.parametrize(("switches", "draws"), [(6, 60), (10, 6)])
+@pytest.mark.parametrize(("switches", "draws"), [(6, 60), (10, 6), (11, 6)])
 @pytest.mark.long
 def test_fast_is_near_the_optimum(switches, draws, snr_db):
     links = [builtin_link(switches, snr_db=snr_db, seed=seed) for seed in range(draws)]

@@ -10,7 +10,7 @@ import numpy as np
 from ...common.checks import MAX_ANTENNAS
 from ...links.capacity import capacity_ceiling
 from ...links.link import Link
-from ..fast.driver import KERNELS, TRIAL_SWITCHES, fast
+from ..fast.driver import KERNELS, replace_coders, search_pool
 from ..grids import Table, arrivals, build_grid, planes, settings, short_end_receives, sides
 from ..kernels.grid import Grid
 from ..run import Run, Task
@@ -122,10 +122,11 @@ def _new_sieve(grid: Grid) -> Sieve:
 def exact(run: Run) -> None:
     """Start from `fast`'s state, then rule out or visit every other."""
     problem, link = run.problem, run.problem.link
-    fast(run, effort=1.0 if obstacle(link) else 0.25)
     if reason := obstacle(link):
-        run.interrupted, run.note = True, f"{reason}, so this is the state that fast found"
+        search_pool(run, effort=math.inf)
+        run.note = f"{reason}, so this is the best state that fast found in the time"
         return
+    replace_coders(run, effort=0.25)
     if (built := _sorted_grid(run)) is None:
         return
     grid, peaks = built
@@ -172,8 +173,8 @@ ENTRIES = {
         Look("#009E73", "star", "*"),
         exact,
         kernels=(*KERNELS, exact_kernel),
-        trial_switches=TRIAL_SWITCHES,
         cost=cost,
         obstacle=obstacle,
+        uses_pool=lambda link: bool(obstacle(link)),
     )
 }

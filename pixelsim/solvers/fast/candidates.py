@@ -7,7 +7,6 @@ trace and the determinant. With more, it is the gain at the present covariance, 
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -24,11 +23,10 @@ from ..kernels.gains import (
 )
 from ..kernels.jit import inline, inner
 from ..kernels.live_link import Paths, ends
-from ..kernels.tableau import TINY, Tableaux, efficiency, entry
 
 
 class Candidates(NamedTuple):
-    """M candidates for each antenna: its single flips, or its whole table."""
+    """M candidates for each antenna: its whole table."""
 
     sources: np.ndarray  # (N,) which set of candidates; antennas with one table share it
     counts: np.ndarray  # (N,) how many of the M are real
@@ -46,56 +44,6 @@ def draw(rng: np.ndarray, count: int) -> int:
     """A number below `count` from Knuth's linear congruential generator; `rng` is its state."""
     rng[0] = rng[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     return int(np.int64(rng[0] >> np.uint64(33))) % count
-
-
-@inner
-def list_flips(tableaux: Tableaux, candidates: Candidates, antenna: int) -> None:
-    """Make an antenna's candidates the patterns of its single flips."""
-    feed, re, im = (
-        tableaux.bits.shape[1],
-        tableaux.current[antenna, 0],
-        tableaux.current[antenna, 1],
-    )
-    out_re, out_im = candidates.patterns[antenna, 0], candidates.patterns[antenna, 1]
-    x, y, scale = candidates.sums[0], candidates.sums[1], candidates.sums[2]
-    for s in range(len(scale)):
-        step = 0j
-        if s < tableaux.sizes[antenna]:
-            pivot = entry(tableaux, antenna, s, s)
-            step = (
-                -entry(tableaux, antenna, s, feed)
-                * pivot.conjugate()
-                * (1 / max(abs2(pivot), TINY))
-            )
-        x[s], y[s], scale[s] = step.real, step.imag, TINY
-    for k in range(len(out_re)):
-        row_re, row_im = re[feed + 1 + k], im[feed + 1 + k]
-        own_re, own_im = row_re[feed], row_im[feed]
-        for s in range(len(scale)):
-            a = own_re + row_re[s] * x[s] - row_im[s] * y[s]
-            b = own_im + row_re[s] * y[s] + row_im[s] * x[s]
-            out_re[k, s], out_im[k, s] = a, b
-            scale[s] += a * a + b * b
-    for s in range(len(scale)):
-        scale[s] = 1 / math.sqrt(scale[s])
-    if tableaux.realized:
-        losses, bits = tableaux.losses[tableaux.kinds[antenna]], tableaux.bits[antenna]
-        for s in range(tableaux.sizes[antenna]):
-            step = complex(x[s], y[s])
-            lost = losses[1 - bits[s], s] * abs2(step)
-            for i in range(tableaux.sizes[antenna]):
-                output = entry(tableaux, antenna, i, feed) + entry(tableaux, antenna, i, s) * step
-                lost += losses[bits[i], i] * abs2(output)
-            voltage = (
-                entry(tableaux, antenna, feed, feed) + entry(tableaux, antenna, feed, s) * step
-            )
-            scale[s] *= math.sqrt(efficiency(voltage, lost))
-    for k in range(len(out_re)):
-        for s in range(len(scale)):
-            out_re[k, s] *= scale[s]
-            out_im[k, s] *= scale[s]
-    for k in range(candidates.fresh.shape[1]):
-        candidates.fresh[antenna, k] = False
 
 
 @inline
