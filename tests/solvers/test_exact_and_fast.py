@@ -8,17 +8,28 @@ import pixelsim as ps
 from pixelsim.solvers import baselines
 from pixelsim.solvers.bounds import spectral_bound
 from pixelsim.solvers.exact import driver as exact
+from pixelsim.solvers.fast.driver import replace_coders
 from pixelsim.solvers.fast.tournament import Tournaments
 from pixelsim.solvers.problem import Problem
 
 from ..support import PIXEL_SOLVERS, brute_force, builtin_link, random_antenna, random_link
 
 
-@pytest.fixture(params=["warm start", "cold start"])
+def just_short_of_fast(run, effort):
+    """Claim a gain a hair under that of `fast`, for a poor state that exact then has to beat."""
+    replace_coders(run, effort)
+    last = run.steps.pop()
+    run.steps[:] = [last._replace(gain=last.gain * (1 - 1e-9), state=0 * last.state)]
+
+
+@pytest.fixture(params=["warm start", "cold start", "screened"])
 def start(request, monkeypatch):
     """The warm start is usually optimal already, which would hide a bound that cuts too much."""
     if request.param == "cold start":
         monkeypatch.setattr(exact, "replace_coders", lambda run, effort: baselines.uniform(run, 0))
+    if request.param == "screened":  # from a start so close that the screen cuts most
+        monkeypatch.setattr(exact, "SCREENED_ROWS", 1)
+        monkeypatch.setattr(exact, "replace_coders", just_short_of_fast)
 
 
 @pytest.mark.usefixtures("start")
@@ -71,6 +82,18 @@ def test_a_cut_search_brackets_the_optimum(limit):
     result, capacity = ps.solve(link, "exact", time_limit=limit), ps.solve(link, "exact").rate
     assert result.rate - 1e-9 <= capacity <= result.upper_bound + 1e-9
     assert result.optimal != result.interrupted
+
+
+@pytest.mark.parametrize("snr_db", [-20, 0, 20, 60])
+@pytest.mark.parametrize("size", [(9, 2, 2), (8, 3, 2)])
+@pytest.mark.long
+def test_the_screen_keeps_the_optimum(size, snr_db, monkeypatch):
+    link = builtin_link(*size, snr_db, seed=snr_db + 30, realized=size[1] == 3)
+    monkeypatch.setattr(exact, "replace_coders", just_short_of_fast)
+    screened = ps.solve(link, "exact")
+    monkeypatch.setattr(exact, "SCREENED_ROWS", 10**6)
+    assert screened.rate == pytest.approx(ps.solve(link, "exact").rate, rel=1e-12)
+    assert screened.rate >= ps.solve(link, "fast").rate * (1 - 1e-12)
 
 
 def test_past_its_table_exact_searches_until_it_is_stopped(monkeypatch):

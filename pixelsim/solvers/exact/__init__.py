@@ -1,4 +1,4 @@
-"""The proven optimum: `driver` sorts a table of channel entries, and `kernel` sifts it."""
+"""The proven optimum: `driver` sorts a table of channel entries, `screen` and `kernel` sift it."""
 
 from .driver import ENTRIES
 

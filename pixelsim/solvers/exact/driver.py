@@ -13,13 +13,17 @@ from ...links.link import Link
 from ..fast.driver import KERNELS, replace_coders, search_pool
 from ..grids import Table, arrivals, build_grid, planes, settings, short_end_receives, sides
 from ..kernels.grid import Grid
+from ..kernels.lanes import LANES, aligned_zeros
 from ..run import Run, Task
 from ..scheme import Entry, Look, searching
 from .kernel import Share, Sieve, exact_kernel
+from .screen import FAMILIES, Screen
 
 MAX_ENTRIES = 2**24  # 268 MB: S = 12 for co-located antennas
 _CHUNK_ENTRIES = 2**18
 _TASK_WORK = 2e6
+SCREENED_ROWS = 256
+_SCREENED_LEADS = 24  # at S = 12 they take 0.8 MB, about a core's own cache
 
 
 def _table_size(link: Link) -> int:
@@ -60,8 +64,11 @@ def _without_repeats(table: Table) -> Table:
     return np.delete(coders, repeats, axis=0), np.delete(patterns, repeats, axis=0)
 
 
-def _sorted_grid(run: Run) -> tuple[Grid, np.ndarray] | None:
-    """The grid with each antenna's columns in falling order of their peak power, and the peaks."""
+def _sorted_grid(run: Run) -> tuple[Grid, np.ndarray, np.ndarray] | None:
+    """The grid with each antenna's columns in falling order of their peak power.
+
+    It comes with those peaks, and the row of each column's largest entry.
+    """
     problem = run.problem
     short, long = sides(problem)
     tables = {}
@@ -75,19 +82,22 @@ def _sorted_grid(run: Run) -> tuple[Grid, np.ndarray] | None:
     groups = np.cumsum([0] + [len(tables[kind][0]) for kind in row_kinds])[:-1]
     step = max(1, _CHUNK_ENTRIES // width)
 
-    peaks, seen = [], []
+    peaks, strongest, seen = [], [], []
     for kind in column_kinds:
         coders, patterns = tables[kind]
-        arriving, found = arrivals(problem, patterns).view(float), []
+        arriving, found, places = arrivals(problem, patterns).view(float), [], []
         for start in range(0, len(arriving), step):
             if run.expired():
                 return None
             squares = np.square(arriving[start : start + step] @ rows)
-            tops = np.maximum.reduceat(squares[:, :width] + squares[:, width:], groups, axis=1)
+            powers = squares[:, :width] + squares[:, width:]
+            tops = np.maximum.reduceat(powers, groups, axis=1)
+            places.append(powers.argmax(axis=1))
             found.append(tops.sum(axis=1) * len(long) / len(groups))
         order = np.argsort(-np.concatenate(found), kind="stable")
         tables[kind] = coders[order], patterns[order]
         peaks.append(np.concatenate(found)[order])
+        strongest.append(np.concatenate(places)[order])
         seen.append(arriving[order])
 
     arriving = np.concatenate(seen)
@@ -97,7 +107,21 @@ def _sorted_grid(run: Run) -> tuple[Grid, np.ndarray] | None:
             return None
         np.matmul(arriving[start : start + step], rows, out=entries[start : start + step])
     picked = [tables[problem.kinds[antenna]] for antenna in (*short, *long)]
-    return build_grid(problem, picked, entries.reshape(-1, 2, width)), np.concatenate(peaks)
+    grid = build_grid(problem, picked, entries.reshape(-1, 2, width))
+    return grid, np.concatenate(peaks), np.concatenate(strongest)
+
+
+def _screens(grid: Grid) -> bool:
+    """Whether a screen applies, and there are enough rows for it to pay."""
+    shared = grid.low[-1] == grid.low[grid.short]
+    return bool(grid.short == 2 and shared and grid.entries.shape[2] >= SCREENED_ROWS)
+
+
+def _new_screen(grid: Grid, strongest: np.ndarray) -> Screen:
+    leads, blocks = _SCREENED_LEADS * _screens(grid), -(-grid.entries.shape[2] // LANES)
+    columns = aligned_zeros(leads + 1, blocks, 2)
+    peaks = aligned_zeros(leads + 1, FAMILIES // LANES)
+    return Screen(strongest, columns, peaks, np.zeros((leads, len(grid.entries)), bool))
 
 
 def _new_sieve(grid: Grid) -> Sieve:
@@ -129,7 +153,7 @@ def exact(run: Run) -> None:
     replace_coders(run, effort=0.25)
     if (built := _sorted_grid(run)) is None:
         return
-    grid, peaks = built
+    grid, peaks, strongest = built
     n, leads = grid.short, np.arange(grid.high[0])
     # The most that a state can reach, by its first pick. Later picks of a shared range are weaker.
     others = sum(peaks[np.maximum(leads, low)] for low in grid.low[1:n])
@@ -138,7 +162,7 @@ def exact(run: Run) -> None:
 
     def tasks() -> Iterator[Task]:
         work = math.prod((grid.high - grid.low)[1:n].tolist()) * grid.entries.shape[2] * n
-        step = max(1, int(_TASK_WORK / work))
+        step = _SCREENED_LEADS if _screens(grid) else max(1, int(_TASK_WORK / work))
         for start in range(0, len(leads), step):
             share = Share(
                 leads=leads[start : start + step],
@@ -147,7 +171,7 @@ def exact(run: Run) -> None:
                 picks=np.zeros(len(grid.low), np.int64),
                 in_order=np.arange(MAX_ANTENNAS),
             )
-            yield exact_kernel, (grid, share, _new_sieve(grid))
+            yield exact_kernel, (grid, share, _new_screen(grid, strongest), _new_sieve(grid))
 
     rows, combinations = grid.entries.shape[2], len(grid.entries) ** n
     if n > 2 or len(grid.low) > 4:  # beyond 2×2, much of the work is in combining rows

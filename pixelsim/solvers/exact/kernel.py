@@ -17,8 +17,8 @@ from ..kernels.gains import Scratch, abs2, divide_right, factor, gram_gain, larg
 from ..kernels.grid import Grid, add_row, advance, restart
 from ..kernels.jit import inline, inner, kernel, now
 from ..kernels.log import Log, count_bounds, count_states, expired, record_picks, target
-
-SLACK = 1 - 1e-12  # keeps rounding in a bound from discarding a winner
+from .bound import SLACK, least_determinant
+from .screen import Screen, screen_pairs
 
 
 class Sieve(NamedTuple):
@@ -104,21 +104,6 @@ def _scores(
             out[i] += re[i] * re[i] + im[i] * im[i]
             re[i] = im[i] = 0.0
     return largest(out)
-
-
-@inner
-def _least_determinant(
-    gain: float, trace: float, power: float, streams: int
-) -> tuple[float, float]:
-    """ρ and d such that beating `gain` with tr M ≤ `trace` takes det(ρI + M) > d."""
-    if streams == 2:  # the closed form, solved for the determinant; void if one stream could win
-        spare = gain - power * trace
-        root = (math.sqrt(1 + gain) + math.sqrt(1 + max(spare, 0.0))) / power
-        return 0.0, root * root if spare >= 0 else 0.0
-    # For any level ν, duality gives nats ≤ P/ν + ln det(I + νM/e). Take a winner's likely ν.
-    level = power / streams / (1 - (1 + max(gain, 0.0)) ** (-1 / streams) + 1e-6)
-    ridge = math.e / level
-    return ridge, (1 + gain) * math.exp(-power / level) * ridge**streams
 
 
 @inner
@@ -221,7 +206,7 @@ def _sift(
         )
         before = sieve.grams[0] if count == 1 else sieve.grams[-1]
         add_row(grid, picks, sieve.rows[at] if packed else at, before, sieve.grams[-1])
-        ridge, least = _least_determinant(target(log), _total(sieve, 0, slots), grid.power, n)
+        ridge, least = least_determinant(target(log), _total(sieve, 0, slots), grid.power, n)
         needed = _whiten(sieve, n, slots / count, ridge, least, scratch)
         for group in range(groups):
             count_bounds(log, sieve.stops[group] - sieve.starts[group])
@@ -271,7 +256,7 @@ def _combine(
     """Depth-first search over the rows left."""
     n, slots, shared = grid.short, len(picks) - grid.short, len(sieve.starts) == 1
     depth, steps = 0, 0
-    ridge, least = _least_determinant(target(log), _total(sieve, 0, slots), grid.power, n)
+    ridge, least = least_determinant(target(log), _total(sieve, 0, slots), grid.power, n)
     sieve.at[0] = sieve.starts[0] - 1
     while depth >= 0:
         steps += 1
@@ -309,15 +294,20 @@ def _combine(
         if gain > target(log):
             record_picks(log, gain, grid.coders, picks, grid.first)
             trace = least_received(target(log), n) / grid.power * SLACK
-            ridge, least = _least_determinant(target(log), _total(sieve, 0, slots), grid.power, n)
+            ridge, least = least_determinant(target(log), _total(sieve, 0, slots), grid.power, n)
 
 
 @kernel
-def exact_kernel(grid: Grid, share: Share, sieve: Sieve, scratch: Scratch, log: Log) -> None:
+def exact_kernel(
+    grid: Grid, share: Share, screen: Screen, sieve: Sieve, scratch: Scratch, log: Log
+) -> None:
     """Find the best state whose first pick is one of the share's leads."""
     leads, peaks, finished, picks, _ = share
     n, steps = grid.short, 0
-    for lead in leads:
+    screened = len(screen.ruled_out) > 0
+    if screened:
+        screen_pairs(grid, leads, peaks, screen, log)
+    for place, lead in enumerate(leads):
         picks[0] = lead
         restart(grid, picks, 1, n)
         trace = least_received(target(log), n) / grid.power * SLACK
@@ -329,7 +319,9 @@ def exact_kernel(grid: Grid, share: Share, sieve: Sieve, scratch: Scratch, log: 
             reach = 0.0
             for k in range(n):
                 reach += peaks[picks[k]]
-            if reach >= trace:
+            if reach >= trace and screened and screen.ruled_out[place, picks[1]]:
+                pass
+            elif reach >= trace:
                 needed = _sift(grid, share, sieve, trace, scratch, log)
                 if needed < 1e300:
                     _sort(sieve)
