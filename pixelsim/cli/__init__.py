@@ -14,6 +14,10 @@ from .arguments import Parser
 from .encoding import spell_out_symbols
 
 
+def _show_warning(message: Warning | str, *place: object, **more: object) -> None:
+    print(f"pixelsim: warning: {message}", file=sys.stderr)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 2 for bad input, 130 for Ctrl-C."""
     spell_out_symbols()
@@ -29,6 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         # The commands print an antenna's warnings themselves, as plain lines.
         with warnings.catch_warnings(action="ignore", category=AntennaWarning):
+            warnings.showwarning = _show_warning
             return arguments.run(arguments) or 0
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -18,6 +18,12 @@ from .results import VERSION
 from .study import Study
 from .work import Batch, blank_records, record_type
 
+_INSERT = "INSERT INTO batches VALUES (?, ?, ?)"
+
+
+def _row(batch: Batch) -> tuple[str, bytes, str]:
+    return json.dumps(batch.units), batch.records.tobytes(), json.dumps(batch.errors)
+
 
 class Journal:
     """Open while a run lasts, and locked against any other run."""
@@ -54,12 +60,17 @@ class Journal:
             )
         return row and from_json(row[1])
 
-    def begin(self, study: Study) -> None:
-        """Start afresh."""
+    def version(self) -> int:
+        """That of the release which last wrote here; a study must have been begun."""
+        return self._database.execute("SELECT version FROM study").fetchone()[0]
+
+    def begin(self, study: Study, *batches: Batch) -> None:
+        """Start afresh, with these batches, in one step."""
         with self._database as database:
             database.execute("DELETE FROM batches")
             database.execute("DELETE FROM study")
             database.execute("INSERT INTO study VALUES (?, ?)", (VERSION, to_json(study)))
+            database.executemany(_INSERT, map(_row, batches))
 
     def batches(self, study: Study) -> Iterator[Batch]:
         """Those of version 1, which a journal may begin with, have shorter records."""
@@ -72,11 +83,10 @@ class Journal:
             yield Batch(units, records, json.loads(errors))
 
     def append(self, batch: Batch) -> None:
-        row = json.dumps(batch.units), batch.records.tobytes(), json.dumps(batch.errors)
         try:
             with self._database as database:
                 database.execute("UPDATE study SET version = ? WHERE version < ?", (VERSION,) * 2)
-                database.execute("INSERT INTO batches VALUES (?, ?, ?)", row)
+                database.execute(_INSERT, _row(batch))
         except sqlite3.OperationalError as error:
             raise OSError(f"cannot write {self.path}: {error}") from None
 

@@ -12,6 +12,7 @@ from typing import Any
 import h5py
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from ..antennas.antenna import warn_about
 from ..antennas.coders import bit_string
@@ -22,7 +23,7 @@ from .definition import from_json, to_json
 from .study import AXES, MAX_RESULT_BYTES, Study
 from .work import DONE, FAILED, PENDING, Batch, blank_records
 
-VERSION = 2
+VERSION = 3
 _CODER_DIMS = {"tx_coders": ("tx_switch", "tx"), "rx_coders": ("rx_switch", "rx")}
 _MAX_MESSAGES = 1000
 _ATTRIBUTES: dict[str, dict[str, Any]] = {
@@ -37,19 +38,36 @@ _ATTRIBUTES: dict[str, dict[str, Any]] = {
 }
 
 
+def _batch(records: np.ndarray, codes: np.ndarray, messages: list[str]) -> Batch:
+    errors = [
+        (unit, place, messages[codes[unit, place]])
+        for unit, place in np.argwhere(codes >= 0).tolist()
+    ]
+    units = np.flatnonzero((records["status"] != PENDING).any(axis=1))
+    return Batch(units.tolist(), records[units], errors)
+
+
 class Results:
-    """The units that are finished so far."""
+    """The units that are finished so far.
+
+    Attributes:
+        done: How many units have all their solves.
+        version: Of the format, which also tells what algorithm `fast` was.
+        note: What the user should know of how the study is resumed.
+    """
 
     def __init__(self, study: Study) -> None:
-        self.study, self.done = study, 0
+        self.study, self.done, self.version, self.note = study, 0, VERSION, ""
         self._records = blank_records(study, study.size)
         self._error = np.full(self._records.shape, -1, np.int16)
         self._messages: dict[str, int] = {}
         self._seeds: np.ndarray | None = None
 
     def add(self, batch: Batch) -> None:
-        self.done += int(np.count_nonzero(self._records["status"][batch.units, 0] == PENDING))
-        self._records[batch.units] = batch.records
+        units, places = np.nonzero(batch.records["status"] != PENDING)
+        self.done += int(self.missing(batch.units).any(axis=1).sum())
+        self._records[np.array(batch.units, int)[units], places] = batch.records[units, places]
+        self.done -= int(self.missing(batch.units).any(axis=1).sum())
         for unit, place, message in batch.errors:
             if message not in self._messages and len(self._messages) >= _MAX_MESSAGES:
                 message = "other errors"
@@ -57,7 +75,22 @@ class Results:
 
     def pending(self) -> np.ndarray:
         """The units still to do, in order."""
-        return np.flatnonzero(self._records["status"][:, 0] == PENDING)
+        return np.flatnonzero((self._records["status"] == PENDING).any(axis=1))
+
+    def missing(self, units: ArrayLike) -> np.ndarray:
+        """(units, solvers): which solves are still to do."""
+        return self._records["status"][np.asarray(units, int)] == PENDING
+
+    def drop(self, solves: np.ndarray) -> bool:
+        """Make the (units, solvers) marked solves pending. Returns whether any was not."""
+        solves = solves & (self._records["status"] != PENDING)
+        self._records[solves], self._error[solves] = blank_records(self.study, 1)[0, 0], -1
+        self.done = self.study.size - len(self.pending())
+        return bool(solves.any())
+
+    def finished(self) -> Batch:
+        """All that is done, as one batch."""
+        return _batch(self._records, self._error, list(self._messages))
 
     def dataset(self) -> xr.Dataset:
         """A view of the results, which later batches go on filling."""
@@ -83,7 +116,7 @@ class Results:
             "solver_seed": ("realization", self._seeds[:, 1]),
         }
         attributes = {
-            "format_version": VERSION,
+            "format_version": self.version,
             "pixelsim_version": __version__,
             "study": to_json(study),
             "errors": json.dumps(list(self._messages)),
@@ -120,12 +153,7 @@ def finished_batch(dataset: xr.Dataset) -> Batch:
         ordered["error"].values.reshape(records.shape),
         json.loads(dataset.attrs["errors"]),
     )
-    errors = [
-        (unit, place, messages[codes[unit, place]])
-        for unit, place in np.argwhere(codes >= 0).tolist()
-    ]
-    units = np.flatnonzero(records["status"][:, 0] != PENDING)
-    return Batch(units.tolist(), records[units], errors)
+    return _batch(records, codes, messages)
 
 
 def failures(dataset: xr.Dataset) -> list[str]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import warnings
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing
@@ -16,9 +17,9 @@ from ..formats.sources import PathLike, write_atomically
 from ..solvers.solve import CORES
 from ..solvers.warmup import warm_up
 from . import executors
-from .definition import differences
 from .journal import Journal
-from .results import Results, finished_batch, load_study, netcdf_bytes, study_of
+from .results import Results, netcdf_bytes
+from .resuming import restore
 from .study import Study
 from .work import Batch, run_units
 
@@ -35,39 +36,14 @@ def _batches(results: Results, pool: executors.Pool, stop: threading.Event) -> I
         while len(pending) and len(running) < window:
             size = min(units, _BATCH_SECONDS * units / max(seconds, 1e-9), len(pending) / window)
             taken, pending = pending[: max(1, int(size))], pending[max(1, int(size)) :]
-            running.add(executor.submit(run_units, results.study, taken.tolist()))
+            work = results.study, taken.tolist(), results.missing(taken)
+            running.add(executor.submit(run_units, *work))
         finished, running = wait(running, 0.1, FIRST_COMPLETED)
         # Failures go last, so that the batches which came with them are kept.
         for future in sorted(finished, key=lambda each: each.cancelled() or bool(each.exception())):
             batch = future.result()
             units, seconds = units + len(batch.units), seconds + batch.seconds
             yield batch
-
-
-def _restore(study: Study, out: Path, journal: Journal, overwrite: bool) -> Results:
-    """What the file and its journal already hold of this study."""
-    way_out = "Choose another file, or overwrite it (--overwrite)"
-    try:
-        saved = load_study(out) if out.exists() and not overwrite else None
-    except ValueError as error:
-        raise ValueError(f"{error}. {way_out}") from None
-    begun = journal.study()
-    if overwrite and begun and differences(study, begun):
-        begun = None
-    for path, other in ((out, None if saved is None else study_of(saved)), (journal.path, begun)):
-        if other is not None and (changed := differences(study, other)):
-            raise ValueError(
-                f"{path} holds another study, which differs in {', '.join(changed)}. {way_out}"
-            )
-    # The stored antenna, not one that was imported again, keeps the results the same to the bit.
-    results = Results(begun or (study if saved is None else study_of(saved)))
-    if saved is not None:
-        results.add(finished_batch(saved))
-    if begun is None:
-        journal.begin(results.study)
-    for batch in journal.batches(results.study):
-        results.add(batch)
-    return results
 
 
 def stream_study(
@@ -93,7 +69,7 @@ def stream_study(
         raise ValueError(f"cannot write {path}: {problem}")
     journal, saved = path and Journal(path), False
     try:
-        results = _restore(study, path, journal, overwrite) if path and journal else Results(study)
+        results = restore(study, path, journal, overwrite) if path and journal else Results(study)
         yield results
         if results.done < study.size:
             if scheduler is not None:
@@ -151,7 +127,9 @@ def run_study(
     )
     warn_about(study.scenario.warnings)
     with closing(stream):
-        for results in stream:
+        for batch, results in enumerate(stream):
+            if batch == 0 and results.note:
+                warnings.warn(results.note, stacklevel=2)
             if progress is not None:
                 progress(results.done, study.size)
     return results.dataset()

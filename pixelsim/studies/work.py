@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common import blas
-from ..solvers.solve import compile_solver, solve
+from ..solvers.solve import compile_solver, prepare, solve
 from .study import Study
 
 PENDING, DONE, FAILED = 0, 1, 2
@@ -51,18 +51,26 @@ def blank_records(study: Study, units: int) -> np.ndarray:
     return records
 
 
-def run_units(study: Study, units: list[int]) -> Batch:
-    """Solve each unit with every scheme on one thread, so that times compare and bits repeat."""
+def run_units(study: Study, units: list[int], wanted: np.ndarray | None = None) -> Batch:
+    """Solve each unit with every scheme on one thread, so that times compare and bits repeat.
+
+    Args:
+        wanted: (units, solvers) which solves to do; by default, all.
+    """
     with blas.one_thread():
         for name in study.solvers:
             compile_solver(name)
         records, errors, started = blank_records(study, len(units)), [], time.perf_counter()
-        for unit, row in zip(units, records, strict=True):
+        for at, (unit, row) in enumerate(zip(units, records, strict=True)):
             realization, point = divmod(unit, len(study.points))
             channel_seed, seed = study.seeds(realization)
             link = study.points[point].link(channel_seed)
             for place, (name, record) in enumerate(zip(study.solvers, row, strict=True)):
+                if wanted is not None and not wanted[at, place]:
+                    continue
                 try:
+                    if study.time_limit is not None:
+                        prepare(link, name)
                     options = study.options[name]
                     result = solve(
                         link, name, seed=seed, time_limit=study.time_limit, threads=1, **options

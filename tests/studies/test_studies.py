@@ -87,7 +87,7 @@ def test_a_file_holds_all_that_is_needed_to_rerun_it(tmp_path):
     )
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_file_of_each_version_still_opens_and_reruns(version):
     path = Path(__file__).parents[1] / "stored" / f"study-{version}.nc"
     stored = load_study(path)

@@ -1,0 +1,61 @@
+"""What a study's file and its journal already hold, and what of that must be solved again."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from ..solvers.solve import uses_pool
+from .definition import differences
+from .journal import Journal
+from .results import Results, finished_batch, load_study, study_of
+from .study import Study
+
+_POOL_VERSION = 3  # in earlier formats, `fast` at large S was a tabu search from a random state
+
+
+def _drop_earlier_search(results: Results) -> bool:
+    """Drop the solves that today's search would do otherwise. Returns whether there were any."""
+    study = results.study
+    links = (point.link() for point in study.points)
+    changed = [[uses_pool(link, name) for name in study.solvers] for link in links]
+    return results.drop(np.tile(changed, (study.realizations, 1)))
+
+
+def restore(study: Study, out: Path, journal: Journal, overwrite: bool) -> Results:
+    """The results to go on from. A study that is finished stays as it is."""
+    way_out = "Choose another file, or overwrite it (--overwrite)"
+    try:
+        saved = load_study(out) if out.exists() and not overwrite else None
+    except ValueError as error:
+        raise ValueError(f"{error}. {way_out}") from None
+    begun = journal.study()
+    if overwrite and begun and differences(study, begun):
+        begun = None
+    for path, other in ((out, None if saved is None else study_of(saved)), (journal.path, begun)):
+        if other is not None and (changed := differences(study, other)):
+            raise ValueError(
+                f"{path} holds another study, which differs in {', '.join(changed)}. {way_out}"
+            )
+    # The stored antenna, not one that was imported again, keeps the results the same to the bit.
+    results = Results(begun or (study if saved is None else study_of(saved)))
+    if begun is None:
+        journal.begin(results.study)
+    sources = [] if saved is None else [(saved.attrs["format_version"], [finished_batch(saved)])]
+    sources.append((journal.version(), list(journal.batches(results.study))))
+
+    for batch in (b for version, batches in sources if version < _POOL_VERSION for b in batches):
+        results.add(batch)
+    if results.done == study.size:
+        results.version = _POOL_VERSION - 1
+    elif results.done and _drop_earlier_search(results):
+        results.note = (
+            f"{out.name} was begun by an earlier release, in which fast was a weaker search above "
+            "S = 10. So as not to mix the two, those solves are done again; all others are kept"
+        )
+        if journal.version() < _POOL_VERSION:
+            journal.begin(results.study, results.finished())
+    for batch in (b for version, batches in sources if version >= _POOL_VERSION for b in batches):
+        results.add(batch)
+    return results
