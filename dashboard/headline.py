@@ -41,6 +41,8 @@ def _detail(frame: Frame) -> str:
     if frame.compiling:
         waiting = ", ".join(map(label, frame.pending[:4])) + (", …" if frame.pending[4:] else ".")
         return f'<span class="warn">{FIRST_START}</span> Waiting for {waiting}'
+    if frame.request.selected in frame.pending:
+        return f"{label(frame.request.selected)} is still searching; this is the best state so far."
     if shown.note:
         return f'<span class="warn">{escape(shown.note)}.</span>'
     if shown.solver == YOURS:

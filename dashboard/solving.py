@@ -10,7 +10,7 @@ from typing import Any
 
 import pixelsim as ps
 from pixelsim.antennas import Pair
-from pixelsim.solvers import is_compiled, on_disk, rough_seconds, warm_up_in_background
+from pixelsim.solvers import is_compiled, on_disk, rough_seconds, uses_pool, warm_up_in_background
 
 from .state import YOURS, State, fit_coders, label
 
@@ -45,7 +45,7 @@ class Frame:
     """What the page shows: the results so far for one request.
 
     Attributes:
-        shown: The selected scheme's result; while its kernels compile, the best one there is.
+        shown: The selected scheme's result; until that has one, the best there is.
         gains: What each flip of the shown coders would change, in bit/s/Hz.
         errors: Why a scheme has no result.
     """
@@ -119,7 +119,12 @@ def frames(request: Request, before: Frame | None, stop: threading.Event) -> Ite
         link = request.scenario.link(request.seed)
     seconds = {name: min(rough_seconds(link, name), request.budget) for name in ps.SOLVERS}
     seconds |= {YOURS: 0.0} if request.yours else {}
-    seconds |= {"conventional": 0.0, request.selected: -1.0}
+    if uses_pool(link, "fast"):  # its antenna may have to be prepared
+        seconds["fast"] += _FIRST_SECONDS
+    # Past its table, exact runs fast for the whole budget. Its first state is shown meanwhile.
+    endless = request.selected == "exact" and uses_pool(link, "exact")
+    seconds |= {"conventional": 0.0, "fast" if endless else request.selected: -1.0}
+    seconds |= {"exact": seconds["exact"] - 1e-9} if endless else {}  # first of the long searches
     pending = sorted(seconds.keys() - results.keys(), key=lambda name: (seconds[name], name))
     errors: dict[str, str] = {}
     gains: dict[str, Pair] = {}

@@ -12,8 +12,10 @@ import pytest
 import pixelsim as ps
 from dashboard import export, url
 from dashboard.background import Worker
+from dashboard.headline import headline
 from dashboard.page import Page
-from dashboard.tabs import TABS
+from dashboard.solving import Request, frames
+from dashboard.tabs import TABS, new_choices
 from pixelsim.solvers.registry import LOOKS
 
 from ..support import builtin_link
@@ -197,3 +199,12 @@ def test_every_tab_draws_every_corner_of_the_controls(tab):
             settle(visit, worker)
         assert visit.message == "", corner
         assert page.tabs[tab].frame is frame
+
+
+def test_past_its_table_exact_shows_the_state_of_fast_while_it_searches():
+    state = new_choices().state
+    state.param.update(switches=20, budget=60)
+    first = next(frames(Request.of(state), None, threading.Event()))
+    assert (first.shown.solver, "exact" in first.pending) == ("fast", True)
+    assert first.shown.rate == ps.solve(first.link, "fast").rate
+    assert "Exact is still searching" in headline(first)
