@@ -1,11 +1,12 @@
 """Markdown tables, so that a run's output can go into the docs as it is."""
 
+import itertools
 import time
 
 
 def table(title, header, rows):
     print(f"\n## {title}\n")
-    for row in (header, ["---"] * len(header), *rows):
+    for row in itertools.chain([header, ["---"] * len(header)], rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
 
 

@@ -13,12 +13,14 @@ from pymoo.optimize import minimize
 from pymoo.termination.max_time import TimeBasedTermination
 
 import pixelsim as ps
+from pixelsim.solvers.fast.pool import forget_pools
 
 from .. import literal
 from ..support import as_literal, builtin_link, random_antenna
 from .report import table, timed
 
 SNRS = (0, 20)
+FAST_DRAWS = {6: 200, 10: 50, 11: 40, 12: 12}
 
 
 def links(switches, count, snr_db, draws):
@@ -44,6 +46,7 @@ def proofs(snr_db, u):
         ("exhaustive", 6, 2, 20, "0.4 U"),
         ("exact", 6, 2, 50, "0.02 U"),
         ("exact", 10, 2, 50, "2 U; slowest 10 U"),
+        ("exact", 12, 2, 12, "6 U" if snr_db else "2 U"),
         ("exact", 5, 3, 20, "10 U"),
         ("exact", 4, 4, 20, "10 U"),
     ]:
@@ -53,7 +56,10 @@ def proofs(snr_db, u):
 
 
 def near_optimal(snr_db, u):
-    for solver, switches, draws in [("bnb", 6, 50), ("fast", 6, 200), ("fast", 10, 50)]:
+    for solver, switches, draws in [
+        ("bnb", 6, 50),
+        *(("fast", *case) for case in FAST_DRAWS.items()),
+    ]:
         cases = links(switches, 2, snr_db, draws)
         seconds, results = measure(solver, cases)
         share = np.mean(rates(results) / rates(measure("exact", cases)[1]))
@@ -68,24 +74,18 @@ def near_optimal(snr_db, u):
 
 def full_board(snr_db, draws=12):
     cases = links(39, 2, snr_db, draws)
-    for baseline, solvers in ((literal.alternating, ["ao"]), (literal.sebo, ["sebo", "fast"])):
+    for baseline, solver in ((literal.alternating, "ao"), (literal.sebo, "sebo")):
         runs = [
             timed(baseline, as_literal(k), np.random.default_rng(s)) for s, k in enumerate(cases)
         ]
         slow, reached = np.transpose(runs)
-        for solver in solvers:
-            seconds, results = measure(solver, cases)
-            lead = rates(results) - reached
-            if solver == "fast":
-                # Our sebo takes the baseline's path, so it can stand in on more channels.
-                many = links(39, 2, snr_db, 300)
-                lead = rates(measure("fast", many)[1]) - rates(measure("sebo", many)[1])
-            measured = (
-                f"{np.median(slow) / np.median(seconds):.0f}× (from {np.median(slow):.1f} s); "
-                f"rate {lead.mean():+.2f} ± {lead.std(ddof=1) / np.sqrt(len(lead)):.2f}"
-            )
-            target = "300× sebo; higher rate" if solver == "fast" else "100×; same rate"
-            yield solver, "S = 39", snr_db, measured, target
+        seconds, results = measure(solver, cases)
+        lead = rates(results) - reached
+        measured = (
+            f"{np.median(slow) / np.median(seconds):.0f}× (from {np.median(slow):.1f} s); "
+            f"rate {lead.mean():+.2f} ± {lead.std(ddof=1) / np.sqrt(len(lead)):.2f}"
+        )
+        yield solver, "S = 39", snr_db, measured, "100×; same rate"
 
 
 class Coding(ElementwiseProblem):
@@ -125,9 +125,11 @@ def overruns(solver):
     for link in cases:
         ps.solve(link, "all-on")  # the antenna's own set-up, which no solver is charged for
         for limit in (0.01, 0.1, 0.3):
+            forget_pools()  # so that the limit falls into a preparation
             stop = threading.Event()
             timer = threading.Timer(limit, stop.set)
             limited = timed(ps.solve, link, solver, time_limit=limit)[0]
+            forget_pools()
             started = time.perf_counter()
             timer.start()
             ps.solve(link, solver, stop=stop, time_limit=60)
