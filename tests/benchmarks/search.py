@@ -92,9 +92,12 @@ def lead_at_equal_time(scenario, draws=12):
     for seed in range(draws):
         link = scenario.link(2000 + seed)
         fast = ps.solve(link, seed=seed)
-        limits = {"seed": seed, "time_limit": fast.seconds}
-        rivals = ps.solve(link, "ao", starts=1000, **limits)
-        rivals = rivals, ps.solve(link, "sebo", rounds=1000, **limits)
+        rivals = []
+        for name, restarts in (("ao", {"starts": 1000}), ("sebo", {"rounds": 1000})):
+            # Drawing so many restarts takes time before the search begins, which it gets on top.
+            lost = ps.solve(link, name, time_limit=0, **restarts).seconds
+            limit = fast.seconds + lost
+            rivals.append(ps.solve(link, name, seed=seed, time_limit=limit, **restarts))
         rows.append(rates([fast, *rivals]))
     ours, *theirs = np.mean(rows, axis=0)
     return f"{ours / max(theirs) - 1:+.1%}"
