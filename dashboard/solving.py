@@ -10,7 +10,7 @@ from typing import Any
 
 import pixelsim as ps
 from pixelsim.antennas import Pair
-from pixelsim.solvers import is_compiled, on_disk, rough_seconds, uses_pool, warm_up_in_background
+from pixelsim.solvers import on_disk, rough_seconds, uses_pool, warm_up_in_background
 
 from .state import YOURS, State, fit_coders, label
 
@@ -97,7 +97,7 @@ def _still_valid(before: Frame, request: Request) -> dict[str, ps.Result]:
 def is_ready(name: str) -> bool:
     """Whether a scheme can start without a wait for the compiler."""
     name = "all-on" if name == YOURS else name
-    if is_compiled(name) or on_disk(name):
+    if on_disk(name):
         return True
     return not warm_up_in_background().is_alive()
 

@@ -81,7 +81,7 @@ def run(arguments: argparse.Namespace) -> None:
             skipped[name] = str(error)
             print(f"skipped: {error}", file=sys.stderr)
     names = [name for name in names if name not in skipped]
-    warm_up(names, announce=lambda text: print(text, file=sys.stderr))
+    warm_up(names, announce=lambda text: print(text, file=sys.stderr), link=link)
     shared = {"seed": arguments.solver_seed, "time_limit": arguments.time_limit}
     results = [solve(link, name, **shared, **options.get(name, {})) for name in names]
     if not arguments.json:

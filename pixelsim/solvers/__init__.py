@@ -1,8 +1,9 @@
 """The schemes that choose coders, one module or folder each, and `solve` in front of them."""
 
+from .compiling import uses_pool
 from .registry import LOOKS
 from .results_file import results_document, setting_of
-from .solve import CORES, check_size, is_compiled, rough_seconds, uses_pool
+from .solve import CORES, check_size, rough_seconds
 from .warmup import FIRST_START, on_disk, warm_up_in_background
 
 __all__ = [
@@ -10,7 +11,6 @@ __all__ = [
     "FIRST_START",
     "LOOKS",
     "check_size",
-    "is_compiled",
     "on_disk",
     "results_document",
     "rough_seconds",

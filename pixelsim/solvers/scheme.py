@@ -78,7 +78,9 @@ class Entry:
 
     Attributes:
         search: Takes a `Run` and the options. None for a scheme without coders.
-        kernels: Each `@kernel` that it calls, so that they can be compiled ahead.
+        kernels: Its own `@kernel` functions, so that they can be compiled ahead.
+        borrows: The schemes whose kernels it calls as well.
+        trial: A search that calls its own kernels alone, where `search` does more.
         cost: log₁₀ of a rough run time in seconds, where that can be long.
         obstacle: Why it cannot finish on a link at all; empty if it can.
         uses_pool: Whether it searches a link from `fast`'s pools. None if it never does.
@@ -88,6 +90,8 @@ class Entry:
     look: Look
     search: Callable[..., None] | None
     kernels: tuple[Callable[..., Any], ...] = ()
+    borrows: tuple[str, ...] = ()
+    trial: Callable[..., None] | None = None
     cost: Callable[[Link], float] | None = None
     obstacle: Callable[[Link], str] = field(default=lambda link: "")
     uses_pool: Callable[[Link], bool] | None = None

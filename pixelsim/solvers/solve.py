@@ -6,27 +6,25 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..antennas.antenna import Antenna
 from ..antennas.coders import canonical
 from ..common import blas, checks
 from ..links.capacity import water_fill
-from ..links.channels import rayleigh_channel
 from ..links.link import Link
 from .bounds import general_bound, within_precision
-from .fast import growth, pool_seconds, search_pool
+from .compiling import uses_pool
+from .fast import growth, pool_seconds
 from .problem import Problem, flip_seconds
 from .registry import ENTRIES, SOLVERS, describe, full_options
 from .result import Result, Step
 from .run import Run
 from .scheme import Entry
+from .warmup import warm_up_for_solve
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 REFUSED_SECONDS = 3600.0
@@ -34,8 +32,6 @@ _PROOF_TOLERANCE = 1e-9  # bit/s/Hz, or the share of a smaller rate
 _IMPRECISE = (
     "At this scale of the channel, rounding could hide a better state, so nothing is proven"
 )
-_POOL = "the search from a pool"
-_compiled: set[str] = set()
 
 
 class SearchTooLarge(ValueError):
@@ -70,55 +66,19 @@ def rough_seconds(link: Link, solver: str) -> float:
     return walk + (10 ** min(entry.cost(link), 30) if entry.cost else 0)
 
 
-@cache
-def _tiny_link() -> Link:
-    antenna = Antenna(np.eye(2), np.ones((2, 2)))
-    return Link(antenna, rayleigh_channel(1, seed=0), n_tx=1, n_rx=1)
-
-
-def uses_pool(link: Link, solver: str) -> bool:
-    """Whether the scheme searches this link from pools of coders, which have to be prepared."""
-    applies = ENTRIES[solver].uses_pool
-    return applies is not None and applies(link)
-
-
-def _parts(solver: str, link: Link | None) -> list[str]:
-    """What has to be compiled for a link, or for any: the scheme's own search, and the pool's."""
-    if link is None:
-        return [solver] if ENTRIES[solver].uses_pool is None else [solver, _POOL]
-    return [_POOL if uses_pool(link, solver) else solver]
-
-
-def is_compiled(solver: str, link: Link | None = None) -> bool:
-    """Whether this process can start `solver`, on a link or on any, without loading kernels."""
-    return _compiled.issuperset(_parts(solver, link))
-
-
-def _compile(part: str) -> None:
-    search: Callable[..., None] | None = search_pool if part == _POOL else ENTRIES[part].search
-    if search is not None and part not in _compiled:
-        problem = Problem(_tiny_link())
-        general_bound(problem)
-        search(
-            Run(problem, 0, None, None, 1), **full_options("fast" if part == _POOL else part, {})
-        )
-    _compiled.add(part)
-
-
 def compile_solver(solver: str) -> None:
     """Compile a scheme's kernels, or load them from the disk cache. `solve` does so as needed."""
-    for part in _parts(checks.choice("solver", solver, SOLVERS), None):
-        _compile(part)
+    warm_up_for_solve(checks.choice("solver", solver, SOLVERS))
 
 
 def prepare(link: Link, solver: str) -> None:
     """Do a scheme's work on the antennas now, so that no time limit pays for it."""
-    _compile(*_parts(solver, link))
+    warm_up_for_solve(solver, link)
     for _ in growth(link) if uses_pool(link, solver) else ():
         pass
 
 
-def _transmission(link: Link, solver: str, coders: tuple[np.ndarray, np.ndarray] | None) -> Result:
+def transmission(link: Link, solver: str, coders: tuple[np.ndarray, np.ndarray] | None) -> Result:
     """The water-filled state, from the model's own equations and not the kernels' shortcuts."""
     if coders is None:
         tx, rx = link.tx.conventional_patterns(), link.rx.conventional_patterns()
@@ -163,7 +123,7 @@ def evaluate(link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike) -> Result:
     _check_link(link)
     tx = checks.bits("tx_coders", tx_coders, link.tx.shape)
     rx = checks.bits("rx_coders", rx_coders, link.rx.shape)
-    result = _transmission(link, "yours", (tx, rx))
+    result = transmission(link, "yours", (tx, rx))
     result = replace(result, trace=(Step(0.0, result.rate, tx, rx),))
     return _with_bound(result, Problem(link), math.inf, None)
 
@@ -208,12 +168,12 @@ def solve(
         check_size(link, solver)
     else:
         time_limit = checks.number("time_limit", time_limit, 0)
-    _compile(*_parts(solver, link))
+    warm_up_for_solve(solver, link)
 
     search = ENTRIES[solver].search
     if search is None:
         started = time.perf_counter()
-        result = _transmission(link, solver, None)
+        result = transmission(link, solver, None)
         seconds = time.perf_counter() - started
         return replace(result, seconds=seconds, trace=(Step(seconds, result.rate, None, None),))
 
@@ -225,7 +185,7 @@ def solve(
         run.choose(np.zeros(problem.shape, np.uint8))
     times, counts, gains, states = zip(*run.steps, strict=True)
     tx, rx = _listed(problem, np.array(states))
-    result = _transmission(link, solver, (tx[-1].astype(int), rx[-1].astype(int)))
+    result = transmission(link, solver, (tx[-1].astype(int), rx[-1].astype(int)))
     seconds = (time.perf_counter_ns() - run.started) / 1e9
 
     rates = [*np.minimum(problem.rates(gains[:-1]), result.rate).tolist(), result.rate]

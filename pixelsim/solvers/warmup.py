@@ -1,4 +1,4 @@
-"""Filling the kernels' disk cache on a first start, in helper processes.
+"""Making schemes ready: on a first start, helper processes fill the kernels' disk cache.
 
 Numba compiles under one lock and holds the GIL for much of it, so threads would neither use a
 second core nor leave a server responsive.
@@ -9,73 +9,93 @@ from __future__ import annotations
 import subprocess
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from .kernels.jit import is_cached
-from .kernels.tableau import tabulate
+from ..links.link import Link
+from .compiling import POOL, is_loaded, is_on_disk, load, parts_of
 from .registry import ENTRIES, SOLVERS
-from .solve import compile_solver
 
 _HELPERS = 2
+# At a low priority, so that a page which is being served stays quick.
 _PROGRAM = """
-import sys
+import os, sys
+getattr(os, "nice", int)(10)
 sys.path.insert(0, sys.argv[1])
-import pixelsim
-for name in sys.argv[2:]:
-    pixelsim.compile_solver(name)
-    print(name, flush=True)
+from pixelsim.solvers.compiling import load
+for part in sys.stdin:
+    load(part.strip())
+    print(flush=True)
 """
+_first_solve = threading.Lock()
 
-FIRST_START = "Compiling the solvers. This takes up to a minute, on the first start only."
-
-
-def on_disk(solver: str) -> bool:
-    """Whether a scheme's kernels only have to be loaded, which takes a fraction of a second."""
-    entry = ENTRIES[solver]
-    return entry.search is None or all(map(is_cached, (tabulate, *entry.kernels)))
+FIRST_START = "Compiling the solvers. This takes about a minute, on the first start only."
 
 
-def _queues(solvers: Iterable[str]) -> list[list[str]]:
-    """The schemes for each helper. Those that share a kernel stay together, to compile it once."""
-    queues: list[list[str]] = [[] for _ in range(_HELPERS)]
-    kernels: list[set[object]] = [set() for _ in queues]
-    for name in sorted(solvers, key=lambda name: -len(ENTRIES[name].kernels)):
-        own = set(ENTRIES[name].kernels)
-        claims = [
-            (not own & has, len(has), -len(queue))
-            for has, queue in zip(kernels, queues, strict=True)
-        ]
-        at = claims.index(min(claims))
-        queues[at].append(name)
-        kernels[at] |= own
-    return [sorted(queue, key=lambda name: len(ENTRIES[name].kernels)) for queue in queues if queue]
+def on_disk(solver: str, link: Link | None = None) -> bool:
+    """Whether a scheme can start, on a link or on any, without a wait for the compiler."""
+    return all(map(is_on_disk, parts_of(solver, link)))
 
 
-def warm_up(solvers: Iterable[str], announce: Callable[[str], None] = lambda text: None) -> None:
-    """Make the schemes ready in this process, each as soon as its kernels are on disk."""
-    solvers = list(solvers)
-    missing = [solver for solver in solvers if not on_disk(solver)]
+def _help(missing: deque[str], on_progress: Callable[[], None]) -> None:
+    """Have one process compile parts until none is left. If it fails, the caller compiles."""
+    command = [sys.executable, "-c", _PROGRAM, str(Path(__file__).parents[2])]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with suppress(OSError, IndexError), subprocess.Popen(command, **pipes) as helper:  # type: ignore[call-overload]
+        while True:
+            helper.stdin.write(f"{missing.popleft()}\n".encode())
+            helper.stdin.flush()
+            if not helper.stdout.readline():
+                return
+            on_progress()
 
+
+def _make_ready(parts: list[str], announce: Callable[[], None]) -> None:
     def load_what_is_there() -> None:
-        for solver in filter(on_disk, solvers):
-            compile_solver(solver)
-
-    def work_through(names: list[str]) -> None:
-        command = [sys.executable, "-c", _PROGRAM, str(Path(__file__).parents[2]), *names]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as helper:
-            for _ in helper.stdout or ():
-                load_what_is_there()
+        for part in filter(is_on_disk, parts):
+            load(part)
 
     load_what_is_there()
-    if missing:
-        announce(FIRST_START)
+    if missing := deque(part for part in parts if not is_loaded(part)):
+        announce()
+    # A frozen program's executable is no Python, and one part is as quick to compile here.
+    if len(missing) > 1 and sys.executable and not getattr(sys, "frozen", False):
         with ThreadPoolExecutor(_HELPERS) as pool:
-            list(pool.map(work_through, _queues(missing)))
-    for solver in solvers:  # whatever a helper could not leave on disk
-        compile_solver(solver)
+            list(pool.map(_help, [missing] * _HELPERS, [load_what_is_there] * _HELPERS))
+    for part in parts:  # whatever a helper could not leave on disk
+        load(part)
+
+
+def warm_up(
+    solvers: Iterable[str],
+    announce: Callable[[str], None] = lambda text: None,
+    link: Link | None = None,
+) -> None:
+    """Make the schemes ready in this process, for a link or for any."""
+    parts = dict.fromkeys(part for solver in solvers for part in parts_of(solver, link))
+    # What the page opens with comes first, and what only large antennas need comes last.
+    order = sorted(parts, key=lambda part: (part not in ("exact", "fast"), part == POOL))
+    _make_ready(order, lambda: announce(FIRST_START))
+
+
+def warm_up_for_solve(solver: str, link: Link | None = None) -> None:
+    """`warm_up` for a script, which would otherwise sit silent."""
+
+    def announce() -> None:
+        label = ENTRIES[solver].scheme.label
+        wait = "This takes up to about half a minute, on its first use only."
+        print(f"pixelsim: compiling the solver {label}. {wait}", file=sys.stderr)
+
+    parts = parts_of(solver, link)
+    if not all(map(is_on_disk, parts)):
+        with _first_solve:
+            _make_ready(parts, announce)
+    for part in parts:
+        load(part)
 
 
 @cache

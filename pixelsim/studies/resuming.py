@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..solvers.solve import uses_pool
+from ..solvers.compiling import uses_pool
 from .definition import differences
 from .journal import Journal
 from .results import Results, finished_batch, load_study, study_of

@@ -4,10 +4,14 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 
 import pytest
 
-from ..support import ROOT
+import pixelsim as ps
+from pixelsim.solvers import warmup
+
+from ..support import ROOT, builtin_link
 
 CALLER = """
 from .callee import value
@@ -44,3 +48,26 @@ def test_an_upgrade_never_runs_old_kernels(blocked, tmp_path):
 
     hits = "0" if "home" in blocked else "1"
     assert [run(1), run(1), run(2)] == [["1", "0"], ["1", hits], ["2", "0"]]
+
+
+def test_a_first_solve_says_what_it_waits_for_and_shares_out_only_what_it_needs(
+    monkeypatch, capsys
+):
+    handed, loaded = [], []
+
+    def helper(missing, on_progress):
+        with suppress(IndexError):
+            handed.append(missing.popleft())
+
+    monkeypatch.setattr(warmup, "is_on_disk", lambda part: False)
+    monkeypatch.setattr(warmup, "is_loaded", lambda part: False)
+    monkeypatch.setattr(warmup, "_help", helper)
+    monkeypatch.setattr(warmup, "load", loaded.append)
+    ps.solve(builtin_link(6), "exact")
+    assert sorted(handed) == sorted(set(loaded)) == ["exact", "fast"]
+    assert "compiling the solver Exact" in capsys.readouterr().err
+
+
+def test_a_later_solve_is_silent(capsys):
+    ps.solve(builtin_link(6), "exact")
+    assert capsys.readouterr() == ("", "")

@@ -10,7 +10,7 @@ import numpy as np
 from ...common.checks import MAX_ANTENNAS
 from ...links.capacity import capacity_ceiling
 from ...links.link import Link
-from ..fast.driver import KERNELS, replace_coders, search_pool
+from ..fast.driver import replace_coders, search_pool
 from ..grids import Table, arrivals, build_grid, planes, settings, short_end_receives, sides
 from ..kernels.grid import Grid
 from ..kernels.lanes import LANES, aligned_zeros
@@ -143,14 +143,9 @@ def _new_sieve(grid: Grid) -> Sieve:
     )
 
 
-def exact(run: Run) -> None:
-    """Start from `fast`'s state, then rule out or visit every other."""
-    problem, link = run.problem, run.problem.link
-    if reason := obstacle(link):
-        search_pool(run, effort=math.inf)
-        run.note = f"{reason}, so this is the best state that fast found in the time"
-        return
-    replace_coders(run, effort=0.25)
+def _prove(run: Run) -> None:
+    """Rule out or visit every state that could beat the best so far."""
+    problem = run.problem
     if (built := _sorted_grid(run)) is None:
         return
     grid, peaks, strongest = built
@@ -191,12 +186,24 @@ def exact(run: Run) -> None:
         run.proven = True
 
 
+def exact(run: Run) -> None:
+    """Start from `fast`'s state and prove or beat it. Past the table, only search."""
+    if reason := obstacle(run.problem.link):
+        search_pool(run, effort=math.inf)
+        run.note = f"{reason}, so this is the best state that fast found in the time"
+        return
+    replace_coders(run, effort=0.25)
+    _prove(run)
+
+
 ENTRIES = {
     "exact": Entry(
         searching("Exact", "Proves the optimum while skipping the states that bounds rule out."),
         Look("#009E73", "star", "*"),
         exact,
-        kernels=(*KERNELS, exact_kernel),
+        kernels=(exact_kernel,),
+        borrows=("fast",),
+        trial=_prove,
         cost=cost,
         obstacle=obstacle,
         uses_pool=lambda link: bool(obstacle(link)),

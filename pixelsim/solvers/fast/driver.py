@@ -16,7 +16,7 @@ from .sweep_kernel import sweep_kernel
 from .tournament import Tournaments
 
 TABLE_SWITCHES = 10  # up to here, trying every coder of an antenna is cheap
-KERNELS = (replace_kernel, grow_kernel, sweep_kernel)
+POOL_KERNELS = (grow_kernel, sweep_kernel)
 
 
 def uses_pool(link: Link) -> bool:
@@ -80,7 +80,7 @@ ENTRIES = {
         ),
         Look("#D55E00", "diamond", "d"),
         fast,
-        kernels=KERNELS,
+        kernels=(replace_kernel,),
         uses_pool=uses_pool,
     )
 }
