@@ -18,6 +18,10 @@ def canonical(coders: np.ndarray) -> np.ndarray:
     if coders.shape[-2] == 0:
         return coders
     rows = coders.swapaxes(-1, -2)
+    if (size := rows.shape[-1]) < 63:  # as numbers, which is several times quicker
+        places = np.arange(size - 1, -1, -1)
+        numbers = np.sort(rows @ (1 << places), axis=-1)
+        return (numbers[..., None, :] >> places[:, None] & 1).astype(coders.dtype)
     order = np.lexsort(np.moveaxis(np.packbits(rows, axis=-1), -1, 0)[::-1])
     flat = order + np.arange(0, order.size, order.shape[-1]).reshape(*order.shape[:-1], 1)
     return rows.reshape(order.size, -1)[flat].swapaxes(-1, -2)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,15 +48,15 @@ def water_fill(channel: ArrayLike, power: float) -> WaterFilling:
     power = checks.number("power", power, 0)
     _, singular, vh = np.linalg.svd(checks.matrix("channel", channel), full_matrices=False)
     singular[singular <= max(_RANK_TOLERANCE * singular[0], 1e-150)] = 0
-    floors = 1 / singular[singular > 0] ** 2
+    floors = [1 / (value * value) for value in singular.tolist() if value > 0]
     powers, level = np.zeros(len(singular)), 0.0
-    if len(floors):
+    if floors:
         # Heights above the lowest floor, so that a tiny power is not lost in rounding.
-        steps = floors - floors[0]
-        depths = (power + np.cumsum(steps)) / np.arange(1, len(steps) + 1)
-        streams = max(1, int(np.count_nonzero(depths > steps)))
-        powers[:streams] = depths[streams - 1] - steps[:streams]
-        level = float(floors[0] + depths[streams - 1])
+        steps = [floor - floors[0] for floor in floors]
+        depths = [(power + total) / k for k, total in enumerate(accumulate(steps), 1)]
+        streams = max(1, sum(depth > step for depth, step in zip(depths, steps, strict=True)))
+        powers[:streams] = [depths[streams - 1] - step for step in steps[:streams]]
+        level = floors[0] + depths[streams - 1]
     return WaterFilling(
         rate=float(np.log1p(powers * singular**2).sum() / np.log(2)),
         covariance=checks.frozen((vh.conj().T * powers) @ vh),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -75,12 +76,12 @@ class Link:
         """P, the linear SNR."""
         return 10 ** (self.snr_db / 10)
 
-    @property
+    @cached_property
     def tx(self) -> Terminal:
         """The transmitting end."""
         return Terminal(self.antenna, self.n_tx, self.spacing, self.realized)
 
-    @property
+    @cached_property
     def rx(self) -> Terminal:
         """The receiving end."""
         antenna = self.antenna if self.rx_antenna is None else self.rx_antenna

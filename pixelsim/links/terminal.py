@@ -3,10 +3,27 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from ..antennas.antenna import Antenna
+
+_KEPT_BYTES = 2**20
+
+
+@lru_cache(maxsize=32)
+def _known_patterns(antenna: Antenna, realized: bool) -> dict[bytes, np.ndarray]:
+    """Patterns by coder. Antennas often share a coder, and small ones have few to choose from."""
+    return {}
+
+
+@lru_cache(maxsize=16)
+def _harmonics(angles: int, count: int) -> np.ndarray:
+    polarization, index = np.divmod(np.arange(count), angles)
+    orders = (index + 1) // 2 * np.where(index % 2, 1, -1)
+    waves = np.exp(2j * np.pi * np.outer(np.arange(angles), orders) / angles)
+    return np.vstack([waves * (polarization == 0), waves * polarization]) / np.sqrt(angles)
 
 
 @dataclass(frozen=True)
@@ -39,11 +56,17 @@ class Terminal:
 
     def patterns(self, coders: np.ndarray) -> np.ndarray:
         """E: (2K, N) patterns of (S, N) coders."""
-        distinct = {coder.tobytes(): coder for coder in coders.T}  # antennas often share a coder
-        known = {key: self.antenna.pattern(coder) for key, coder in distinct.items()}
-        fields = np.column_stack([known[coder.tobytes()] for coder in coders.T])
-        if self.realized:
-            fields *= np.sqrt([self.antenna.efficiency(coder) for coder in coders.T])
+        known, columns = _known_patterns(self.antenna, self.realized), []
+        for coder in coders.T:
+            if (pattern := known.get(key := coder.astype(np.uint8).tobytes())) is None:
+                pattern = self.antenna.pattern(coder)
+                if self.realized:
+                    pattern *= np.sqrt(self.antenna.efficiency(coder))
+                if len(known) * pattern.nbytes > _KEPT_BYTES:
+                    known.clear()
+                known[key] = pattern
+            columns.append(pattern)
+        fields = np.array(columns).T.copy()
         return fields if self.interchangeable else fields * self.position_phases()
 
     def conventional_patterns(self) -> np.ndarray:
@@ -54,7 +77,4 @@ class Terminal:
                 f"conventional MIMO with {self.count} antennas needs at least "
                 f"{(self.count + 1) // 2} angles for orthogonal patterns, got {angles}"
             )
-        polarization, index = np.divmod(np.arange(self.count), angles)
-        orders = (index + 1) // 2 * np.where(index % 2, 1, -1)
-        waves = np.exp(2j * np.pi * np.outer(np.arange(angles), orders) / angles)
-        return np.vstack([waves * (polarization == 0), waves * polarization]) / np.sqrt(angles)
+        return _harmonics(angles, self.count).copy()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from .problem import Problem
 
 _TABLE_ENTRIES = 2**14
 _RESOLUTION = 1e-8  # of the rate
+_bounds: WeakKeyDictionary[Link, float] = WeakKeyDictionary()
 
 
 def largest_entry(problem: Problem) -> float:
@@ -48,7 +50,13 @@ def spectral_bound(largest: float, link: Link, power: float) -> float:
 
 
 def general_bound(problem: Problem) -> float:
-    """A rate in bit/s/Hz that no state beats."""
+    """A rate in bit/s/Hz that no state beats. It is kept for the link's other solves."""
+    if (bound := _bounds.get(problem.link)) is None:
+        bound = _bounds[problem.link] = _general_bound(problem)
+    return bound
+
+
+def _general_bound(problem: Problem) -> float:
     link = problem.link
     bound = spectral_bound(largest_entry(problem), link, problem.power)
     if entry_count(problem) <= _TABLE_ENTRIES:

@@ -91,6 +91,15 @@ def _bases(tx: Terminal, rx: Terminal) -> tuple[np.ndarray, np.ndarray]:
     return np.array(bases), np.array(losses)
 
 
+@lru_cache(maxsize=32)
+def _layout(tx: Terminal, rx: Terminal) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """(N,) switches of each antenna, (N, S) which are no padding, and (N,) each one's tableau."""
+    sizes = np.repeat([tx.shape[0], rx.shape[0]], [tx.count, rx.count])
+    tx_kinds, rx_kinds = (len(ports_of(end).fields) for end in (tx, rx))
+    kinds = np.append(np.arange(tx.count) % tx_kinds, tx_kinds + np.arange(rx.count) % rx_kinds)
+    return sizes, np.arange(sizes.max()) < sizes[:, None], kinds
+
+
 def flip_seconds(link: Link) -> float:
     """A rough guess of the time that a kernel takes to flip a switch and rate the state."""
     ports = max(link.tx.shape[0], link.rx.shape[0]) + 1
@@ -111,14 +120,9 @@ class Problem:
         self.link, self.flip_seconds = link, flip_seconds(link)
         self._bases, self._losses = _bases(link.tx, link.rx)
         self._ends = ports_of(link.tx), ports_of(link.rx)
-        self.sizes = np.repeat([link.tx.shape[0], link.rx.shape[0]], [link.n_tx, link.n_rx])
-        self.shape = len(self.sizes), int(self.sizes.max())
+        self.sizes, self.real, self.kinds = _layout(link.tx, link.rx)
+        self.shape = self.real.shape
         self.rank = self._bases.shape[2] - self.shape[1] - 1
-        self.real = np.arange(self.shape[1]) < self.sizes[:, None]  # False for padding
-        tx_kinds, rx_kinds = (len(end.fields) for end in self._ends)
-        self.kinds = np.concatenate(
-            [np.arange(link.n_tx) % tx_kinds, tx_kinds + np.arange(link.n_rx) % rx_kinds]
-        )
 
     def antennas(self, receive: bool) -> range:
         """The antennas of one end."""

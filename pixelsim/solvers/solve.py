@@ -83,7 +83,7 @@ def transmission(link: Link, solver: str, coders: tuple[np.ndarray, np.ndarray] 
     if coders is None:
         tx, rx = link.tx.conventional_patterns(), link.rx.conventional_patterns()
     else:
-        tx, rx = link.patterns(*coders)
+        tx, rx = link.tx.patterns(coders[0]), link.rx.patterns(coders[1])
     channel = rx.conj().T @ link.channel @ tx
     return Result(
         **vars(water_fill(channel, link.power)),
@@ -102,14 +102,17 @@ def _listed(problem: Problem, states: np.ndarray) -> list[np.ndarray]:
     return [checks.frozen(canonical(b) if end.interchangeable else b) for b, end in ends]
 
 
-def _with_bound(result: Result, problem: Problem, bound: float, proven: bool | None) -> Result:
+def _with_bound(
+    result: Result, problem: Problem, bound: float, proven: bool | None, **findings: Any
+) -> Result:
     if (proven or bound < math.inf) and not within_precision(problem, result):
-        result, bound, proven = replace(result, note=result.note or _IMPRECISE), math.inf, None
+        findings["note"], bound, proven = findings.get("note") or _IMPRECISE, math.inf, None
     bound = result.rate if proven else max(min(bound, general_bound(problem)), result.rate)
     if proven is None:
         met = bound - result.rate <= _PROOF_TOLERANCE * min(result.rate, 1)
         proven = met and (result.rate > 0 or not problem.core.any())
-    return replace(result, upper_bound=bound, optimal=proven)
+    findings.update(upper_bound=bound, optimal=proven)
+    return Result(**vars(result) | findings)
 
 
 def _check_link(link: Any) -> None:
@@ -124,8 +127,8 @@ def evaluate(link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike) -> Result:
     tx = checks.bits("tx_coders", tx_coders, link.tx.shape)
     rx = checks.bits("rx_coders", rx_coders, link.rx.shape)
     result = transmission(link, "yours", (tx, rx))
-    result = replace(result, trace=(Step(0.0, result.rate, tx, rx),))
-    return _with_bound(result, Problem(link), math.inf, None)
+    trace = (Step(0.0, result.rate, tx, rx),)
+    return _with_bound(result, Problem(link), math.inf, None, trace=trace)
 
 
 # The matrices are small, and BLAS threads stall for milliseconds when the cores are busy.
@@ -188,13 +191,17 @@ def solve(
     result = transmission(link, solver, (tx[-1].astype(int), rx[-1].astype(int)))
     seconds = (time.perf_counter_ns() - run.started) / 1e9
 
-    rates = [*np.minimum(problem.rates(gains[:-1]), result.rate).tolist(), result.rate]
-    offsets = ((np.array(times) - run.started) / 1e9).tolist()
-    bounds = (np.reshape(run.bounds, (-1, 2)) - (run.started, 0)) / (1e9, 1)
+    earlier = problem.rates(gains[:-1]).tolist() if len(gains) > 1 else []
+    rates = [*(min(rate, result.rate) for rate in earlier), result.rate]
+    offsets = [(moment - run.started) / 1e9 for moment in times]
+    bounds = np.array([((at - run.started) / 1e9, rate) for at, rate in run.bounds]).reshape(-1, 2)
     cause = "stopped" if stop is not None and stop.is_set() else "ran out of time"
     cut = f"{describe(solver).label} {cause}; this is its best state so far"
-    result = replace(
+    return _with_bound(
         result,
+        problem,
+        run.upper_bound,
+        run.proven,
         seconds=seconds,
         preparation_seconds=(run.started - called) / 1e9,
         trace=tuple(map(Step, offsets, rates, tx, rx, counts)),
@@ -204,4 +211,3 @@ def solve(
         note=run.note or (cut if run.interrupted else ""),
         stats=dict(run.stats),
     )
-    return _with_bound(result, problem, run.upper_bound, run.proven)

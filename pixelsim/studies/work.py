@@ -61,10 +61,12 @@ def run_units(study: Study, units: list[int], wanted: np.ndarray | None = None) 
         for name in study.solvers:
             compile_solver(name)
         records, errors, started = blank_records(study, len(units)), [], time.perf_counter()
+        channels: dict[int, np.ndarray] = {}
         for at, (unit, row) in enumerate(zip(units, records, strict=True)):
             realization, point = divmod(unit, len(study.points))
             channel_seed, seed = study.seeds(realization)
-            link = study.points[point].link(channel_seed)
+            link = study.points[point].link(channel_seed, channels.get(realization))
+            channels = {realization: link.channel}  # no axis changes it, and drawing it is dear
             for place, (name, record) in enumerate(zip(study.solvers, row, strict=True)):
                 if wanted is not None and not wanted[at, place]:
                     continue
