@@ -118,7 +118,8 @@ def run_sweep(arguments: argparse.Namespace) -> None:
 
 
 def run_paper(arguments: argparse.Namespace) -> None:
-    from ..studies.paper import paper_studies, write_figures
+    from ..studies.figures import write_figures
+    from ..studies.paper import paper_studies
 
     studies = paper_studies(scenario_of(arguments), arguments.realizations, arguments.seed)
     for study in studies.values():

@@ -1,5 +1,7 @@
 """Monte Carlo studies. Apart from `pixelsim` itself, since xarray is slow to import."""
 
+from .executors import stand_by as stand_by
+from .paper import FIGURES as FIGURES, paper_studies as paper_studies
 from .results import (
     failures as failures,
     load_study,

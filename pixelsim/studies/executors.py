@@ -9,18 +9,25 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from importlib.util import find_spec
 from typing import Any
 
 import loky
 
+from ..links.scenario import Scenario
+from ..solvers.registry import SOLVERS
 from ..solvers.run import ThisThread
+from ..solvers.solve import compile_solver
+from ..solvers.warmup import on_disk
 
 Pool = tuple[Executor, Callable[[], int]]  # with the number of batches to keep in flight
 
 _KEPT = "what was finished is kept, so run the study again"
 _CENSUS_SECONDS = 1.0
+_IDLE_SECONDS = 300
+_standby: dict[int, Any] = {}
+_standby_lock = threading.Lock()
 
 
 def _serve(parent: int) -> None:
@@ -40,16 +47,50 @@ def this_thread() -> Iterator[Pool]:
     yield ThisThread(), lambda: 1
 
 
-@contextmanager
-def processes(workers: int) -> Iterator[Pool]:
+def _new_pool(workers: int) -> Any:
     """Unlike the standard library's pool, loky's needs no `__main__` guard in a user's script."""
-    pool = loky.ProcessPoolExecutor(workers, initializer=_serve, initargs=(os.getpid(),))
+    return loky.ProcessPoolExecutor(
+        workers, timeout=_IDLE_SECONDS, initializer=_serve, initargs=(os.getpid(),)
+    )
+
+
+def _get_ready() -> None:
+    """In a worker: load what a first batch would."""
+    for solver in filter(on_disk, SOLVERS):
+        compile_solver(solver)
+    Scenario().link()
+
+
+def stand_by(workers: int) -> None:
+    """Start processes for the next isolated study, since that takes longer than a small one does.
+
+    They end after some idle minutes.
+    """
+    with _standby_lock, suppress(BrokenExecutor):
+        pool = _standby.pop(workers, None) or _new_pool(workers)
+        for _ in range(workers):
+            pool.submit(_get_ready)
+        _standby[workers] = pool
+
+
+@contextmanager
+def processes(workers: int, finished: Callable[[], bool] | None = None) -> Iterator[Pool]:
+    """Worker processes, which end with the block.
+
+    Args:
+        finished: If given, those of `stand_by` serve, and stand by again if it says yes.
+    """
+    with _standby_lock:
+        pool = (_standby.pop(workers, None) if finished else None) or _new_pool(workers)
     try:
         yield pool, lambda: 2 * workers
     except BrokenExecutor:
         raise OSError(f"a worker process died; {_KEPT}") from None
     finally:
-        pool.shutdown(kill_workers=True)
+        with _standby_lock:
+            kept = finished and finished() and _standby.setdefault(workers, pool) is pool
+        if not kept:
+            pool.shutdown(kill_workers=True)
 
 
 @contextmanager

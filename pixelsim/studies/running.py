@@ -59,7 +59,8 @@ def stream_study(
     """`run_study`, yielding the results at the start and after each batch.
 
     Args:
-        isolated: Whether to keep even a small study out of this process.
+        isolated: Whether to keep even a small study out of this process, in workers that
+            stand by for the next.
     """
     seconds = study.check()
     count = CORES if workers is None else checks.integer("workers", workers, 1, 256)
@@ -77,11 +78,10 @@ def stream_study(
             else:
                 warm_up(study.solvers)
                 small = count == 1 or (workers is None and seconds < _WORTH_PROCESSES)
-                pool = (
-                    executors.this_thread()
-                    if small and not isolated
-                    else executors.processes(count)
-                )
+                if isolated:
+                    pool = executors.processes(count, lambda: results.done == study.size)
+                else:
+                    pool = executors.this_thread() if small else executors.processes(count)
             with pool as opened:
                 for batch in _batches(results, opened, stop or threading.Event()):
                     if journal:
