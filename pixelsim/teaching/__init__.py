@@ -1,6 +1,29 @@
 """What explains a result: the paper's algorithms step by step, flips, and fading."""
 
+from .algorithms import ALGORITHMS
 from .fading import Moment, Tracker
 from .insight import amplitude_db, offered_power, pattern_db, sample_coders
+from .plain.events import FREE, Event
+from .pseudocode import PSEUDOCODE
+from .recording import MAX_EVENTS, Recording, Twig, is_about_a_node, is_improvement
+from .stand_ins import plain_result, stand_in
 
-__all__ = ["Moment", "Tracker", "amplitude_db", "offered_power", "pattern_db", "sample_coders"]
+__all__ = [
+    "ALGORITHMS",
+    "FREE",
+    "MAX_EVENTS",
+    "PSEUDOCODE",
+    "Event",
+    "Moment",
+    "Recording",
+    "Tracker",
+    "Twig",
+    "amplitude_db",
+    "is_about_a_node",
+    "is_improvement",
+    "offered_power",
+    "pattern_db",
+    "plain_result",
+    "sample_coders",
+    "stand_in",
+]

@@ -20,7 +20,7 @@ def optimize_bits(state: State, covariance: np.ndarray, step: str = "try") -> St
         trial = state.flipped([position])
         trial_rate = trial.rate(covariance)
         kept = is_better(trial_rate, rate)
-        yield Event(step, trial, trial_rate, kept, flipped=(position,))
+        yield Event(step, trial, trial_rate, kept, flipped=(position,), against=rate)
         if kept:
             state, rate = trial, trial_rate
     return state
@@ -40,7 +40,8 @@ def ao(link: Link, seed: int | np.random.Generator | None = 0, starts: int = 10)
                 break
             state = improved
         kept = not converged or is_better(filling.rate, converged[-1].rate)
-        event = Event("converge", state, filling.rate, kept, filling=filling)
+        best = converged[-1].rate if converged else None
+        event = Event("converge", state, filling.rate, kept, filling=filling, against=best)
         yield event
         if kept:
             converged.append(event)

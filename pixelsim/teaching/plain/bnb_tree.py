@@ -92,7 +92,7 @@ class Tree:
         """A better state becomes the incumbent, and dynamic pruning goes through the queue."""
         rate = state.rate(self.covariance)
         kept = is_better(rate, self.best_rate)
-        yield Event(step, state, rate, kept, node=node)
+        yield Event(step, state, rate, kept, node=node, against=self.best_rate)
         if kept:
             self.best, self.best_rate = state, rate
             for beaten in [each for each in self.queue if not is_better(each.bound, rate)]:

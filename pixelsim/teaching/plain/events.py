@@ -90,6 +90,7 @@ class Event:
         rate: In bit/s/Hz: water-filled if there is a `filling`, and otherwise at the fixed Q.
         kept: Whether a state or node that was tried is kept; None where nothing was tried.
         flipped: The positions in b_all that were flipped to get the state, or that is branched on.
+        against: The rate that a tried state had to beat, where there was one.
         reason: Why a node was cut.
     """
 
@@ -101,6 +102,7 @@ class Event:
     filling: WaterFilling | None = None
     node: Node | None = None
     reason: str = ""
+    against: float | None = None
 
 
 Steps = Generator[Event, None, State]  # `yield from` gives the state that they end on

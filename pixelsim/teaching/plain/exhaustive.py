@@ -20,7 +20,8 @@ def exhaustive(link: Link) -> Steps:
         state = State(link, np.array(bits, int))
         filling = state.water_fill()
         kept = is_better(filling.rate, best_rate)
-        yield Event("water-fill", state, filling.rate, kept, filling=filling)
+        against = best_rate if best_rate >= 0 else None
+        yield Event("water-fill", state, filling.rate, kept, filling=filling, against=against)
         if kept:
             best, best_rate = state, filling.rate
     yield water_filled("select", best)

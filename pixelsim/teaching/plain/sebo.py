@@ -23,7 +23,7 @@ def search_block(state: State, positions: range, covariance: np.ndarray) -> Step
         trial = state.flipped(flips)
         rate = trial.rate(covariance)
         kept = is_better(rate, best_rate)
-        yield Event("try", trial, rate, kept, flipped=flips)
+        yield Event("try", trial, rate, kept, flipped=flips, against=best_rate)
         if kept:
             best, best_rate = trial, rate
     return best
@@ -56,8 +56,9 @@ def sebo(link: Link, seed: int | None = 0, block: int = 3, rounds: int = 3) -> S
         start = best.flipped(flips)
         yield replace(water_filled("perturb", start), flipped=tuple(flips))
         state = yield from converge(start, block)
-        kept = is_better(state.water_fill().rate, best.water_fill().rate)
-        yield water_filled("converge", state, kept)
+        best_rate = best.water_fill().rate
+        kept = is_better(state.water_fill().rate, best_rate)
+        yield replace(water_filled("converge", state, kept), against=best_rate)
         if kept:
             best = state
     yield water_filled("select", best)
