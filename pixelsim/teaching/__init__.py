@@ -6,6 +6,7 @@ from .insight import amplitude_db, offered_power, pattern_db, sample_coders
 from .plain.events import FREE, Event
 from .pseudocode import PSEUDOCODE
 from .recording import MAX_EVENTS, Recording, Twig, is_about_a_node, is_improvement
+from .signal import Signal, follow_signal, locate
 from .stand_ins import plain_result, stand_in
 
 __all__ = [
@@ -16,11 +17,14 @@ __all__ = [
     "Event",
     "Moment",
     "Recording",
+    "Signal",
     "Tracker",
     "Twig",
     "amplitude_db",
+    "follow_signal",
     "is_about_a_node",
     "is_improvement",
+    "locate",
     "offered_power",
     "pattern_db",
     "plain_result",

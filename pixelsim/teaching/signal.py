@@ -1,0 +1,75 @@
+"""The numbers on the way from one antenna's coder to the channel."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..fields.simulation import surface_current
+from ..links.link import Link
+from ..links.terminal import Terminal
+from ..solvers.result import Result
+from .insight import amplitude_db, offered_power, pattern_db
+
+_PICTURE_SIDE = 144
+
+
+def locate(link: Link, antenna: int) -> tuple[int, Terminal, int]:
+    """An antenna's side (0 transmits), its end and its place there. Transmitters count first."""
+    antenna = min(antenna, link.n_tx + link.n_rx - 1)
+    return (0, link.tx, antenna) if antenna < link.n_tx else (1, link.rx, antenna - link.n_tx)
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """One antenna of a result. What needs a coder is None for conventional MIMO.
+
+    Attributes:
+        coder: (S,) bits.
+        currents: (S + 1,) amperes in the ports, for one at the feed.
+        surface_db: The board's current density under its peak; None without a geometry.
+        impedance: At the feed, in ohms.
+        peak_db, peak_deg: The pattern's highest level over an omnidirectional one, and where.
+        offered: (K, N_T + N_R), as from `offered_power`.
+        channel_db: The power of H_V's entries over their mean, at most 144 × 144 of them.
+        channel_power: That mean.
+    """
+
+    coder: np.ndarray | None
+    currents: np.ndarray | None
+    surface_db: np.ndarray | None
+    impedance: complex | None
+    reflection_db: float | None
+    peak_db: float
+    peak_deg: float
+    offered: np.ndarray
+    channel_db: np.ndarray
+    channel_power: float
+
+
+def follow_signal(link: Link, result: Result, antenna: int) -> Signal:
+    """The signal at one antenna, counted as in `locate`."""
+    side, end, place = locate(link, antenna)
+    coder = currents = surface = impedance = reflection = None
+    if result.coders is not None:
+        coder = result.coders[side][:, place]
+        currents, impedance = end.antenna.currents(coder), end.antenna.input_impedance(coder)
+        reflection = float(amplitude_db(end.antenna.reflection(coder)))
+        if end.antenna.board is not None:
+            density = surface_current(end.antenna, coder)
+            surface = amplitude_db(density / np.nanmax(density))
+    levels = pattern_db((result.tx_patterns, result.rx_patterns)[side])[:, :, place].max(axis=0)
+    power, step = float(np.mean(np.abs(link.channel) ** 2)), -(-len(link.channel) // _PICTURE_SIDE)
+    return Signal(
+        coder=coder,
+        currents=currents,
+        surface_db=surface,
+        impedance=impedance,
+        reflection_db=reflection,
+        peak_db=float(levels.max()),
+        peak_deg=float(end.antenna.azimuths_deg[levels.argmax()]),
+        offered=np.hstack(offered_power(link, result)),
+        channel_db=amplitude_db(link.channel[::step, ::step] / np.sqrt(power or 1)),
+        channel_power=power,
+    )
