@@ -50,14 +50,20 @@ class Recording:
     def __init__(self, link: Link, algorithm: str, **options: Any) -> None:
         self.algorithm, self.events, self.ended = algorithm, list[Event](), False
         self._steps = ALGORITHMS[algorithm](link, **options)
+        self._refusal: ValueError | None = None
 
     def reach(self, index: int, stop: threading.Event | None = None) -> int:
         """`index`, or the last one if the events or the time end before it."""
         while len(self.events) <= index and not self.ended:
             if self.events and stop is not None and stop.is_set():
                 break
-            self.ended = True  # and stays so if the algorithm raises
-            self.events.append(next(self._steps))
+            try:
+                self.events.append(next(self._steps))
+            except ValueError as error:
+                self._refusal = error
+                raise
+            except StopIteration:  # it has raised before
+                raise ValueError(str(self._refusal)) from None
             self.ended = self.events[-1].step == "select" or len(self.events) == MAX_EVENTS
         return min(index, len(self.events) - 1)
 

@@ -71,3 +71,10 @@ def test_a_stand_in_has_the_compiled_result(solver, options):
 @pytest.mark.parametrize("solver", ["exact", "ao", "best-single-on"])
 def test_a_stand_in_gives_up_on_what_is_too_large(solver):
     assert stand_in(builtin_link(39), solver, 0, threading.Event()) is None
+
+
+def test_a_refusal_is_repeated():
+    recording = Recording(builtin_link(39), "bnb")
+    for _ in range(2):
+        with pytest.raises(ValueError, match="stops at S = 10"):
+            recording.reach(0)
