@@ -20,14 +20,21 @@ def follow_connection(document: Document, visit: Visit) -> Spacer:
     """
     context, heartbeat = document.session_context, Spacer(visible=False, name="heartbeat", tags=[0])
 
+    arrived = False  # a slow browser must not lose what its tab has begun
+
     def check() -> None:
-        if context.session is not None and context.session.connection_count == 0:
-            visit.halt()
-        else:
+        if context.session is None or context.session.connection_count:
             heartbeat.tags = [heartbeat.tags[0] + 1]
+        elif arrived:
+            visit.halt()
+
+    def begin(event: DocumentReady) -> None:
+        nonlocal arrived
+        arrived = True
+        visit.resume()
 
     document.add_periodic_callback(check, _BEAT_MS)
-    document.on_event(DocumentReady, lambda event: visit.resume())
+    document.on_event(DocumentReady, begin)
     document.on_session_destroyed(lambda context: visit.halt())
     document.js_on_event(DocumentReady, CustomJS(code=asset("connection.js")))
     return heartbeat
