@@ -11,3 +11,4 @@ _ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.
 ASSETS = _ROOT / "assets"
 EXAMPLE = ASSETS / "openems-2x2" / "antenna"
 DASHBOARD = _ROOT / "dashboard"
+LESSONS_VARIABLE = "PIXELSIM_LESSONS"  # more lessons: files or folders, separated as in PATH

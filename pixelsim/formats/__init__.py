@@ -7,6 +7,7 @@ from .options import Options
 from .presets import PRESETS
 from .report import Report
 from .sources import MAX_BYTES, MAX_FILES, WANTED, check_size, gather
+from .text import decode
 from .upload import Upload
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "antenna_bytes",
     "board_text",
     "check_size",
+    "decode",
     "gather",
     "read_antenna",
 ]

@@ -1,0 +1,170 @@
+"""Lessons as small text files; docs/lessons.md has the format."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from urllib.parse import parse_qsl
+
+import pixelsim as ps
+from pixelsim.formats import decode
+
+VERSION = 1
+Query = Mapping[str, str]
+Check = Callable[[Query], list[str]]  # what is wrong with a setting
+
+_KEYWORD = re.compile(r"([A-Za-z]+)\s*:\s*(.*)")
+_WORDS = ("set", "look", "free", "text", "ask", "wrong", "right", "then", "reveal")
+
+
+@dataclass
+class Step:
+    """One screen of a lesson.
+
+    Attributes:
+        setting: The controls that differ from their defaults, as in an address.
+        after: The same once the question is answered.
+        look: The view to point at.
+        free: Controls that may move without leaving the lesson.
+        right: The right one of `answers`, counted from 1.
+    """
+
+    setting: Query
+    after: Query
+    text: str = ""
+    look: str = ""
+    free: tuple[str, ...] = ()
+    question: str = ""
+    answers: list[str] = field(default_factory=list)
+    right: int = 0
+    reveal: str = ""
+
+
+@dataclass
+class Lesson:
+    """All of its texts are plain, and must be escaped where they are shown."""
+
+    title: str
+    summary: str = ""
+    steps: list[Step] = field(default_factory=list)
+
+
+class _Reader:
+    """Raises ValueError about the line that it was last given."""
+
+    def __init__(self, check: Check, views: Collection[str], controls: Collection[str]) -> None:
+        self.lesson: Lesson | None = None
+        self._check, self._views, self._controls = check, views, controls
+        self._goes_on = "text"  # where a line without a keyword belongs
+
+    def read(self, line: str) -> None:
+        keyed = _KEYWORD.fullmatch(line)
+        word, value = (keyed[1].lower(), keyed[2]) if keyed else ("", "")
+        if self.lesson is None:
+            self._begin(line, word, value)
+        elif line.startswith("##"):
+            before = self.lesson.steps[-1].after if self.lesson.steps else {}
+            self.lesson.steps.append(Step(before, before))
+            self._goes_on = "text"
+        elif line.startswith("# "):
+            raise ValueError("a file holds one lesson; a step starts with ##")
+        elif word in _WORDS and not self.lesson.steps:
+            raise ValueError(f"{word}: belongs to a step, which starts with a line ##")
+        elif word in _WORDS:
+            self._keyword(self.lesson.steps[-1], word, value)
+        elif keyed and keyed[1].islower() and not value.startswith("//"):
+            raise ValueError(
+                f"unknown keyword {word}; choose from {', '.join(_WORDS)}, or put text: before it"
+            )
+        elif self.lesson.steps:
+            self._add_text(self.lesson.steps[-1], self._goes_on, line)
+        else:
+            self.lesson.summary = f"{self.lesson.summary} {line}".strip()
+
+    def _begin(self, line: str, word: str, value: str) -> None:
+        if word == "version" and value != str(VERSION):
+            raise ValueError(f"has version {value}; this pixelsim reads version {VERSION}")
+        if word != "version":
+            if not re.match(r"#\s*[^#\s]", line):
+                raise ValueError("a lesson starts with its title, such as: # Two streams")
+            self.lesson = Lesson(line[1:].strip())
+
+    def _add_text(self, step: Step, name: str, text: str) -> None:
+        if name == "answers":
+            step.answers[-1] += f" {text}"
+        else:
+            setattr(step, name, f"{getattr(step, name)} {text}".strip())
+        self._goes_on = name
+
+    def _setting(self, before: Query, value: str) -> Query:
+        """A whole address says all; a few controls change only themselves."""
+        _, whole, query = value.rpartition("?")
+        pairs = re.sub(r"\s*=\s*", "=", query).replace("&", " ").split()
+        if odd := [pair for pair in pairs if "=" not in pair]:
+            raise ValueError(f"{odd[0]} sets nothing; write controls such as snr_db=10 switches=4")
+        given = dict(parse_qsl("&".join(pairs), keep_blank_values=True))
+        setting = {**({} if whole else before), **given}
+        for name in ("theme", "lesson", "lesson_step", "answer"):  # those stay the visitor's
+            setting.pop(name, None)
+        if complaints := self._check(setting):
+            raise ValueError(complaints[0])
+        return setting
+
+    def _keyword(self, step: Step, word: str, value: str) -> None:
+        if word in ("wrong", "right", "then", "reveal") and not step.question:
+            raise ValueError(f"{word}: needs a question before it, on a line ask:")
+        if not value and word != "set":
+            raise ValueError(f"{word}: has nothing after it")
+        if word == "set":
+            if step.question:
+                raise ValueError("set: goes before the question; use then: for after the answer")
+            step.setting = step.after = self._setting(step.setting, value)
+        elif word == "then":
+            step.after = self._setting(step.after, value)
+        elif word == "look":
+            step.look = _one_of("view", value.lower(), self._views)
+        elif word == "free":
+            names = value.replace(",", " ").split()
+            step.free = tuple(_one_of("control", name, self._controls) for name in names)
+        elif word in ("wrong", "right"):
+            if word == "right" and step.right:
+                raise ValueError("a question has one right answer")
+            step.answers.append(value)
+            step.right, self._goes_on = (
+                len(step.answers) if word == "right" else step.right,
+                "answers",
+            )
+        elif word == "ask" and step.question:
+            raise ValueError("a step has one question; start another step with ##")
+        else:
+            self._add_text(step, "question" if word == "ask" else word, value)
+
+
+def _one_of(kind: str, value: str, choices: Collection[str]) -> str:
+    if value not in choices:
+        raise ValueError(f"unknown {kind} {value}; choose from {', '.join(choices)}")
+    return value
+
+
+def parse_lesson(
+    name: str, data: bytes, check: Check, views: Collection[str], controls: Collection[str]
+) -> Lesson:
+    """The lesson in a file's bytes; a `FormatError` names the line of a mistake."""
+    reader, starts = _Reader(check, views, controls), []
+    for number, line in enumerate(decode(data).split("\n"), 1):
+        try:
+            if line := line.strip():
+                reader.read(line)
+        except ValueError as error:
+            raise ps.FormatError(name, str(error), number) from None
+        starts += [number] * line.startswith("##")
+    if reader.lesson is None or not starts:
+        raise ps.FormatError(name, "a lesson needs a title (# …) and at least one step (##)")
+    for number, step in zip(starts, reader.lesson.steps, strict=True):
+        if not (step.text or step.question):
+            raise ps.FormatError(name, "this step has no text", number)
+        if step.question and (len(step.answers) < 2 or not step.right):
+            problem = "this step's question needs a line right: and at least one line wrong:"
+            raise ps.FormatError(name, problem, number)
+    return reader.lesson
