@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,13 +11,16 @@ from typing import Any
 
 import pixelsim as ps
 from pixelsim.antennas import Pair
+from pixelsim.links import align_ends
 from pixelsim.solvers import on_disk, rough_seconds, uses_pool, warm_up_in_background
+from pixelsim.teaching import plain_result, stand_in
 
 from .state import YOURS, State, fit_coders, label
 
 SCHEMES = (*ps.SOLVERS, YOURS)
 _FIRST_SECONDS = 0.03  # schemes that fit in here join the selected one's paint, which is dear
 _LATER_SECONDS = 0.25
+_PLAIN_SECONDS = 0.1  # about what a search takes in plain Python at the opening setting
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,8 @@ class Frame:
         shown: The selected scheme's result; until that has one, the best there is.
         gains: What each flip of the shown coders would change, in bit/s/Hz.
         errors: Why a scheme has no result.
+        plain: The pending schemes for which plain Python stands in while they compile.
+        aligned: Each scheme's coders, in the antenna order closest to the shown one's.
     """
 
     request: Request
@@ -58,6 +64,8 @@ class Frame:
     pending: tuple[str, ...] = ()
     compiling: bool = False
     errors: Mapping[str, str] = field(default_factory=dict)
+    plain: frozenset[str] = frozenset()
+    aligned: Mapping[str, Pair] = field(default_factory=dict)
 
     @property
     def pixel_results(self) -> list[ps.Result]:
@@ -76,8 +84,8 @@ class Frame:
     @property
     def upper_bound(self) -> float:
         """The tightest bound that any scheme has."""
-        bounds = [result.upper_bound or result.rate for result in self.pixel_results]
-        return min(bounds, default=self.shown.rate)
+        bounds = (result.upper_bound for result in self.pixel_results)
+        return min((bound for bound in bounds if bound is not None), default=math.inf)
 
 
 def _still_valid(before: Frame, request: Request) -> dict[str, ps.Result]:
@@ -94,10 +102,10 @@ def _still_valid(before: Frame, request: Request) -> dict[str, ps.Result]:
     return {name: result for name, result in before.results.items() if valid(name, result)}
 
 
-def is_ready(name: str) -> bool:
+def is_ready(name: str, link: ps.Link | None = None) -> bool:
     """Whether a scheme can start without a wait for the compiler."""
     name = "all-on" if name == YOURS else name
-    if on_disk(name):
+    if on_disk(name, link):
         return True
     return not warm_up_in_background().is_alive()
 
@@ -110,62 +118,118 @@ def wait_until_ready(names: Sequence[str], stop: threading.Event) -> bool:
     return True
 
 
-def frames(request: Request, before: Frame | None, stop: threading.Event) -> Iterator[Frame]:
-    """Ever more complete frames. An error of the selected scheme is raised; others are noted."""
-    results: dict[str, ps.Result] = {}
-    if before and request.same_link(before.request):
-        link, results = before.link, _still_valid(before, request)
-    else:
-        link = request.scenario.link(request.seed)
+def _plan(request: Request, link: ps.Link) -> dict[str, float]:
+    """Each scheme's rough seconds, by which they take turns. The first to be shown has −1."""
     seconds = {name: min(rough_seconds(link, name), request.budget) for name in ps.SOLVERS}
     seconds |= {YOURS: 0.0} if request.yours else {}
+    seconds["conventional"] = 0.0
     if uses_pool(link, "fast"):  # its antenna may have to be prepared
         seconds["fast"] += _FIRST_SECONDS
-    # Past its table, exact runs fast for the whole budget. Its first state is shown meanwhile.
-    endless = request.selected == "exact" and uses_pool(link, "exact")
-    seconds |= {"conventional": 0.0, "fast" if endless else request.selected: -1.0}
-    seconds |= {"exact": seconds["exact"] - 1e-9} if endless else {}  # first of the long searches
-    pending = sorted(seconds.keys() - results.keys(), key=lambda name: (seconds[name], name))
-    errors: dict[str, str] = {}
-    gains: dict[str, Pair] = {}
+    if request.selected == "exact" and uses_pool(link, "exact"):
+        # Past its table, exact runs fast for the whole budget. Its first state is shown meanwhile.
+        return seconds | {"fast": -1.0, "exact": 0.99 * seconds["exact"]}
+    return seconds | {request.selected: -1.0}
 
-    def run(name: str) -> None:
+
+class _Progress:
+    """The results for one request, as they come."""
+
+    def __init__(self, request: Request, before: Frame | None, stop: threading.Event) -> None:
+        self.request, self.stop = request, stop
+        self.results: dict[str, ps.Result] = {}
+        self.plain: set[str] = set()
+        if before and request.same_link(before.request):
+            self.link, self.results = before.link, _still_valid(before, request)
+            self.plain = self.results.keys() & before.plain
+        else:
+            self.link = request.scenario.link(request.seed)
+        self.seconds = _plan(request, self.link)
+        missing = (self.seconds.keys() - self.results.keys()) | self.plain
+        self.pending = sorted(missing, key=lambda name: (self.seconds[name], name))
+        self.errors: dict[str, str] = {}
+        self._tried, self._gains = set(self.plain), dict[bytes, Pair]()
+
+    def turns(self) -> list[tuple[str, float]]:
+        """What can run now, compiled or plainly, with its rough seconds."""
+        turns = []
+        for name in self.pending:
+            if is_ready(name, self.link):
+                turns.append((name, self.seconds[name]))
+            elif name not in self._tried:
+                slow = name in ("ao", "sebo") and self.seconds[name] >= 0
+                turns.append((name, _PLAIN_SECONDS if slow else min(self.seconds[name], 0.01)))
+        return sorted(turns, key=lambda turn: turn[1])
+
+    def _solve(self, name: str, compiled: bool) -> ps.Result | None:
+        link, request = self.link, self.request
+        if name == YOURS:
+            coders = fit_coders(request.yours, link)
+            return ps.evaluate(link, *coders) if compiled else plain_result(link, YOURS, coders)
+        keywords = {"time_limit": request.budget, "stop": self.stop, **request.options[name]}
+        return ps.solve(link, name, **keywords) if compiled else stand_in(link, name, **keywords)
+
+    def run(self, name: str) -> None:
+        compiled = is_ready(name, self.link)
+        self._tried.add(name)
         try:
-            if name == YOURS:
-                results[name] = ps.evaluate(link, *fit_coders(request.yours, link))
-            else:
-                limits: dict[str, Any] = {"time_limit": request.budget, "stop": stop}
-                results[name] = ps.solve(link, name, **limits, **request.options[name])
+            result = self._solve(name, compiled)
         except ValueError as error:
-            if name == request.selected:
+            if name == self.request.selected:
                 raise
-            errors[name] = f"{label(name)}: {error}"
-        pending.remove(name)
+            self.errors[name], result, compiled = f"{label(name)}: {error}", None, True
+        self.results |= {name: result} if result else {}
+        if compiled or name == YOURS:
+            self.pending.remove(name)
+            self.plain.discard(name)
+        elif result:
+            self.plain.add(name)
 
-    def frame() -> Frame:
-        shown = results.get(request.selected) or max(
+    def frame(self) -> Frame:
+        link, results = self.link, self.results
+        shown = results.get(self.request.selected) or max(
             results.values(), key=lambda result: (result.coders is not None, result.rate)
         )
-        if shown.coders and shown.solver not in gains and not errors and is_ready("best-single-on"):
-            gains[shown.solver] = ps.flip_gains(link, *shown.coders)
-        listed = {name: results[name] for name in SCHEMES if name in results}
-        compiling = not all(map(is_ready, pending))
-        known = gains.get(shown.solver)
-        return Frame(request, link, listed, shown, known, tuple(pending), compiling, dict(errors))
+        state = b"".join(end.tobytes() for end in shown.coders or ())
+        if (
+            shown.coders
+            and state not in self._gains
+            and not self.errors
+            and is_ready("best-single-on")
+        ):
+            self._gains[state] = ps.flip_gains(link, *shown.coders)
+        return Frame(
+            self.request,
+            link,
+            {name: results[name] for name in SCHEMES if name in results},
+            shown,
+            gains=self._gains.get(state),
+            pending=tuple(self.pending),
+            compiling=not all(is_ready(name, link) for name in self.pending),
+            errors=dict(self.errors),
+            plain=frozenset(self.plain),
+            aligned={
+                name: align_ends(link, result.coders, shown.coders or result.coders)
+                for name, result in results.items()
+                if result.coders
+            },
+        )
 
-    allowance, news = _FIRST_SECONDS, True
+
+def frames(request: Request, before: Frame | None, stop: threading.Event) -> Iterator[Frame]:
+    """Ever more complete frames. An error of the selected scheme is raised; others are noted."""
+    progress, allowance, news = _Progress(request, before, stop), _FIRST_SECONDS, True
     while not stop.is_set():
         deadline = time.monotonic() + allowance
-        for name in list(filter(is_ready, pending)):
+        for name, seconds in progress.turns():
             # The first paint waits for nothing slow; each later one has at least one new result.
-            if stop.is_set() or (news and seconds[name] > max(deadline - time.monotonic(), 0)):
+            if stop.is_set() or (news and seconds > max(deadline - time.monotonic(), 0)):
                 break
-            run(name)
+            progress.run(name)
             news = True
-        if news and results:
-            yield frame()
+        if news and progress.results:
+            yield progress.frame()
             allowance, news = _LATER_SECONDS, False
-        if not pending:
+        if not progress.pending:
             return
-        if not any(map(is_ready, pending)):
+        if not progress.turns():
             stop.wait(0.25)
