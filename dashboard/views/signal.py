@@ -1,0 +1,94 @@
+"""The stages from coder to rate in words: each one's equation, and its present numbers."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+import pixelsim as ps
+from pixelsim.antennas import bit_string
+from pixelsim.teaching import Signal, locate
+
+from ..parts import minus
+
+_LISTED = 3
+EQUATIONS = {
+    "coder": "b ∈ {0, 1}<sup>S</sup>",
+    "currents": "i = −(Z<sub>PP</sub> + Z<sub>L</sub>(b))<sup>−1</sup> z<sub>PA</sub>",
+    "reflection": "Γ = (Z<sub>in</sub> − 50) / (Z<sub>in</sub> + 50)",
+    "pattern": "e = e<sub>A</sub> + E<sub>P</sub> i, ē = e / ‖e‖",
+    "channel": "H<sub>V</sub>: from each angle to each",
+    "matrix": "H = E<sub>R</sub><sup>H</sup> H<sub>V</sub> E<sub>T</sub>",
+    "singular": "H = U diag(σ) V<sup>H</sup>",
+    "water": "p<sub>k</sub> = max(ν − 1/σ<sub>k</sub><sup>2</sup>, 0), Σ p<sub>k</sub> = P",
+    "rate": "R = Σ log<sub>2</sub>(1 + p<sub>k</sub> σ<sub>k</sub><sup>2</sup>)",
+}
+
+
+def _some(values: Iterable[float]) -> str:
+    texts = [f"{value:.3g}" for value in values]
+    return ", ".join(texts[:_LISTED]) + ", …" * (len(texts) > _LISTED)
+
+
+def details(link: ps.Link, result: ps.Result, signal: Signal) -> dict[str, str]:
+    """The markup under each stage's title."""
+    side = len(link.channel)
+    numbers = dict.fromkeys(("coder", "currents", "reflection"), "a fixed antenna")
+    if signal.coder is not None and signal.currents is not None and signal.impedance is not None:
+        flowing, z = np.abs(signal.currents[1:]), signal.impedance
+        many = f"up to {flowing.max():.3g}" if len(flowing) > _LISTED else _some(flowing)
+        numbers = {
+            "coder": f'b = <span class="bits">{bit_string(signal.coder)[1:] or "none"}</span>',
+            "currents": f"|i| = {many} A" if len(flowing) else "no switches",
+            "reflection": minus(f"{z.real:.0f} {z.imag:+.0f}j Ω: {signal.reflection_db:.1f} dB"),
+        }
+    numbers |= {
+        "pattern": minus(f"peak {signal.peak_db:+.1f} dB at {signal.peak_deg:g}°"),
+        "channel": f"{side} × {side}, mean power {signal.channel_power:.2f}",
+        "matrix": f"{link.n_rx} × {link.n_tx}, as size{' ∠ phase' * (link.n_tx <= 3)}",
+        "singular": f"σ = {_some(result.singular_values)}",
+        "water": f"P = {link.power:.3g}, ν = {result.water_level:.3g}, p = {_some(result.powers)}",
+        "rate": f"streams in use: {np.count_nonzero(result.powers)} of {len(result.powers)}",
+    }
+    equations = EQUATIONS | (
+        {"pattern": "e = e<sub>A</sub> + E<sub>P</sub> i, ē = √η e / ‖e‖"} if link.realized else {}
+    )
+    return {
+        name: f'<p class="equation">{equations[name]}</p><p>{numbers[name]}</p>' for name in numbers
+    }
+
+
+def matrix(link: ps.Link, result: ps.Result, antenna: int) -> str:
+    """H as a table, shaded by size, with the antenna's own row or column marked."""
+    (side, _, place), channel = locate(link, antenna), result.effective_channel
+    peak, roomy = np.abs(channel).max() or 1.0, link.n_tx <= 3
+
+    def name(own_side: int, number: int) -> str:
+        own = ' class="own"' * ((own_side, number) == (side, place))
+        return f"<th{own}>{('TX ', 'RX ')[own_side][: 3 if roomy else 1]}{number + 1}</th>"
+
+    def cell(value: complex) -> str:
+        phase = minus(f"<br>∠ {math.degrees(cmath.phase(value)):.0f}°") * (roomy and link.n_rx <= 4)
+        shade = f"--share:{55 * abs(value) / peak:.0f}%"
+        return f'<td style="{shade}">{abs(value):.{1 + roomy}f}{phase}</td>'
+
+    rows = (f"<tr>{name(1, m)}{''.join(map(cell, row))}</tr>" for m, row in enumerate(channel))
+    heads = "".join(name(0, n) for n in range(link.n_tx))
+    dense = " dense" * (max(channel.shape) > 4)
+    return f'<table class="matrix{dense}"><tr><th></th>{heads}</tr>{"".join(rows)}</table>'
+
+
+def sum_of_rates(result: ps.Result) -> str:
+    """Each stream's term, and the total."""
+    streams = zip(result.powers, result.singular_values, result.stream_rates, strict=True)
+    terms = "".join(
+        f"<tr><td>log<sub>2</sub>(1 + {power:.3g} × {gain:.3g}<sup>2</sup>)</td>"
+        f"<td>= {rate:.2f}</td></tr>"
+        for power, gain, rate in streams
+    )
+    dense = " dense" * (len(result.powers) > 4)
+    total = f'<p><span class="large">{result.rate:.2f}</span> bit/s/Hz</p>'
+    return f'<div class="sum{dense}"><table>{terms}</table>{total}</div>'
