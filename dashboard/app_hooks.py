@@ -1,6 +1,7 @@
 """What runs once, when the server starts."""
 
 import gc
+import sys
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -9,6 +10,7 @@ from pixelsim import SOLVERS, builtin_antenna
 from pixelsim.solvers import on_disk, warm_up_in_background
 
 from . import page  # noqa: F401  (slow to import; the first visitor should not wait for it)
+from .tabs import new_choices
 
 
 def on_server_loaded(server_context: Any) -> None:
@@ -18,6 +20,8 @@ def on_server_loaded(server_context: Any) -> None:
     cached = all(map(on_disk, SOLVERS))
     thread = warm_up_in_background()
     builtin_antenna()
+    for problem in new_choices().course.problems:
+        print(f"pixelsim: warning: lesson {problem}", file=sys.stderr)
     if cached:
         thread.join(timeout=10)
     gc.freeze()  # a full collection over the libraries would show up in a solver's time

@@ -7,7 +7,9 @@ from typing import Any
 
 import param
 
-from .lessons import LESSONS
+from pixelsim.common import MAX_ANTENNAS
+
+from .lessons import Course
 from .state import State
 from .theme import THEMES
 
@@ -17,7 +19,10 @@ class View(param.Parameterized):
 
     tab: Any = param.Selector(check_on_set=True)
     theme: Any = param.Selector(objects=list(THEMES))
-    lesson = param.Integer(0, bounds=(0, len(LESSONS)))
+    lesson = param.Integer(0, bounds=(0, 0))
+    lesson_step = param.Integer(1, bounds=(1, 999))
+    answer = param.Integer(0, bounds=(0, 99), doc="The one given to the step's question, from 1.")
+    focus = param.Integer(0, bounds=(0, 2 * MAX_ANTENNAS - 1), doc="The antenna shown alone.")
 
 
 class Choices:
@@ -27,8 +32,11 @@ class Choices:
         tabs: The class of each tab's settings, by the tab's name; the first tab opens.
     """
 
-    def __init__(self, tabs: Mapping[str, type[param.Parameterized]]) -> None:
-        self.state, self.view = State(), View()
+    def __init__(
+        self, tabs: Mapping[str, type[param.Parameterized]], course: Course | None = None
+    ) -> None:
+        self.state, self.view, self.course = State(), View(), course or Course()
+        self.view.param.lesson.bounds = 0, len(self.course.lessons)
         self.view.param.tab.objects, self.view.tab = list(tabs), next(iter(tabs))
         self.tabs = {name: kind() for name, kind in tabs.items()}
         self.owners: dict[str, param.Parameterized] = {}
@@ -59,9 +67,3 @@ class Choices:
         """Call back on any change."""
         for owner, names in self._by_owner(self.owners).items():
             owner.param.watch(callback, names)
-
-    def start_lesson(self, number: int) -> None:
-        """Set the controls for a lesson, counted from 1."""
-        self.state.antenna = State.antenna  # first, since it sets the range of S
-        opening = {name: self.defaults[name] for name in ("step", "tab")}
-        self.update(LESSONS[number - 1].values(opening) | {"lesson": number})

@@ -11,10 +11,19 @@ from panel import widgets
 
 import pixelsim as ps
 
-from .antennas import LABELS
+from .antennas import IMPORTED, LABELS
 from .choices import View
 from .parts import box, button, fold, text, widget
 from .state import OPTIONS, YOURS, State, label
+
+_DOCK = {
+    "snr_db": "SNR",
+    "switches": "S",
+    "n_tx": "N<sub>T</sub>",
+    "n_rx": "N<sub>R</sub>",
+    "solver": "Solver",
+    "more": "More",
+}
 
 
 def scheme_choice(
@@ -92,27 +101,53 @@ def _beyond_the_paper(state: State) -> Iterator[Any]:
     )
 
 
+def _antenna_choice(state: State) -> widgets.Select:
+    menu = widget(widgets.Select, label="Antenna", css_classes=["dock-more"])
+
+    def refresh(*events: Any) -> None:
+        options = {title: word for word, title in LABELS.items()}
+        options |= {"Your import": IMPORTED} if state.imported else {}
+        options |= {} if state.antenna in options.values() else {"Your board": state.antenna}
+        menu.param.update(options=options, value=state.antenna)
+
+    refresh()
+    state.param.watch(refresh, ["antenna", "imported"])
+    menu.param.watch(lambda event: setattr(state, "antenna", event.new), "value")
+    return menu
+
+
 def sidebar(state: State, view: View) -> pn.Column:
-    """The controls that apply to every tab."""
+    """The controls that apply to every tab. On a phone, it shows one of `_DOCK` at a time."""
 
     def toggle_theme() -> None:
         view.theme = "dark" if view.theme == "light" else "light"
 
+    def slider(name: str, title: str, kind: Any = widgets.IntSlider, **options: Any) -> Any:
+        return widget(kind, state.param[name], label=title, css_classes=[f"dock-{name}"], **options)
+
+    dock = "".join(f'<button data-dock="{name}">{title}</button>' for name, title in _DOCK.items())
     return box(
         "sidebar",
-        text('<h1>pixelsim</h1><p class="muted">Antenna coding for MIMO</p>'),
-        widget(widgets.FloatSlider, state.param.snr_db, label="SNR (dB)", step=1, format="0[.]0"),
-        widget(widgets.IntSlider, state.param.switches, label="Switches S"),
-        widget(widgets.IntSlider, state.param.n_tx, label="Transmit antennas N_T"),
-        widget(widgets.IntSlider, state.param.n_rx, label="Receive antennas N_R"),
-        scheme_choice(state, state, "solver", "Solver"),
+        text(
+            '<h1>pixelsim</h1><p class="muted">Antenna coding for MIMO</p>', css_classes=["brand"]
+        ),
+        slider("snr_db", "SNR (dB)", widgets.FloatSlider, step=1, format="0[.]0"),
+        slider("switches", "Switches S"),
+        slider("n_tx", "Transmitters"),
+        slider("n_rx", "Receivers"),
+        scheme_choice(state, state, "solver", "Solver", css_classes=["dock-solver"]),
+        _antenna_choice(state),
         box(
-            "bar",
+            "bar dock-more",
             number_box(state, "seed", "Channel seed", min_width=60),
             button("New channel", state.new_channel, color="primary"),
         ),
-        number_box(state, "budget", "Time budget per solver (s)", step=0.5),
-        fold("Solver options", lambda: _solver_options(state)),
-        fold("Beyond the paper", lambda: _beyond_the_paper(state)),
-        button("Light / dark", toggle_theme),
+        box(
+            "stack dock-more",
+            number_box(state, "budget", "Time budget per solver (s)", step=0.5),
+            fold("Solver options", lambda: _solver_options(state)),
+            fold("Beyond the paper", lambda: _beyond_the_paper(state)),
+            button("Light / dark", toggle_theme),
+        ),
+        text(f'<div class="chips dock">{dock}</div>', css_classes=["dock"]),
     )

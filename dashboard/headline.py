@@ -11,6 +11,7 @@ from .solving import Frame
 from .state import YOURS, label
 
 _SAME = 1e-9  # of the rate
+_TELLING = 0.15  # of the rate; a bound that is further off says nothing
 
 
 def _gap(value: float) -> str:
@@ -22,13 +23,15 @@ def _standing(frame: Frame) -> str:
     if shown.coders is None:
         return "another antenna, with no switches"
     if frame.optimum is None:
-        behind = frame.best - shown.rate
-        bound = f"at most {_gap(frame.upper_bound - shown.rate)} below the optimum"
-        return (
-            bound
+        behind, gap = frame.best - shown.rate, frame.upper_bound - shown.rate
+        found = (
+            "the best found"
             if behind <= _SAME * shown.rate
-            else f"{_gap(behind)} below the best found, and {bound}"
+            else f"{_gap(behind)} below the best found"
         )
+        if gap <= _TELLING * shown.rate:
+            return f"{found}, and at most {_gap(gap)} below the optimum"
+        return f"{found}; the optimum is unknown"
     if frame.optimum - shown.rate > _SAME * shown.rate:
         return f"{_gap(frame.optimum - shown.rate)} below the optimum"
     return (
@@ -39,8 +42,8 @@ def _standing(frame: Frame) -> str:
 def _detail(frame: Frame) -> str:
     shown = frame.shown
     if frame.compiling:
-        waiting = ", ".join(map(label, frame.pending[:4])) + (", …" if frame.pending[4:] else ".")
-        return f'<span class="warn">{FIRST_START}</span> Waiting for {waiting}'
+        meanwhile = " Until then, plain Python stands in." * bool(frame.plain)
+        return f'<span class="warn">{FIRST_START}</span>{meanwhile}'
     if frame.request.selected in frame.pending:
         return f"{label(frame.request.selected)} is still searching; this is the best state so far."
     if shown.note:
@@ -60,7 +63,8 @@ def headline(frame: Frame | None, waiting: str = "") -> str:
         )
     shown, facts = frame.shown, [_standing(frame)]
     if shown.coders is not None and "conventional" in frame.results:
-        facts.append(f"conventional MIMO has {frame.results['conventional'].rate:.2f}")
+        plain = frame.results["conventional"].rate
+        facts[0] += f'<span class="aside"> · conventional MIMO has {plain:.2f}</span>'
     if frame.pending and not frame.compiling:
         facts.append(f'<span class="muted">{len(frame.pending)} more to come</span>')
     return (
@@ -68,5 +72,5 @@ def headline(frame: Frame | None, waiting: str = "") -> str:
         f'<div class="figure"><span class="rate">{shown.rate:.2f}</span> bit/s/Hz</div><div>'
         f'<b style="border-left:0.7rem solid {LOOKS[shown.solver].color};padding-left:0.4rem">'
         f"{label(shown.solver)}</b> · {' · '.join(facts)}"
-        f'<div class="muted">{_detail(frame)}</div></div></div>'
+        f'<div class="muted summary">{_detail(frame)}</div></div></div>'
     )

@@ -17,20 +17,31 @@ from . import url
 from .antennas import IMPORTED
 from .connection import follow_connection
 from .controls import sidebar
+from .guide import Guide, go_to
 from .headline import headline
-from .lessons import LESSONS
-from .parts import asset, box, button, doubts, notice, text, widget
+from .menu import Menu
+from .parts import asset, box, button, dim, doubts, hold, notice, text
 from .state import State, label
 from .tabs import TABS, new_choices
 from .tabs.base import Tab
 from .visit import Visit
 
 _OPENING_SECONDS = 0.15  # how long a new page waits for results, to open with them drawn
+_LESSON_NAMES = {"lesson", "lesson_step", "answer", "theme"}
+
+# Without this, a phone lays the page out for 980 pixels and shrinks it.
+_TEMPLATE = """{% block postamble %}
+<meta name="viewport" content="width=device-width, initial-scale=1">
+{% endblock %}"""
+_FONT = "html { font-size: calc(clamp(13px, min(1vw, 1.8vh), 22px) * var(--zoom, 1)); }"
 
 # Panel's own URL sync adds a history entry for each move of a slider.
 _SET_ADDRESS = """
 clearTimeout(window.pixelsimAddress);
-window.pixelsimAddress = setTimeout(() => history.replaceState(null, "", "?" + cb_obj.tags[0]), 50);
+window.pixelsimAddress = setTimeout(() => {
+  history.replaceState(null, "", "?" + cb_obj.tags[0]);
+  window.pixelsimMoved?.();
+}, 50);
 """
 
 
@@ -44,30 +55,31 @@ class Page(pn.viewable.Viewer):
         state, view = visit.state, visit.view
         self._headline, self._notes = text(), text()
         self._edits = box("bar", button("Undo", state.undo), button("Reset", state.reset))
-        self._top = box("bar", self._headline, self._edits, styles={"flex-wrap": "nowrap"})
-        self._body = box("stack")
-        names = {name.capitalize(): name for name in TABS}
-        menu = widget(
-            pn.widgets.RadioButtonGroup, view.param.tab, options=names, css_classes=["tabs"]
-        )
+        self._top = box("bar top", self._headline, self._edits, styles={"flex-wrap": "nowrap"})
+        self._body, self._guide = box("stack fill"), Guide(visit)
         # A plain Bokeh model: a change to one of Panel's makes it walk the whole page.
         self._address = Spacer(visible=False)
         self._address.js_on_change("tags", CustomJS(code=_SET_ADDRESS))
         self._screen = Spacer(visible=False, name="screen")
         self._screen.on_change("tags", lambda attr, old, new: self._switch_theme())
-        hidden = (self._address, self._screen, *visit.transfer.models, *hidden)
-        main = box("main", self._top, menu, self._notes, self._body, *hidden)
-        self._root = box("page", sidebar(state, view), main, styles=visit.theme.variables)
+        self._orders = Spacer(visible=False, name="orders")
+        self._orders.on_change("tags", lambda attr, old, new: self._obey(str(new[0])))
+        hidden = (self._address, self._screen, self._orders, *visit.transfer.models, *hidden)
+        above = self._top, Menu(view).layout, self._notes, self._guide.layout
+        self._root = box(
+            "page", sidebar(state, view), box("main", *above, self._body, box("unseen", *hidden))
+        )
 
         visit.param.watch(self._draw, ["frame", "stale", "failed"])
         visit.param.watch(self._annotate, "message")
         state.param.watch(self._annotate, ["antenna", "imported"])
-        view.param.watch(self._annotate, "lesson")
-        state.param.watch(self._leave_lesson, list(State.LINK))
+        state.param.watch(self._teach, list(State.LINK))
+        view.param.watch(self._teach, ["lesson", "lesson_step", "answer"])
         view.param.watch(self._open_tab, "tab")
         view.param.watch(self._switch_theme, "theme")
         visit.choices.watch(self._set_address)
         self._annotate()
+        self._teach()
         self._open_tab()
 
     def __panel__(self) -> pn.Column:
@@ -75,14 +87,14 @@ class Page(pn.viewable.Viewer):
 
     def _open_tab(self, *events: Any) -> None:
         name = self._visit.view.tab
-        with pn.io.hold():
+        with hold():
             # Closed tabs stay in the document: Bokeh drops the events of a plot that left it.
             for other, tab in self.tabs.items():
                 self._panes[other].visible = other == name
                 tab.leave()
             if name not in self.tabs:
                 self.tabs[name] = TABS[name](self._visit)
-                self._panes[name] = box("stack", self.tabs[name].layout)
+                self._panes[name] = box("stack fill", self.tabs[name].layout)
             self._draw()
             if len(self._body) < len(self._panes):
                 self._body.append(self._panes[name])
@@ -90,10 +102,10 @@ class Page(pn.viewable.Viewer):
     def _draw(self, *events: Any) -> None:
         visit = self._visit
         tab = self.tabs[visit.view.tab]
-        with pn.io.hold():
+        with hold():
             self._headline.object = headline(visit.frame, self._waiting())
             self._edits.visible = bool(visit.state.yours)
-            self._body.css_classes = ["stack", "stale"] if visit.stale and tab.live else ["stack"]
+            dim(self._body, visit.stale and tab.live)
             tab.show(visit.frame)
 
     def _waiting(self) -> str:
@@ -108,23 +120,32 @@ class Page(pn.viewable.Viewer):
 
     def _annotate(self, *events: Any) -> None:
         markup = notice(self._visit.message) + doubts(self._visit.state.scenario().warnings)
-        if number := self._visit.view.lesson:
-            lesson = LESSONS[number - 1]
-            markup += f'<p class="message lesson"><b>{lesson.title}.</b> {lesson.text}</p>'
         self._notes.param.update(object=markup, visible=bool(markup))
 
-    def _leave_lesson(self, *events: Any) -> None:
-        state, view = self._visit.state, self._visit.view
-        if view.lesson and not LESSONS[view.lesson - 1].applies(state):
-            view.lesson = 0
+    def _teach(self, *events: Any) -> None:
+        with hold():
+            self._guide.draw()
+            self._restyle()
+
+    def _restyle(self) -> None:
+        look = {f"--look-{self._guide.look}": "1"} if self._guide.look else {}
+        self._root.styles = self._visit.theme.variables | look
+
+    def _obey(self, order: str) -> None:
+        """A click on a plain button, which names an action or a URL parameter, and its value."""
+        visit, (name, _, value) = self._visit, order.partition("=")
+        with hold(), suppress(ValueError):  # no button of ours has a bad value
+            if name in visit.actions:
+                visit.actions[name](value)
+            else:
+                url.apply(visit.choices, {name: value})
 
     def _switch_theme(self, *events: Any) -> None:
-        theme = self._visit.theme
-        with pn.io.hold():
-            theme.switch(
-                self._visit.view.theme, float(next(iter(self._screen.tags), theme.font_px))
-            )
-            self._root.styles = theme.variables
+        visit = self._visit
+        font_px, visit.touch = self._screen.tags or (visit.theme.font_px, visit.touch)
+        with hold():
+            visit.theme.switch(visit.view.theme, float(font_px))
+            self._restyle()
 
     def _set_address(self, *events: Any) -> None:
         self._address.tags = [url.encode(self._visit.choices)]
@@ -151,6 +172,7 @@ def open_page(document: Any) -> None:
     # Panel sets this only in the process that served the HTML. With several processes the socket
     # may reach another, whose style sheets would then come from the internet.
     document.template_variables["dist_url"] = get_dist_path()
+    document.template = _TEMPLATE
     choices = new_choices()
     state = choices.state
     if (opening := pn.state.cache.get("opening_antenna")) is not None:  # from `pixelsim serve`
@@ -161,11 +183,15 @@ def open_page(document: Any) -> None:
     # How many switches there may be depends on the antenna.
     later = {"switches": query.pop("switches")} if awaited and "switches" in query else {}
     complaints = url.apply(choices, query)
+    if (view := choices.view).lesson and query.keys() <= _LESSON_NAMES:  # a link to a lesson
+        go_to(choices, view.lesson, view.lesson_step, view.answer)
+    if view.lesson and choices.course[view.lesson] is None:
+        complaints.append(str(choices.course.lessons[view.lesson - 1]))
     visit = Visit(choices, partial(_post, document))
     visit.message = "\n".join(complaints)
     if awaited:
         _await_upload(visit, later)
     visit.preview(_OPENING_SECONDS)
-    pn.extension(global_css=["html { font-size: clamp(13px, min(1vw, 1.8vh), 22px); }"])
+    pn.extension(global_css=[_FONT])
     document.js_on_event(DocumentReady, visit.transfer.script, CustomJS(code=asset("page.js")))
     Page(visit, follow_connection(document, visit)).servable(title="pixelsim: antenna coding")

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from html import escape
 from typing import Any
@@ -15,12 +16,21 @@ from bokeh.models import Plot
 from pixelsim.resources import ASSETS
 
 Key = tuple[str, str, str]  # a symbol, its color or a theme role, and its meaning
+DEBOUNCE_MS = 5  # Panel's 50 would delay every paint, and workers coalesce drags anyway
 
 
 @cache
 def asset(name: str) -> str:
     """The text of a style sheet or script."""
     return (ASSETS / "styles" / name).read_text(encoding="utf-8")
+
+
+def hold() -> AbstractContextManager[Any]:
+    """Send the block's changes in one message.
+
+    Not before the page has loaded: Panel's hold then drops changes that the browser would miss.
+    """
+    return pn.io.hold() if pn.state.loaded else nullcontext()
 
 
 def box(kind: str, *children: Any, **options: Any) -> pn.Column:
@@ -43,6 +53,21 @@ def notice(message: str) -> str:
     return f'<p class="message" role="alert">{lines}</p>' if message else ""
 
 
+def minus(numbers: str) -> str:
+    """Text with real minus signs."""
+    return numbers.replace("-", "−")
+
+
+def chips(choices: Mapping[str, str], chosen: str) -> str:
+    """Small buttons by title. Each sets the URL parameter in its key, such as "focus=1"."""
+    buttons = "".join(
+        f'<button data-do="{setting}" aria-pressed="{str(setting == chosen).lower()}">'
+        f"{title}</button>"
+        for setting, title in choices.items()
+    )
+    return f'<span class="chips">{buttons}</span>'
+
+
 def doubts(warnings: Sequence[str]) -> str:
     """An antenna's warnings as one line that opens to all of them."""
     if not warnings:
@@ -62,7 +87,7 @@ def widget(kind: Any, parameter: param.Parameter | None = None, **options: Any) 
     if "description" in kind.param:
         options.setdefault("description", None)
     made = kind(**options) if parameter is None else kind.from_param(parameter, **options)
-    made._debounce = 5  # ms. Panel's 50 would delay every paint, and workers coalesce drags anyway
+    made._debounce = DEBOUNCE_MS
     return made
 
 
@@ -70,7 +95,7 @@ def button(label: str, action: Callable[[], Any], **options: Any) -> pn.widgets.
     """A button that calls `action`."""
 
     def click(event: Any) -> None:
-        with pn.io.hold():  # Panel runs clicks without the lock that Bokeh's own models need
+        with hold():  # Panel runs clicks without the lock that Bokeh's own models need
             action()
 
     return widget(pn.widgets.Button, label=label, on_click=click, **options)
@@ -99,47 +124,74 @@ def fold(label: str, build: Callable[[], Iterable[Any]]) -> pn.Column:
 
 
 class Card:
-    """A plot under its title, a key, an explanation at hand and a button that saves it."""
+    """A plot under its title, a key, an explanation at hand, and buttons to save and enlarge it.
+
+    Attributes:
+        body: What takes the place of a plot, where there is none.
+    """
 
     def __init__(self, plot: Plot | None, title: str, explanation: str, keys: Iterable[Key] = ()):
         self.plot, self._title, self._explanation = plot, title, explanation
-        self.heading = text()
+        self.heading, self._controls, self._detail = text(), "", ""
+        self.body: Any = (
+            text(css_classes=["body"])
+            if plot is None
+            else pn.pane.Bokeh(plot, autodispatch=False, margin=0)
+        )
         self.set_keys(keys)
 
-    def set_keys(self, keys: Iterable[Key], title: str | None = None) -> None:
-        """Replace the key, and the title if one is given."""
-        self._title = title or self._title
+    def set_keys(self, keys: Iterable[Key], title: str | None = None, controls: str = "") -> None:
+        """Replace the key, the title if one is given, and the markup of any controls beside it."""
+        self.keys, self._title, self._controls = list(keys), title or self._title, controls
+        self.set_detail(self._detail)
+
+    def set_detail(self, markup: str) -> None:
+        """Replace what stands between the heading and the plot."""
+        self._detail = markup
         entries = "".join(
             f'<span><b style="color:{color if color[0] == "#" else f"var(--ps-{color})"}">'
             f"{symbol}</b> <i>{escape(meaning)}</i></span>"
-            for symbol, color, meaning in keys
+            for symbol, color, meaning in self.keys
         )
         save = f'<button data-save="{self.plot.id}">PNG</button>' if self.plot else ""
         self.heading.object = (
-            f'<div class="heading"><h2>{escape(self._title)}</h2><div class="keys">{entries}</div>'
+            f'<div class="heading"><h2>{escape(self._title)}</h2>'
+            f'<div class="keys">{entries}{self._controls}</div><div class="tools">'
             '<button aria-label="Explain" class="ask">?</button>'
-            f'<div class="help">{self._explanation}</div>{save}</div>'
+            f'<div class="help">{self._explanation}</div>{save}'
+            '<button aria-label="Fill the window" title="Fill the window" data-zoom="1">⤢</button>'
+            f'</div></div><div class="detail">{markup}</div>'
         )
 
     def at(self, area: str, kind: str = "") -> pn.Column:
-        """The card, placed in a named area of a grid."""
-        plot = pn.pane.Bokeh(self.plot, autodispatch=False, margin=0)
-        return box(f"card plot {kind}", self.heading, plot, styles={"grid-area": area})
+        """The card in a named area of a grid. A lesson points at it by that name."""
+        styles = {"grid-area": area, "--pointed": f"var(--look-{area}, 0)"}
+        kind += " words" * (self.plot is None)
+        return box(f"card plot {kind} view-{area}", self.heading, self.body, styles=styles)
 
 
-def grid(areas: str, columns: str, *children: Any, rows: str = "", reserve: float = 7.2) -> Any:
-    """Children in named areas, with rows split by "/". By default the rows share one screen.
-
-    Args:
-        rows: CSS sizes, where H stands for the screen's height less `reserve` rem.
-    """
+def grid_styles(areas: str, columns: str, rows: str = "") -> dict[str, str]:
+    """The CSS of named areas, with rows split by "/". By default the rows are equal."""
     lines = areas.split("/")
-    height = f"max(100vh - {reserve}rem, 34rem)"
-    styles = {
+
+    def tracks(sizes: str) -> str:
+        return " ".join(f"minmax(0, {size})" for size in sizes.split())
+
+    return {
         "grid-template-areas": " ".join(f'"{line.strip()}"' for line in lines),
-        "grid-template-columns": " ".join(f"minmax(0, {size})" for size in columns.split()),
-        "grid-template-rows": (rows or f"calc(H / {len(lines)} - 0.4rem) " * len(lines)).replace(
-            "H", height
-        ),
+        "grid-template-columns": tracks(columns),
+        "grid-template-rows": tracks(rows or "1fr " * len(lines)),
     }
-    return box("grid", *children, styles=styles)
+
+
+def grid(areas: str, columns: str, *children: Any, rows: str = "") -> pn.Column:
+    """Children in named areas. With rows in `fr`, it fills the rest of the window."""
+    kind = "grid fill" if "fr" in rows or not rows else "grid"
+    return box(kind, *children, styles=grid_styles(areas, columns, rows))
+
+
+def dim(layout: pn.Column, stale: bool) -> None:
+    """Fade a layout whose content is out of date, or restore it."""
+    layout.css_classes = [name for name in layout.css_classes if name != "stale"] + [
+        "stale"
+    ] * stale

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TypeVar
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from bokeh.model import Model
 
@@ -31,6 +32,7 @@ class Theme:
 
     def __init__(self, name: str) -> None:
         self.name, self.font_px = name, 13.7
+        self.on_font_change: list[Callable[[], object]] = []
         self._painted: list[tuple[Model, dict[str, str]]] = []
 
     def __getitem__(self, role: str) -> str:
@@ -39,9 +41,12 @@ class Theme:
             return f"{float(role[:-2]) * self.font_px:.0f}px"
         return _ROLES[role][THEMES.index(self.name)]
 
-    def colors(self, roles: dict[str, str]) -> dict[str, str]:
-        """Properties with each role replaced by its color."""
-        return {name: self[role] for name, role in roles.items()}
+    def colors(self, roles: dict[str, str]) -> dict[str, Any]:
+        """Properties with each role replaced by its color; several, between spaces, give a list."""
+        return {
+            name: [*map(self.__getitem__, role.split())] if " " in role else self[role]
+            for name, role in roles.items()
+        }
 
     def paint(self, model: M, **roles: str) -> M:
         """Give color and size properties a role each, such as line_color="ink"."""
@@ -51,9 +56,11 @@ class Theme:
 
     def switch(self, name: str, font_px: float) -> None:
         """Change to another of `THEMES`, or to the page's font size on another screen."""
-        self.name, self.font_px = name, font_px
+        self.name, self.font_px, before = name, font_px, self["0.88em"]
         for model, roles in self._painted:
             model.update(**self.colors(roles))
+        for redraw in self.on_font_change if self["0.88em"] != before else ():
+            redraw()
 
     @property
     def variables(self) -> dict[str, str]:

@@ -18,7 +18,7 @@ from bokeh.models import CustomJS, Spacer
 
 from pixelsim.formats import MAX_BYTES, MAX_FILES, WANTED, check_size
 
-from .parts import asset, text
+from .parts import asset, hold, text
 
 
 @dataclass
@@ -81,7 +81,7 @@ class Transfer:
             self._size += len(part)
         else:
             self._parts = None
-            with pn.io.hold():
+            with hold():
                 files = {name: b"".join(each) for name, each in parts.items()}
                 self.receivers[self._target](Drop(files, *content))
         check_size("The upload", self._size, len(parts))

@@ -58,7 +58,9 @@ def _accepted(parameter: param.Parameter) -> str:
     return str(parameter.doc)
 
 
-def apply(choices: Choices, query: Mapping[str, str]) -> list[str]:
+def apply(
+    choices: Choices, query: Mapping[str, str], wording: str = "Ignored {} in the address: {}."
+) -> list[str]:
     """Set each value that is acceptable, and return a complaint about each of the others."""
     state, complaints = choices.state, []
     for name, owner in choices.owners.items():
@@ -68,15 +70,15 @@ def apply(choices: Choices, query: Mapping[str, str]) -> list[str]:
             except ValueError:
                 shown = query[name] if len(query[name]) <= 40 else query[name][:40] + "…"
                 accepted = _accepted(owner.param[name])
-                complaints.append(f"Ignored {name}={shown} in the address: it must be {accepted}.")
+                complaints.append(wording.format(f"{name}={shown}", f"it must be {accepted}"))
     unknown = [
         name[:40] for name in query if name not in choices.owners and not name.startswith("bokeh")
     ]
     if unknown:
-        complaints.append(f"Ignored unknown names in the address: {', '.join(unknown[:5])}.")
+        complaints.append(wording.format("unknown names", ", ".join(unknown[:5])))
     if state.solver == YOURS and not state.yours:
         state.solver = State.solver
-        complaints.append("Ignored solver=yours in the address: it needs coders in yours=.")
+        complaints.append(wording.format("solver=yours", "it needs coders in yours="))
     return complaints
 
 

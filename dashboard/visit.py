@@ -22,7 +22,12 @@ _DIM_SECONDS = 0.08  # a quicker answer would only make the page flicker
 
 
 class Visit(param.Parameterized):
-    """Keeps `frame` in step with the state. Nothing here is shared between visitors."""
+    """Keeps `frame` in step with the state. Nothing here is shared between visitors.
+
+    Attributes:
+        actions: What the page's plain buttons can ask for, besides setting a URL parameter.
+        touch: Whether the visitor points with a finger.
+    """
 
     frame = param.Parameter(doc="The last good Frame; None before the first.")
     stale = param.Boolean(False, doc="Whether the controls have moved on from the frame.")
@@ -35,6 +40,8 @@ class Visit(param.Parameterized):
         self.choices, self.view = choices, choices.view
         self.state = state = choices.state
         self.theme, self._post = Theme(self.view.theme), post
+        self.actions: dict[str, Callable[[str], None]] = {}
+        self.touch, self._before_closeup = False, "overview"
         self._workers: list[Worker] = []
         self._dimmer: threading.Timer | None = None
         self._request: Request | None = None
@@ -57,6 +64,16 @@ class Visit(param.Parameterized):
     def fail(self, message: str) -> None:
         """Show an error, and keep the last good view."""
         self.param.update(message=message, stale=not self.current)
+
+    def look_closer(self, antenna: int) -> None:
+        """Fill the window with one antenna."""
+        if self.view.tab != "closeup":
+            self._before_closeup = self.view.tab
+        self.view.param.update(focus=antenna, tab="closeup")
+
+    def look_away(self) -> None:
+        """Go back to where `look_closer` came from."""
+        self.view.tab = self._before_closeup
 
     @property
     def current(self) -> bool:

@@ -41,10 +41,64 @@ function save(button) {
   link.click();
 }
 
+// Plain buttons in our own markup name what the server is to do.
+const doc = Bokeh.documents[0];
+const isCard = (node) => node.classList?.contains("card");
 document.addEventListener("click", (event) => {
-  const button = inPath(event, "save");
-  if (button) save(button);
+  const [saver, order, dock] = ["save", "do", "dock"].map((key) => inPath(event, key));
+  if (saver) save(saver);
+  if (order) doc.get_model_by_name("orders").tags = [order.dataset.do, ++presses];
+  if (dock) showInDock(dock);
+  if (inPath(event, "zoom")) zoom(event.composedPath().find(isCard));
 });
+
+function* everywhere(selector, root = document) {
+  for (const node of root.querySelectorAll("*")) {
+    if (node.matches(selector)) yield node;
+    if (node.shadowRoot) yield* everywhere(selector, node.shadowRoot);
+  }
+}
+
+// One card over the whole window, with larger text for the back row.
+let zoomed = null;
+function zoom(card) {
+  zoomed?.removeAttribute("data-full");
+  zoomed = card == zoomed ? null : card;
+  zoomed?.setAttribute("data-full", "");
+  document.documentElement.style.setProperty("--zoom", zoomed && innerWidth > 1000 ? 1.45 : 1);
+  reportScreen();
+}
+document.addEventListener("keydown", (event) => {
+  if (event.key != "Escape") return;
+  if (zoomed) return zoom(null);
+  const close = [...everywhere(".escape")].find((node) => node.checkVisibility());
+  close?.shadowRoot.querySelector("button").click();
+});
+
+// On a phone the sidebar shows one control at a time.
+function showInDock(button) {
+  for (const each of button.parentNode.children) each.ariaPressed = each == button;
+  everywhere(".sidebar").next().value.dataset.docked = button.dataset.dock;
+}
+showInDock(everywhere("[data-dock]").next().value);
+
+// A card that fills the window would stay in the way of another tab.
+let lastTab = new URLSearchParams(location.search).get("tab");
+window.pixelsimMoved = () => {
+  const tab = new URLSearchParams(location.search).get("tab");
+  if (tab != lastTab) zoom(null);
+  lastTab = tab;
+};
+
+// Most of what S does happens at small S, so that gets most of its slider.
+function bendSlider() {
+  const slider = everywhere(".dock-switches").next().value.shadowRoot.querySelector(".noUi-target").noUiSlider;
+  const update = slider.updateOptions;
+  slider.updateOptions = ({ range: { min, max }, ...options }, ...rest) =>
+    update({ ...options, range: max > 16 ? { min, "60%": [10, 1], max } : { min, max } }, ...rest);
+  slider.updateOptions({ range: slider.options.range }, false);
+}
+bendSlider();
 
 // navigator.clipboard is missing on plain HTTP, which is how a classroom is served.
 window.pixelsimCopy = (text) => {
@@ -58,13 +112,13 @@ window.pixelsimCopy = (text) => {
 };
 
 // The page's font follows the screen's size, and the server sizes the plots' text to match.
-const screen = Bokeh.documents[0].get_model_by_name("screen");
-let resizing;
-function reportFont() {
-  screen.tags = [parseFloat(getComputedStyle(document.documentElement).fontSize)];
+function reportScreen() {
+  const font = parseFloat(getComputedStyle(document.documentElement).fontSize);
+  doc.get_model_by_name("screen").tags = [font, matchMedia("(pointer: coarse)").matches];
 }
+let resizing;
 window.addEventListener("resize", () => {
   clearTimeout(resizing);
-  resizing = setTimeout(reportFont, 200);
+  resizing = setTimeout(reportScreen, 200);
 });
-reportFont();
+reportScreen();

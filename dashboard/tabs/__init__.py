@@ -1,9 +1,19 @@
 """One module a tab, each with its own settings."""
 
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+from .. import url
 from ..choices import Choices
+from ..lesson_file import Lesson, Query, parse_lesson
+from ..lessons import read_course
+from ..state import State
 from .antenna import Antenna
 from .base import Tab
 from .cause import Cause
+from .closeup import Closeup
 from .compare import Compare
 from .fading import Fading
 from .gallery import Gallery
@@ -11,12 +21,48 @@ from .lessons import Lessons
 from .overview import Overview
 from .replay import Replay
 from .share import Share
+from .steps import Steps
 from .studies import Studies
 
-_KINDS = (Overview, Cause, Gallery, Replay, Compare, Fading, Studies, Antenna, Lessons, Share)
-TABS: dict[str, type[Tab]] = {kind.name(): kind for kind in _KINDS}
+_MENU: dict[str, tuple[type[Tab], ...]] = {
+    "Overview": (Overview,),
+    "Understand": (Cause, Gallery),
+    "Watch solvers": (Steps, Replay, Compare),
+    "Experiment": (Studies, Fading),
+    "Antenna": (Antenna,),
+    "Lessons": (Lessons,),
+}
+GROUPS = {title: tuple(kind.name() for kind in kinds) for title, kinds in _MENU.items()}
+TABS = {kind.name(): kind for kinds in (*_MENU.values(), (Share, Closeup)) for kind in kinds}
+_SETTINGS = {name: kind.Settings for name, kind in TABS.items()}
+_VISITOR_S_OWN = ("theme", "lesson", "lesson_step", "answer")
+
+
+@lru_cache(maxsize=256)
+def _applied(query: tuple[tuple[str, str], ...]) -> tuple[dict[str, Any], list[str]]:
+    choices = Choices(_SETTINGS)
+    complaints = url.apply(choices, dict(query), "cannot use {}: {}")
+    complaints += ["a lesson cannot use an imported antenna"] * len(
+        url.give_up_import(choices.state)
+    )
+    return {
+        name: choices[name] for name in choices.owners if name not in _VISITOR_S_OWN
+    }, complaints
+
+
+def values_of(query: Query) -> dict[str, Any]:
+    """Every control, as a lesson's setting leaves it."""
+    return dict(_applied(tuple(query.items()))[0])
+
+
+@lru_cache(maxsize=128)
+def _lesson(name: str, data: bytes) -> Lesson:
+    views = dict.fromkeys(view for kind in TABS.values() for view in kind.views)
+    return parse_lesson(
+        name, data, lambda query: _applied(tuple(query.items()))[1], views, State.LINK
+    )
 
 
 def new_choices() -> Choices:
     """A new visitor's, all at their defaults."""
-    return Choices({name: kind.Settings for name, kind in TABS.items()})
+    return Choices(_SETTINGS, read_course(_lesson))

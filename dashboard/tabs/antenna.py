@@ -9,7 +9,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import panel as pn
 import param
 from panel import widgets
 
@@ -19,8 +18,8 @@ from pixelsim.fields import board_sphere, starter_board
 from pixelsim.formats import Report, antenna_bytes, board_text
 from pixelsim.teaching import amplitude_db
 
-from ..antennas import IMPORTED, LABELS, board_word
-from ..parts import box, button, download, grid, text, widget
+from ..antennas import board_word
+from ..parts import box, button, download, grid, hold, text, widget
 from ..solving import Frame
 from ..views.editor import Editor
 from ..views.sphere import Sphere
@@ -69,6 +68,7 @@ class Settings(param.Parameterized):
 
 class Antenna(Tab):
     Settings = Settings
+    views = ("editor", "sphere")
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
@@ -76,8 +76,6 @@ class Antenna(Tab):
         self._inspector, self._searcher = visit.worker(), visit.worker(on_error=self._end_search)
         self._editor, self._sphere = Editor(self.theme, self._assign), Sphere(self.theme)
         self._syncing = False
-        self._choice = widget(widgets.Select, label="Antenna", width=220)
-        self._choice.param.watch(partial(self._changed, "choice"), "value")
         self._sizes = {}
         for name, (title, step, _) in _SIZES.items():
             limits: dict[str, Any] = {"start": 1, "end": MAX_SIDE} if isinstance(step, int) else {}
@@ -99,19 +97,19 @@ class Antenna(Tab):
         save = download("Save antenna", "antenna.mat", self._whole_antenna)
         self.layout = box(
             "stack",
-            box("bar", self._choice, *self._sizes.values()),
+            box("bar", *self._sizes.values()),
             box("bar", self._role, self._place, self._save_board, save, self._facts),
             grid(
                 "editor sphere",
                 "1fr 1.5fr",
                 self._editor.card.at("editor", "tall"),
                 self._sphere.card.at("sphere"),
-                rows="calc(H * 0.72)",
-                reserve=16,
+                rows="max(52vh,24rem)",
             ),
             Importer(visit).layout,
         )
         state.param.watch(self._sync, ["antenna", "imported", "switches"])
+        state.param.watch(lambda event: self._end_search(), "antenna")
         self._sync()
 
     def _whole_antenna(self) -> bytes:
@@ -123,12 +121,8 @@ class Antenna(Tab):
     def _sync(self, *events: Any) -> None:
         """Show the state's antenna at once; its fields follow with the next frame."""
         state, board, report = self.state, self.state.board, self.state.report
-        options = {title: word for word, title in LABELS.items()}
-        options |= {"Your import": IMPORTED} if state.imported else {}
-        options |= {} if state.antenna in options.values() else {"Your board": state.antenna}
         self._syncing = True
-        with pn.io.hold():
-            self._choice.param.update(options=options, value=state.antenna)
+        with hold():
             for name, field in self._sizes.items():
                 value = board and getattr(board, name) / _SIZES[name][2]
                 whole = isinstance(field, widgets.IntInput)
@@ -143,10 +137,7 @@ class Antenna(Tab):
     def _changed(self, name: str, event: Any) -> None:
         if self._syncing:
             return
-        if name == "choice":
-            self._end_search()
-            self.state.antenna = event.new
-        elif event.new is None:
+        if event.new is None:
             self._sync()
         elif name in ("columns", "rows"):
             self._edit(lambda board: starter_board(board, **{name: event.new}))
@@ -190,6 +181,6 @@ class Antenna(Tab):
             self._inspector.submit(partial(_inspect, frame, self.state.report), self._show)
 
     def _show(self, outcome: tuple[np.ndarray | None, float, str]) -> None:
-        with pn.io.hold():
+        with hold():
             self._sphere.show(*outcome[:2])
             self._facts.object = outcome[2]

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
 
 import panel as pn
 import param
 
+from ..parts import hold
 from ..solving import Frame
 from ..visit import Visit
+
+T = TypeVar("T")
 
 
 class Tab:
@@ -17,11 +22,15 @@ class Tab:
     Attributes:
         Settings: The tab's own controls. Each is a URL parameter of the same name.
         settings: This visitor's. They exist before the tab is first opened.
+        title: Its name in the menu, if not that in the URL.
+        views: The areas of its cards, which a lesson can point at.
         live: Whether the tab shows the frame, and so is dimmed while the frame is stale.
         frame: The frame on show; None while the tab is closed.
     """
 
     Settings: type[param.Parameterized] = param.Parameterized
+    title = ""
+    views: tuple[str, ...] = ()
     live = True
     layout: pn.Column
 
@@ -29,6 +38,7 @@ class Tab:
         self.visit, self.state, self.theme = visit, visit.state, visit.theme
         self.settings: Any = visit.choices.tabs[self.name()]
         self.frame: Frame | None = None
+        self._computer = visit.worker()
 
     @classmethod
     def name(cls) -> str:
@@ -44,12 +54,25 @@ class Tab:
     def draw(self, frame: Frame, before: Frame | None) -> None:
         """Bring the views up to date; what they have in common with `before` may stay."""
 
+    def compute(self, work: Callable[[], T], show: Callable[[T], None]) -> None:
+        """Do `work` off the server's thread and show its value, unless newer work replaces it."""
+
+        def job(stop: threading.Event) -> Iterator[T]:
+            yield work()
+
+        def deliver(value: T) -> None:
+            with hold():
+                show(value)
+
+        self._computer.submit(job, deliver)
+
     def redraw(self, *events: Any) -> None:
         """Draw the same frame again, after one of the tab's own controls has changed."""
         if self.frame is not None:
-            with pn.io.hold():
+            with hold():
                 self.draw(self.frame, self.frame)
 
     def leave(self) -> None:
         """Stop whatever plays: another tab is about to open."""
+        self._computer.cancel()
         self.frame = None

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -15,23 +14,47 @@ import pixelsim as ps
 from pixelsim.antennas import Pair
 from pixelsim.links import align_ends, differences
 from pixelsim.solvers import LOOKS
+from pixelsim.teaching import plain_result
 
 from ..controls import scheme_choice
-from ..parts import box, grid, text
+from ..parts import box, dim, grid, grid_styles, text
 from ..solving import Frame, wait_until_ready
 from ..state import YOURS, label
 from ..views import boards
 from ..views.distribution import Distribution
 from ..views.patterns import Patterns
+from ..views.tiling import tile_rows
 from ..visit import Visit
 from .base import Tab
 
 _SIDES = ("first", "second")
+_FEW = "first spread / second spread / patterns spread", "1.6fr 1fr"
+_MANY = "first second / patterns spread", "1fr 1fr"
 
 
 def _rates(link: ps.Link, stop: threading.Event) -> Iterator[np.ndarray]:
     if wait_until_ready(["best-single-on"], stop):
         yield ps.state_rates(link, stop=stop)
+
+
+def _compare(frame: Frame, *names: str) -> tuple[list[ps.Result], list[boards.Picture], str]:
+    """Two results in the antenna order in which they differ least, and that in words."""
+    link, (first, second) = frame.link, (frame.results[name] for name in names)
+    summary = f"The first leads by {first.rate - second.rate:+.2f} bit/s/Hz"
+    # Hand-made coders keep their order, so that a board stays under the pointer.
+    fixed, moved = (second, first) if second.solver == YOURS else (first, second)
+    if fixed.coders and moved.coders:
+        aligned = align_ends(link, moved.coders, fixed.coders)
+        moved = plain_result(link, moved.solver, aligned)
+        first, second = (moved, fixed) if second.solver == YOURS else (fixed, moved)
+        summary += (
+            f"; they differ in {differences(aligned, fixed.coders)} of {link.n_bits} switches"
+        )
+    pictures = []
+    for own, other in ((first, second), (second, first)):
+        gains = ps.flip_gains(link, *own.coders) if own.coders and frame.gains else None
+        pictures.append(boards.Picture(link, own.coders, gains, other.coders))
+    return [first, second], pictures, summary
 
 
 class Settings(param.Parameterized):
@@ -41,29 +64,28 @@ class Settings(param.Parameterized):
 
 class Compare(Tab):
     Settings = Settings
+    views = (*_SIDES, "patterns", "spread")
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._worker, self._results = visit.worker(), list[ps.Result]()
         self._rates: np.ndarray | None = None
         self._boards = [
-            boards.Boards(visit, partial(self._edit, side), side, compact=True) for side in _SIDES
+            boards.Boards(visit, partial(self._edit, side), side, (690, 160)) for side in _SIDES
         ]
         self._patterns, self._spread = Patterns(self.theme, overlay=True), Distribution(self.theme)
-        self._summary = text()
+        self._summary = text(min_width=250)
         menus = [
             scheme_choice(self.state, self.settings, side, side.capitalize(), width=240)
             for side in _SIDES
         ]
         self._grid = grid(
-            "first spread / second spread / patterns spread",
-            "1.6fr 1fr",
-            *(view.card.at(side) for view, side in zip(self._boards, _SIDES, strict=True)),
-            self._patterns.card.at("patterns"),
+            *_FEW,
+            *(view.card.at(side, "tiles") for view, side in zip(self._boards, _SIDES, strict=True)),
+            self._patterns.card.at("patterns", "tiles"),
             self._spread.card.at("spread"),
-            reserve=11.2,
         )
-        self.layout = box("stack", box("bar", *menus, self._summary), self._grid)
+        self.layout = box("stack fill", box("bar", *menus, self._summary), self._grid)
         self.settings.param.watch(self.redraw, list(_SIDES))
 
     def _edit(self, side: str, coders: Pair) -> None:
@@ -84,35 +106,27 @@ class Compare(Tab):
             self._rates = None
             self._worker.submit(partial(_rates, link), partial(self._take_rates, link))
         missing = [name for name in names if name not in frame.results]
-        self._grid.css_classes = ["grid", "stale"] if missing else ["grid"]
+        dim(self._grid, bool(missing))
+        arrangement = _FEW if link.n_tx + link.n_rx <= 5 else _MANY
+        self._grid.styles = grid_styles(*arrangement) | tile_rows(link)
         if missing:
+            self._computer.cancel()
             self._results, name = [], missing[0]
             reason = (
                 "is still solving" if name in frame.pending else "has no result: choose another"
             )
             self._summary.object = f"<p>{label(name)} {reason}.</p>"
             return
+        self.compute(partial(_compare, frame, *names), self._show)
 
-        first, second = (frame.results[name] for name in names)
-        summary = f"The first leads by {first.rate - second.rate:+.2f} bit/s/Hz"
-        # Hand-made coders keep their order, so that a board stays under the pointer.
-        fixed, moved = (second, first) if second.solver == YOURS else (first, second)
-        if fixed.coders and moved.coders:
-            aligned = align_ends(link, moved.coders, fixed.coders)
-            moved = replace(ps.evaluate(link, *aligned), solver=moved.solver)
-            first, second = (moved, fixed) if second.solver == YOURS else (fixed, moved)
-            count = differences(aligned, fixed.coders)
-            summary += f"; they differ in {count} of {link.n_bits} switches"
+    def _show(self, found: tuple[list[ps.Result], list[boards.Picture], str]) -> None:
+        self._results, pictures, summary = found
         self._summary.object = f'<p class="readout">{summary}.</p>'
-        self._results = [first, second]
-        for view, own, other in zip(self._boards, (first, second), (second, first), strict=True):
-            gains = ps.flip_gains(link, *own.coders) if own.coders and frame.gains else None
-            view.set_keys(
-                [*boards.KEYS[:2], ("◎", "mark", "differs")],
-                f"{label(own.solver)}: {own.rate:.2f} bit/s/Hz",
-            )
-            view.show(link, own.coders, gains, other.coders)
-        keys = [("━", LOOKS[name].color, label(name)) for name in names]
+        for view, own, picture in zip(self._boards, self._results, pictures, strict=True):
+            title = f"{label(own.solver)}: {own.rate:.2f} bit/s/Hz"
+            view.set_keys([*boards.KEYS[:2], ("◎", "mark", "differs")], title)
+            view.show(picture)
+        keys = [("━", LOOKS[own.solver].color, label(own.solver)) for own in self._results]
         self._patterns.card.set_keys([*keys, ("┅", "muted", "horizontal")])
-        self._patterns.show(link, self._results)
-        self._spread.show(link, self._rates, self._results)
+        self._patterns.show(pictures[0].link, self._results)
+        self._spread.show(pictures[0].link, self._rates, self._results)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import threading
+import time
 from collections import deque
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
 from typing import Any
 
-import panel as pn
 import param
 from panel import widgets
 
@@ -16,13 +17,14 @@ import pixelsim as ps
 from pixelsim.teaching import Moment, Tracker
 
 from ..background import paced
-from ..parts import box, button, grid, widget
+from ..parts import box, button, grid, hold, widget
 from ..solving import Frame, Request, wait_until_ready
 from ..views.timeline import WINDOW, Flips, Timeline
 from ..visit import Visit
 from .base import Tab
 
-_STEP_SECONDS = 0.2
+_HISTORY = 40  # steps that come at once, so that there is something to see before Play
+_BATCH_SECONDS, _STEP_SECONDS = 0.25, 0.2
 _SOLVE_SECONDS = 0.05  # so that a step keeps its pace at any size
 
 
@@ -33,6 +35,7 @@ class Settings(param.Parameterized):
 
 class Fading(Tab):
     Settings = Settings
+    views = ("timeline", "flips")
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
@@ -42,7 +45,7 @@ class Fading(Tab):
         self._timeline, self._flips = Timeline(self.theme), Flips(self.theme)
         self._play = button("Play", self._toggle, color="primary", width=90)
         self.layout = box(
-            "stack",
+            "stack fill",
             box(
                 "bar",
                 self._play,
@@ -64,9 +67,8 @@ class Fading(Tab):
             grid(
                 "timeline flips",
                 "1.7fr 1fr",
-                self._timeline.card.at("timeline", "tall"),
+                self._timeline.card.at("timeline"),
                 self._flips.card.at("flips", "tall"),
-                reserve=10.6,
             ),
         )
         self.settings.param.watch(self._restart, ["correlation", "interval"])
@@ -107,18 +109,26 @@ class Fading(Tab):
             partial(_play, tracker, request, last, self._play.label == "Pause"), self._add
         )
 
-    def _add(self, moment: Moment) -> None:
-        self._moments.append(moment)
-        with pn.io.hold():
+    def _add(self, moments: list[Moment]) -> None:
+        self._moments.extend(moments)
+        with hold():
             self._timeline.show(self._moments, self.state.solver)
             self._flips.show(self._moments)
 
 
 def _play(
     tracker: Tracker, request: Request, last: Moment | None, playing: bool, stop: threading.Event
-) -> Iterator[Moment]:
+) -> Iterator[list[Moment]]:
     if not wait_until_ready(ps.SOLVERS, stop):
         return
     limit = min(request.budget, _SOLVE_SECONDS)
     moments = tracker.follow(ps.SOLVERS, last, options=request.options, time_limit=limit, stop=stop)
-    yield from paced(moments, _STEP_SECONDS, stop) if playing else [next(moments)]
+    batch: list[Moment] = []
+    due = time.monotonic() + _BATCH_SECONDS
+    for moment in islice(moments, _HISTORY if last is None else 0):
+        batch.append(moment)
+        if stop.is_set() or time.monotonic() > due or moment.step == _HISTORY - 1:
+            yield batch
+            batch, due = [], time.monotonic() + _BATCH_SECONDS
+    if playing:
+        yield from paced(([moment] for moment in moments), _STEP_SECONDS, stop)

@@ -15,12 +15,12 @@ from panel import widgets
 import pixelsim as ps
 from pixelsim.antennas import bit_string
 from pixelsim.common import MAX_ANTENNAS
-from pixelsim.teaching import sample_coders
+from pixelsim.teaching import amplitude_db, locate, sample_coders
 
 from ..parts import box, button, grid, text, widget
 from ..solving import Frame
 from ..views.canvas import antenna_names
-from ..views.gallery import PAGE, PatternGallery
+from ..views.gallery import PAGE, PatternGallery, Sheet
 from ..visit import Visit
 from .base import Tab
 
@@ -34,6 +34,29 @@ def _count(antenna: ps.Antenna, stop: threading.Event) -> Iterator[str]:
     yield f"<p>{coders} coders amount to <b>{count:.1f} independent patterns</b>.</p>"
 
 
+def _page(frame: Frame, side: int, which: str, page: int) -> Sheet:
+    """One page of all of an end's coders, or of the solvers' picks."""
+    antenna = (frame.link.tx, frame.link.rx)[side].antenna
+    picks: dict[str, list[str]] = {}
+    picked: dict[str, np.ndarray] = {}
+    for result in frame.results.values():
+        own = {bit_string(coder): coder for coder in result.coders[side].T} if result.coders else {}
+        picked |= own
+        for word in own:
+            picks.setdefault(word, []).append(result.solver)
+    coders, sampled = sample_coders(antenna.n_switches, _LISTED), 2**antenna.n_switches > _LISTED
+    if picked and which == "picks":
+        coders, sampled = np.column_stack(list(picked.values())), False
+    elif sampled:  # a sample would hardly ever hold a pick
+        coders = np.column_stack([*picked.values(), coders])[:, :_LISTED]
+    pages = math.ceil(coders.shape[1] / PAGE)
+    page = min(page, pages)
+    coders = coders[:, (page - 1) * PAGE : page * PAGE]
+    patterns = np.column_stack([antenna.pattern(coder) for coder in coders.T])
+    reflections = amplitude_db([antenna.reflection(coder) for coder in coders.T])
+    return Sheet(coders, patterns, reflections, picks, page, pages, sampled)
+
+
 class Settings(param.Parameterized):
     page = param.Integer(1, bounds=(1, 999))
     gallery: Any = param.Selector(objects=["all", "picks"])
@@ -42,6 +65,7 @@ class Settings(param.Parameterized):
 
 class Gallery(Tab):
     Settings = Settings
+    views = ("gallery",)
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
@@ -54,66 +78,43 @@ class Gallery(Tab):
         choices = {"All coders": "all", "Solvers' picks": "picks"}
         self._back = button("Previous", partial(self._turn, -1))
         self._next = button("Next", partial(self._turn, 1))
-        self._place, self._summary = text(sizing_mode=None, min_width=130), text()
+        self._place, self._summary = text(sizing_mode=None, min_width=130), text(min_width=250)
         which = widget(
             widgets.Select, self.settings.param.gallery, label="Show", options=choices, width=200
         )
         self.layout = box(
-            "stack",
+            "stack fill",
             box("bar", self._target, which, self._back, self._next, self._place, self._summary),
-            grid("all", "1fr", self._view.card.at("all", "tall"), reserve=11.2),
+            grid("gallery", "1fr", self._view.card.at("gallery", "long")),
         )
         self.settings.param.watch(self.redraw, ["page", "gallery", "target"])
 
     def _turn(self, pages: int) -> None:
         self.settings.page = min(max(min(self.settings.page, self._pages) + pages, 1), self._pages)
 
-    def _place_of(self, link: ps.Link) -> tuple[int, int]:
-        """The end and the antenna that a click loads into."""
-        target = min(self.settings.target, link.n_tx + link.n_rx - 1)
-        return (0, target) if target < link.n_tx else (1, target - link.n_tx)
-
     def draw(self, frame: Frame, before: Frame | None) -> None:
-        link, (side, index) = frame.link, self._place_of(frame.link)
-        antenna = (link.tx, link.rx)[side].antenna
+        link, (side, end, index) = frame.link, locate(frame.link, self.settings.target)
         names = {name: number for number, name in enumerate(antenna_names(link))}
         self._target.param.update(options=names, value=side * link.n_tx + index)
-
-        picks: dict[str, list[str]] = {}
-        picked: dict[str, np.ndarray] = {}
-        for result in frame.results.values():
-            own = (
-                {bit_string(coder): coder for coder in result.coders[side].T}
-                if result.coders
-                else {}
-            )
-            picked |= own
-            for word in own:
-                picks.setdefault(word, []).append(result.solver)
-        coders, sampled = (
-            sample_coders(antenna.n_switches, _LISTED),
-            2**antenna.n_switches > _LISTED,
-        )
-        if picked and self.settings.gallery == "picks":
-            coders, sampled = np.column_stack(list(picked.values())), False
-        elif sampled:  # a sample would hardly ever hold a pick
-            coders = np.column_stack([*picked.values(), coders])[:, :_LISTED]
-        self._pages = math.ceil(coders.shape[1] / PAGE)
-        page = min(self.settings.page, self._pages)
-        self._back.disabled, self._next.disabled = page == 1, page == self._pages
-        self._place.object = f"<p>Page {page} of {self._pages}{', sampled' * sampled}</p>"
+        work = partial(_page, frame, side, self.settings.gallery, self.settings.page)
         current = bit_string(frame.shown.coders[side][:, index]) if frame.shown.coders else ""
-        self._view.show(antenna, coders[:, (page - 1) * PAGE : page * PAGE], picks, current)
-        self._worker.submit(partial(_count, antenna), partial(setattr, self._summary, "object"))
+        self.compute(work, partial(self._show, current))
+        self._worker.submit(partial(_count, end.antenna), partial(setattr, self._summary, "object"))
+
+    def _show(self, current: str, sheet: Sheet) -> None:
+        self._pages = sheet.pages
+        self._back.disabled, self._next.disabled = sheet.page == 1, sheet.page == sheet.pages
+        self._place.object = (
+            f"<p>Page {sheet.page} of {sheet.pages}{', sampled' * sheet.sampled}</p>"
+        )
+        self._view.show(sheet, current)
 
     def _load(self, coder: np.ndarray) -> None:
         if self.frame is None or not self.visit.on_link:
             return
         start = self.frame.shown.coders or next((r.coders for r in self.frame.pixel_results), None)
         if start is not None:
-            coders, (side, index) = (
-                (start[0].copy(), start[1].copy()),
-                self._place_of(self.frame.link),
-            )
+            coders = start[0].copy(), start[1].copy()
+            side, _, index = locate(self.frame.link, self.settings.target)
             coders[side][:, index] = coder
             self.state.set_yours(coders)

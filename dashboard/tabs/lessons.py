@@ -2,12 +2,28 @@
 
 from __future__ import annotations
 
-from functools import partial
+from html import escape
 
-from ..lessons import LESSONS
-from ..parts import box, button, text
+from ..lesson_file import Lesson
+from ..parts import box, notice, text
 from ..visit import Visit
 from .base import Tab
+
+_OWN = (
+    '<p class="muted">A lesson of your own is a small text file. Serve it with '
+    "<code>pixelsim serve --lessons FILE</code>; docs/lessons.md has the format.</p>"
+)
+
+
+def _card(number: int, lesson: Lesson | str) -> str:
+    if isinstance(lesson, str):
+        return notice(lesson)
+    steps = f"{len(lesson.steps)} step{'s' * (len(lesson.steps) > 1)}"
+    return (
+        f"<h2>{number}. {escape(lesson.title)}</h2><p>{escape(lesson.summary)}</p>"
+        f'<p><button class="start" data-do="lesson={number}">Start lesson {number}</button> '
+        f'<span class="muted">{steps}</span></p>'
+    )
 
 
 class Lessons(Tab):
@@ -15,17 +31,6 @@ class Lessons(Tab):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        cards = [
-            box(
-                "card",
-                text(f"<h2>{number}. {lesson.title}</h2><p>{lesson.text}</p>"),
-                button(
-                    f"Start lesson {number}",
-                    partial(visit.choices.start_lesson, number),
-                    color="primary",
-                ),
-                styles={"gap": "0.7rem", "padding": "1rem", "justify-content": "space-between"},
-            )
-            for number, lesson in enumerate(LESSONS, 1)
-        ]
-        self.layout = box("grid", *cards, styles={"grid-template-columns": "1fr 1fr"})
+        lessons = enumerate(visit.choices.course.lessons, 1)
+        cards = "".join(f"<article>{_card(*each)}</article>" for each in lessons)
+        self.layout = box("stack", text(f'<div class="lessons">{cards}</div>'), text(_OWN))

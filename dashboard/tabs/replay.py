@@ -11,6 +11,7 @@ from panel import widgets
 import pixelsim as ps
 from pixelsim.antennas import Pair
 from pixelsim.links import align_ends
+from pixelsim.teaching import plain_result
 
 from ..background import paced
 from ..parts import box, button, grid, text, widget
@@ -19,6 +20,7 @@ from ..views import boards
 from ..views.canvas import duration
 from ..views.patterns import Patterns
 from ..views.progress import Progress
+from ..views.tiling import tile_rows
 from ..visit import Visit
 from .base import Tab
 
@@ -33,19 +35,32 @@ def moments(result: ps.Result) -> list[tuple[float, int]]:
     return sorted({*zip(times, range(len(times)), strict=True), *later})
 
 
+def _state(frame: Frame, index: int, moved: bool) -> tuple[ps.Result, boards.Picture]:
+    """A step of the trace, in the antenna order closest to the last, so that boards stay put."""
+    link, coders, earlier = frame.link, None, None
+    for step in frame.shown.trace[: index + 1]:
+        if step.tx_coders is not None and step.rx_coders is not None:
+            own = step.tx_coders, step.rx_coders
+            earlier, coders = coders, align_ends(link, own, coders or own)
+    state = plain_result(link, frame.shown.solver, coders) if coders else frame.shown
+    gains = ps.flip_gains(link, *coders) if coders and frame.gains else None
+    return state, boards.Picture(link, coders, gains, earlier if moved else None)
+
+
 class Settings(param.Parameterized):
     step = param.Integer(0, bounds=(0, 10**5))
 
 
 class Replay(Tab):
     Settings = Settings
+    views = ("boards", "patterns", "progress")
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._worker, self._last = visit.worker(), 0
-        self._boards = boards.Boards(visit, self._take_over)
+        self._boards = boards.Boards(visit, self._take_over, size=(730, 260))
         self._boards.set_keys([*boards.KEYS, ("◎", "mark", "just flipped")])
-        self._patterns, self._progress = Patterns(self.theme), Progress(self.theme)
+        self._patterns, self._progress = Patterns(self.theme, size=(730, 260)), Progress(self.theme)
         self._play = button("Play", self._toggle, color="primary", width=90)
         self._slider = widget(widgets.IntSlider, label="Step", start=0, end=1, min_width=200)
         self._slider.param.watch(lambda event: self._go(event.new), "value")
@@ -54,15 +69,14 @@ class Replay(Tab):
             button(word, partial(self._nudge, by)) for word, by in (("Back", -1), ("Next", 1))
         )
         self.layout = box(
-            "stack",
+            "stack fill",
             box("bar", self._play, back, on, self._slider, self._readout),
             grid(
                 "boards progress / patterns progress",
                 "2fr 1fr",
-                self._boards.card.at("boards"),
-                self._patterns.card.at("patterns"),
+                self._boards.card.at("boards", "tiles"),
+                self._patterns.card.at("patterns", "tiles"),
                 self._progress.card.at("progress"),
-                reserve=10.6,
             ),
         )
         self.settings.param.watch(self.redraw, "step")
@@ -103,7 +117,7 @@ class Replay(Tab):
         super().leave()
 
     def draw(self, frame: Frame, before: Frame | None) -> None:
-        link, result = frame.link, frame.shown
+        result, self.layout.styles = frame.shown, tile_rows(frame.link)
         if before is not None and before.shown is not result:
             self._pause()
         times = moments(result)
@@ -111,17 +125,12 @@ class Replay(Tab):
         at = min(self.settings.step, self._last)
         seconds, index = times[at]
         self._slider.param.update(end=max(self._last, 1), value=at, disabled=not self._last)
-
-        # Each state takes the antenna order closest to the one before, so that boards stay put.
-        coders = earlier = None
-        for step in result.trace[: index + 1]:
-            if step.tx_coders is not None and step.rx_coders is not None:
-                own = step.tx_coders, step.rx_coders
-                earlier, coders = coders, align_ends(link, own, coders or own)
-        state = ps.evaluate(link, *coders) if coders else result
         moved = at > 0 and times[at - 1][1] != index
-        gains = ps.flip_gains(link, *coders) if coders and frame.gains else None
-        self._boards.show(link, coders, gains, earlier if moved else None)
+        self.compute(partial(_state, frame, index, moved), partial(self._show, frame, seconds))
+
+    def _show(self, frame: Frame, seconds: float, found: tuple[ps.Result, boards.Picture]) -> None:
+        link, result, (state, picture) = frame.link, frame.shown, found
+        self._boards.show(picture)
         self._patterns.show(link, [state])
         self._progress.show(result, seconds, state.rate)
         bounds = [bound for time, bound in result.bound_trace if time <= seconds]

@@ -3,39 +3,71 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
 from bokeh import models
 from bokeh.palettes import Inferno256
-from bokeh.transform import linear_cmap
 
 import pixelsim as ps
 from pixelsim.antennas import Pair, bit_string
-from pixelsim.fields import surface_current
-from pixelsim.teaching import amplitude_db
+from pixelsim.teaching import amplitude_db, locate
 
-from ..parts import Card, Key
+from ..parts import Card, Key, minus
 from ..visit import Visit
-from .canvas import Canvas, Source, antenna_names, caption_room, nearest, tiles
-from .shapes import sketch
+from .canvas import Canvas, Source, antenna_names, nearest, shown_antennas
+from .shapes import Sketch, sketch
+from .tiling import Tiling, tile
 
 KEYS: list[Key] = [("●", "accent", "on (0)"), ("○", "accent", "off (1)"), ("◆", "mark", "feed")]
 _EXPLANATION = (
     "Each switch joins two metal pixels or leaves them apart; bridges and bare gaps are fixed. "
-    "Under each board are its coder and the power that it reflects. Click a switch to flip it, or "
-    "Tab here and use the arrow keys and Space (Ctrl+Z undoes)."
+    "Click a switch to flip it, or Tab here and use the arrow keys and Space (Ctrl+Z undoes). "
+    "A click on a board's name shows that antenna alone."
 )
 CURRENT_RANGE_DB = 30
+_FINGER = 26  # pixels between switches that a tap can tell apart
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """What the boards show.
+
+    Attributes:
+        gains: What each flip would gain.
+        reference: Coders to ring the differences from.
+        only: The one antenna to show, transmitters counting first; None shows all.
+        surface_db: That antenna's surface current, to paint on its metal.
+        undecided: (bits,) the switches to show faintly.
+        reflections_db: Each antenna's. They are solved here, on the thread that makes the picture.
+    """
+
+    link: ps.Link
+    coders: Pair | None
+    gains: Pair | None = None
+    reference: Pair | None = None
+    only: int | None = None
+    surface_db: np.ndarray | None = None
+    undecided: np.ndarray | None = None
+    reflections_db: list[float] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        for end, coders in zip((self.link.tx, self.link.rx), self.coders or (), strict=False):
+            self.reflections_db.extend(amplitude_db([*map(end.antenna.reflection, coders.T)]))
 
 
 class Boards:
-    """The switch states of a whole link.
+    """The switch states of a link.
 
     Args:
         on_flip: Takes the coders with one switch flipped.
-        currents: Whether to paint the surface current on the metal.
-        compact: Whether captions must keep to one line.
+        size: The plot's likely pixels.
+
+    Attributes:
+        switches: One row a switch on show; `position` is its place among all of the link's.
+        rings: For the browser to ring switches by itself.
     """
 
     def __init__(
@@ -43,82 +75,21 @@ class Boards:
         visit: Visit,
         on_flip: Callable[[Pair], None],
         name: str = "boards",
-        currents: bool = False,
-        compact: bool = False,
+        size: tuple[int, int] = (600, 180),
     ) -> None:
-        self._visit, self._on_flip, self._currents = visit, on_flip, currents
-        self._compact = compact
+        self._visit, self._on_flip = visit, on_flip
         self._coders: Pair | None = None
-        self._places = np.empty((0, 2))
+        self._places, self._names = np.empty((0, 2)), np.empty((0, 2))
         self._at: int | None = None
-        self._reach = 0.0
+        self._reach, self._cramped = 0.0, False
         self._metal, self._images = Source("x y width height"), Source("image x y dw dh")
         self._feeds, self._captions = Source("x y radius tip"), Source("x y text")
-        self._switches = Source("x y radius on differs text tip ring")
-        self._cursor = Source("x y radius")
+        self.switches = Source("x y radius on differs text tip ring alpha position")
+        self.rings, self._cursor = Source("x y ring", local=True), Source("x y radius")
+        self._canvas = canvas = Canvas(visit.theme, name, size=size)
+        self._add_glyphs(canvas)
 
-        canvas = Canvas(visit.theme, name)
-        canvas.draw_metal(self._metal)
-        self._frame = canvas.extent()
-        if currents:
-            colors = models.LinearColorMapper(
-                Inferno256, low=-CURRENT_RANGE_DB, high=0, nan_color="#00000000"
-            )
-            canvas.draw(
-                self._images,
-                models.Image,
-                image="image",
-                x="x",
-                y="y",
-                dw="dw",
-                dh="dh",
-                color_mapper=colors,
-            )
-        canvas.draw(
-            self._feeds,
-            models.Ngon,
-            "tip",
-            n=4,
-            radius="radius",
-            fill_role="mark",
-            line_role="card",
-        )
-        canvas.draw(
-            self._switches,
-            models.Circle,
-            radius="ring",
-            line_color=None,
-            fill_role="mark",
-            fill_alpha="differs",
-        )
-        canvas.draw(
-            self._switches, models.Circle, radius="radius", line_color=None, fill_role="card"
-        )
-        canvas.draw(
-            self._switches,
-            models.Circle,
-            "tip",
-            radius="radius",
-            fill_role="accent",
-            fill_alpha="on",
-            line_role="accent",
-            line_width=1.5,
-        )
-        self._numbers = canvas.write(
-            self._switches, text_font_size="0.8em", text_font_style="bold", text_color=None
-        )
-        canvas.draw(
-            self._cursor,
-            models.Circle,
-            radius="radius",
-            fill_color=None,
-            line_role="ink",
-            line_width=3,
-        )
-        canvas.write(self._captions, text_baseline="top")
-        self.retheme()
-
-        plot = canvas.plot
+        self.plot = plot = canvas.plot
         plot.html_attributes = {
             "tabindex": "0",
             "role": "application",
@@ -129,103 +100,114 @@ class Boards:
         plot.on_change("tags", self._on_key)
         self._keys = list(KEYS)
         self.card = Card(plot, "Switch states", _EXPLANATION, self._keys)
-        visit.view.param.watch(self.retheme, "theme", precedence=1)
 
-    def retheme(self, *events: Any) -> None:
-        inks = [self._visit.theme["accent"], self._visit.theme["card"]]
-        self._numbers.glyph.text_color = linear_cmap("on", inks, 0, 1)
+    def _add_glyphs(self, canvas: Canvas) -> None:
+        canvas.draw_metal(self._metal)
+        self._frame = canvas.extent()
+        colors = models.LinearColorMapper(
+            Inferno256, low=-CURRENT_RANGE_DB, high=0, nan_color="#00000000"
+        )
+        canvas.draw_image(self._images, colors)
+        feed = {"n": 4, "radius": "radius", "fill_role": "mark", "line_role": "card"}
+        canvas.draw(self._feeds, models.Ngon, "tip", **feed)
+        ring = {"radius": "ring", "line_color": None, "fill_role": "mark"}
+        canvas.draw(self.switches, models.Circle, **ring, fill_alpha="differs")
+        canvas.draw(self.rings, models.Circle, **ring)
+        canvas.draw(
+            self.switches,
+            models.Circle,
+            "tip",
+            radius="radius",
+            fill_color=canvas.by_role("on", "card", "accent"),
+            line_role="accent",
+            fill_alpha="alpha",
+            line_alpha="alpha",
+            line_width=1.5,
+        )
+        inks = canvas.by_role("on", "accent", "card")
+        self._numbers = canvas.write(
+            self.switches,
+            text_font_size=None,
+            text_font_style="bold",
+            text_color=inks,
+            text_alpha="alpha",
+        )
+        cursor = {"radius": "radius", "fill_color": None, "line_role": "ink", "line_width": 3}
+        canvas.draw(self._cursor, models.Circle, **cursor)
+        canvas.write(self._captions, text_baseline="top")
 
     def set_keys(self, keys: list[Key], title: str | None = None) -> None:
         """Replace the card's key."""
         self._keys = keys
         self.card.set_keys(keys, title)
 
-    def show(
-        self,
-        link: ps.Link,
-        coders: Pair | None,
-        gains: Pair | None = None,
-        reference: Pair | None = None,
-    ) -> None:
-        """Draw the coders, with what each flip would gain and rings where `reference` differs."""
-        self._coders = coders
-        metal, feeds, switches, captions, images = [], [], [], [], []
-        centers, names = tiles(link), antenna_names(link)
-        roomy = len(names) <= 5
-        for side, end in enumerate((link.tx, link.rx)):
-            antenna, drawn = end.antenna, sketch(end.antenna)
-            numbered = roomy and antenna.n_switches <= (12 if antenna.board else 24)
-            radius = drawn.pitch * (0.3 if numbered and drawn.pitch < 0.4 else 0.24)
-            radius *= 0.75 if self._currents and antenna.board else 1
-            self._reach = drawn.pitch / 2
-            for index in range(end.count):
-                name, (x, y) = names[side * link.n_tx + index], centers[side * link.n_tx + index]
-                if coders is None:
-                    metal.append((x, y, 0.08, 0.8))
-                    captions.append((x, y - 0.52, f"{name}: fixed" if roomy else name))
-                    continue
-                coder = coders[side][:, index]
-                if self._currents and antenna.board:
-                    images.append(_current_image(antenna, coder, x, y))
-                else:
-                    metal += [(x + dx, y + dy, w, h) for dx, dy, w, h in drawn.metal]
-                ports = drawn.gaps[drawn.ports] + (x, y)
-                reflected = f"{amplitude_db(antenna.reflection(coder)):.1f} dB".replace("-", "−")
-                feeds.append((*ports[0], radius * 1.15, f"{name} feed\nreflects {reflected}"))
-                bits = f"  {bit_string(coder)[1:]}" if len(coder) <= 10 else ""
-                captions.append(
-                    (
-                        x,
-                        y - 0.52,
-                        name
-                        + bits * roomy
-                        + f"\nreflects {reflected}" * (roomy and not self._compact),
-                    )
-                )
-                for s, bit in enumerate(coder):
-                    port = f" ({antenna.port_names[s + 1]})" if antenna.port_names else ""
-                    tip = f"{name}, switch {s + 1}{port}: {'off' if bit else 'on'} ({bit})"
-                    if gains is not None:
-                        tip += f"\nflip: {gains[side][s, index]:+.2f} bit/s/Hz"
-                    differs = reference is not None and reference[side][s, index] != bit
-                    number = str(s + 1) if numbered and not self._currents else ""
-                    switches.append(
-                        (
-                            *ports[s + 1],
-                            radius,
-                            1 - int(bit),
-                            int(differs),
-                            number,
-                            tip,
-                            1.4 * radius,
-                        )
-                    )
+    def show(self, picture: Picture) -> None:
+        self._coders = picture.coders
+        self._canvas.redraw_on_resize(partial(self._draw, picture))
+        self._draw(picture)
+
+    def _draw(self, picture: Picture) -> None:
+        link, canvas = picture.link, self._canvas
+        antennas, counts = shown_antennas(link, picture.only)
+        decided = picture.undecided is None
+        tiling = tile(counts, canvas.size, canvas.em, details=picture.only is None and decided)
+        metal, feeds, switches, captions, images, sizes = [], [], [], [], [], []
+        for antenna, (x, y) in zip(antennas, tiling.centers, strict=True):
+            (side, end, place), name = locate(link, antenna), antenna_names(link)[antenna]
+            if picture.coders is None:
+                metal.append((x, y, 0.08, 0.8))
+                captions.append((x, y - 0.52, f"{name}: fixed" if tiling.roomy else name))
+                continue
+            coder, drawn = picture.coders[side][:, place], sketch(end.antenna)
+            if picture.surface_db is None:
+                metal += [(x + dx, y + dy, w, h) for dx, dy, w, h in drawn.metal]
+            else:
+                height, width = np.array(picture.surface_db.shape) / max(picture.surface_db.shape)
+                image = picture.surface_db.astype(np.float32)
+                images.append((image, x - width / 2, y - height / 2, width, height))
+            radius = drawn.pitch * (0.24 if len(coder) > 12 or drawn.pitch >= 0.4 else 0.31)
+            radius *= 1 if picture.surface_db is None else 0.6
+            sizes.append((radius, drawn.pitch, len(coder)))
+            reflected = minus(f"reflects {picture.reflections_db[antenna]:.1f} dB")
+            feed = drawn.gaps[drawn.ports[0]] + (x, y)
+            feeds.append((*feed, radius * 1.15, f"{name} feed\n{reflected}"))
+            bits = f"  {bit_string(coder)[1:]}" * (tiling.roomy and decided and 0 < len(coder) <= 8)
+            caption = name + bits + " ⤢" * (picture.only is None)
+            captions.append((x, y - 0.52, caption + f"\n{reflected}" * (tiling.lines > 1)))
+            switches += _switch_rows(picture, antenna, drawn, (x, y), radius, tiling)
+
+        radius, pitch, count = min(sizes, default=(0.0, 0.0, 0))
+        self._reach = pitch / (2 if count > 12 else 1.4)
+        self._cramped = count > 12 and 0.7 * pitch * tiling.pixels < _FINGER
+        self._numbers.glyph.text_font_size = f"{max(round(1.2 * radius * tiling.pixels), 1)}px"
         self._places = np.reshape([row[:2] for row in switches], (-1, 2))
-        low, high = (
-            centers.min(axis=0)
-            - (0.55, 0.5 + caption_room(link) + 0.1 * (roomy and not self._compact)),
-            centers.max(axis=0) + 0.53,
-        )
-        self._frame.rows([low, high])
+        self._names = tiling.centers if picture.only is None else np.empty((0, 2))
+        self._frame.rows(tiling.corners)
         self._metal.rows(metal)
         self._images.rows(images)
         self._feeds.rows(feeds)
-        self._switches.rows(switches)
+        self.switches.rows(switches)
         self._captions.rows(captions)
         self._draw_cursor()
 
-    def _flip(self, index: int) -> None:
+    def _flip(self, row: int) -> None:
         if self._coders is None or not self._visit.on_link:
             return
         tx, rx = (end.copy() for end in self._coders)
+        index = self.switches.model.data["position"][row]
         end, index = (tx, index) if index < tx.size else (rx, index - tx.size)
         end[index % len(end), index // len(end)] ^= 1
         self._coders = tx, rx  # a second click may come before the next frame
         self._on_flip(self._coders)
 
     def _on_tap(self, event: Any) -> None:
-        if (index := nearest(self._places, event, self._reach)) is not None:
-            self._flip(index)
+        board = nearest(self._names - (0, 0.2), event, 0.9)
+        if board is not None and self._cramped and self._visit.touch:
+            self._visit.look_closer(board)
+        elif (row := nearest(self._places, event, self._reach)) is not None:
+            self._flip(row)
+        elif board is not None and event.y < self._names[board, 1] - 0.5:  # on its caption
+            self._visit.look_closer(board)
 
     def _on_key(self, attr: str, old: list[Any], new: list[Any]) -> None:
         key, count = new[0], len(self._places)
@@ -238,7 +220,8 @@ class Boards:
         elif key in (" ", "Enter"):
             self._flip(self._at)
         elif self._coders is not None:
-            antenna = len(self._coders[self._at >= self._coders[0].size])
+            position = self.switches.model.data["position"][self._at]
+            antenna = len(self._coders[position >= self._coders[0].size])
             moves = {"ArrowRight": 1, "ArrowLeft": -1, "ArrowDown": antenna, "ArrowUp": -antenna}
             self._at = (self._at + moves.get(key, 0)) % count
         self._draw_cursor()
@@ -249,13 +232,37 @@ class Boards:
             self._cursor.rows([])
             self.card.set_keys(self._keys)
         else:
-            self._cursor.rows([(*self._places[self._at], self._reach * 0.85)])
-            tip = self._switches.model.data["tip"][self._at]
-            self.card.set_keys([("◯", "ink", tip.replace("\n", "; "))])
+            data = self.switches.model.data
+            self._cursor.rows([(*self._places[self._at], data["ring"][self._at])])
+            self.card.set_keys([("◯", "ink", data["tip"][self._at].replace("\n", "; "))])
 
 
-def _current_image(antenna: ps.Antenna, coder: np.ndarray, x: float, y: float) -> tuple[Any, ...]:
-    density = surface_current(antenna, coder)
-    image = amplitude_db(density / np.nanmax(density)).astype(np.float32)
-    height, width = np.array(image.shape) / max(image.shape)
-    return image, x - width / 2, y - height / 2, width, height
+def _switch_rows(
+    picture: Picture,
+    antenna: int,
+    drawn: Sketch,
+    center: tuple[float, float],
+    radius: float,
+    tiling: Tiling,
+) -> list[tuple[Any, ...]]:
+    link, rows = picture.link, []
+    (side, end, place), name = locate(link, antenna), antenna_names(link)[antenna]
+    coder, port_names = (
+        picture.coders[side][:, place] if picture.coders else (),
+        end.antenna.port_names,
+    )
+    first = side * link.tx.shape[0] * link.n_tx + place * len(coder)
+    spots = (drawn.gaps[drawn.ports[1:]] + center).tolist()
+    for s, (bit, spot) in enumerate(zip(map(int, coder), spots, strict=True)):
+        port = f" ({port_names[s + 1]})" if port_names else ""
+        free = picture.undecided is not None and picture.undecided[first + s]
+        state = "free" if free else f"{'off' if bit else 'on'} ({bit})"
+        tip = f"{name}, switch {s + 1}{port}: {state}"
+        if picture.gains is not None:
+            tip += f"\nflip: {picture.gains[side][s, place]:+.2f} bit/s/Hz"
+        differs = int(picture.reference is not None and picture.reference[side][s, place] != bit)
+        number = "?" if free else str(s + 1)
+        text, alpha = number * bool(radius * tiling.pixels >= 6.4), 0.45 if free else 1.0
+        on = 0 if free else 1 - bit
+        rows.append((*spot, radius, on, differs, text, tip, 1.5 * radius, alpha, first + s))
+    return rows

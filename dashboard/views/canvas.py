@@ -11,6 +11,7 @@ from bokeh import events, models
 import pixelsim as ps
 from pixelsim.solvers import LOOKS
 
+from ..parts import hold
 from ..theme import Theme
 
 FONT = "system-ui, Segoe UI, Helvetica, Arial, sans-serif"
@@ -18,17 +19,21 @@ SMALL = "0.88em"
 
 
 class Source:
-    """A Bokeh source that sends data only when it differs, since each update costs a repaint."""
+    """A Bokeh source that sends data only when it differs, since each update costs a repaint.
 
-    def __init__(self, columns: str) -> None:
-        self.model = models.ColumnDataSource({name: [] for name in columns.split()})
+    A `local` one is filled by the browser, and never sent back.
+    """
+
+    def __init__(self, columns: str, local: bool = False) -> None:
+        empty: dict[str, Any] = {name: [] for name in columns.split()}
+        self.model = models.ColumnDataSource(empty, syncable=not local)
 
     def set(self, **columns: Any) -> None:
         old = self.model.data
         if not all(_equal(old[name], values) for name, values in columns.items()):
             self.model.data = columns
 
-    def rows(self, rows: Sequence[Sequence[Any]]) -> None:
+    def rows(self, rows: Sequence[Sequence[Any] | np.ndarray]) -> None:
         """Set the data from rows that follow the columns' order."""
         names = list(self.model.data)
         self.set(**{name: [row[index] for row in rows] for index, name in enumerate(names)})
@@ -91,12 +96,23 @@ def nearest(places: np.ndarray, tap: Any, reach: float) -> int | None:
 
 
 class Canvas:
-    """A plot with no toolbar. Without axis labels it keeps its data's aspect and has no axes."""
+    """A plot with no toolbar. Without axis labels it keeps its data's aspect and has no axes.
+
+    Attributes:
+        size: The pixels inside its axes; a guess until the browser tells.
+    """
 
     def __init__(
-        self, theme: Theme, name: str, x: str | None = None, y: str | None = None, **options: Any
+        self,
+        theme: Theme,
+        name: str,
+        x: str | None = None,
+        y: str | None = None,
+        size: tuple[int, int] = (400, 200),
+        **options: Any,
     ):
-        self.theme = theme
+        self.theme, self.size, self._due = theme, size, False
+        self._redraw: Callable[[], None] | None = None
         if x is None and y is None:
             padding = {"range_padding": 0}
             options = {
@@ -111,6 +127,47 @@ class Canvas:
         if self.y_axis:
             self.plot.add_layout(models.Grid(dimension=1, ticker=self.y_axis.ticker))
         restyle(self.plot, theme)
+        for name in ("inner_width", "inner_height"):
+            self.plot.on_change(name, self._follow_size)
+        theme.on_font_change.append(self._draw_again)
+
+    @property
+    def em(self) -> float:
+        """The pixels of its usual text."""
+        return float(self.theme[SMALL].removesuffix("px"))
+
+    def redraw_on_resize(self, redraw: Callable[[], None]) -> None:
+        """Call the latest `redraw` when `size` or the font's size changes."""
+        self._redraw = redraw
+
+    def _draw_again(self) -> None:
+        """On the next tick, since the width, the height and the font's size come one by one."""
+
+        def draw() -> None:
+            self._due = False
+            if self._redraw is not None:
+                with hold():
+                    self._redraw()
+
+        if self._redraw is not None and self.plot.document is not None and not self._due:
+            self._due = True
+            self.plot.document.add_next_tick_callback(draw)
+
+    def _follow_size(self, attr: str, old: int, new: int) -> None:
+        size = (new, self.size[1]) if attr == "inner_width" else (self.size[0], new)
+        if new > 0 and size != self.size:  # a hidden plot has no size
+            self.size = size
+            self._draw_again()
+
+    def by_role(self, column: str, *roles: str) -> Any:
+        """A color for each row: the role whose place is in the column."""
+        mapper = models.LinearColorMapper(["#000000"], low=-0.5, high=len(roles) - 0.5)
+        return {"field": column, "transform": self.theme.paint(mapper, palette=" ".join(roles))}
+
+    def draw_image(self, source: Source, colors: Any) -> None:
+        """Add pictures, from the columns image, x, y, dw and dh."""
+        place = {name: name for name in ("image", "x", "y", "dw", "dh")}
+        self.draw(source, models.Image, **place, color_mapper=colors)
 
     def _axis(self, title: str, side: str, scale: Any) -> Any:
         kind = models.LogAxis if isinstance(scale, models.LogScale) else models.LinearAxis
@@ -119,7 +176,7 @@ class Canvas:
         self.plot.add_layout(axis, side)
         return axis
 
-    def draw(self, source: Source, kind: Any, tips: str = "", **properties: Any) -> Any:
+    def draw(self, source: Source, kind: Any, tips: str = "", /, **properties: Any) -> Any:
         """Add a glyph. A property named `…_role` is the color `…_color`, taken from the theme.
 
         Args:
@@ -172,7 +229,8 @@ class Canvas:
         properties = defaults | properties
         size = properties.pop("text_font_size")
         renderer = self.draw(source, models.Text, text_font={"value": FONT}, **properties)
-        self.theme.paint(renderer.glyph, text_font_size=size)
+        if size:
+            self.theme.paint(renderer.glyph, text_font_size=size)
         return renderer
 
     def mark_schemes(self, source: Source, tips: str = "tip", **properties: Any) -> Any:
@@ -191,11 +249,14 @@ class Canvas:
         """Set the range of axis "x" or "y"."""
         getattr(self.plot, f"{axis}_range").update(start=float(low), end=float(high))
 
-    def fit_y(self, values: Sequence[float]) -> None:
+    def fit_y(self, values: Sequence[float], above: float = 0.1) -> None:
         """Show all values, with room for a label above."""
         low, high = min(values), max(values)
         room = max(high - low, 0.05 * high) or 1.0
-        self.span("y", max(low - 0.1 * room, 0), high + 0.1 * room)
+        self.span("y", max(low - 0.1 * room, 0), high + above * room)
+
+    def label_axes(self, x: str | None, y: str | None) -> None:
+        self.x_axis.axis_label, self.y_axis.axis_label = x, y
 
     def count_along_x(self, count: int) -> None:
         """Make the x axis count from 1."""
@@ -203,9 +264,9 @@ class Canvas:
         self.span("x", 0.4, count + 0.6)
 
 
-def time_canvas(theme: Theme, name: str) -> Canvas:
+def time_canvas(theme: Theme, name: str, **options: Any) -> Canvas:
     """Rate against seconds on a log axis."""
-    options = {"x_scale": models.LogScale(), "x_range": models.Range1d(1e-4, 1)}
+    options |= {"x_scale": models.LogScale(), "x_range": models.Range1d(1e-4, 1)}
     canvas = Canvas(
         theme, name, "Computation time", "Rate (bit/s/Hz)", min_border_right=24, **options
     )
@@ -224,7 +285,9 @@ def look(solver: str) -> tuple[str, str]:
 def duration(seconds: float) -> str:
     """A time with its unit."""
     return (
-        f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1e3:.{1 if seconds < 0.1 else 0}f} ms"
+        f"{seconds:.2f} s"
+        if seconds >= 1
+        else f"{seconds * 1e3:.{(seconds < 1e-3) + (seconds < 0.1)}f} ms"
     )
 
 
@@ -233,16 +296,11 @@ def antenna_names(link: ps.Link) -> list[str]:
     return [f"TX {n + 1}" for n in range(link.n_tx)] + [f"RX {n + 1}" for n in range(link.n_rx)]
 
 
-def tiles(link: ps.Link) -> np.ndarray:
-    """(N, 2) centers of unit squares, one an antenna: in one row, or in a row for each end."""
-    if link.n_tx + link.n_rx <= 8:
-        x = 1.12 * np.arange(link.n_tx + link.n_rx)
-        x[link.n_tx :] += 0.2
-        return np.column_stack([x, 0 * x])
-    ends = enumerate((link.n_tx, link.n_rx))
-    return np.array([(1.25 * n, -1.36 * row) for row, count in ends for n in range(count)])
-
-
-def caption_room(link: ps.Link) -> float:
-    """The height under each tile that its caption takes."""
-    return 0.2 if link.n_tx + link.n_rx <= 5 else 0.33
+def shown_antennas(link: ps.Link, only: int | None) -> tuple[list[int], tuple[int, ...]]:
+    """All antennas or `only` one, and how many of them each end has."""
+    count = link.n_tx + link.n_rx
+    return (
+        (list(range(count)), (link.n_tx, link.n_rx))
+        if only is None
+        else ([min(only, count - 1)], (1,))
+    )

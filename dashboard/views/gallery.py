@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from bokeh import models
 
-import pixelsim as ps
 from pixelsim.antennas import bit_string
-from pixelsim.teaching import amplitude_db
 
 from ..parts import Card
 from ..state import label
@@ -18,6 +18,7 @@ from ..theme import Theme
 from .canvas import Canvas, Source, look, nearest
 from .legend import SchemeLegend
 from .polar import KEYS, Curves, PolarGrid
+from .tiling import tile
 
 PAGE = 32
 _EXPLANATION = (
@@ -26,9 +27,27 @@ _EXPLANATION = (
 )
 
 
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """One page of (S, n) coders with their (2K, n) patterns.
+
+    Attributes:
+        picks: The schemes that chose each bit string.
+        sampled: Whether the pages hold only some of the antenna's coders.
+    """
+
+    coders: np.ndarray
+    patterns: np.ndarray
+    reflections_db: np.ndarray
+    picks: Mapping[str, list[str]]
+    page: int
+    pages: int
+    sampled: bool
+
+
 class PatternGallery:
     def __init__(self, theme: Theme, on_pick: Callable[[np.ndarray], None]) -> None:
-        canvas = Canvas(theme, "gallery")
+        self._canvas = canvas = Canvas(theme, "gallery", size=(1110, 520))
         self._on_pick, self._coders, self._centers = on_pick, np.empty((0, 0)), np.empty((0, 2))
         self._tiles, self._marks = Source("x y current tip"), Source("x y color marker")
         canvas.draw(
@@ -40,37 +59,44 @@ class PatternGallery:
             fill_alpha="current",
             line_color=None,
         )
-        self._grid, self._curves = PolarGrid(canvas), Curves(canvas, width=2)
+        self._grid, self._curves = PolarGrid(canvas), Curves(canvas)
         canvas.mark_schemes(self._marks, tips="", size=9)
-        self._legend = SchemeLegend(canvas, columns=7)
+        self._legend = SchemeLegend(canvas)
         canvas.on_tap(self._on_tap)
         self.card = Card(canvas.plot, "Pattern gallery", _EXPLANATION, KEYS)
 
-    def show(
-        self, antenna: ps.Antenna, coders: np.ndarray, picks: Mapping[str, list[str]], current: str
-    ) -> None:
-        """Draw (S, n) coders. `picks` names the schemes that chose each bit string."""
-        count = coders.shape[1]
-        rows, columns = np.divmod(np.arange(count), 4 if count <= 8 else 6 if count <= 18 else 8)
-        self._coders, self._centers = coders, np.column_stack([1.25 * columns, -1.25 * rows])
+    def show(self, sheet: Sheet, current: str) -> None:
+        """Draw a page, with the coder whose bit string is `current` tinted."""
+        self._canvas.redraw_on_resize(partial(self.show, sheet, current))
+        coders, picks = sheet.coders, sheet.picks
+        (width, height), em = self._canvas.size, self._canvas.em
+        tiling = tile([coders.shape[1]], (width - 20, height - 10), 1.4 * em)
+        self._coders, self._centers = coders, 1.12 * tiling.centers  # with room for the markers
         words = [bit_string(coder) for coder in coders.T]
         tiles, marks = [], []
-        for (x, y), word, coder in zip(self._centers, words, coders.T, strict=True):
+        for (x, y), word, level in zip(self._centers, words, sheet.reflections_db, strict=True):
             names = picks.get(word, [])
-            tip = f"coder {word[1:]}\nreflects {amplitude_db(antenna.reflection(coder)):.1f} dB"
+            tip = f"coder {word[1:]}\nreflects {level:.1f} dB"
             tip += "".join(f"\npicked by {label(name)}" for name in names)
             tiles.append((x, y, 0.14 * (word == current), tip))
-            turns = np.exp(1j * (2.3 - np.arange(len(names)) * (0.17 if count <= 8 else 0.26)))
+            turns = np.exp(1j * (2.3 - np.arange(len(names)) * min(24 / tiling.pixels, 0.48)))
             marks += [
                 (x + 0.55 * d.real, y + 0.55 * d.imag, *look(n))
                 for d, n in zip(turns, names, strict=True)
             ]
-        captions = [word[1:] if len(word) <= 13 else word[1:11] + "…" for word in words]
-        self._grid.show(self._centers, captions, 0.2, scale=count <= 8)
-        self._curves.show(self._centers, np.column_stack([antenna.pattern(c) for c in coders.T]))
+        most = int(tiling.pixels / (0.62 * em))
+        captions = [word[1:] if len(word) <= most else word[1 : most - 1] + "…" for word in words]
+        corners = [
+            self._centers.min(axis=0) - (0.62, 0.55 + tiling.caption),
+            self._centers.max(axis=0) + 0.62,
+        ]
+        self._grid.show(self._centers, captions, corners, scale=tiling.pixels > 12 * em)
+        self._curves.show(self._centers, sheet.patterns)
         self._tiles.rows(tiles)
         self._marks.rows(marks)
-        self._legend.show(any("yours" in names for names in picks.values()))
+        self._legend.show(
+            any("yours" in names for names in picks.values()), max(int(width / (13 * em)), 2)
+        )
 
     def _on_tap(self, event: Any) -> None:
         if (index := nearest(self._centers, event, 0.6)) is not None:

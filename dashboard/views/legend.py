@@ -12,7 +12,7 @@ from .canvas import FONT, SMALL, Canvas, Source, look
 class SchemeLegend:
     """It has a source of its own, so that new results do not make Bokeh lay it out again."""
 
-    def __init__(self, canvas: Canvas, columns: int = 2, side: str = "below") -> None:
+    def __init__(self, canvas: Canvas) -> None:
         source = Source("x y color marker")
         source.rows([(float("nan"), float("nan"), *look(name)) for name in SCHEMES])
         marks = canvas.mark_schemes(source, tips="")
@@ -20,12 +20,10 @@ class SchemeLegend:
             name: models.LegendItem(label={"value": label(name)}, renderers=[marks], index=index)
             for index, name in enumerate(SCHEMES)
         }
-        legend = models.Legend(
+        self._legend = legend = models.Legend(
             items=list(self._items.values()),
-            ncols=columns,
             location="center",
             label_text_font=FONT,
-            label_text_font_size=SMALL,
             background_fill_color=None,
             border_line_color=None,
             glyph_height=14,
@@ -34,8 +32,11 @@ class SchemeLegend:
             padding=2,
             spacing=3,
         )
-        canvas.plot.add_layout(canvas.theme.paint(legend, label_text_color="ink"), side)
-        self.show(yours=False)
+        canvas.plot.add_layout(
+            canvas.theme.paint(legend, label_text_color="ink", label_text_font_size=SMALL), "below"
+        )
+        self.show(yours=False, columns=7)
 
-    def show(self, yours: bool) -> None:
+    def show(self, yours: bool, columns: int) -> None:
+        self._legend.ncols = min(columns, 7)
         self._items[YOURS].visible = yours

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,9 @@ from pixelsim.teaching import pattern_db
 
 from ..parts import Card
 from ..theme import Theme
-from .canvas import Canvas, Source, antenna_names, caption_room, tiles
+from .canvas import Canvas, Source, antenna_names, nearest, shown_antennas
 from .polar import KEYS, Curves, PolarGrid, lobe, outline
+from .tiling import tile
 
 _EXPLANATION = (
     "Power by azimuth, in dB over an omnidirectional antenna; rings are 10 dB apart. The pattern "
@@ -29,11 +31,23 @@ _TIPS = "@antenna, @azimuth{0}°<br>vertical @vertical{0.0} dB<br>horizontal @ho
 
 
 class Patterns:
-    """The patterns of one result, or of several overlaid in their schemes' colors."""
+    """The patterns of one result, or of several overlaid in their schemes' colors.
 
-    def __init__(self, theme: Theme, overlay: bool = False, explanation: str = _EXPLANATION):
-        canvas = Canvas(theme, "patterns")
-        self._offers = Source("xs ys")
+    Args:
+        on_pick: Takes the antenna whose pattern was clicked.
+        size: The plot's likely pixels.
+    """
+
+    def __init__(
+        self,
+        theme: Theme,
+        overlay: bool = False,
+        explanation: str = _EXPLANATION,
+        on_pick: Callable[[int], None] | None = None,
+        size: tuple[int, int] = (600, 165),
+    ) -> None:
+        self._canvas = canvas = Canvas(theme, "patterns", size=size)
+        self._offers, self._centers = Source("xs ys"), np.empty((0, 2))
         canvas.draw(
             self._offers, models.Patches, fill_role="good", fill_alpha=0.22, line_color=None
         )
@@ -41,21 +55,38 @@ class Patterns:
         self._points = Source("x y antenna azimuth vertical horizontal")
         points = canvas.draw(self._points, models.Scatter, size=12, fill_alpha=0, line_color=None)
         canvas.tip(points, _TIPS)
+        if on_pick is not None:
+            canvas.on_tap(partial(self._on_tap, on_pick))
         self.card = Card(canvas.plot, "Radiation patterns", explanation, KEYS)
 
+    def _on_tap(self, on_pick: Callable[[int], None], event: Any) -> None:
+        if (antenna := nearest(self._centers, event, 0.7)) is not None:
+            on_pick(antenna)
+
     def show(
-        self, link: ps.Link, results: Sequence[ps.Result], offered: np.ndarray | None = None
+        self,
+        link: ps.Link,
+        results: Sequence[ps.Result],
+        offered: np.ndarray | None = None,
+        only: int | None = None,
     ) -> None:
-        """Draw the results' patterns, over the (K, N) power that the channel offers if given."""
-        centers, names = tiles(link), antenna_names(link)
-        self._grid.show(centers, names, caption_room(link), scale=len(names) <= 5)
-        patterns = np.hstack([end for r in results for end in (r.tx_patterns, r.rx_patterns)])
-        everywhere = np.tile(centers, (len(results), 1))
-        self._curves.show(
-            everywhere, patterns, [LOOKS[r.solver].color for r in results for _ in names]
+        """Draw the patterns of all antennas or `only` one, over the (K, N) power on offer."""
+        self._canvas.redraw_on_resize(partial(self.show, link, results, offered, only))
+        antennas, counts = shown_antennas(link, only)
+        tiling = tile(counts, self._canvas.size, self._canvas.em)
+        self._centers = centers = tiling.centers
+        names = [antenna_names(link)[antenna] for antenna in antennas]
+        self._grid.show(centers, names, tiling.corners, scale=tiling.pixels > 10 * self._canvas.em)
+        patterns = np.hstack(
+            [np.hstack([r.tx_patterns, r.rx_patterns])[:, antennas] for r in results]
         )
+        everywhere = np.tile(centers, (len(results), 1))
+        colors = [LOOKS[r.solver].color for r in results for _ in names]
+        self._curves.show(everywhere, patterns, colors, min(1 + tiling.pixels / 110, 4))
         offers: Any = (
-            [] if offered is None else (offered / np.maximum(offered.max(axis=0), 1e-300)).T
+            []
+            if offered is None
+            else (offered / np.maximum(offered.max(axis=0), 1e-300)).T[antennas]
         )
         self._offers.rows(list(map(lobe, centers, offers)))
 

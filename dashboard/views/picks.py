@@ -1,135 +1,230 @@
-"""All schemes against all switches."""
+"""All schemes against all switches. It is also the key to the schemes' markers."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from bokeh import models
 
-from pixelsim.links import align_ends
+import pixelsim as ps
+from pixelsim.antennas import Pair
 
-from ..parts import Card
+from ..parts import Card, chips, minus
 from ..solving import SCHEMES, Frame
 from ..state import YOURS, label
 from ..theme import Theme
 from .canvas import Canvas, Source, antenna_names, duration, look
 
 _EXPLANATION = (
-    "One row a scheme and one column a switch. Co-located antennas can trade places, so each row "
-    "is in the order that differs least from the selected solver. The gap is to the best pixel "
-    "scheme, in bit/s/Hz."
+    "One row a scheme and one cell a switch, in reading order. Click a row to select its scheme; "
+    "hover to see on the boards where it differs. Co-located antennas can trade places, so each "
+    "row is in the order that differs least from the selected one. Rates are in bit/s/Hz."
 )
-_LEFT, _RIGHT = 0.2, 0.74  # the switches' share of the width
-_NUMBERS = {"bit/s/Hz": 0.82, "gap": 0.885, "time": 0.99}
-_TIPS = "@scheme<br>@antenna, switch @switch: @state"
+_KEYS = [("■", "accent", "on"), ("□", "accent", "off"), ("■", "mark", "differs")]
+_SMALLEST = 5  # pixels of a cell that can still be read
+_GUTTER = 6
+# By selected, same, different and fixed rule: a cell's color, and its opacity when on and off.
+_INKS = ("accent", "mark", "muted")
+_STYLES = np.array([(0, 1, 0.16), (0, 0.5, 0.1), (1, 1, 0.3), (2, 0.42, 0.09)], np.float32)
+
+
+def _is_rule(name: str) -> bool:
+    return name != YOURS and not ps.describe(name).searches
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """Pixels: each row's edges, and where the cells go."""
+
+    edges: np.ndarray
+    left: float
+    right: float
+    lines: int  # of cells in one row
+    pages: list[range]  # antennas that are on show together
+    numbers: dict[str, float]
+
+
+def _plan(link: ps.Link, names: list[str], size: tuple[int, int], em: float) -> _Plan:
+    """Wrap an antenna's switches into lines, and show fewer antennas, until cells are readable."""
+    (width, height), switches = size, max(link.tx.shape[0], link.rx.shape[0], 1)
+    widths = {"rate": 3.7, "gap": 3.6} if width > 50 * em else {"rate": 3.7}
+    widths |= {"time": 5.2} if width > 34 * em else {}
+    left, right = 11.6 * em, width - em * sum(widths.values())
+    numbers = dict(zip(widths, right + em * np.cumsum(list(widths.values())) - 2, strict=True))
+
+    rules = np.array([True, *map(_is_rule, names)])  # the heading's row comes first
+    thin = min(max(1.3 * em, height / 26), height / len(rules))
+    tall = (height - thin * rules.sum()) / (~rules).sum()
+    most, count = max(int((tall - 3) / _SMALLEST), 1), link.n_tx + link.n_rx
+    for shown in (count, *(math.ceil(max(link.n_tx, link.n_rx) / parts) for parts in (1, 2, 4, 8))):
+        slot = (right - left) / shown
+        cells = [(slot - _GUTTER) / math.ceil(switches / lines) for lines in range(1, most + 1)]
+        if slot >= 2.3 * em and cells[-1] >= _SMALLEST:
+            break
+    sides = [min(cell, 1.6 * tall / lines, 9) for lines, cell in enumerate(cells, 1)]
+    lines = 1 + int(np.argmax(sides))
+    ends = [range(count)] if shown == count else [range(link.n_tx), range(link.n_tx, count)]
+    pages = [end[first : first + shown] for end in ends for first in range(0, len(end), shown)]
+    heights = np.where(rules, thin, tall) if lines > 1 else np.where(rules, 1, 1.3)
+    return _Plan(np.cumsum(heights) * height / heights.sum(), left, right, lines, pages, numbers)
+
+
+def _flat(coders: Pair) -> np.ndarray:
+    return np.concatenate([end.T.ravel() for end in coders])
+
+
+def _in_words(bits: np.ndarray, owners: list[str], switches: np.ndarray) -> str:
+    """A fixed rule's state, in which at most one switch differs from the rest."""
+    usual = round(bits.mean())
+    odd = "".join(f" but {owners[k]}, no. {switches[k] + 1}" for k in np.flatnonzero(bits != usual))
+    return f"all {'off' if usual else 'on'}{odd}"
 
 
 class Picks:
-    def __init__(self, theme: Theme) -> None:
-        self._canvas = canvas = Canvas(theme, "picks", "", "")
-        self._cells = Source("x y width on differs scheme antenna switch state")
-        self._names, self._band = Source("x y color marker text"), Source("y")
-        self._numbers, self._notes = Source("x y text"), Source("x y text")
+    """Drawn in pixels, with y running down.
+
+    Attributes:
+        rows: Each scheme's edges, and the positions of the switches in which it differs.
+        hovered, outlines: For the browser to mark a row and cells by itself.
+    """
+
+    def __init__(self, theme: Theme, on_pick: Callable[[str], None]) -> None:
+        self._canvas = canvas = Canvas(theme, "picks", "", "", size=(480, 316))
+        self.plot, self._on_pick = canvas.plot, on_pick
+        self.cells = Source("x y width height ink on differs position tip")
+        self.rows = Source("x y top bottom color marker size text alpha name differences indent")
+        self.hovered = Source("top bottom", local=True)
+        self.outlines = Source("x y width height", local=True)
+        self._band, self._numbers = Source("top bottom"), Source("x y text alpha")
+        self._notes = Source("x y text")
+        across: dict[str, Any] = {"left": 0, "right": 9999, "top": "top", "bottom": "bottom"}
+        canvas.draw(self._band, models.Quad, **across, fill_role="line", line_color=None)
+        canvas.draw(self.hovered, models.Quad, **across, fill_color=None, line_role="ink")
+        cell = {"x": "x", "y": "y", "width": "width", "height": "height"}
+        fill = {"fill_color": canvas.by_role("ink", *_INKS), "fill_alpha": "on"}
+        canvas.draw(self.cells, models.Rect, "tip", **cell, **fill, line_color=None)
         canvas.draw(
-            self._band,
-            models.HBar,
-            y="y",
-            left=0,
-            right=1,
-            height=1,
-            fill_role="line",
-            line_color=None,
+            self.outlines, models.Rect, **cell, fill_color=None, line_role="ink", line_width=2
         )
-        cell: dict[str, Any] = {"x": "x", "width": "width", "line_color": None}
-        canvas.tip(
-            canvas.draw(
-                self._cells,
-                models.Rect,
-                **cell,
-                y="y",
-                height=0.8,
-                fill_role="accent",
-                fill_alpha="on",
-            ),
-            _TIPS,
-        )
-        canvas.draw(
-            self._cells,
-            models.Rect,
-            **cell,
-            y="y",
-            height=0.26,
-            fill_color="#FF9500",
-            fill_alpha="differs",
-        )
-        canvas.mark_schemes(self._names, tips="", size=10)
-        canvas.write(self._names, text_align="left", x_offset=12)
-        canvas.write(self._numbers, text_align="right")
+        canvas.mark_schemes(self.rows, tips="", size="size")
+        canvas.write(self.rows, text_align="left", x="indent", text_alpha="alpha")
+        canvas.write(self._numbers, text_align="right", text_alpha="alpha")
         canvas.write(self._notes, text_role="muted")
-        keys = [
-            ("■", "accent", "on (0)"),
-            ("□", "accent", "off (1)"),
-            ("▬", "#FF9500", "differs from the selected solver"),
-        ]
-        self.card = Card(canvas.plot, "Who picked what", _EXPLANATION, keys)
+        canvas.on_tap(self._on_tap)
+        self.plot.styles = {"cursor": "pointer"}
+        self.card = Card(self.plot, "Who picked what", _EXPLANATION, _KEYS)
 
-    def show(self, frame: Frame) -> None:
-        link, reference = frame.link, frame.shown.coders
-        names = [name for name in SCHEMES if name != YOURS or name in frame.results]
-        sizes = [link.tx.shape[0]] * link.n_tx + [link.rx.shape[0]] * link.n_rx
+    def _on_tap(self, event: Any) -> None:
+        data = self.rows.model.data
+        for name, top, bottom in zip(data["name"], data["top"], data["bottom"], strict=True):
+            if top <= event.y < bottom:
+                self._on_pick(name)
+
+    def show(self, frame: Frame, times: Mapping[str, float], page: int) -> None:
+        """Draw the frame with the schemes' seconds, and one page of antennas if not all fit."""
+        link, canvas = frame.link, self._canvas
+        canvas.redraw_on_resize(partial(self.show, frame, times, page))
+        names = sorted((n for n in SCHEMES if n != YOURS or n in frame.results), key=_is_rule)
+        plan, antennas = _plan(link, names, canvas.size, canvas.em), antenna_names(link)
+        page = min(page, len(plan.pages)) - 1
+        sizes = np.repeat([link.tx.shape[0], link.rx.shape[0]], [link.n_tx, link.n_rx])
         owners = np.repeat(np.arange(len(sizes)), sizes)
-        slot, gutter = (_RIGHT - _LEFT) / len(sizes), 0.01
-        widths = (slot - gutter) / np.array(sizes)[owners]
         switches = np.concatenate([np.arange(size) for size in sizes])
-        x = _LEFT + slot * owners + gutter / 2 + widths * (switches + 0.5)
-        antennas = antenna_names(link)
+        named = [antennas[owner] for owner in owners]
 
-        notes = [(_LEFT + slot * (index + 0.5), 1.0, name) for index, name in enumerate(antennas)]
-        numbers = [(place, 1.0, title) for title, place in _NUMBERS.items()]
-        rows, bits, differs = [], [], []
-        for row, name in enumerate(names):
-            if (result := frame.results.get(name)) is None:
-                notes.append(
-                    ((_LEFT + _RIGHT) / 2, -row, "failed" if name in frame.errors else "solving…")
+        # The cells of one row, with y and height as shares of it.
+        seen, slot = plan.pages[page], (plan.right - plan.left) / max(map(len, plan.pages))
+        kept = np.flatnonzero((owners >= seen.start) & (owners < seen.stop))
+        across = np.ceil(sizes / plan.lines)[owners[kept]]
+        (line, column), pitch = np.divmod(switches[kept], across), (slot - _GUTTER) / across
+        x = plan.left + slot * (owners[kept] - seen.start) + _GUTTER / 2 + pitch * (column + 0.5)
+        tips = [f"{named[k]}, switch {switches[k] + 1}: " for k in kept]
+
+        head, middle = plan.edges[0] / 2, (plan.left + plan.right) / 2
+        titles = (antennas[a] if slot > 3.2 * canvas.em else antennas[a][::3] for a in seen)
+        notes = [(plan.left + slot * (k + 0.5), head, title) for k, title in enumerate(titles)]
+        numbers = [(place, head, title, 0.7) for title, place in plan.numbers.items()]
+        rows, cells, words = [], [], list[str]()
+        for name, top, bottom in zip(names, plan.edges, plan.edges[1:], strict=False):
+            y, result, rule = (top + bottom) / 2, frame.results.get(name), _is_rule(name)
+            chosen, coders = name == frame.shown.solver, frame.aligned.get(name)
+            alpha, bits = 0.68 if rule and not chosen else 1.0, _flat(coders) if coders else None
+            differs = (
+                np.not_equal(_flat(coders), _flat(frame.shown.coders or coders))
+                if coders
+                else np.zeros(0, bool)
+            )
+            marker = (
+                0.75 * canvas.em,
+                y,
+                top,
+                bottom,
+                *look(name),
+                canvas.em * (0.67 if rule else 0.92),
+            )
+            rows.append(
+                (
+                    *marker,
+                    label(name),
+                    alpha,
+                    name,
+                    np.flatnonzero(differs).tolist(),
+                    1.7 * canvas.em,
                 )
-                continue
-            gap = f"{frame.best - result.rate:.2f}".replace("-", "−")
-            time = (
-                "" if name == YOURS else "cut at " * result.interrupted + duration(result.seconds)
             )
-            texts = f"{result.rate:.2f}", gap, time
-            numbers += [
-                (place, -row, text) for place, text in zip(_NUMBERS.values(), texts, strict=True)
-            ]
-            if result.coders is None or not len(x):
-                notes.append(((_LEFT + _RIGHT) / 2, -row, "no switches"))
+            if chosen:
+                self._band.rows([(top, bottom)])
+            if result is None:
+                notes.append((middle, y, _absence(frame, name)))
                 continue
-            coders = align_ends(link, result.coders, reference or result.coders)
-            own, other = (
-                np.concatenate([end.T.ravel() for end in pair])
-                for pair in (coders, reference or coders)
-            )
-            rows.append(row)
-            bits.append(own)
-            differs.append(own != other)
+            texts = {
+                "rate": f"{result.rate:.2f}",
+                "gap": minus(f"{frame.best - result.rate:.2f}"),
+                "time": _time(frame, result, times),
+            }
+            numbers += [(place, y, texts[title], alpha) for title, place in plan.numbers.items()]
+            if bits is None or not len(bits):
+                notes.append((middle, y, "no switches"))
+            elif rule and plan.lines > 1:
+                notes.append((middle, y, _in_words(bits, named, switches)))
+            else:
+                off, other = bits[kept], differs[kept] & (not rule)
+                style = _STYLES[np.where(other, 2, 0 if chosen else 3 if rule else 1)]
+                height = np.full(len(kept), (bottom - top - 4) / plan.lines)
+                place = x, top + 2 + height * (line + 0.5), pitch - 1, height - (plan.lines > 1)
+                fill = style[:, 0], np.where(off, style[:, 2], style[:, 1])
+                cells.append(np.array([*place, *fill, other, kept], np.float32))
+                words += [
+                    tip + ("off (1)" if bit else "on (0)")
+                    for tip, bit in zip(tips, off, strict=True)
+                ]
 
-        off = np.ravel(bits).astype(bool)
-        self._cells.set(
-            x=np.tile(x, len(rows)).astype(np.float32),
-            y=-np.repeat(rows, len(x)).astype(np.float32),
-            width=np.tile(widths * (0.92 if len(x) <= 160 else 1), len(rows)).astype(np.float32),
-            on=np.where(off, 0.13, 1).astype(np.float32),
-            differs=np.ravel(differs).astype(np.float32),
-            scheme=[label(names[row]) for row in rows for _ in x],
-            antenna=[antennas[owner] for owner in owners] * len(rows),
-            switch=np.tile(switches + 1, len(rows)).astype(np.int32),
-            state=np.where(off, "off (1)", "on (0)").tolist(),
-        )
-        self._names.rows(
-            [(0.012, -row, *look(name), label(name)) for row, name in enumerate(names)]
-        )
-        self._band.rows([(-names.index(frame.shown.solver),)])
+        columns = np.hstack(cells) if cells else np.zeros((8, 0), np.float32)
+        self.cells.set(**dict(zip(self.cells.model.data, [*columns, words], strict=True)))
+        self.rows.rows(rows)
         self._numbers.rows(numbers)
         self._notes.rows(notes)
-        self._canvas.span("y", 0.4 - len(names), 1.6)
+        canvas.span("x", 0, canvas.size[0])
+        canvas.span("y", canvas.size[1], 0)
+        spans = {
+            f"picks_page={k}": antennas[each[0]] + f"–{antennas[each[-1]][3:]}" * (len(each) > 1)
+            for k, each in enumerate(plan.pages, 1)
+        }
+        self.card.set_detail(chips(spans, f"picks_page={page + 1}") if len(spans) > 1 else "")
+
+
+def _absence(frame: Frame, name: str) -> str:
+    return "failed" if name in frame.errors else "compiling…" if frame.compiling else "solving…"
+
+
+def _time(frame: Frame, result: ps.Result, times: Mapping[str, float]) -> str:
+    if result.solver in frame.plain:
+        return "plain"
+    if result.solver == YOURS:
+        return ""
+    return "cut off" if result.interrupted else duration(times[result.solver])

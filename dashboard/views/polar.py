@@ -15,6 +15,7 @@ from .canvas import Canvas, Source
 TOP_DB, FLOOR_DB = 10, -20
 RADIUS = 0.5
 KEYS: list[Key] = [("━", "accent", "vertical"), ("┅", "mark", "horizontal")]
+SHORT_KEYS: list[Key] = [("━", "accent", "V"), ("┅", "mark", "H")]
 
 
 def outline(center: np.ndarray, decibels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -57,11 +58,17 @@ class PolarGrid:
         )
         scale.level = "annotation"
 
-    def show(self, centers: np.ndarray, captions: Sequence[str], room: float, scale: bool) -> None:
+    def show(
+        self,
+        centers: np.ndarray,
+        captions: Sequence[str],
+        corners: Sequence[np.ndarray],
+        scale: bool,
+    ) -> None:
         """Draw a grid and a caption at each of the (n, 2) centers.
 
         Args:
-            room: The height under each plot that its caption takes.
+            corners: Of all that must be in view.
             scale: Whether the first plot is large enough to label its rings.
         """
         levels = np.arange(TOP_DB, FLOOR_DB, -10)
@@ -74,32 +81,37 @@ class PolarGrid:
         self._captions.rows(
             [(x, y - 0.53, text) for (x, y), text in zip(centers, captions, strict=True)]
         )
-        self._frame.rows([centers.min(axis=0) - (0.61, 0.5 + room), centers.max(axis=0) + 0.61])
+        self._frame.rows(corners)
         x, y = centers[0]
         labels = [
             (x, y + r, f"{level} dB".replace("-", "−"))
             for r, level in zip(radii, levels, strict=True)
         ]
-        self._scale.rows([*labels, (x + RADIUS, y, "0°")] if scale else [])
+        self._scale.rows([*labels, (x + 0.95 * RADIUS, y, "0°")] if scale else [])
 
 
 class Curves:
     """Patterns in both polarizations: vertical solid and horizontal dashed."""
 
-    def __init__(self, canvas: Canvas, width: float = 2.5, by_scheme: bool = False):
+    def __init__(self, canvas: Canvas, by_scheme: bool = False):
         self._sources = Source("xs ys color width"), Source("xs ys color width")
-        self._width = width
         for source, role, dash in zip(
             self._sources, ("accent", "mark"), ("solid", [5, 3]), strict=True
         ):
             color = {"line_color": "color"} if by_scheme else {"line_role": role}
             canvas.draw(source, models.MultiLine, line_width="width", line_dash=dash, **color)
 
-    def show(self, centers: np.ndarray, patterns: np.ndarray, colors: Sequence[str] = ()) -> None:
+    def show(
+        self,
+        centers: np.ndarray,
+        patterns: np.ndarray,
+        colors: Sequence[str] = (),
+        width: float = 2,
+    ) -> None:
         """Draw (2K, n) patterns around (n, 2) centers, in one color each if they are by scheme."""
         colors = colors or [""] * len(centers)
         # The lower of two overlaid schemes is wider, so that it shows where they agree.
-        widths = [self._width * (1 if color == colors[-1] else 2.2) for color in colors]
+        widths = [width * (1 if color == colors[-1] else 2.2) for color in colors]
         for source, levels in zip(self._sources, pattern_db(patterns), strict=True):
             curves = zip(map(outline, centers, levels.T), colors, widths, strict=True)
             source.rows([(*curve, color, width) for curve, color, width in curves])

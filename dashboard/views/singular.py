@@ -12,6 +12,7 @@ from ..state import label
 from ..theme import Theme
 from .canvas import Canvas, Source
 
+_LABELS = "Stream", "Gain σ (linear)"
 _EXPLANATION = (
     "Each singular value is the amplitude gain of one stream. The coders choose the channel, and "
     "equal coders at one end leave it only one stream."
@@ -22,7 +23,7 @@ _EXPLANATION = (
 
 class SingularValues:
     def __init__(self, theme: Theme) -> None:
-        self._canvas = canvas = Canvas(theme, "singular", "Stream", "Gain σ (linear)")
+        self._canvas = canvas = Canvas(theme, "singular", *_LABELS)
         self._bars = Source("x top color text tip")
         canvas.draw(
             self._bars,
@@ -38,7 +39,9 @@ class SingularValues:
         self.card = Card(canvas.plot, "Singular values", _EXPLANATION)
         self.card.set_keys([("■", LOOKS["conventional"].color, "conventional")])
 
-    def show(self, result: ps.Result, conventional: ps.Result | None) -> None:
+    def show(self, result: ps.Result, conventional: ps.Result | None, low: bool = False) -> None:
+        """A `low` card has room for short labels only."""
+        self._canvas.label_axes(*((None, "σ") if low else _LABELS))
         results = [result] if conventional in (None, result) else [result, conventional]
         streams, rows = len(result.singular_values), []
         for place, each in enumerate(filter(None, results)):

@@ -19,6 +19,19 @@ _EXPLANATION = (
 )
 
 
+Spots = dict[complex, tuple[list[str], float]]
+
+
+def smith_spots(link: ps.Link, coders: Pair | None) -> Spots:
+    """Each reflection coefficient, with the antennas that have it and their efficiency."""
+    names, spots = iter(antenna_names(link)), Spots()
+    for end, columns in zip((link.tx, link.rx), coders or (), strict=False):
+        for coder in columns.T:
+            spot = end.antenna.reflection(coder)
+            spots.setdefault(spot, ([], end.antenna.efficiency(coder)))[0].append(next(names))
+    return spots
+
+
 class Smith:
     def __init__(self, theme: Theme) -> None:
         canvas = Canvas(theme, "smith")
@@ -54,12 +67,7 @@ class Smith:
         )
         self.card = Card(canvas.plot, "Reflection", _EXPLANATION, [("●", "good", "under −10 dB")])
 
-    def show(self, link: ps.Link, coders: Pair | None) -> None:
-        names, spots = iter(antenna_names(link)), dict[complex, tuple[list[str], float]]()
-        for end, columns in zip((link.tx, link.rx), coders or (), strict=False):
-            for coder in columns.T:
-                spot = end.antenna.reflection(coder)
-                spots.setdefault(spot, ([], end.antenna.efficiency(coder)))[0].append(next(names))
+    def show(self, spots: Spots) -> None:
         rows: list[tuple[object, ...]] = []
         # Labels go above and below in turn, since the points often lie close together.
         for spot, (who, share) in sorted(spots.items(), key=lambda item: -item[0].imag):

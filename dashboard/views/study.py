@@ -13,14 +13,21 @@ import pandas as pd
 import xarray as xr
 from bokeh import models
 
-from pixelsim.studies import AXIS_LABELS, on_shares, summarize
+from pixelsim.studies import AXIS_LABELS, interval, on_shares, summarize
 
-from ..parts import Card
+from ..parts import Card, chips
 from ..state import label
 from ..theme import Theme
 from .canvas import look, restyle, tooltip
 
 _RATE = "Rate (bit/s/Hz)"
+# Each variable's button, axis label, and unit in a tooltip. Costs are drawn as their logarithms.
+MEASURES = {
+    "rate": ("Rate", _RATE, "bit/s/Hz"),
+    "seconds": ("Time", "Computation time (s)", "s"),
+    "evaluations": ("States", "States evaluated", "states"),
+}
+_POWERS = "return `${+(10 ** tick).toPrecision(1)}`.replace(/\\B(?=(\\d{3})+$)(?<!\\.\\d*)/g, ',')"
 _MARKS = ["x", "y", "color", "marker", "tip"]
 _CURVE_POINTS = 101
 
@@ -39,17 +46,19 @@ class Tables:
     """All that the plots show, worked out away from the page's thread."""
 
     axis: str
+    measure: str
     means: Layers
     spread: Layers
     cost: Layers
     shares: pd.DataFrame
 
 
-def tabulate(dataset: xr.Dataset, axis: str, point: Mapping[str, Any]) -> Tables:
+def tabulate(dataset: xr.Dataset, axis: str, point: Mapping[str, Any], measure: str) -> Tables:
     """The means along `axis` through a point of the sweep, and the details at that point."""
     here = dataset.sel(point)
     along = dataset.sel({name: value for name, value in point.items() if name != axis})
-    curves, summary = summarize(along.sortby(axis) if axis in point else along), summarize(here)
+    curves = interval((along.sortby(axis) if axis in point else along)[measure])
+    summary, unit = summarize(here), MEASURES[measure][2]
     means, spread, cost = Layers([], [], []), Layers([], [], []), Layers([], [], [])
     for name in dataset["solver"].values.tolist():
         (color, marker), own = look(name), curves.sel(solver=name)
@@ -57,11 +66,15 @@ def tabulate(dataset: xr.Dataset, axis: str, point: Mapping[str, Any]) -> Tables
             [np.ravel(own[key]) for key in (axis, "mean", "low", "high", "count")]
         )
         table = table[table[:, 4] > 0]
-        for x, mean, _, high, count in table:
-            tip = (
-                f"{label(name)}\n{mean:.3f} ± {high - mean:.3f} bit/s/Hz over {count:.0f} channels"
-            )
-            means.marks.append((x, mean, color, marker, tip))
+        tips = [
+            f"{label(name)}\n{mean:.4g} ± {high - mean:.2g} {unit} over {count:.0f} channels"
+            for _, mean, _, high, count in table
+        ]
+        if measure != "rate":  # an interval may reach below zero, so it gets no band
+            table[:, 1], table[:, 4] = np.log10(table[:, 1]), 1
+        means.marks.extend(
+            (*row[:2], color, marker, tip) for row, tip in zip(table, tips, strict=True)
+        )
         if len(table):
             means.lines.append({"x": table[:, 0], "y": table[:, 1], "color": color})
         if len(table := table[table[:, 4] > 1]):
@@ -97,7 +110,9 @@ def tabulate(dataset: xr.Dataset, axis: str, point: Mapping[str, Any]) -> Tables
         for switch, share in enumerate(shares)
         if np.isfinite(share)
     ]
-    return Tables(axis, means, spread, cost, pd.DataFrame(rows, columns=["x", "y", "share", "tip"]))
+    return Tables(
+        axis, measure, means, spread, cost, pd.DataFrame(rows, columns=["x", "y", "share", "tip"])
+    )
 
 
 def _overlay(data: Layers, x: str, y: str, span: tuple[Any, Any] = (None, None)) -> hv.Overlay:
@@ -173,9 +188,12 @@ class _Plot:
 
 class StudyPlots:
     def __init__(self, theme: Theme) -> None:
-        self._axis, empty = "snr_db", Layers([], [], [])
+        self._axis, self._measure, empty = "snr_db", "rate", Layers([], [], [])
         self._means = _Plot(
-            theme, "study-means", lambda data: _overlay(data, AXIS_LABELS[self._axis], _RATE), empty
+            theme,
+            "study-means",
+            lambda data: _overlay(data, AXIS_LABELS[self._axis], MEASURES[self._measure][1]),
+            empty,
         )
         self._spread = _Plot(
             theme, "study-spread", lambda data: _overlay(data, _RATE, "Channels below (%)"), empty
@@ -189,6 +207,10 @@ class StudyPlots:
         )
         self._shares = _Plot(
             theme, "study-shares", _heat_map, pd.DataFrame(columns=["x", "y", "share", "tip"])
+        )
+        self._formatters = (
+            self._means.figure.yaxis[0].formatter,
+            models.CustomJSTickFormatter(code=_POWERS),
         )
         self.cards = {
             "means": Card(
@@ -216,10 +238,17 @@ class StudyPlots:
         }
 
     def show(self, tables: Tables) -> None:
-        self._axis = tables.axis
+        self._axis, self._measure, axis = tables.axis, tables.measure, self._means.figure.yaxis[0]
+        axis.formatter = self._formatters[tables.measure != "rate"]
+        axis.ticker.min_interval = int(tables.measure != "rate")
         self._means.send(tables.means)
         self._spread.send(tables.spread)
         self._cost.send(tables.cost)
         self._shares.send(tables.shares)
         names = dict.fromkeys((mark[2], mark[4].split("\n")[0]) for mark in tables.means.marks)
-        self.cards["means"].set_keys([("■", color, name) for color, name in names])
+        choices = {f"study_measure={name}": words[0] for name, words in MEASURES.items()}
+        title, switch = (
+            f"Mean {MEASURES[tables.measure][0].lower()}",
+            chips(choices, f"study_measure={tables.measure}"),
+        )
+        self.cards["means"].set_keys([("■", color, name) for color, name in names], title, switch)

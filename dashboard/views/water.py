@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any
 
 from bokeh import models
@@ -13,6 +14,7 @@ from ..parts import Card
 from ..theme import Theme
 from .canvas import Canvas, Source
 
+_LABELS = "Stream, with its rate (bit/s/Hz)", "Power / noise"
 _EXPLANATION = (
     "Power is poured over each stream's noise floor up to one level, the dashed line. A floor "
     "above it stays dry. Over each stream stands its rate in bit/s/Hz."
@@ -24,9 +26,7 @@ _EXPLANATION = (
 
 class WaterFilling:
     def __init__(self, theme: Theme) -> None:
-        self._canvas = canvas = Canvas(
-            theme, "water", "Stream, with its rate (bit/s/Hz)", "Power / noise"
-        )
+        self._canvas = canvas = Canvas(theme, "water", *_LABELS, size=(250, 140))
         self._streams, self._level = Source("x floor top y hatch text tip"), Source("x y")
         shape: dict[str, Any] = {"x": "x", "width": 0.86, "line_color": None}
         canvas.draw(
@@ -48,7 +48,11 @@ class WaterFilling:
         keys = [("■", "water", "power"), ("■", "metal", "floor")]
         self.card = Card(canvas.plot, "Water-filling", _EXPLANATION, keys)
 
-    def show(self, result: ps.Result) -> None:
+    def show(self, result: ps.Result, low: bool = False) -> None:
+        """A `low` card has room for short labels only."""
+        self._canvas.label_axes(*((None, "Power") if low else _LABELS))
+        self._canvas.redraw_on_resize(partial(self.show, result, low))
+        room = self._canvas.size[0] / (len(result.powers) + 0.2) / self._canvas.em
         level, rows = result.water_level, []
         ceiling = 1.35 * level or 1.0
         streams = zip(result.noise_floors, result.powers, result.stream_rates, strict=True)
@@ -56,7 +60,11 @@ class WaterFilling:
             drawn = min(floor, ceiling)
             tip = f"Stream {stream}\nnoise floor {f'{floor:.3g}' if math.isfinite(floor) else '∞'}"
             tip += f"\npower {power:.3g}\nwater level {level:.3g}\nrate {rate:.3f} bit/s/Hz"
-            text = f"{rate:.{2 if len(result.powers) <= 5 else 1}f}" if power else "dry"
+            text = (
+                f"{rate:.{2 if room > 3.2 else 1 if room > 2.3 else 0}f}"
+                if power
+                else "dry" * (room > 2.3)
+            )
             rows.append((stream, drawn, drawn + power, level, " " if power else "/", text, tip))
         self._streams.rows(rows)
         self._level.rows([(0.4, level), (len(rows) + 0.6, level)])

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 from typing import Any
 
 from ..common import checks
-from ..resources import DASHBOARD
+from ..resources import DASHBOARD, LESSONS_VARIABLE
 from .setting import IMPORT_FLAGS, add_antenna_flags, read_antenna
 
 
@@ -23,6 +24,14 @@ def register(commands: Any) -> None:
         action=argparse.BooleanOptionalAction,
         help="open a browser; by default, only when run from a terminal",
     )
+    parser.add_argument(
+        "--lessons",
+        "--lesson",
+        action="append",
+        default=[],
+        metavar="PATH",
+        help="a lesson file of your own, or a folder of them; may be repeated",
+    )
     add_antenna_flags(parser)
     parser.set_defaults(run=run)
 
@@ -34,6 +43,10 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.antenna or any(getattr(arguments, name) is not None for name in IMPORT_FLAGS):
         # The server runs in this process, and each page looks here for its opening antenna.
         pn.state.cache["opening_antenna"] = read_antenna(arguments.antenna or "5x5", arguments)
+    if missing := [path for path in arguments.lessons if not os.path.exists(path)]:
+        raise ValueError(f"--lessons: there is no file or folder {missing[0]}")
+    if arguments.lessons:
+        os.environ[LESSONS_VARIABLE] = os.pathsep.join(map(os.path.abspath, arguments.lessons))
     port = checks.integer("--port", arguments.port, 0, 65535)
     show = sys.stdout.isatty() if arguments.show is None else arguments.show
     sys.argv = ["panel", "serve", str(DASHBOARD), "--port", str(port), *arguments.rest]

@@ -11,7 +11,7 @@ from .results import (
     to_csv,
 )
 from .running import run_study, stream_study as stream_study
-from .statistics import on_shares as on_shares, paired_difference, summarize
+from .statistics import interval as interval, on_shares as on_shares, paired_difference, summarize
 from .study import AXES as AXES, AXIS_LABELS as AXIS_LABELS, Study, parse_values as parse_values
 from .work import PENDING as PENDING
 

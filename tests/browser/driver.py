@@ -134,8 +134,10 @@ class Visitor:
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).click()
 
-    def tab(self, name, plot=None):
-        self.press(name)
+    def tab(self, *names, plot=None):
+        """Go through an entry of the menu, and on to one of its tabs."""
+        for name in names:
+            self.press(name)
         if plot:
             self.page.wait_for_function(f"(name) => {_VIEW}?.has_finished()", arg=plot)
 
@@ -143,9 +145,15 @@ class Visitor:
         """The plot's first table that has the column, or all of its tables."""
         return self.page.evaluate(_DATA, [plot, column])
 
+    def card(self, title):
+        return self.page.locator(".card", has=self.page.get_by_role("heading", name=title))
+
     def point(self, plot, column, row):
         table = self.data(plot, column)
-        return self.page.evaluate(_PLACE, [plot, table["x"][row], table["y"][row]])
+        return self.pixel(plot, table["x"][row], table["y"][row])
+
+    def pixel(self, plot, x, y):
+        return self.page.evaluate(_PLACE, [plot, x, y])
 
     def click(self, plot, column, row):
         self.page.mouse.click(*self.point(plot, column, row))

@@ -73,7 +73,7 @@ def test_an_upload_is_private_its_names_stay_text_and_a_bad_one_changes_nothing(
     expect(page.locator(".message[role=alert]")).to_contain_text("port_3.ffd, line 104")
     visitor.expect_rate(tilted)
 
-    visitor.tab("Overview", "boards")
+    visitor.tab("Overview", plot="boards")
     assert visitor.data("boards", "on")["text"] == ["1", "2", "3"] * 4
     page.mouse.move(*visitor.point("boards", "on", 0))
     expect(page.get_by_text("switch 1 (<img src=x")).to_be_visible()

@@ -81,7 +81,7 @@ def test_an_upload_outlives_its_server_and_several_processes_need_no_internet(ne
         expect(notice).to_have_count(0, timeout=60_000)
         visitor.expect_rate(expected)
         forgive_the_outage(visitor)
-        for tab in ("Share", "Lessons", "Studies", "Share", "Overview"):
+        for tab in ("Share", "Lessons", "Experiment", "Share", "Overview"):
             visitor.page.reload()
             visitor.expect_rate(expected)
             visitor.tab(tab)

@@ -14,6 +14,12 @@ def rate(solver="exact", **setting):
     return ps.solve(builtin_link(**setting), solver).rate
 
 
+def expect_first_screen(visitor):
+    titles = ("Switch states", "Radiation patterns", "Singular values", "Water-filling")
+    for title in (*titles, "Rate versus", "Who picked what"):
+        expect(visitor.card(title)).to_be_in_viewport(ratio=0.99)
+
+
 def test_it_opens_drawn_and_fits_a_small_screen(visitor):
     visitor.open().expect_rate(rate())
     result = ps.solve(builtin_link(), "exact")
@@ -23,22 +29,15 @@ def test_it_opens_drawn_and_fits_a_small_screen(visitor):
     water = visitor.data("water", "floor")
     assert np.subtract(water["top"], water["floor"]) == pytest.approx(result.powers)
     assert water["text"][1] == "dry"
-    assert sorted(visitor.data("race", "solid")["y"]) == pytest.approx(
-        sorted(map(rate, ps.SOLVERS))
+    race = visitor.data("race", "solid")
+    assert dict(zip(race["name"], race["rate"], strict=True)) == pytest.approx(
+        {name: rate(name) for name in ps.SOLVERS}
     )
     assert len(visitor.data("picks", "differs")["differs"]) == 12 * 12
-    for title in (
-        "Switch states",
-        "Radiation patterns",
-        "Singular values",
-        "Water-filling",
-        "Rate versus time",
-    ):
-        card = visitor.page.locator(".card", has=visitor.page.get_by_role("heading", name=title))
-        expect(card).to_be_in_viewport(ratio=0.99)
+    expect_first_screen(visitor)
     expect(visitor.page.get_by_role("button", name="New channel")).to_be_in_viewport()
 
-    visitor.page.get_by_role("button", name="Explain").nth(3).click()
+    visitor.page.get_by_role("button", name="Explain").nth(4).click()
     expect(visitor.page.locator("math:visible")).to_have_count(1)
     visitor.page.mouse.move(*visitor.point("race", "solid", -1))
     expect(visitor.page.get_by_text("bit/s/Hz in")).to_be_visible()

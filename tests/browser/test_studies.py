@@ -1,9 +1,10 @@
+import numpy as np
 import psutil
 import pytest
 from playwright.sync_api import expect
 
 import pixelsim as ps
-from pixelsim.studies import Study, run_study, summarize
+from pixelsim.studies import Study, paper_studies, run_study, summarize
 from pixelsim.studies.results import netcdf_bytes, parse_study
 
 
@@ -35,6 +36,23 @@ def test_a_study_runs_draws_and_downloads_what_the_engine_computes(visitor):
     saved = parse_study("study.nc", visitor.download(page.get_by_text("Download NetCDF")))
     assert saved["rate"].equals(expected["rate"])
     assert visitor.download(page.get_by_text("Download CSV")).count(b"\n") == 97
+
+
+def test_it_opens_with_a_result_and_each_figure_of_the_paper_is_one_click(visitor):
+    page = visitor.open(tab="studies", realizations=2, switches=5, n_tx=3).page
+    visitor.until(lambda: len((visitor.data("study-means", "tip") or {}).get("y", ())) == 42)
+    expect(visitor.card("Mean rate")).to_be_in_viewport(ratio=0.99)
+    visitor.press("Rate against S")
+    expect(page.get_by_text("Done: 132 of 132")).to_be_visible(timeout=60_000)
+    expected = run_study(paper_studies(ps.Scenario(), 2)["switches"]).mean("realization")
+    visitor.press("States against S")
+    expect(visitor.card("Mean states")).to_be_visible()
+    for name, values in (("States", np.log10(expected["evaluations"])), ("Rate", expected["rate"])):
+        visitor.press(name)
+        wanted = pytest.approx(sorted(values.values.ravel()))
+        visitor.until(
+            lambda wanted=wanted: sorted(visitor.data("study-means", "tip")["y"]) == wanted
+        )
 
 
 def test_results_arrive_until_canceled_and_an_endless_study_is_refused(visitor, server):

@@ -10,7 +10,6 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import pixelsim as ps
-from dashboard.lessons import LESSONS
 from pixelsim.teaching.fading import Tracker
 
 from ..support import builtin_link
@@ -79,15 +78,25 @@ def test_a_tablet_taps_switches_and_nothing_spills_sideways(new_visitor):
 def test_cause_and_gallery(visitor):
     link = builtin_link(6, snr_db=10)
     best = ps.solve(link, "exact")
-    visitor.open(switches=6, snr_db=10).tab("Cause", "currents")
-    assert len(visitor.data("currents", "image")["image"]) == 4
-    visitor.until(lambda: len(visitor.data("patterns", "xs")["xs"]) == 4)
+    visitor.open(switches=6, snr_db=10).tab("Understand", plot="currents")
+    visitor.until(lambda: len(visitor.data("currents", "image")["image"]) == 1)
+    assert len(visitor.data("patterns", "xs")["xs"]) == 1
+    visitor.press("RX 2")
+    expect(visitor.card("1 Coder")).to_contain_text("".join(map(str, best.rx_coders[:, 1])))
+    z = link.antenna.input_impedance(best.rx_coders[:, 1])
+    expect(visitor.card("reflection")).to_contain_text(
+        f"{z.real:.0f} {z.imag:+.0f}j".replace("-", "−")
+    )
+    sizes = [f"{abs(entry):.2f}" for entry in best.effective_channel.ravel()]
+    expect(visitor.card("5 Effective").locator("td")).to_contain_text(sizes)
+    expect(visitor.card("8 Rate")).to_contain_text(f"= {best.stream_rates[1]:.2f}{best.rate:.2f}")
+    expect(visitor.page.locator(".equation:visible")).to_have_count(9)
     assert (
         pytest.approx(link.antenna.reflection(best.tx_coders[:, 0]).real)
         in visitor.data("smith", "tip")["x"]
     )
 
-    visitor.tab("Gallery", "gallery")
+    visitor.tab("Gallery", plot="gallery")
     expect(
         visitor.page.get_by_text(f"{ps.independent_patterns(link.antenna):.1f} independent")
     ).to_be_visible()
@@ -109,7 +118,7 @@ def test_a_tab_that_was_closed_catches_up(visitor):
     visitor.slider("Switches S").press("ArrowRight")
     result = ps.solve(builtin_link(4, snr_db=10), "exact")
     visitor.expect_rate(result.rate)
-    visitor.tab("Overview", "singular")
+    visitor.tab("Overview", plot="singular")
     assert visitor.data("singular", "top")["top"][:2] == pytest.approx(result.singular_values)
     visitor.click("boards", "on", 15)
     visitor.expect_rate(flipped(builtin_link(4, snr_db=10), result.coders, 15))
@@ -130,7 +139,7 @@ def test_replay_steps_through_the_trace_and_the_bound_closes(visitor):
 
     for name, solver in (("Branch and bound", "bnb"), ("Exact", "exact")):
         visitor.page.get_by_label("Solver", exact=True).select_option(label=name)
-        expect(visitor.page.locator(".keys", has_text=name)).to_be_visible()
+        expect(visitor.page.locator(".keys:visible", has_text=name)).to_be_visible()
         bounds = visitor.data("progress", "tip")["y"]
         assert (
             bounds[0]
@@ -155,27 +164,17 @@ def test_compare_marks_the_differences_and_places_both_among_all_states(visitor)
 
 def test_fading_plays_what_the_engine_tracks(visitor):
     visitor.open(tab="fading", correlation=0.8)
+    visitor.until(lambda: max(visitor.data("timeline", "tip")["x"], default=0) == 39)
     visitor.slider("Steps between").press("ArrowRight")
     visitor.until(lambda: "interval=2" in visitor.page.url)
     visitor.press("Play")
-    visitor.until(lambda: max(visitor.data("timeline", "tip")["x"], default=0) >= 5)
+    visitor.until(lambda: max(visitor.data("timeline", "tip")["x"], default=0) >= 42)
     visitor.press("Pause")
     expect(visitor.page.get_by_role("button", name="Play", exact=True)).to_be_visible()
     drawn = visitor.data("timeline", "ys")["ys"][-1]
     moments = list(islice(Tracker(ps.Scenario(), 0, 0.8, 2).follow(["exact"]), len(drawn)))
     assert drawn == pytest.approx([moment.rates["exact"] for moment in moments], abs=1e-5)
     assert visitor.data("flips", "flips")["flips"][1] == str(moments[-1].flips["exact"])
-
-
-def test_each_lesson_is_one_click(visitor):
-    visitor.open()
-    for number, lesson in enumerate(LESSONS, 1):
-        visitor.tab("Lessons")
-        visitor.press(f"Start lesson {number}")
-        expect(visitor.page.locator(".lesson")).to_contain_text(lesson.title)
-    visitor.expect_rate(ps.solve(builtin_link(7, snr_db=20), "exact").rate)
-    visitor.press("New channel")
-    expect(visitor.page.locator(".lesson")).to_have_count(0)
 
 
 def test_pictures_files_the_script_and_both_themes(visitor):

@@ -82,7 +82,7 @@ def test_variables_are_named_and_a_warning_shows_on_every_tab_and_after_a_reload
     expect(page.locator(".message[role=alert]")).to_contain_text("scattering=M or admittance=M")
     visitor.type("Variables", "scattering=M reference=50")
     visitor.expect_rate(rate(antenna))
-    visitor.tab("Overview", "boards")
+    visitor.tab("Overview", plot="boards")
     expect(page.locator(".doubt")).to_contain_text("taken to have the idle ports open")
     page.reload()
     visitor.expect_rate(rate(antenna))

@@ -2,13 +2,16 @@ import subprocess
 import sys
 import zipfile
 
+import numpy as np
 from playwright.sync_api import expect
 
-from ..support import ROOT
+import pixelsim as ps
+
+from ..support import ROOT, builtin_link
 from .driver import serve
 
 
-def test_a_wheel_serves_the_dashboard_and_its_first_start_says_what_it_waits_for(
+def test_a_wheel_serves_the_dashboard_and_its_first_start_works_without_the_compiler(
     tmp_path, new_visitor
 ):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
@@ -22,6 +25,15 @@ def test_a_wheel_serves_the_dashboard_and_its_first_start_says_what_it_waits_for
     with serve([sys.executable, "-m", "pixelsim", "serve"], cwd=tmp_path, **fresh) as server:
         visitor = new_visitor(server.url).open(settled=False)
         expect(visitor.page.get_by_text("Compiling the solvers")).to_be_visible()
-        expect(visitor.page.locator(".rate")).to_be_visible()
-        visitor.until(lambda: visitor.data("boards", "on")["on"], seconds=120)
+        best = ps.solve(builtin_link(), "exact")
+        visitor.expect_rate(best.rate)
+        expect(visitor.page.get_by_role("status")).to_contain_text("proven optimal")
+        assert visitor.data("boards", "on")["on"] == (1 - np.hstack(best.coders).T.ravel()).tolist()
+        assert any("plain" in table.get("text", ()) for table in visitor.data("picks"))
+        visitor.click("boards", "on", 0)
+        tx = best.tx_coders ^ np.outer([1, 0, 0], [1, 0])
+        visitor.expect_rate(builtin_link().rate(tx, best.rx_coders))
+        assert not list((tmp_path / "cache").rglob("*exact_kernel*.nbc")), "it had to wait"
+        visitor.tab("Lessons")
+        expect(visitor.page.get_by_text("What one switch does")).to_be_visible()
         assert "Traceback" not in server.log

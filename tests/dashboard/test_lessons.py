@@ -1,4 +1,4 @@
-"""Each lesson's claims, at the setting that its button makes."""
+"""Each lesson's claims, at the settings that its steps make."""
 
 from itertools import pairwise
 
@@ -6,68 +6,82 @@ import numpy as np
 import pytest
 
 import pixelsim as ps
-from dashboard import lessons
+from dashboard.guide import go_to
 
 from .support import new_visit, settle
 
 
-def begin(number, phrase):
-    assert phrase in lessons.LESSONS[number - 1].text
+def at(number, step, phrase, answered=False):
+    """The frame of a step that has the phrase in its text, its right answer or its reveal."""
     visit = new_visit(switches=2, n_tx=3, spacing=0.5, seed=9, starts=4, solver_seed=2)
-    visit.choices.start_lesson(number)
-    return visit, settle(visit)
+    own = visit.choices.course[number].steps[step - 1]
+    assert phrase in " ".join([own.text, *own.answers[own.right - 1 : own.right], own.reveal])
+    go_to(visit.choices, number, step, int(answered))
+    return settle(visit)
+
+
+def test_every_lesson_has_steps_that_point_and_a_question():
+    course = new_visit().choices.course
+    assert (len(course.lessons), course.problems) == (6, [])
+    for lesson in course.lessons:
+        assert len(lesson.steps) >= 3
+        assert all(step.look for step in lesson.steps)
+        assert any(step.question and step.reveal for step in lesson.steps)
 
 
 def test_one_switch_more_than_doubles_the_rate():
-    _, frame = begin(1, "more than doubles")
-    tx, rx = frame.shown.coders
-    assert tx.shape == rx.shape == (1, 1)
-    assert frame.link.rate(1 - tx, rx) > 2 * frame.shown.rate
+    before, after = (at(1, 3, "more than doubles", answered).shown for answered in (False, True))
+    assert (before.tx_coders.tolist(), after.tx_coders.tolist()) == ([[0]], [[1]])
+    assert after.rate > 2 * before.rate
+    assert at(1, 4, "entry of H grew").shown.rate == after.rate
 
 
 def test_equal_coders_give_rank_one_until_a_switch_differs_at_each_end():
-    _, frame = begin(2, "Flip switch 2")
-    assert frame.link.snr_db == 20
-    assert frame.shown.singular_values[1] == frame.shown.powers[1] == 0
-    tx, rx = (end.copy() for end in frame.shown.coders)
-    tx[1, 0] ^= 1
-    assert ps.evaluate(frame.link, tx, rx).powers[1] == 0
-    rx[1, 1] ^= 1
-    assert ps.evaluate(frame.link, tx, rx).powers[1] > 0
+    frame = at(2, 2, "value is zero, even at 20 dB")
+    assert (frame.link.snr_db, frame.shown.singular_values[1]) == (20, 0)
+    half = at(2, 2, "rows of H are still equal", answered=True).shown
+    assert (half.tx_coders[1].tolist(), half.powers[1]) == ([1, 0], 0)
+    both = at(2, 3, "switch 2 of RX 2").shown
+    assert both.rx_coders[1].tolist() == [0, 1]
+    assert both.powers[1] > 0
 
 
 def test_one_stream_becomes_two():
-    visit, frame = begin(3, "Drag the SNR to 15 dB")
-    assert frame.link.snr_db == -5
-    assert frame.shown.optimal
-    assert all((end[:, 0] == end[:, 1]).all() for end in frame.shown.coders)
-    assert frame.shown.powers[1] == 0
-    visit.state.snr_db = 15
-    shown = settle(visit).shown
+    shown = at(3, 2, "take the same coder").shown
+    assert shown.optimal
+    assert all((end[:, 0] == end[:, 1]).all() for end in shown.coders)
+    assert shown.powers[1] == 0
+    shown = at(3, 2, "They part at both ends", answered=True).shown
     assert all((end[:, 0] != end[:, 1]).any() for end in shown.coders)
-    assert shown.powers[1] == pytest.approx(shown.powers[0], rel=0.05)
+    powers = at(3, 3, "almost equally").shown.powers
+    assert powers[1] == pytest.approx(powers[0], rel=0.05)
 
 
 def test_ao_is_stuck():
-    _, frame = begin(4, "more than 1 bit/s/Hz")
+    frame = at(4, 2, "more than 1 bit/s/Hz")
     assert frame.shown.solver == "ao"
     assert frame.optimum - frame.shown.rate > 1
     assert all((gains < 0).all() for gains in frame.gains)
+    again = at(4, 3, "more than ten times the states").shown
+    assert again.rate > frame.shown.rate
+    assert again.evaluations > 10 * frame.shown.evaluations
 
 
 def test_more_switches_buy_less_and_less():
-    visit, _ = begin(5, "first five switches buy more")
-    rates = []
-    for visit.state.switches in range(11):
-        rates.append(ps.solve(visit.state.scenario().link(visit.state.seed), "exact").rate)
-    assert all(b >= a - 1e-9 for a, b in pairwise(rates))
-    assert rates[5] - rates[0] > rates[10] - rates[5]
+    frames = at(5, 1, "no switches"), at(5, 2, "has risen"), at(5, 2, "first five", answered=True)
+    assert [frame.link.antenna.n_switches for frame in frames] == [0, 5, 10]
+    first, second = (b.optimum - a.optimum for a, b in pairwise(frames))
+    assert first > second > 0
+    assert at(5, 3, "far more slowly").link.antenna is frames[2].link.antenna
+    five, ten = (ps.independent_patterns(frame.link.antenna) for frame in frames[1:])
+    assert ten / five < 2
 
 
 def test_what_optimality_costs():
-    _, frame = begin(6, "68 million")
+    assert at(6, 2, "Under a thousandth").link.n_bits == 28
+    frame = at(6, 1, "68 million")
     exhaustive, exact, fast = (frame.results[name] for name in ("exhaustive", "exact", "fast"))
-    assert round(exhaustive.stats["states"] / 1e6) == 68
-    assert exact.stats["states"] < exhaustive.stats["states"] / 1000
+    assert round(exhaustive.evaluations / 1e6) == 68
+    assert exact.evaluations < exhaustive.evaluations / 1000
     assert np.allclose([exact.rate, fast.rate], exhaustive.rate)
     assert (exact.optimal, fast.optimal) == (True, False)

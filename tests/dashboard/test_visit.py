@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import pixelsim as ps
-from dashboard import export, url
+from dashboard import export, solving, url
 from dashboard.background import Worker
 from dashboard.headline import headline
 from dashboard.page import Page
@@ -182,6 +182,7 @@ CORNERS = [
     {"antenna": "example", "rx_antenna": "3x3", "rx_switches": None},
     {"antenna": "2x1_0.5_2400000000_45_f0_s_c_p", "switches": 0},
     {"antenna": "3x3", "switches": 11, "rx_antenna": "same"},
+    {"algorithm": "bnb", "event": 60, "focus": 15, "picks_page": 16, "race_axis": "states"},
     {"yours": "b1-b0", "solver": "yours", "second": "yours", "gallery": "picks", "target": 15},
 ]
 
@@ -195,7 +196,7 @@ def test_every_tab_draws_every_corner_of_the_controls(tab):
         for name, value in corner.items():
             visit.choices[name] = value
         frame = settle(visit)
-        for worker in visit._workers:
+        for worker in visit._workers * 2:  # one's result may start another
             settle(visit, worker)
         assert visit.message == "", corner
         assert page.tabs[tab].frame is frame
@@ -208,3 +209,37 @@ def test_past_its_table_exact_shows_the_state_of_fast_while_it_searches():
     assert (first.shown.solver, "exact" in first.pending) == ("fast", True)
     assert first.shown.rate == ps.solve(first.link, "fast").rate
     assert "Exact is still searching" in headline(first)
+
+
+def test_plain_results_stand_in_until_the_compiled_ones_replace_them(monkeypatch):
+    ready = set()
+    monkeypatch.setattr(
+        solving, "is_ready", lambda name, link=None: name in {*ready, "conventional"}
+    )
+    stream = frames(Request.of(new_choices().state), None, threading.Event())
+    early = next(frame for frame in stream if len(frame.plain) == 10)
+    assert (early.compiling, early.shown.optimal, early.gains) == (True, True, None)
+    assert "plain Python stands in" in headline(early)
+    ready.update(ps.SOLVERS)
+    *_, late = stream
+    assert (late.plain, late.pending, len(late.results)) == (frozenset(), (), 13)
+    assert all(late.results[n].rate == pytest.approx(r.rate) for n, r in early.results.items())
+    assert late.shown.evaluations == ps.solve(late.link, "exact").evaluations
+
+
+@pytest.mark.parametrize("tab", ["cause", "gallery", "replay", "compare", "steps"])
+def test_a_tab_solves_no_pattern_on_the_page_s_thread(tab, monkeypatch):
+    visit, threads = new_visit(tab=tab, switches=11, seed=3, budget=0.02), set()
+    for name in ("pattern", "currents"):
+        solve = getattr(ps.Antenna, name)
+
+        def noted(*arguments, solve=solve, name=name):
+            threads.add((name, threading.current_thread() is threading.main_thread()))
+            return solve(*arguments)
+
+        monkeypatch.setattr(ps.Antenna, name, noted)
+    Page(visit)
+    for worker in visit._workers * 2:
+        settle(visit, worker)
+    assert threads
+    assert not any(on_page for _, on_page in threads), threads

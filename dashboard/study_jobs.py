@@ -1,0 +1,60 @@
+"""What the Studies tab does off the server's thread. A job yields datasets, or words of status."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import replace
+
+import xarray as xr
+
+from pixelsim.solvers import CORES
+from pixelsim.studies import Study, parse_study, run_study, stand_by, stream_study
+
+from .solving import is_ready, wait_until_ready
+
+_REDRAW_SECONDS = 1.0
+# Each study has its own processes, so a class cannot all run one at once.
+_TURNS = threading.BoundedSemaphore(2)
+_examples: dict[str, xr.Dataset] = {}
+_example_lock = threading.Lock()
+
+
+def run(study: Study, stop: threading.Event) -> Iterator[xr.Dataset | str]:
+    """The study as it grows."""
+    study.check()
+    while not (all(map(is_ready, study.solvers)) and _TURNS.acquire(blocking=False)):
+        yield "Waiting for another study, or for the solvers to compile…"
+        if stop.wait(0.5):
+            return
+    try:
+        due = 0.0
+        with closing(stream_study(study, workers=CORES, stop=stop, isolated=True)) as stream:
+            for results in stream:
+                if time.monotonic() >= due or results.done == study.size:
+                    yield results.dataset().copy(deep=True)
+                    due = time.monotonic() + _REDRAW_SECONDS
+    finally:
+        _TURNS.release()
+
+
+def example(study: Study, stop: threading.Event) -> Iterator[xr.Dataset | str]:
+    """A small study that is worked out once for all visitors; then workers for their own."""
+    if not all(map(is_ready, study.solvers)):
+        yield "An example will appear once the solvers are compiled…"
+    if wait_until_ready(study.solvers, stop):
+        sketch = [] if repr(study) in _examples else [replace(study, realizations=3)]
+        for each in (*sketch, study):
+            with _example_lock:
+                if (key := repr(each)) not in _examples:
+                    dataset = run_study(each, workers=1)
+                    _examples[key] = dataset.assign_attrs(example=each.realizations)
+            yield _examples[key]
+        stand_by(CORES)
+
+
+def read(name: str, data: bytes, stop: threading.Event) -> Iterator[xr.Dataset]:
+    """A saved study."""
+    yield parse_study(name, data)

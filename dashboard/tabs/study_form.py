@@ -1,0 +1,117 @@
+"""The form of the Studies tab, and the study that it describes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import param
+from panel import widgets
+
+import pixelsim as ps
+from pixelsim.studies import AXES, AXIS_LABELS, FIGURES, Study, paper_studies, parse_values
+
+from ..controls import number_box
+from ..parts import box, widget
+from ..state import State, label
+from ..views.study import MEASURES
+
+_VALUES = {"snr_db": "-10:20:5", "switches": "0:{}", "n_tx": "1:4", "n_rx": "1:4"}
+
+
+class Settings(param.Parameterized):
+    study_axis: Any = param.Selector(objects=["snr_db", "switches", "n_tx", "n_rx"])
+    study_values = param.String("-10:20:5")
+    study_solvers = param.String(
+        "exact,ao,sebo,conventional,best-single-off,all-on",
+        regex=rf"\A(({'|'.join(ps.SOLVERS)})(,|\Z))*\Z",
+        doc="solvers' names between commas",
+    )
+    study_measure: Any = param.Selector(objects=list(MEASURES))
+    realizations = param.Integer(100, bounds=(1, 10_000))
+    study_limit = param.Number(None, bounds=(0.001, 60), allow_None=True)
+
+
+def _in_order(names: Any) -> list[str]:
+    return [name for name in ps.SOLVERS if name in names]
+
+
+def default_study(realizations: int) -> Study:
+    """What the untouched form asks for, on the paper's link."""
+    sweep = {Settings.study_axis: parse_values(Settings.study_axis, Settings.study_values)}
+    return Study(Settings.study_solvers.split(","), sweep, realizations=realizations)
+
+
+class StudyForm:
+    """Two rows of controls, the first of which ends with `start`."""
+
+    def __init__(self, state: State, settings: Settings, start: widgets.Button) -> None:
+        self._state, self._settings = state, settings
+        self._schemes = widget(
+            widgets.CheckButtonGroup,
+            options={label(name): name for name in ps.SOLVERS},
+            value=_in_order(settings.study_solvers.split(",")),
+            css_classes=["chips"],
+        )
+        axes = {AXIS_LABELS[axis]: axis for axis in AXES}
+        sweep = box(
+            "bar",
+            widget(
+                widgets.Select, settings.param.study_axis, label="Sweep", options=axes, width=210
+            ),
+            widget(
+                widgets.TextInput,
+                settings.param.study_values,
+                label="Values (1,2,4 or 0:6:2)",
+                min_width=170,
+            ),
+            number_box(settings, "realizations", "Channels", step=50, min_width=90),
+            widget(
+                widgets.FloatInput,
+                settings.param.study_limit,
+                label="Limit per solve (s)",
+                placeholder="none",
+                min_width=130,
+                step=0.1,
+            ),
+            start,
+        )
+        self.rows = sweep, self._schemes
+        self._schemes.param.watch(self._choose_schemes, "value")
+        settings.param.watch(self._show_schemes, "study_solvers")
+        settings.param.watch(self._suggest_values, "study_axis")
+
+    def _choose_schemes(self, event: Any) -> None:
+        self._settings.study_solvers = ",".join(_in_order(event.new))
+
+    def _show_schemes(self, event: Any) -> None:
+        self._schemes.value = _in_order(event.new.split(","))
+
+    def _suggest_values(self, event: Any) -> None:
+        self._settings.study_values = _VALUES[event.new].format(min(6, self._state.most_switches))
+
+    def fill_for(self, figure: str) -> None:
+        """Fill in the sidebar and the form as one of the paper's figures has them."""
+        state, settings, (axis, measure, _) = self._state, self._settings, FIGURES[figure]
+        paper = ps.Scenario(switches=min(ps.Scenario.switches, state.most_switches))
+        state.param.update({each: getattr(paper, each) for each in AXES})
+        study = paper_studies(state.scenario(), settings.realizations, state.seed)[axis]
+        settings.study_axis = axis  # first, since it suggests values
+        settings.param.update(
+            study_values=",".join(f"{value:g}" for value in study.sweep[axis]),
+            study_solvers=",".join(_in_order(study.solvers)),
+            study_measure=measure,
+        )
+
+    def study(self) -> Study:
+        """Raises a ValueError that names what is wrong with the form."""
+        state, settings = self._state, self._settings
+        names = list(filter(None, settings.study_solvers.split(",")))
+        return Study(
+            names,
+            {settings.study_axis: parse_values(settings.study_axis, settings.study_values)},
+            state.scenario(),
+            settings.realizations,
+            state.seed,
+            settings.study_limit,
+            {name: state.options(name, seeded=False) for name in names},
+        )
