@@ -11,6 +11,7 @@ from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
 import pixelsim as ps
+from dashboard.tabs import TABS
 
 from ..browser.driver import PANEL, serve
 from ..support import builtin_link
@@ -21,11 +22,12 @@ HEAVY = "switches=39&n_tx=8&n_rx=8&solver=bnb&budget=60"
 QUICK_CLEANUP = ("--unused-session-lifetime", "3000", "--check-unused-sessions", "1000")
 
 
-def find_slider(node):
-    if isinstance(node, dict) and node.get("attributes", {}).get("title") == "SNR (dB)":
+def find(node, key, value):
+    """The id of the first model with that attribute."""
+    if isinstance(node, dict) and node.get("attributes", {}).get(key) == value:
         return node["id"]
     children = node.values() if isinstance(node, dict) else node if isinstance(node, list) else ()
-    return next(filter(None, map(find_slider, children)), None)
+    return next(filter(None, (find(child, key, value) for child in children)), None)
 
 
 class Student:
@@ -35,7 +37,14 @@ class Student:
         self.socket = await websocket_connect(f"ws{url[4:]}/ws", subprotocols=["bokeh", token])
         await self.read("ACK")
         await self.send("PULL-DOC-REQ", {})
-        self.slider = find_slider(json.loads(await self.read('"roots"')))
+        document = json.loads(await self.read('"roots"'))
+        self.slider, self.orders = (
+            find(document, "title", "SNR (dB)"),
+            find(document, "name", "orders"),
+        )
+        ready = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
+        event = {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": ready}
+        await self.send("PATCH-DOC", {"events": [event]})
         return self
 
     async def send(self, kind, content):
@@ -48,9 +57,20 @@ class Student:
             if isinstance(message, str) and marker in message:
                 return message
 
+    async def change(self, model, name, value):
+        change = {"kind": "ModelChanged", "model": {"id": model}, "attr": name, "new": value}
+        await self.send("PATCH-DOC", {"events": [change]})
+
     async def slide(self, snr_db):
-        change = {"kind": "ModelChanged", "model": {"id": self.slider}, "attr": "value"}
-        await self.send("PATCH-DOC", {"events": [change | {"new": snr_db}]})
+        await self.change(self.slider, "value", snr_db)
+
+    async def open_tab(self, tab, delay):
+        """Seconds until the tab has arrived."""
+        await asyncio.sleep(delay)
+        started = time.perf_counter()
+        await self.change(self.orders, "tags", [f"tab={tab}", time.time_ns()])
+        await self.read(f"tab={tab}")
+        return time.perf_counter() - started
 
     async def lag(self, snr_db, rate, delay=0):
         """Seconds from a move of the slider until this student's own rate arrives."""
@@ -61,10 +81,10 @@ class Student:
         return time.perf_counter() - started
 
 
-async def lesson(students, first_snr, seconds):
+async def lesson(students, first_snr, seconds, rounds=ROUNDS):
     """Every student moves the slider once a round, spread over `seconds`."""
     lags = []
-    for snr_db in range(first_snr, first_snr + ROUNDS):
+    for snr_db in range(first_snr, first_snr + rounds):
         rates = [
             ps.solve(builtin_link(snr_db=snr_db, seed=k), "exact").rate
             for k in range(len(students))
@@ -73,7 +93,23 @@ async def lesson(students, first_snr, seconds):
             s.lag(snr_db, rates[k], seconds * k / len(students)) for k, s in enumerate(students)
         )
         lags += await asyncio.gather(*moves)
+    return spread(lags)
+
+
+def spread(lags):
     return f"{np.median(lags) * 1e3:.0f} ms", f"{np.percentile(lags, 95) * 1e3:.0f} ms"
+
+
+async def tour(server):
+    """The class opens each tab within six seconds, and then moves the slider every three."""
+    students = [await Student().join(server.url, f"seed={seed}") for seed in range(CLASS)]
+    rows = []
+    for place, tab in enumerate(list(TABS)[1:]):
+        opening = (s.open_tab(tab, 6 * k / CLASS) for k, s in enumerate(students))
+        opened = spread(await asyncio.gather(*opening))
+        await asyncio.sleep(3)
+        rows.append((tab, *opened, *await lesson(students, 1 + 2 * place, 3, rounds=2)))
+    table("Every tab", ["tab", "median to open", "95th", "median to new rate", "95th"], rows)
 
 
 async def load(process):
@@ -116,6 +152,6 @@ async def come_and_go(server):
 
 
 def main():
-    for scenario in (teach, come_and_go):
+    for scenario in (teach, tour, come_and_go):
         with serve((*PANEL, "dashboard", *QUICK_CLEANUP)) as server:
             asyncio.run(scenario(server))

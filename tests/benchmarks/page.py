@@ -1,6 +1,10 @@
 """The dashboard against a bare Panel page, in the same browser."""
 
+import tempfile
+
 import numpy as np
+
+from dashboard.parts import DEBOUNCE_MS
 
 from ..browser.driver import PANEL, Visitor, chromium, serve
 from .report import table
@@ -46,8 +50,22 @@ def _load(visitor, query=""):
     return milliseconds
 
 
+def _first_start(browser):
+    """Seconds until the page has the optimum, on a server with no compiled solver."""
+    with tempfile.TemporaryDirectory() as cache, serve(NUMBA_CACHE_DIR=cache) as cold:
+        visitor = Visitor(browser, cold.url)
+        visitor.page.goto(cold.url)
+        milliseconds = visitor.page.wait_for_function(_LOADED).json_value()
+        assert visitor.data("boards", "on")["on"]
+        assert "optimal" in visitor.page.get_by_role("status").inner_text().lower()
+        visitor.context.close()
+    return milliseconds / 1e3
+
+
 def main(presses=20, loads=7):
-    bare_app = serve((*PANEL, "tests/benchmarks/bare.py"), path="bare")
+    bare_app = serve(
+        (*PANEL, "tests/benchmarks/bare.py"), path="bare", DEBOUNCE_MS=str(DEBOUNCE_MS)
+    )
     with serve() as ours, bare_app as bare, chromium() as browser:
         pages = Visitor(browser, bare.url), Visitor(browser, ours.url)
         # The two pages take turns, so that a drift of the machine's speed hits both.
@@ -66,3 +84,6 @@ def main(presses=20, loads=7):
         ["case", "bare page", "dashboard", "ratio", "target"],
         [(c, f"{a:.0f} ms", f"{b:.0f} ms", f"{b / a:.2f}", f"≤ {t}") for c, a, b, t in rows],
     )
+    with chromium() as browser:
+        seconds = [_first_start(browser) for _ in range(3)]
+    print(f"\nOn a first start, boards and optimum are drawn after {np.median(seconds):.1f} s.")
