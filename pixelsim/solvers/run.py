@@ -93,6 +93,12 @@ class Run:
         self.evaluations += 1
         self.steps.append(Improvement(time.perf_counter_ns(), self.evaluations, 0.0, state))
 
+    def offer(self, state: np.ndarray, gain: float, rated: int) -> None:
+        """Keep an (N, S) state if it is the best so far. It was the best of `rated` states."""
+        self.evaluations += rated
+        if gain > self.gain * BETTER:
+            self.steps.append(Improvement(time.perf_counter_ns(), self.evaluations, gain, state))
+
     def expired(self) -> bool:
         """Whether to give up. Ask only while work remains, since a yes marks the run as cut."""
         self._heed_stop()

@@ -7,19 +7,26 @@ from pathlib import Path
 import numpy as np
 
 from ..solvers.compiling import uses_pool
+from ..solvers.fast import tries_one_beam
 from .definition import differences
 from .journal import Journal
 from .results import Results, finished_batch, load_study, study_of
 from .study import Study
 
-_POOL_VERSION = 3  # in earlier formats, `fast` at large S was a tabu search from a random state
+_POOL_VERSION = 3  # in earlier formats, `fast` had no pool and tried no single beam
 
 
 def _drop_earlier_search(results: Results) -> bool:
     """Drop the solves that today's search would do otherwise. Returns whether there were any."""
     study = results.study
     links = (point.link() for point in study.points)
-    changed = [[uses_pool(link, name) for name in study.solvers] for link in links]
+    changed = [
+        [
+            uses_pool(link, name) or (name == "fast" and tries_one_beam(link))
+            for name in study.solvers
+        ]
+        for link in links
+    ]
     return results.drop(np.tile(changed, (study.realizations, 1)))
 
 
@@ -51,8 +58,9 @@ def restore(study: Study, out: Path, journal: Journal, overwrite: bool) -> Resul
         results.version = _POOL_VERSION - 1
     elif results.done and _drop_earlier_search(results):
         results.note = (
-            f"{out.name} was begun by an earlier release, in which fast was a weaker search above "
-            "S = 10. So as not to mix the two, those solves are done again; all others are kept"
+            f"{out.name} was begun by an earlier release, in which fast was a weaker search on "
+            "large links. So as not to mix the two, those solves are done again; all others are "
+            "kept"
         )
         if journal.version() < _POOL_VERSION:
             journal.begin(results.study, results.finished())

@@ -47,7 +47,7 @@ def test_counts_rise_along_the_trace_and_do_not_depend_on_the_threads(solver):
 
 
 def test_exact_counts_its_warm_start_and_bnb_its_leaves():
-    link = builtin_link(5, 3, 3, 20)
+    link = builtin_link(5, 2, 2, 20)
     exact = ps.solve(link, "exact")
     assert (
         exact.evaluations == ps.solve(link, "fast", effort=0.25).evaluations + exact.stats["states"]

@@ -12,7 +12,7 @@ from pixelsim.solvers.fast.driver import replace_coders
 from pixelsim.solvers.fast.tournament import Tournaments
 from pixelsim.solvers.problem import Problem
 
-from ..support import PIXEL_SOLVERS, brute_force, builtin_link, random_antenna, random_link
+from ..support import OPENEMS, PIXEL_SOLVERS, brute_force, builtin_link, random_antenna, random_link
 
 
 def just_short_of_fast(run, effort):
@@ -175,3 +175,11 @@ def test_the_spectral_bound_is_what_an_optimizer_finds_over_free_patterns(snr_db
 
     best = max(-minimize(loss, rng.normal(size=21), tol=1e-3).fun for _ in range(6))
     assert best - 1e-9 <= spectral_bound(1.0, link, link.power) < best + 0.01
+
+
+@pytest.mark.parametrize("seed", range(2000, 2012))
+def test_fast_never_misses_the_best_single_beam_of_many_antennas(seed):
+    link = ps.Link(ps.load_antenna(OPENEMS / "antenna"), ps.rayleigh_channel(72, seed), 8, 8, -10)
+    coders = [np.tile(np.array(coder)[:, None], 8) for coder in np.ndindex(2, 2, 2)]
+    best = max(link.rate(tx, rx) for tx in coders for rx in coders)
+    assert ps.solve(link, effort=0.1).rate >= best - 1e-9

@@ -16,6 +16,7 @@ from .sweep_kernel import sweep_kernel
 from .tournament import Tournaments
 
 TABLE_SWITCHES = 10  # up to here, trying every coder of an antenna is cheap
+_BEAM_BITS = 16  # of a coder at each end
 POOL_KERNELS = (grow_kernel, sweep_kernel)
 
 
@@ -59,6 +60,23 @@ def replace_coders(run: Run, effort: float) -> None:
     run.call(replace_kernel, problem.live_link(), candidates, restarts, seconds=seconds)
 
 
+def tries_one_beam(link: Link) -> bool:
+    """Whether `fast` also tries every state of rank one, which many antennas can miss in turns."""
+    ends = link.tx, link.rx
+    small = sum(end.shape[0] for end in ends) <= _BEAM_BITS and not uses_pool(link)
+    return small and link.n_tx + link.n_rx > 4 and all(end.interchangeable for end in ends)
+
+
+def _best_beam(run: Run) -> None:
+    """With one coder at each end, the gain is P·N_T·N_R times the power of their entry."""
+    problem, link = run.problem, run.problem.link
+    (tx_coders, tx), (rx_coders, rx) = problem.table(0), problem.table(link.n_tx)
+    powers = np.abs(rx.conj() @ problem.core @ tx.T) ** 2
+    row, column = np.unravel_index(powers.argmax(), powers.shape)
+    state = np.repeat([tx_coders[column], rx_coders[row]], [link.n_tx, link.n_rx], axis=0)
+    run.offer(state, problem.power * link.n_tx * link.n_rx * powers[row, column], powers.size)
+
+
 def search_pool(run: Run, effort: float) -> None:
     """Prepare the antennas as far as time allows, and search from their pools."""
     tournaments = Tournaments(run)
@@ -68,7 +86,10 @@ def search_pool(run: Run, effort: float) -> None:
 
 def fast(run: Run, effort: float) -> None:
     """Try all of an antenna's coders where they are few, and start from a pool elsewhere."""
-    (search_pool if uses_pool(run.problem.link) else replace_coders)(run, effort)
+    link = run.problem.link
+    (search_pool if uses_pool(link) else replace_coders)(run, effort)
+    if tries_one_beam(link) and not run.interrupted:
+        _best_beam(run)
 
 
 ENTRIES = {
