@@ -1,16 +1,17 @@
 """Steady times for the race.
 
 One run of a quick solve is mostly noise: the server's other threads, cold caches, the machine's
-mood. So a scheme's time is the best of several runs, taken while the page is idle, and it is kept
-for every later solve that does the same work. Each measurement is scaled by that of a fixed rule
-beside it, which takes out a drift of the machine's speed.
+mood. So a scheme's time is the best of several runs, taken while the whole server is idle, and it
+is kept for every later solve that does the same work. Each measurement is scaled by that of a fixed
+rule beside it, which takes out a drift of the machine's speed.
 """
 
 from __future__ import annotations
 
 import threading
+import time
 from collections import OrderedDict
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -27,9 +28,17 @@ _AGREEMENT = 1.08  # two runs this close confirm a best time
 _SECONDS_EACH = 0.12  # longer solves are timed once, since their noise is small beside them
 _QUICK = 0.01
 _KEPT = 4096
+_IDLE_SECONDS = 0.3  # before timing starts, so that a drag and its paints are over
 
 _times: OrderedDict[Hashable, float] = OrderedDict()
-_lock = threading.Lock()
+_lock, _turn = threading.Lock(), threading.Lock()
+_moved = 0.0
+
+
+def note_move() -> None:
+    """Some visitor's page is at work. Timing gives way, since each would slow the other."""
+    global _moved
+    _moved = time.monotonic()
 
 
 def _keep(key: Hashable, seconds: float) -> None:
@@ -78,16 +87,18 @@ def _settled(runs: list[float]) -> bool:
     return confirmed or len(runs) >= _MOST_RUNS or sum(runs) > _SECONDS_EACH
 
 
-def _measure(link: ps.Link, names: list[str], options: Options, stop: threading.Event) -> None:
-    """Time the schemes in turns, and keep the times unless the stop comes first."""
+def _measure(
+    link: ps.Link, names: list[str], options: Options, disturbed: Callable[[], bool]
+) -> None:
+    """Time the schemes in turns, and keep the times unless something comes between."""
     runs: dict[str, list[float]] = {name: [] for name in (_YARDSTICK, *names)}
     results: dict[str, ps.Result] = {}
     while waiting := [name for name in names if not _settled(runs[name])]:
         for name in dict.fromkeys([_YARDSTICK, *waiting]):
-            results[name] = ps.solve(link, name, time_limit=1, stop=stop, **options[name])
-            runs[name].append(results[name].seconds)
-            if stop.is_set():
+            if disturbed():
                 return
+            results[name] = ps.solve(link, name, time_limit=1, **options[name])
+            runs[name].append(results[name].seconds)
     if results:
         now = min(runs[_YARDSTICK])
         scale = _times.get(_work(link, results[_YARDSTICK], options), now) / now
@@ -141,7 +152,17 @@ def times_of(frame: Frame) -> Times:
 
 
 def steady(frame: Frame, stop: threading.Event) -> None:
-    """Measure what `times_of` does not know yet."""
-    _measure(frame.link, times_of(frame).untimed, frame.request.options, stop)
-    if unfixed := times_of(frame).unfixed:
-        _measure(_without_switches(frame.link), unfixed, frame.request.options, stop)
+    """Measure what `times_of` does not know yet, one visitor at a time and when all are idle."""
+    link, options = frame.link, frame.request.options
+    while not stop.wait(max(_moved + _IDLE_SECONDS - time.monotonic(), 0)):
+        with _turn:
+            quiet_since = time.monotonic() - _IDLE_SECONDS
+
+            def disturbed(since: float = quiet_since) -> bool:
+                return stop.is_set() or _moved > since
+
+            _measure(link, times_of(frame).untimed, options, disturbed)
+            if not disturbed() and (unfixed := times_of(frame).unfixed):
+                _measure(_without_switches(link), unfixed, options, disturbed)
+            if not disturbed():
+                return

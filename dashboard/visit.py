@@ -10,6 +10,7 @@ from typing import Any
 
 import param
 
+from . import timing
 from .background import Post, Worker
 from .choices import Choices
 from .solving import Frame, Request, frames
@@ -112,6 +113,7 @@ class Visit(param.Parameterized):
             return
         if events:
             self.param.update(message="", failed=False)
+        timing.note_move()
         self._request = Request.of(self.state)
         self.solver.submit(partial(frames, self._request, self.frame), self._show)
         if self._dimmer is None:
@@ -126,5 +128,6 @@ class Visit(param.Parameterized):
         if self._dimmer is not None:
             self._dimmer.cancel()
             self._dimmer = None
+        timing.note_move()
         message = self.message or next(iter(frame.errors.values()), "")
         self.param.update(frame=frame, stale=False, message=message)

@@ -26,7 +26,6 @@ from ..views.water import WaterFilling
 from ..visit import Visit
 from .base import Tab
 
-_IDLE_SECONDS = 0.25  # before timing starts, so that a drag and its paints are over
 # Areas, columns and rows. Many boards take half the height, and the rest closes up under them.
 _FEW = (
     "boards boards picks / patterns patterns picks / patterns patterns race / singular water race",
@@ -41,9 +40,8 @@ _MANY = (
 
 
 def _timed(frame: Frame, stop: threading.Event) -> Iterator[None]:
-    if not stop.wait(_IDLE_SECONDS):
-        timing.steady(frame, stop)
-        yield
+    timing.steady(frame, stop)
+    yield
 
 
 class Settings(param.Parameterized):

@@ -26,6 +26,7 @@ def machine(monkeypatch):
         return replace(result, seconds=true_time(result) * state["slowness"] + pause)
 
     monkeypatch.setattr(timing, "_times", OrderedDict())
+    monkeypatch.setattr(timing, "_IDLE_SECONDS", 0.001)
     monkeypatch.setattr(ps, "solve", noisy)
     return state
 
@@ -53,6 +54,22 @@ def test_known_work_is_not_timed_again_and_a_stop_keeps_nothing(machine):
     frame, machine["solves"] = new_visit().frame, 0
     timing.steady(frame, threading.Event())
     assert machine["solves"] == 0
+
+
+def test_runs_that_another_visitor_disturbs_are_thrown_away(machine, monkeypatch):
+    frame, solve = new_visit().frame, ps.solve
+
+    def beside_a_visitor(*arguments, **keywords):
+        machine["slowness"] = 5 if machine["solves"] < 100 else 1
+        if machine["solves"] < 100:
+            timing.note_move()
+        return solve(*arguments, **keywords)
+
+    machine["solves"] = 0
+    monkeypatch.setattr(ps, "solve", beside_a_visitor)
+    timing.steady(frame, threading.Event())
+    expected = {name: true_time(result) for name, result in frame.results.items()}
+    assert timing.times_of(frame).seconds == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(("switches", "remark"), [(1, "Fixed cost dominates"), (6, "")])
