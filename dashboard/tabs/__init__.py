@@ -27,7 +27,7 @@ from .studies import Studies
 _MENU: dict[str, tuple[type[Tab], ...]] = {
     "Overview": (Overview,),
     "Understand": (Cause, Gallery),
-    "Watch solvers": (Steps, Replay, Compare),
+    "Solvers": (Steps, Replay, Compare),
     "Experiment": (Studies, Fading),
     "Antenna": (Antenna,),
     "Lessons": (Lessons,),

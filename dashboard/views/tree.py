@@ -86,14 +86,16 @@ class Tree:
             if twig.parent is not None and (position := twigs[twig.parent].position) is not None:
                 edges.append((x[twig.parent], depth[twig.parent], x[k], depth[k]))
                 tip += f"\n{switch_name(link, position)} {('on', 'off')[twig.node.fixed[position]]}"
-            own = 17 if [k] == drawing.path[-1:] else size
-            nodes.append((x[k], depth[k], kind, _FATES[twig.fate], own, tip))
+            drawn = 17 if [k] == drawing.path[-1:] else size
+            nodes.append((x[k], depth[k], kind, _FATES[twig.fate], drawn, tip))
 
         # A bound is written where the next node of its level leaves room for it.
         order = np.lexsort((x, depth))
         room = np.where(np.diff(depth[order], append=-1) == 0, np.diff(x[order], append=0), 1)
-        clear = order[room * canvas.size[0] > 3 * canvas.em + 20].tolist()
-        written = clear * bool(canvas.size[1] / (levels + 1) > 1.1 * canvas.em) + drawing.path[-1:]
+        own, needed = drawing.path[-1:], (3 * canvas.em + 20) / canvas.size[0]
+        beside_own = (depth[order, None] == depth[own]) & (abs(x[order, None] - x[own]) < needed)
+        clear = order[(room > needed) & ~beside_own.any(axis=1)].tolist()
+        written = clear * bool(canvas.size[1] / (levels + 1) > 1.1 * canvas.em) + own
         self._labels.rows(
             [(x[k], depth[k], f"{twigs[k].node.bound:.2f}") for k in dict.fromkeys(written)]
         )

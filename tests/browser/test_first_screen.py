@@ -121,7 +121,7 @@ def test_on_a_phone_the_rate_stays_in_view_and_switches_can_be_tapped(new_visito
     page.touchscreen.tap(*phone.point("boards", "on", 0))  # too close to tell apart: it enlarges
     phone.until(lambda: phone.data("board", "on") and board_pixels(phone, "board") > 300)
     phone.press("Close")
-    for tab in ("Understand", "Watch solvers", "Compare", "Antenna"):
+    for tab in ("Understand", "Solvers", "Compare", "Antenna"):
         phone.press(tab)
         phone.until(lambda: "tab=closeup" not in page.url)
         page.wait_for_timeout(300)

@@ -15,7 +15,7 @@ def test_ao_tries_flips_line_by_line_and_the_tree_grows(visitor):
     rejected = next(k for k, event in enumerate(events) if event.kept is False)
     kept = next(k for k, event in enumerate(events) if event.kept and k > rejected)
     page = visitor.open().page
-    visitor.tab("Watch solvers", plot="tries")
+    visitor.tab("Solvers", plot="tries")
     verdict, line = page.locator(".verdict"), page.locator(".code [aria-current]")
     expect(line).to_contain_text("random starts")
     for _ in range(rejected):
