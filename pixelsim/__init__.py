@@ -2,6 +2,7 @@
 
 from .antennas.antenna import Antenna, AntennaWarning
 from .antennas.board import Board
+from .antennas.dipole import Dipole
 from .common import __version__ as __version__
 from .fields.layout import search_layout
 from .fields.simulation import simulate
@@ -25,6 +26,7 @@ __all__ = [
     "Antenna",
     "AntennaWarning",
     "Board",
+    "Dipole",
     "FormatError",
     "Link",
     "LinkBudget",

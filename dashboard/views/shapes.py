@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -29,6 +30,7 @@ class Sketch:
     pitch: float
 
 
+@lru_cache(maxsize=32)
 def board_sketch(board: ps.Board) -> Sketch:
     """Gaps are drawn wider than they are, to leave room for the switches."""
     pitch = (board.pixel_width + board.gap_width) / board.aperture
@@ -36,7 +38,7 @@ def board_sketch(board: ps.Board) -> Sketch:
     bridges = pitch * np.where(board.gap_axes[:, None] == [0, 1], 0.4, 0.2)
     metal = [(x, y, side, side) for x, y in board.pixel_centers / board.aperture]
     metal += [(*gaps[gap], *bridges[gap]) for gap in board.shorted]
-    return Sketch(metal, gaps, bridges, [board.feed, *board.switches], pitch)
+    return Sketch(metal, gaps, bridges, board.ports, pitch)
 
 
 def sketch(antenna: ps.Antenna) -> Sketch:

@@ -1,14 +1,16 @@
-"""The geometry of a flat pixel board and the role of each of its gaps."""
+"""The geometry of a pixel board and the role of each of its gaps."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.constants import speed_of_light
 
 from ..common import checks
+from .dipole import Dipole, as_dipole, depth
 
 PIXEL = 5  # a pixel's side, in gap widths
 PITCH = PIXEL + 1
@@ -24,16 +26,22 @@ class Board:
     first those between x-neighbors (row by row from the bottom, left to right), then those
     between y-neighbors in the same order. A gap with no other role is fixed open.
 
+    The feed is in a gap or, on a stacked board, in a dipole below the pixels. Either kind may lie
+    over a ground plane. There is no dielectric: the layers are in air.
+
     Args:
         columns, rows: Pixels along x and y.
         aperture: The longer side, in wavelengths.
         frequency_hz: Sets the physical size only; the fields depend on `aperture` alone.
         tilt_deg: How the board is mounted: its tilt about x, with 0 lying flat.
-        feed: The gap that holds the feed.
+        feed: The gap that holds the feed; None on a stacked board.
         switches: The gaps that hold switches, in coder order. By default, every gap that is
             neither the feed nor shorted.
         shorted: The gaps that are bridged for good.
         parked_on: The switches that become shorts, not opens, when `with_switches` fixes them.
+        dipole: The driven element of a stacked board.
+        ground_depth: How far an infinite ground plane lies below the lowest layer, in
+            wavelengths. It tilts with the board, and nothing radiates behind it.
     """
 
     columns: int
@@ -41,10 +49,12 @@ class Board:
     aperture: float
     frequency_hz: float
     tilt_deg: float
-    feed: int
+    feed: int | None
     switches: tuple[int, ...]
     shorted: tuple[int, ...]
     parked_on: tuple[int, ...]
+    dipole: Dipole | None
+    ground_depth: float | None
 
     def __init__(
         self,
@@ -54,10 +64,12 @@ class Board:
         *,
         frequency_hz: float = 2.4e9,
         tilt_deg: float = 45.0,
-        feed: int = 0,
+        feed: int | None = 0,
         switches: Sequence[int] | None = None,
         shorted: Sequence[int] = (),
         parked_on: Sequence[int] = (),
+        dipole: Dipole | None = None,
+        ground_depth: float | None = None,
     ) -> None:
         def keep(name: str, value: Any) -> None:
             object.__setattr__(self, name, value)
@@ -68,8 +80,13 @@ class Board:
         keep("frequency_hz", checks.positive("frequency_hz", frequency_hz))
         keep("tilt_deg", checks.number("tilt_deg", tilt_deg, -180, 180))
         if self.n_gaps == 0:
-            raise ValueError("a 1×1 board has no gap for the feed; use at least two pixels")
-        keep("feed", checks.integer("feed", feed, 0, self.n_gaps - 1))
+            raise ValueError("a 1×1 board has no gap for a port; use at least two pixels")
+        keep("dipole", as_dipole(dipole))
+        keep("ground_depth", None if ground_depth is None else depth("ground_depth", ground_depth))
+        if self.dipole and feed not in (0, None):
+            raise ValueError(f"feed is gap {feed}, but the dipole holds the feed; set feed=None")
+        feed = None if self.dipole else checks.integer("feed", feed, 0, self.n_gaps - 1)
+        keep("feed", feed)
         keep("shorted", tuple(sorted(self._gap_numbers("shorted", shorted))))
         if switches is None:
             switches = [gap for gap in range(self.n_gaps) if gap not in (feed, *self.shorted)]
@@ -119,6 +136,8 @@ class Board:
         gap = checks.integer("gap", gap, 0, self.n_gaps - 1)
         if checks.choice("role", role, ROLES) != "feed" and gap == self.feed:
             raise ValueError("a board needs a feed: move it to another gap first")
+        if role == "feed" and self.dipole:
+            raise ValueError("a stacked board is fed at its dipole, not in a gap")
         switches, shorted, parked = (
             [other for other in gaps if other != gap]
             for gaps in (self.switches, self.shorted, self.parked_on)
@@ -126,8 +145,10 @@ class Board:
         if role == "switch":
             switches.insert(len(switches) if place is None else place, gap)
             parked += [gap] * (gap in self.shorted or gap in self.parked_on)
-        elif role == "shorted" or (role == "feed" and gap != self.feed):
-            shorted.append(gap if role == "shorted" else self.feed)
+        elif role == "shorted":
+            shorted.append(gap)
+        elif role == "feed" and self.feed is not None and gap != self.feed:
+            shorted.append(self.feed)
         feed = gap if role == "feed" else self.feed
         return replace(
             self,
@@ -137,10 +158,46 @@ class Board:
             parked_on=tuple(parked),
         )
 
+    def with_dipole(self, dipole: Dipole | None) -> Board:
+        """This board fed by a dipole or, with None, in a gap.
+
+        A gap that loses the feed is shorted, and the gap nearest the center gains it.
+        """
+        if dipole is not None:
+            left = () if self.feed is None else (self.feed,)
+            return replace(self, dipole=dipole, feed=None, shorted=(*self.shorted, *left))
+        if self.dipole is None:
+            return self
+        return replace(self.with_role(self.central_gap, "open"), dipole=None, feed=self.central_gap)
+
+    @property
+    def central_gap(self) -> int:
+        """The gap nearest the center, of those whose current runs along the longer side."""
+        across = self.gap_axes != int(self.rows > self.columns)
+        return int(np.argmin(np.hypot(*self.gap_centers.round(9).T) + 99 * across))
+
     @property
     def n_gaps(self) -> int:
         """The number of gaps, whatever their role."""
         return (self.columns - 1) * self.rows + self.columns * (self.rows - 1)
+
+    @property
+    def ports(self) -> list[int]:
+        """The gaps of the feed and of each switch. A dipole's counts as number `n_gaps`."""
+        return [self.n_gaps if self.feed is None else self.feed, *self.switches]
+
+    @property
+    def levels(self) -> dict[str, float]:
+        """The z of the "pixels", the "dipole" and the "ground" that it has, in wavelengths."""
+        levels = {"pixels": 0.0} | ({"dipole": -self.dipole.depth} if self.dipole else {})
+        if self.ground_depth is not None:
+            levels["ground"] = min(levels.values()) - self.ground_depth
+        return levels
+
+    @property
+    def wavelength_mm(self) -> float:
+        """The millimeters in one of the wavelengths that its dimensions are given in."""
+        return 1e3 * speed_of_light / self.frequency_hz
 
     @property
     def gap_width(self) -> float:
@@ -172,3 +229,8 @@ class Board:
     def _grid(self, nx: int, ny: int) -> np.ndarray:
         x, y = np.meshgrid(np.arange(nx) - (nx - 1) / 2, np.arange(ny) - (ny - 1) / 2)
         return np.column_stack([x.ravel(), y.ravel()]) * PITCH * self.gap_width
+
+
+def board_values(board: Board) -> dict[str, Any]:
+    """The keywords that make this board, as plain values. What it does not have is left out."""
+    return {name: value for name, value in asdict(board).items() if value is not None}

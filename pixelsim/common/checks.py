@@ -19,6 +19,8 @@ MAX_CHANNEL_ENTRY = 1e9  # keeps 2^rate within double precision for eight stream
 def _span(low: float, high: float) -> str:
     if math.isinf(low) and math.isinf(high):
         return ""
+    if math.isinf(low):
+        return f" of at most {high:g}"
     return f" of at least {low:g}" if math.isinf(high) else f" from {low:g} to {high:g}"
 
 

@@ -14,18 +14,24 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 _NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
 
 
-def _green(distance: np.ndarray, cell: float) -> np.ndarray:
-    return np.exp(-2j * np.pi * cell * distance) / (4 * np.pi * cell * distance)
+def green(distance: np.ndarray) -> np.ndarray:
+    """exp(−jkR)/(4πR) in 1/wavelength, for R in wavelengths."""
+    return np.exp(-2j * np.pi * distance) / (4 * np.pi * distance)
 
 
-def averages(size: int, cell: float, degree: int) -> np.ndarray:
+def averages(size: int, cell: float, degree: int, depth: float = 0.0) -> np.ndarray:
     """(size, size) averages of exp(−jkR)/(4πR), in 1/wavelength, by offset along x and y.
 
     Args:
         size: Offsets run from 0 to size − 1 cells.
         cell: A cell's side, in wavelengths.
         degree: 1 for two pulses, 3 for two rooftops along x.
+        depth: The distance between the two functions' planes, in wavelengths.
     """
+
+    def at(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        return green(np.hypot(cell * np.hypot(x, y), depth))
+
     reach = (degree + 1) // 2
     along = BSpline.basis_element(np.arange(-reach, reach + 1))
     across = BSpline.basis_element(np.arange(-1, 2))
@@ -34,12 +40,10 @@ def averages(size: int, cell: float, degree: int) -> np.ndarray:
     # Duffy's map folds a square into two triangles whose Jacobian cancels 1/R at the corner.
     corner_u, corner_v = np.r_[u, u * v], np.r_[u * v, u]
     corner_weight = np.tile(weight * u, 2)
-    corner = corner_weight * _green(np.hypot(corner_u, corner_v), cell)
+    corner = corner_weight * at(corner_u, corner_v)
 
     starts_x, starts_y = np.arange(-reach, size + reach - 1), np.arange(-1, size)
-    samples = weight * _green(
-        np.hypot(starts_x[:, None, None] + u, starts_y[None, :, None] + v), cell
-    )
+    samples = weight * at(starts_x[:, None, None] + u, starts_y[None, :, None] + v)
     singular = [(x, y) for x in (-1, 0) for y in (-1, 0)]
     for x, y in singular:
         samples[x + reach, y + 1] = 0

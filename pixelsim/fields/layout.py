@@ -68,14 +68,23 @@ class _Network:
 def starter_board(like: Board, columns: int | None = None, rows: int | None = None) -> Board:
     """A board of another size that works without a search.
 
-    It is a dipole through a central feed, and its switches count outward from there.
+    Its switches count outward from the center. Without a dipole below, it is one itself, through a
+    central feed.
     """
-    size = like.columns if columns is None else columns, like.rows if rows is None else rows
-    board = Board(
-        *size, like.aperture, frequency_hz=like.frequency_hz, tilt_deg=like.tilt_deg, switches=()
+    board = replace(
+        like,
+        columns=like.columns if columns is None else columns,
+        rows=like.rows if rows is None else rows,
+        feed=0,
+        switches=(),
+        shorted=(),
+        parked_on=(),
     )
     centers, axis = board.gap_centers.round(9), int(board.rows > board.columns)
-    feed = int(np.argmin(np.hypot(*centers.T) + 99 * (board.gap_axes != axis)))
+    if board.dipole:
+        outward = np.argsort(np.hypot(*centers.T).round(9), kind="stable")
+        return replace(board, switches=tuple(outward[: checks.MAX_SWITCHES].tolist()))
+    feed = board.central_gap
     in_line = (board.gap_axes == axis) & (centers[:, 1 - axis] == centers[feed, 1 - axis])
     outward = np.argsort(np.hypot(*(centers - centers[feed]).T).round(9), kind="stable")[1:]
     switches, rest = np.split(outward, [checks.MAX_SWITCHES])
@@ -103,12 +112,13 @@ def search_layout(
     sees no channel and no capacity.
 
     Args:
-        board: Its size and tilt are kept; the roles of its gaps are not.
+        board: Its size, layers and tilt are kept; the roles of its gaps are not.
         switches: How many to place. By default, one in every gap but the feed.
         stop: An event that ends the search with a ValueError.
     """
     fields = solve_fields(board)
-    most = min(board.n_gaps - 1, checks.MAX_SWITCHES)
+    ports = len(fields.impedance)
+    most = min(ports - 1, checks.MAX_SWITCHES)
     count = most if switches is None else checks.integer("switches", switches, 0, most)
     candidates = checks.integer("candidates", candidates, 1)
     network = _Network(fields.impedance, fields.horizon(board.tilt_deg, 72), stop)
@@ -118,7 +128,8 @@ def search_layout(
     found = []
     for _ in range(MAX_DRAWS):
         network.heed_stop()
-        feed, fixed = int(rng.integers(board.n_gaps)), rng.random(board.n_gaps) < 0.5
+        feed = board.ports[0] if board.dipole else int(rng.integers(ports))
+        fixed = rng.random(ports) < 0.5
         fixed[feed] = False
         impedance = network.impedance[feed] @ network.currents(feed, fixed[None])[0]
         if abs((impedance - 50) / (impedance + 50)) <= MATCH:
@@ -133,10 +144,15 @@ def search_layout(
         )
     _, order, feed, fixed = min(found, key=lambda entry: entry[0])
     _, order = network.extend(feed, fixed, order, count, sample)
+    return laid_out(board, feed, order, fixed)
+
+
+def laid_out(board: Board, feed: int, order: Sequence[int], fixed: np.ndarray) -> Board:
+    """`board` with that feed and those switches, and (G,) flags of what is shorted or parked on."""
     closed = set(np.flatnonzero(fixed).tolist())
     return replace(
         board,
-        feed=feed,
+        feed=None if board.dipole else feed,
         switches=tuple(order),
         shorted=tuple(closed - set(order)),
         parked_on=tuple(closed & set(order)),

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..antennas.antenna import Antenna
 from ..antennas.directions import SOLID_ANGLES, SPHERE, horizon, on_horizon
-from ..fields.moments import ETA
+from ..fields.sheet import ETA
 from .options import describe_loads
 from .physical import POWER_UNCHECKED, Balance, Check, radiation_matrix
 from .report import Report

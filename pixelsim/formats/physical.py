@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..antennas.directions import SOLID_ANGLES
-from ..fields.moments import ETA
+from ..fields.sheet import ETA
 
 _EXCESS = 0.03  # of the incident power; coarse grids and the tools' own errors reach a third of it
 _LOSSLESS = 0.9  # a balance this close needs no known scale

@@ -7,8 +7,10 @@ from scipy.special import sici
 
 import pixelsim as ps
 from pixelsim.fields import green
-from pixelsim.fields.moments import ETA, Mesh
+from pixelsim.fields.mesh import Mesh
+from pixelsim.fields.sheet import ETA
 from pixelsim.fields.simulation import solve_fields
+from pixelsim.fields.stack import Stack
 
 from ..support import OPENEMS, correlation
 
@@ -16,7 +18,8 @@ from ..support import OPENEMS, correlation
 def dipole(length, cells=50):
     mesh = Mesh(np.ones((cells, 1), bool), length / cells)
     source = (mesh.edges[0][:, :1] == cells // 2 - 1).astype(float)
-    return mesh, *mesh.solve(source)
+    stack = Stack([mesh], [0])
+    return stack, *stack.solve(source)
 
 
 def test_self_term_matches_the_closed_form():
@@ -31,10 +34,10 @@ def test_strip_dipole_resonates_near_72_ohms():
 
 
 def test_thin_half_wave_dipole_has_the_textbook_pattern_and_resistance():
-    mesh, impedance, currents = dipole(0.5, cells=200)
+    stack, impedance, currents = dipole(0.5, cells=200)
     theta = np.linspace(0.1, np.pi - 0.1, 30)
     directions = np.column_stack([np.cos(theta), np.sin(theta), 0 * theta])
-    field = np.linalg.norm(mesh.far_field(currents, directions)[..., 0], axis=1)
+    field = np.linalg.norm(stack.far_field(currents, directions)[..., 0], axis=1)
     assert correlation(field, np.cos(np.pi / 2 * np.cos(theta)) / np.sin(theta)) > 0.9999
     resistance = ETA / (4 * np.pi) * (np.euler_gamma + np.log(2 * np.pi) - sici(2 * np.pi)[1])
     # The ideal 73 ohms assume a sinusoidal current; any real width adds a little.
@@ -49,7 +52,7 @@ def test_accepted_power_equals_radiated_power(board):
     directions = np.column_stack(
         [np.sqrt(1 - z**2) * np.cos(phi), np.sqrt(1 - z**2) * np.sin(phi), z]
     )
-    field = fields.mesh.far_field(fields.currents, directions)
+    field = fields.stack.far_field(fields.currents, directions)
     solid_angle = np.repeat(weights, 32) * np.pi / 16
     radiated = np.einsum("d,dcp,dcq->pq", solid_angle, field.conj(), field) / ETA
     resistance = fields.impedance.real

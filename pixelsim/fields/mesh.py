@@ -1,8 +1,4 @@
-"""A mixed-potential Galerkin method of moments for flat conductors on a square grid.
-
-Lengths are in wavelengths and time dependence is exp(+jωt). Each unknown is the current, in
-amperes, of a rooftop function across the edge that two metal cells share.
-"""
+"""A sheet on a square grid, where the moment matrix depends on the cells' offsets alone."""
 
 from __future__ import annotations
 
@@ -10,18 +6,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy.linalg
-from scipy.constants import physical_constants
 
 from . import green
+from .sheet import ETA, WAVENUMBER, Line, Sheet
 
-ETA = physical_constants["characteristic impedance of vacuum"][0]
-WAVENUMBER = 2 * np.pi
 _STEPS = np.eye(2, dtype=int)
 
 
 @dataclass(frozen=True, eq=False)
-class Mesh:
+class Mesh(Sheet):
     """Metal cells on a grid centered on the origin.
 
     Attributes:
@@ -33,22 +26,22 @@ class Mesh:
     cell: float
 
     @cached_property
-    def edges(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each unknown's tail cell (n, 2) and the axis (n,) along which it leaves that cell."""
-        along_x = np.argwhere(self.metal[:-1] & self.metal[1:])
-        along_y = np.argwhere(self.metal[:, :-1] & self.metal[:, 1:])
-        return np.vstack([along_x, along_y]), np.repeat([0, 1], [len(along_x), len(along_y)])
+    def lines(self) -> tuple[Line, Line]:
+        x, y = (Line((np.arange(count + 1) - count / 2) * self.cell) for count in self.metal.shape)
+        return x, y
 
     def position(self, cells: np.ndarray) -> np.ndarray:
         """(n, 2) cell indices, whole or not, as x and y in wavelengths."""
         return (cells - (np.array(self.metal.shape) - 1) / 2) * self.cell
 
-    def impedance(self) -> np.ndarray:
-        """(n, n) symmetric moment matrix, in ohms."""
+    def impedance(self, ground: float | None = None) -> np.ndarray:
         tails, axes = self.edges
         size = max(self.metal.shape) + 1
         pulses = green.averages(size, self.cell, degree=1)
         rooftops = green.averages(size, self.cell, degree=3)
+        if ground is not None:
+            pulses -= green.averages(size, self.cell, 1, 2 * ground)
+            rooftops -= green.averages(size, self.cell, 3, 2 * ground)
 
         # A rooftop's charge is a pair of opposite pulses, so its potential is a difference.
         reach = np.abs(np.arange(-size + 1, size))
@@ -76,28 +69,16 @@ class Mesh:
         overlap = np.clip(half - offset + 0.5, 0, 1).round(6)
         return (axes == axis) * overlap.prod(axis=1) * self.cell / width
 
-    def solve(self, sources: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The ports' (p, p) impedance in ohms and (n, p) open-circuit currents.
-
-        Column k of the currents flows when port k carries one ampere and the others are open.
-        """
-        shorted = scipy.linalg.solve(self.impedance(), sources, assume_a="gen", overwrite_a=True)
-        impedance = np.linalg.inv(sources.T @ shorted)
-        return impedance, shorted @ impedance
-
-    def far_field(self, currents: np.ndarray, directions: np.ndarray) -> np.ndarray:
-        """(d, 3, p) peak r·E in volts, for (n, p) currents and (d, 3) unit directions."""
+    def moment(self, currents: np.ndarray, directions: np.ndarray) -> np.ndarray:
         tails, axes = self.edges
         centers = self.position(tails + _STEPS[axes] / 2)
         phases = np.exp(1j * WAVENUMBER * directions[:, :2] @ centers.T)
         taper = np.sinc(directions[:, :2] * self.cell)
-        moment = np.zeros((len(directions), 3, currents.shape[1]), complex)
+        moment = np.zeros((len(directions), 2, currents.shape[1]), complex)
         for axis in (0, 1):
-            shape = taper.prod(axis=1) * taper[:, axis]
+            shape = self.cell * taper.prod(axis=1) * taper[:, axis]
             moment[:, axis] = shape[:, None] * (phases[:, axes == axis] @ currents[axes == axis])
-        radial = np.einsum("dc,dcp->dp", directions, moment)
-        transverse = moment - directions[:, :, None] * radial[:, None]
-        return -1j * WAVENUMBER * ETA / (4 * np.pi) * self.cell * transverse
+        return moment
 
     def density(self, currents: np.ndarray) -> np.ndarray:
         """(nx, ny, 2, p) current density at the cell centers, in amperes per wavelength."""

@@ -1,0 +1,87 @@
+"""Parallel sheets in air, over an optional ground plane, solved as one network of ports.
+
+This is a mixed-potential Galerkin method of moments. An infinite, perfectly conducting ground
+acts as a mirror image of every current, with the opposite sign.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+
+import numpy as np
+import scipy.linalg
+
+from .coupling import coupling
+from .green import green
+from .sheet import ETA, WAVENUMBER, Sheet
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """The unknowns are those of each sheet in turn.
+
+    Attributes:
+        levels: Each sheet's z, in wavelengths.
+        ground: The ground plane's z, below them all.
+    """
+
+    sheets: Sequence[Sheet]
+    levels: Sequence[float]
+    ground: float | None = None
+
+    @property
+    def parts(self) -> list[slice]:
+        """Each sheet's unknowns."""
+        ends = np.cumsum([0, *(len(sheet.edges[1]) for sheet in self.sheets)]).tolist()
+        return [slice(*pair) for pair in pairwise(ends)]
+
+    def _mutual(self, first: int, second: int) -> np.ndarray:
+        z, other_z = self.levels[first], self.levels[second]
+
+        def kernel(offset: np.ndarray) -> np.ndarray:
+            direct = green(np.hypot(offset, z - other_z))
+            if self.ground is None:
+                return direct
+            return direct - green(np.hypot(offset, z + other_z - 2 * self.ground))
+
+        return coupling(self.sheets[first], self.sheets[second], kernel, abs(z - other_z))
+
+    def impedance(self) -> np.ndarray:
+        """(n, n) symmetric moment matrix, in ohms."""
+        own = [
+            sheet.impedance(None if self.ground is None else z - self.ground)
+            for sheet, z in zip(self.sheets, self.levels, strict=True)
+        ]
+        if len(own) == 1:
+            return own[0]
+        matrix, parts = scipy.linalg.block_diag(*own), self.parts
+        for first, second in combinations(range(len(own)), 2):
+            matrix[parts[first], parts[second]] = block = self._mutual(first, second)
+            matrix[parts[second], parts[first]] = block.T
+        return matrix
+
+    def solve(self, sources: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The ports' (p, p) impedance in ohms and (n, p) open-circuit currents.
+
+        Column k of the currents flows when port k carries one ampere and the others are open.
+
+        Args:
+            sources: (n, p) voltages of one volt on each port.
+        """
+        shorted = scipy.linalg.solve(self.impedance(), sources, assume_a="gen", overwrite_a=True)
+        impedance = np.linalg.inv(sources.T @ shorted)
+        return impedance, shorted @ impedance
+
+    def far_field(self, currents: np.ndarray, directions: np.ndarray) -> np.ndarray:
+        """(d, 3, p) peak r·E in volts, for (n, p) currents and (d, 3) unit directions."""
+        moment, up = np.zeros((len(directions), 3, currents.shape[1]), complex), directions[:, 2]
+        for sheet, z, part in zip(self.sheets, self.levels, self.parts, strict=True):
+            phase = np.exp(1j * WAVENUMBER * z * up)
+            if self.ground is not None:
+                phase = (phase - np.exp(1j * WAVENUMBER * (2 * self.ground - z) * up)) * (up > 0)
+            moment[:, :2] += phase[:, None, None] * sheet.moment(currents[part], directions)
+        radial = np.einsum("dc,dcp->dp", directions, moment)
+        transverse = moment - directions[:, :, None] * radial[:, None]
+        return -1j * WAVENUMBER * ETA / (4 * np.pi) * transverse
