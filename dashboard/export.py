@@ -21,7 +21,10 @@ def _expression(value: Any) -> str:
         return (
             f"ps.load_antenna({'EXAMPLE' if value is example().antenna else repr('antenna.mat')})"
         )
-    return f"ps.{value!r}" if isinstance(value, ps.Board) else repr(value)
+    if isinstance(value, ps.Board):
+        text = f"ps.{value!r}".replace("=Dipole(", "=ps.Dipole(")
+        return text.replace(", dipole=None", "").replace(", ground_depth=None", "")
+    return repr(value)
 
 
 def to_json(frame: Frame) -> str:

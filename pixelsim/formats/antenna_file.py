@@ -5,18 +5,17 @@ from __future__ import annotations
 import io
 import json
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import scipy.io
 
 from ..antennas.antenna import Antenna
-from ..antennas.board import Board
+from ..antennas.board import Board, board_values
 from .sources import PathLike, reading, suffix, write_atomically
 from .text import FormatError
 
-VERSION = 1
+VERSION = 2  # adds layers and sweeps; an antenna with neither is still written as version 1
 MARK = "pixelsim_format"
 
 
@@ -25,10 +24,11 @@ def to_variables(antenna: Antenna) -> dict[str, Any]:
     details = {
         "frequency_hz": antenna.frequency_hz,
         "port_names": antenna.port_names,
-        "board": antenna.board and asdict(antenna.board),
+        "board": antenna.board and board_values(antenna.board),
     } | ({"warnings": antenna.warnings} if antenna.warnings else {})
+    layered = antenna.board is not None and len(antenna.board.levels) > 1
     return {
-        MARK: float(VERSION),
+        MARK: float(VERSION if layered else 1),
         "impedance": antenna.impedance,
         "patterns": antenna.patterns,
         "switch_impedances": np.array([antenna.on_impedance, antenna.off_impedance], complex),
@@ -39,10 +39,8 @@ def to_variables(antenna: Antenna) -> dict[str, Any]:
 def from_variables(name: str, variables: Mapping[str, Any]) -> Antenna:
     """The inverse of `to_variables`."""
     with reading(name, "a pixelsim antenna"):
-        if (version := np.asarray(variables[MARK]).item()) != VERSION:
-            raise FormatError(
-                name, f"has version {version:g}; this pixelsim reads version {VERSION}"
-            )
+        if (version := np.asarray(variables[MARK]).item()) not in range(1, VERSION + 1):
+            raise FormatError(name, f"has version {version:g}; this pixelsim reads 1 to {VERSION}")
         details = json.loads(np.asarray(variables["details"]).item())
         on, off = np.ravel(variables["switch_impedances"]).tolist()
         return Antenna(

@@ -5,15 +5,15 @@ from __future__ import annotations
 import re
 import textwrap
 import tomllib
-from dataclasses import asdict, fields
+from dataclasses import fields
 from pathlib import Path
 
-from ..antennas.board import Board
-from ..fields.simulation import mesh_cells
+from ..antennas.board import Board, board_values
+from ..fields.meshing import mesh_cells
 from .sources import PathLike, read_file, write_atomically
 from .text import FormatError, decode
 
-VERSION = 1
+VERSION = 2  # adds the dipole and the ground; a board with neither is still written as version 1
 _KEYS = ("version", *(field.name for field in fields(Board)))
 _REMARKS = {
     "aperture": "The longer side, in wavelengths",
@@ -21,14 +21,18 @@ _REMARKS = {
     "feed": "Gaps count from 0: first between x-neighbors, row by row from the bottom, then y",
     "switches": "In coder order; gaps listed nowhere are open",
     "parked_on": "Switches that are shorts, not opens, while S leaves them out",
+    "dipole": "The driven strip, that deep below the pixels, in wavelengths. There is no dielectric",
+    "ground_depth": "Of an infinite ground plane below the lowest layer, in wavelengths",
 }
 
 
 def board_text(board: Board) -> str:
     """The file's content."""
-    lines = ["# A pixelsim board.", f"version = {VERSION}"]
-    for name, value in asdict(board).items():
+    lines = ["# A pixelsim board.", f"version = {VERSION if len(board.levels) > 1 else 1}"]
+    for name, value in board_values(board).items():
         text = repr(list(value) if isinstance(value, tuple) else value)
+        if isinstance(value, dict):
+            text = f"{{{', '.join(f'{key} = {number!r}' for key, number in value.items())}}}"
         lines += [f"# {_REMARKS[name]}."] if name in _REMARKS else []
         lines += textwrap.wrap(f"{name} = {text}", 100, subsequent_indent="    ")
     return "\n".join(lines) + "\n"
@@ -39,7 +43,7 @@ def parse_board(name: str, data: bytes) -> Board:
     text = decode(data)
 
     def error(problem: str, key: str) -> FormatError:
-        found = re.search(rf"^[ \t]*{re.escape(key)}[ \t]*=", text, re.M)
+        found = re.search(rf"^[ \t\[]*{re.escape(key)}[ \t]*[=.\]]", text, re.M)
         return FormatError(name, problem, found and text.count("\n", 0, found.start()) + 1)
 
     try:
@@ -49,18 +53,24 @@ def parse_board(name: str, data: bytes) -> Board:
     for key in ("version", "columns", "rows"):
         if key not in values:
             raise FormatError(name, f"a board file needs {key}, such as {key} = 1")
-    if (version := values.pop("version")) != VERSION:
-        raise error(
-            f"has version {version!r}; this pixelsim reads only version = {VERSION}", "version"
-        )
+    if (version := values.pop("version")) not in range(1, VERSION + 1):
+        raise error(f"has version {version!r}; this pixelsim reads 1 to {VERSION}", "version")
     for key in values:
         if key not in _KEYS:
             raise error(f"unknown key {key!r}; the keys are {', '.join(_KEYS)}", key)
+    if "dipole" in values and "feed" in values:
+        raise error("has both a feed gap and a dipole, which holds the feed; remove one", "feed")
+    if isinstance(dipole := values.get("dipole"), dict):
+        for key in (key for key in dipole if key in _KEYS):
+            raise error(
+                f"{key} stands below [dipole], which makes it the dipole's; move it up", key
+            )
     try:
         board = Board(**values)
         mesh_cells(board)
     except ValueError as problem:
-        named = next((word for word in str(problem).split()[:4] if word in values), "")
+        words = str(problem).replace("'s", "").split()[:4]
+        named = next((word for word in words if word in values), "")
         raise error(str(problem), named) from None
     return board
 

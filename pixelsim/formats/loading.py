@@ -84,12 +84,16 @@ def _read_board(name: str, data: bytes, options: Options) -> Report:
     tilt_deg = board.tilt_deg if options.tilt_deg is None else options.tilt_deg
     board = replace(board, frequency_hz=options.frequency_hz or board.frequency_hz)
     read = f"{name}: a {board.columns}×{board.rows} board, {board.aperture:g} wavelengths wide"
+    if board.dipole:
+        read += f", {board.dipole.depth:g} above a dipole"
+    if board.ground_depth:
+        read += f", {board.ground_depth:g} above a ground plane"
     antenna, sphere = simulate(board, tilt_deg, options.n_angles or 72), board_sphere(board)
     balance = Balance(antenna.impedance, radiation_matrix(sphere))
     return Report(
         antenna,
         [f"{read}, at a tilt of {tilt_deg:g}°"],
-        ["perfect conductors in free space"],
+        ["perfect conductors in free space, with no dielectric"],
         sphere=sphere,
         tilt_deg=tilt_deg,
         power_balance=balance.check([str(port + 1) for port in range(antenna.n_switches + 1)]),

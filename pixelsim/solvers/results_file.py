@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import asdict
 from typing import Any
 
 from ..antennas.antenna import Antenna
-from ..antennas.board import Board
+from ..antennas.board import Board, board_values
 from ..links.scenario import Scenario
 from .result import Result
 
@@ -23,7 +22,7 @@ def setting_of(scenario: Scenario) -> dict[str, Any]:
 def _plain(value: Any) -> Any:
     if isinstance(value, Antenna):
         return {name: getattr(value, name) for name in ("n_switches", "port_names", "warnings")}
-    return asdict(value) if isinstance(value, Board) else value
+    return board_values(value) if isinstance(value, Board) else value
 
 
 def results_document(scenario: Scenario, seed: int, results: Iterable[Result]) -> dict[str, Any]:

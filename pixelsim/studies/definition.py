@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import base64
 import json
-from dataclasses import asdict, fields, replace
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
 from ..antennas.antenna import Antenna
-from ..antennas.board import Board
+from ..antennas.board import Board, board_values
 from ..formats.antenna_file import antenna_bytes, from_variables
 from ..formats.matrices import read_workspace
 from ..formats.presets import builtin_board
@@ -23,7 +23,7 @@ _ENDS = ("antenna", "rx_antenna")
 def _encode(source: Source) -> Any:
     if isinstance(source, Antenna):
         return {"mat": base64.b64encode(antenna_bytes(source)).decode()}
-    return source and {"board": asdict(source)}
+    return source and {"board": board_values(source)}
 
 
 def _decode(value: Any) -> Source:

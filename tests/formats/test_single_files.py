@@ -10,6 +10,8 @@ import scipy.io
 import pixelsim as ps
 from pixelsim.cli import main
 from pixelsim.formats.presets import PRESETS
+from pixelsim.studies import Study
+from pixelsim.studies.definition import from_json, to_json
 
 from ..support import random_antenna
 from .writers import EXPORT, mat_73
@@ -22,6 +24,10 @@ SAVERS = {
     "a.MAT": lambda path, **arrays: scipy.io.savemat(path, arrays, appendmat=False),
     "a 7.3.mat": mat_73,
 }
+SMALL = "version = 2\ncolumns = 2\nrows = 2\n"
+LAYERED = ps.Board(
+    2, 2, 0.4, switches=[3, 0], shorted=[1], dipole=ps.Dipole(0.15, 0.44, 0.03), ground_depth=0.2
+)
 
 
 @pytest.mark.filterwarnings("ignore:.* alone")
@@ -123,11 +129,40 @@ def test_files_of_version_1_still_open():
     assert antenna.patterns == pytest.approx(ps.simulate(board, n_angles=8).patterns, abs=1e-6)
 
 
+def test_files_of_version_2_still_open():
+    board = ps.load_board(STORED / "board-2.toml")
+    assert board == LAYERED
+    antenna = ps.load_antenna(STORED / "antenna-2.mat")
+    assert antenna.board == board
+    assert antenna.patterns == pytest.approx(ps.simulate(board, n_angles=8).patterns, abs=1e-6)
+
+
+def test_layers_survive_every_file_and_a_flat_board_stays_at_version_1(tmp_path):
+    for board, version in (
+        (LAYERED, 2),
+        (ps.Board(2, 2, ground_depth=0.1), 2),
+        (ps.Board(2, 2), 1),
+    ):
+        ps.save_board(board, tmp_path / "a.toml")
+        assert f"version = {version}" in (tmp_path / "a.toml").read_text()
+        ps.save_antenna(ps.load_antenna(tmp_path / "a.toml"), tmp_path / "a.mat")
+        assert scipy.io.loadmat(tmp_path / "a.mat")["pixelsim_format"] == version
+        assert ps.load_antenna(tmp_path / "a.mat").board == board
+        study = Study(["ao"], scenario=ps.Scenario(antenna=board, switches=2))
+        assert from_json(to_json(study)).scenario == study.scenario
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         ("columns = 2\nrows = 2", "needs version"),
-        ("version = 2\ncolumns = 2\nrows = 2", "line 1: has version 2"),
+        ("version = 3\ncolumns = 2\nrows = 2", "line 1: has version 3"),
+        (SMALL + "feed = 0\ndipole = {}", "line 4: has both a feed gap and a dipole"),
+        (SMALL + "[dipole]\nground_depth = 0.2", "line 5: ground_depth stands below"),
+        (SMALL + "[dipole]\ndepth = 0", "line 4: the dipole's depth must be positive"),
+        (SMALL + "dipole.depth = 0.02", "line 4: the dipole's depth of 0.02.*too close"),
+        (SMALL + "dipole = {dept = 0.1}", "line 4: dipole must be"),
+        (SMALL + "ground_depth = 0.1\ntilt_deg = 0", "line 5: tilt_deg of 0 lays the ground"),
         ("version = 1\ncolumns = 2\nrows = 2\nfead = 1", "line 4: unknown key 'fead'"),
         (
             "version = 1\ncolumns = 2\nrows = 2\nfeed = 9",
