@@ -12,7 +12,8 @@ from .coupling import coupling
 from .green import green
 from .sheet import WAVENUMBER, Factors, Line, Sheet, reaction
 
-_ACROSS = 4
+_ACROSS = 5
+_BLOCKING = 1e3  # a reactance that stops a current, over the largest in the matrix
 _LEAST_ALONG = 10  # cells of one arm
 
 
@@ -46,7 +47,7 @@ class _Steps:
 
 @dataclass(frozen=True, eq=False)
 class Strip(Sheet):
-    """A strip along x, centered on the origin and fed across a square gap in its middle.
+    """A strip along x, centered on the origin and fed by a uniform current across a square gap.
 
     Attributes:
         length, width: In wavelengths.
@@ -83,13 +84,22 @@ class Strip(Sheet):
 
         return reaction(self, self, integral)
 
+    def _uneven_in_gap(self) -> np.ndarray:
+        """(n, n) projector on the currents that a lumped source cannot carry: all but a uniform one."""
+        (tails, axes), widths = self.edges, np.diff(self.lines[1].edges)
+        inside = (tails[:, 0] >= self.along - 1 + axes) & (tails[:, 0] <= self.along + 1)
+        uniform = inside * (axes == 0) * widths[tails[:, 1]]
+        return np.diag(inside) - np.outer(uniform, uniform) / (uniform @ uniform)
+
     def impedance(self, ground: float | None = None) -> np.ndarray:
         def smooth_part(offset: np.ndarray) -> np.ndarray:
             image = 0 if ground is None else green(np.hypot(offset, 2 * ground))
             return np.expm1(-1j * WAVENUMBER * offset) / (4 * np.pi * offset) - image
 
         detail = min(self.width, ground or math.inf)
-        matrix = self._static() + coupling(self, self, smooth_part, detail)
+        matrix = self._static()
+        matrix += 1j * _BLOCKING * np.abs(matrix).max() * self._uneven_in_gap()
+        matrix += coupling(self, self, smooth_part, detail)
         return (matrix + matrix.T) / 2
 
     def moment(self, currents: np.ndarray, directions: np.ndarray) -> np.ndarray:
