@@ -5,6 +5,7 @@ from .antennas.board import Board
 from .antennas.dipole import Dipole
 from .common import __version__ as __version__
 from .fields.layout import search_layout
+from .fields.matching import search_matched_layout
 from .fields.simulation import simulate
 from .formats.antenna_file import save_antenna
 from .formats.board_file import load_board, save_board
@@ -52,6 +53,7 @@ __all__ = [
     "save_antenna",
     "save_board",
     "search_layout",
+    "search_matched_layout",
     "simulate",
     "solve",
     "state_rates",
