@@ -21,7 +21,7 @@ _REMARKS = {
     "feed": "Gaps count from 0: first between x-neighbors, row by row from the bottom, then y",
     "switches": "In coder order; gaps listed nowhere are open",
     "parked_on": "Switches that are shorts, not opens, while S leaves them out",
-    "dipole": "The driven strip, that deep below the pixels, in wavelengths. There is no dielectric",
+    "dipole": "The driven strip below the pixels, in wavelengths. There is no dielectric",
     "ground_depth": "Of an infinite ground plane below the lowest layer, in wavelengths",
 }
 
