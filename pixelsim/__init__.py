@@ -3,15 +3,18 @@
 from .antennas.antenna import Antenna, AntennaWarning
 from .antennas.board import Board
 from .antennas.dipole import Dipole
+from .antennas.response import FrequencyResponse
 from .common import __version__ as __version__
 from .fields.layout import search_layout
 from .fields.matching import search_matched_layout
 from .fields.simulation import simulate
+from .fields.spectrum import frequency_response
 from .formats.antenna_file import save_antenna
 from .formats.board_file import load_board, save_board
 from .formats.loading import check_antenna, load_antenna
 from .formats.presets import builtin_antenna, builtin_board
 from .formats.text import FormatError
+from .links.band import rate_across_band
 from .links.budget import LinkBudget
 from .links.capacity import WaterFilling, achievable_rate, water_fill
 from .links.channels import clustered_channel, rayleigh_channel, rician_channel
@@ -29,6 +32,7 @@ __all__ = [
     "Board",
     "Dipole",
     "FormatError",
+    "FrequencyResponse",
     "Link",
     "LinkBudget",
     "Result",
@@ -45,9 +49,11 @@ __all__ = [
     "describe",
     "evaluate",
     "flip_gains",
+    "frequency_response",
     "independent_patterns",
     "load_antenna",
     "load_board",
+    "rate_across_band",
     "rayleigh_channel",
     "rician_channel",
     "save_antenna",

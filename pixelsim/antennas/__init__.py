@@ -1,7 +1,20 @@
-"""One antenna: its ports, its coders, its board and the directions around it."""
+"""One antenna: its ports, its coders, its board, its band and the directions around it."""
 
 from .board import MAX_SIDE, ROLES
 from .coders import Pair, bit_string
-from .directions import angles, directivity_db, horizon
+from .directions import angles, directivity_db, horizon, mounting, unit_vectors
+from .response import MATCHED_DB, Band
 
-__all__ = ["MAX_SIDE", "ROLES", "Pair", "angles", "bit_string", "directivity_db", "horizon"]
+__all__ = [
+    "MATCHED_DB",
+    "MAX_SIDE",
+    "ROLES",
+    "Band",
+    "Pair",
+    "angles",
+    "bit_string",
+    "directivity_db",
+    "horizon",
+    "mounting",
+    "unit_vectors",
+]

@@ -17,6 +17,7 @@ from scipy.linalg import lapack
 from ..common import checks
 from .board import Board
 from .coders import bit_string
+from .sweep import Sweep
 
 NEGLIGIBLE = 1e-13  # relative size at which a pivot or a field is rounding noise
 
@@ -67,6 +68,7 @@ class Antenna:
         frequency_hz: The frequency of the data, where it is known.
         port_names: S + 1 names, feed first; empty if the ports have none.
         warnings: Why its data may be wrong: the failed checks and risky assumptions of its import.
+        sweep: An import's data at all frequencies of its files, for `frequency_response`.
     """
 
     impedance: np.ndarray
@@ -78,6 +80,7 @@ class Antenna:
     frequency_hz: float | None = None
     port_names: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    sweep: Sweep | None = None
 
     def __post_init__(self) -> None:
         for name in ("impedance", "patterns"):
@@ -154,6 +157,7 @@ class Antenna:
             patterns=self.patterns @ wiring,
             board=self.board and self.board.with_switches(count),
             port_names=self.port_names[:ports],
+            sweep=self.sweep and self.sweep.with_ports(range(ports)),
         )
 
     def with_pin_diodes(self) -> Antenna:

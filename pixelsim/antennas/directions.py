@@ -23,14 +23,19 @@ def angles(directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.degrees(np.arctan2(np.hypot(x, y), z)), np.degrees(np.arctan2(y, x)).round(9) % 360
 
 
+def mounting(tilt_deg: float) -> np.ndarray:
+    """(3, 3) whose rows are the world's axes in the frame of an antenna tilted about x."""
+    cos, sin = np.cos(np.radians(tilt_deg)), np.sin(np.radians(tilt_deg))
+    return np.array([[1, 0, 0], [0, cos, sin], [0, -sin, cos]])
+
+
 def horizon(tilt_deg: float, n_angles: int) -> np.ndarray:
     """(3, K, 3): the horizon's directions and their vertical and horizontal polarizations.
 
     An antenna tilted by t about x sees azimuth φ along (cos φ, sin φ·cos t, sin φ·sin t).
     """
-    cos, sin = np.cos(np.radians(tilt_deg)), np.sin(np.radians(tilt_deg))
     world = unit_vectors(np.full(n_angles, 90.0), 360 * np.arange(n_angles) / n_angles)
-    return world @ np.array([[1, 0, 0], [0, cos, sin], [0, -sin, cos]])
+    return world @ mounting(tilt_deg)
 
 
 def on_horizon(far_field: FarField, tilt_deg: float, n_angles: int) -> np.ndarray:

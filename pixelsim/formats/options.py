@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from ..antennas.sweep import SAME_FREQUENCY
 from ..common import checks
 from .text import hertz
 
 Load = complex | Sequence[complex] | str
 Variables = Mapping[str, str | float] | str
 
-_SAME_FREQUENCY = 1e-4  # relative
 _LOAD_WORDS = {"open": math.inf, "short": 0.0}
 
 
@@ -68,7 +68,7 @@ def describe_loads(loads: np.ndarray) -> str:
 
 
 def same_frequency(first: float | np.ndarray, second: float) -> np.ndarray:
-    return np.abs(first - second) <= _SAME_FREQUENCY * np.abs(second)
+    return np.abs(first - second) <= SAME_FREQUENCY * np.abs(second)
 
 
 def list_frequencies(frequencies: Sequence[float]) -> str:

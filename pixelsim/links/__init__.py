@@ -1,6 +1,7 @@
 """Two ends and a channel: the link, its water-filling, and the scenario that sets it up."""
 
 from .alignment import align_ends, differences
+from .band import BandRates, held_rates, link_responses
 from .link import MAX_SPACING
 from .scenario import CHANNELS, SWITCH_TYPES, Source, most_switches
 
@@ -8,8 +9,11 @@ __all__ = [
     "CHANNELS",
     "MAX_SPACING",
     "SWITCH_TYPES",
+    "BandRates",
     "Source",
     "align_ends",
     "differences",
+    "held_rates",
+    "link_responses",
     "most_switches",
 ]

@@ -1,0 +1,169 @@
+"""An antenna's response across frequency: interpolated for a board, as read for an import.
+
+A board is solved at Chebyshev frequencies with every gap matched. The loads damp the resonances,
+so few solves do; the shorts and switches, which bring sharp resonances back, are put in afterward.
+"""
+
+from __future__ import annotations
+
+import threading
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial.chebyshev import chebpts2, chebvander
+from numpy.typing import ArrayLike
+
+from ..antennas.antenna import Antenna, short_ports, warn_about
+from ..antennas.board import Board
+from ..antennas.response import FrequencyResponse
+from ..antennas.sweep import Sweep, place_of
+from ..common import blas, checks
+from .meshing import COARSEST_CELL, bare, mesh_cells
+from .simulation import simulate, solve_scaled
+
+SPAN = 0.2  # to either side of a board's frequency, by default
+WIDEST_SPAN = 0.5
+_SAMPLES = 161
+_MOST_SAMPLES = 4096
+_SOLVES = (5, 9, 17, 33, 65)  # each set of frequencies holds the one before
+_TOLERANCE = 1e-4  # on the series' last term
+_LOAD = 300.0  # ohms; near a gap's own reactance, where it damps most
+
+
+@lru_cache(maxsize=128)
+def _loaded(board: Board, cells: int, scale: float, tilt_deg: float, n_angles: int) -> np.ndarray:
+    """(G + 2K, G): the currents and then the patterns, with `_LOAD` volts behind each load."""
+    fields = solve_scaled(board, cells, scale)
+    currents = np.linalg.inv(fields.impedance / _LOAD + np.eye(len(fields.impedance)))
+    return np.vstack([currents, fields.horizon(tilt_deg, n_angles) @ currents])
+
+
+def _series(
+    board: Board, cells: int, span: float, n_angles: int, stop: threading.Event | None
+) -> np.ndarray:
+    """(terms, G + 2K, G) Chebyshev coefficients of `_loaded`, over 1 ± `span` of the frequency."""
+    for count in _SOLVES:
+        nodes, values = chebpts2(count).round(12), []
+        for node in nodes.tolist():
+            if stop is not None and stop.is_set():
+                raise ValueError("the frequency sweep was stopped")
+            values.append(_loaded(bare(board), cells, 1 + span * node, board.tilt_deg, n_angles))
+        series = np.tensordot(np.linalg.inv(chebvander(nodes, count - 1)), values, 1)
+        currents, patterns = np.split(np.abs(series), [series.shape[2]], axis=1)
+        if max(currents[-1].max(), patterns[-1].max() / patterns.max()) <= _TOLERANCE:
+            return series
+    raise ValueError(
+        f"{count} solves do not follow this board's resonances over ±{span:.0%} of its frequency; "
+        "ask for a narrower band"
+    )
+
+
+def _frequencies(board: Board, asked: ArrayLike | None) -> tuple[np.ndarray, float]:
+    """(F,) ascending hertz, and the span to solve over."""
+    own = board.frequency_hz
+    if asked is None:
+        return own * (1 + SPAN * np.linspace(-1, 1, _SAMPLES).round(12)), SPAN
+    values = [checks.positive("each of frequencies_hz", each) for each in np.ravel(asked).tolist()]
+    checks.integer("the number of frequencies", len(values), 1, _MOST_SAMPLES)
+    hertz = np.unique(values)
+    reach = round(float(np.abs(hertz / own - 1).max()), 9)
+    if reach > WIDEST_SPAN:
+        raise ValueError(
+            f"frequencies_hz must lie within {WIDEST_SPAN:.0%} of the board's {own:g} Hz, "
+            f"got {hertz[0]:g} to {hertz[-1]:g} Hz"
+        )
+    return hertz, max(reach, 1e-3)
+
+
+def _board_sweep(
+    antenna: Antenna,
+    board: Board,
+    asked: ArrayLike | None,
+    cells_per_gap: int | None,
+    stop: threading.Event | None,
+) -> Sweep:
+    cells, (hertz, span) = mesh_cells(board, cells_per_gap), _frequencies(board, asked)
+    if (cell := (1 + span) * board.gap_width / cells) > (1 + SPAN) * COARSEST_CELL:
+        raise ValueError(
+            f"at {1 + span:g} times its frequency the board's cells are {cell:.2g} wavelengths, "
+            "too coarse for the field solver; ask for a narrower band or more cells_per_gap"
+        )
+    series = _series(board, cells, span, antenna.n_angles, stop)
+    impedance, patterns, size = {}, {}, series.shape[2]
+    for frequency in hertz.tolist():
+        terms = chebvander((frequency / board.frequency_hz - 1) / span, len(series) - 1)[0]
+        currents, fields = np.split(np.tensordot(terms, series, 1), [size])
+        drive = np.linalg.inv(currents)
+        network = _LOAD * (drive - np.eye(size))
+        wiring = short_ports(network, board.ports, list(board.shorted))
+        impedance[frequency] = network[board.ports] @ wiring
+        patterns[frequency] = fields @ (drive @ wiring)
+    return Sweep.of(impedance, patterns)
+
+
+def _same(first: np.ndarray, second: np.ndarray) -> bool:
+    return first.shape == second.shape and np.abs(first - second).max() <= 1e-6 * abs(first).max()
+
+
+def _import_sweep(antenna: Antenna, asked: ArrayLike | None) -> Sweep:
+    sweep, own = antenna.sweep, antenna.frequency_hz
+    if sweep is None or own is None:
+        raise ValueError(
+            "this antenna is known at one frequency only. A frequency response needs a board, or "
+            "an import whose files hold several frequencies"
+        )
+    place = place_of(sweep.frequencies_hz, own)
+    fits = sweep.patterns.shape[1:] == antenna.patterns.shape
+    if place is None or not fits or not _same(antenna.impedance, sweep.impedance[place]):
+        raise ValueError("this antenna was changed after its import, so its sweep no longer fits")
+    if asked is not None:
+        raise ValueError("an import has the frequencies of its files; leave frequencies_hz out")
+    return sweep
+
+
+@blas.one_thread()
+def respond(
+    antenna: Antenna | Board,
+    frequencies_hz: ArrayLike | None = None,
+    cells_per_gap: int | None = None,
+    stop: threading.Event | None = None,
+) -> FrequencyResponse:
+    """`frequency_response` for callers that show its `warnings` in their own way."""
+    if isinstance(antenna, Board):
+        antenna = simulate(antenna, cells_per_gap=cells_per_gap)
+    if not isinstance(antenna, Antenna):
+        raise ValueError(f"antenna must be an Antenna or a Board, got {type(antenna).__name__}")
+    if (board := antenna.board) is None:
+        return FrequencyResponse(antenna, _import_sweep(antenna, frequencies_hz))
+    if not _same(antenna.impedance, simulate(board, cells_per_gap=cells_per_gap).impedance):
+        raise ValueError(
+            "this antenna's impedance is not its board's; if it was simulated with cells_per_gap, "
+            "give the same here"
+        )
+    board = replace(board, frequency_hz=antenna.frequency_hz or board.frequency_hz)
+    sweep = _board_sweep(antenna, board, frequencies_hz, cells_per_gap, stop)
+    return FrequencyResponse(replace(antenna, frequency_hz=board.frequency_hz), sweep)
+
+
+def frequency_response(
+    antenna: Antenna | Board,
+    frequencies_hz: ArrayLike | None = None,
+    *,
+    cells_per_gap: int | None = None,
+    stop: threading.Event | None = None,
+) -> FrequencyResponse:
+    """A board, or an antenna from a board or from files, across frequency.
+
+    Args:
+        frequencies_hz: For a board, any within 50% of its own; by default, 161 within 20%. An
+            import has those of its files.
+        cells_per_gap: As in `simulate`.
+        stop: An event that ends the solving with a ValueError.
+
+    Warns:
+        AntennaWarning: Where an import fails a check at another frequency.
+    """
+    response = respond(antenna, frequencies_hz, cells_per_gap, stop)
+    warn_about(response.warnings)
+    return response

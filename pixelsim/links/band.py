@@ -1,0 +1,81 @@
+"""A link across frequency, with its coders and its virtual channel held."""
+
+from __future__ import annotations
+
+import threading
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..antennas.antenna import warn_about
+from ..antennas.response import FrequencyResponse
+from ..antennas.sweep import place_of
+from ..common import blas, checks
+from ..fields.spectrum import WIDEST_SPAN, respond
+from .capacity import water_fill
+from .link import Link
+
+
+class BandRates(NamedTuple):
+    """(F,) ascending hertz, and the (F,) rate at each in bit/s/Hz."""
+
+    frequencies_hz: np.ndarray
+    rates: np.ndarray
+
+
+@blas.one_thread()
+def held_rates(
+    link: Link, coders: tuple[ArrayLike, ArrayLike], responses: list[FrequencyResponse]
+) -> BandRates:
+    """`rate_across_band` from the responses of the transmit and the receive antenna."""
+    ends, own = (link.tx, link.rx), responses[0].antenna.frequency_hz or 1
+    bits = (
+        checks.bits("tx_coders", coders[0], link.tx.shape),
+        checks.bits("rx_coders", coders[1], link.rx.shape),
+    )
+    ours, theirs = (response.pattern_frequencies_hz for response in responses)
+    shared, rates = [hertz for hertz in ours.tolist() if place_of(theirs, hertz) is not None], []
+    for hertz in shared:
+        tx, rx = (
+            replace(end, antenna=response.at(hertz), spacing=end.spacing * hertz / own).patterns(b)
+            for end, response, b in zip(ends, responses, bits, strict=True)
+        )
+        rates.append(water_fill(rx.conj().T @ link.channel @ tx, link.power).rate)
+    return BandRates(np.array(shared), np.array(rates))
+
+
+def link_responses(
+    link: Link, frequencies_hz: ArrayLike | None = None, stop: threading.Event | None = None
+) -> list[FrequencyResponse]:
+    """Those of the transmit and the receive antenna. A board takes an import's frequencies."""
+    antennas = dict.fromkeys((link.tx.antenna, link.rx.antenna))
+    own = [antenna.frequency_hz for antenna in antennas if antenna.frequency_hz]
+    if own and place_of(np.array(own[:1]), own[-1]) is None:
+        raise ValueError(
+            f"the two ends are designed for {own[0]:g} and {own[-1]:g} Hz, so they share no band"
+        )
+    responses = {}
+    for antenna in sorted(antennas, key=lambda antenna: antenna.board is not None):
+        responses[antenna] = response = respond(antenna, frequencies_hz, stop=stop)
+        if antenna.board is None and any(other.board for other in antennas):
+            hertz = response.pattern_frequencies_hz
+            frequencies_hz = hertz[np.abs(hertz / own[0] - 1) <= WIDEST_SPAN]
+    return [responses[end.antenna] for end in (link.tx, link.rx)]
+
+
+def rate_across_band(
+    link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike, frequencies_hz: ArrayLike | None = None
+) -> BandRates:
+    """The rate at each frequency for coders of shape (S, N_T) and (S, N_R).
+
+    Only the antennas change: H_V stays, and so does the spacing in meters. Each frequency has the
+    power P and its own water-filling. Mismatch counts if the link is `realized`.
+
+    Args:
+        frequencies_hz: As in `frequency_response`. Imports give those with patterns at both ends.
+    """
+    responses = link_responses(link, frequencies_hz)
+    warn_about(dict.fromkeys(text for response in responses for text in response.warnings))
+    return held_rates(link, (tx_coders, rx_coders), responses)
