@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,28 +12,52 @@ import scipy.io
 
 from ..antennas.antenna import Antenna
 from ..antennas.board import Board, board_values
+from ..antennas.sweep import Sweep
 from .sources import PathLike, reading, suffix, write_atomically
 from .text import FormatError
 
 VERSION = 2  # adds layers and sweeps; an antenna with neither is still written as version 1
 MARK = "pixelsim_format"
+_SWEPT = ("frequencies_hz", "impedance", "pattern_frequencies_hz", "patterns")
 
 
 def to_variables(antenna: Antenna) -> dict[str, Any]:
     """An antenna as MATLAB variables."""
-    details = {
+    details: dict[str, Any] = {
         "frequency_hz": antenna.frequency_hz,
         "port_names": antenna.port_names,
         "board": antenna.board and board_values(antenna.board),
     } | ({"warnings": antenna.warnings} if antenna.warnings else {})
+    swept = {}
+    if sweep := antenna.sweep:
+        swept = {f"sweep_{name}": getattr(sweep, name) for name in _SWEPT}
+        details["sweep_warnings"] = sweep.warnings
     layered = antenna.board is not None and len(antenna.board.levels) > 1
     return {
-        MARK: float(VERSION if layered else 1),
+        MARK: float(VERSION if layered or swept else 1),
         "impedance": antenna.impedance,
         "patterns": antenna.patterns,
         "switch_impedances": np.array([antenna.on_impedance, antenna.off_impedance], complex),
         "details": json.dumps(details, default=float),
-    }
+    } | swept
+
+
+def _sweep(variables: Mapping[str, Any], warnings: Sequence[str]) -> Sweep:
+    hertz, impedance, pattern_hertz, patterns = (variables[f"sweep_{name}"] for name in _SWEPT)
+    hertz, pattern_hertz, ports = (
+        np.ravel(hertz),
+        np.ravel(pattern_hertz),
+        len(variables["impedance"]),
+    )
+    if not (np.diff(hertz, prepend=0) > 0).all() or not np.isin(pattern_hertz, hertz).all():
+        raise ValueError("the sweep's frequencies must ascend, and hold those of its patterns")
+    return Sweep(
+        hertz,
+        np.reshape(impedance, (len(hertz), ports, ports)),
+        pattern_hertz,
+        np.reshape(patterns, (len(pattern_hertz), -1, ports)),
+        tuple(map(str, warnings)),
+    )
 
 
 def from_variables(name: str, variables: Mapping[str, Any]) -> Antenna:
@@ -52,6 +76,9 @@ def from_variables(name: str, variables: Mapping[str, Any]) -> Antenna:
             frequency_hz=details["frequency_hz"],
             port_names=details["port_names"],
             warnings=details.get("warnings", ()),
+            sweep=_sweep(variables, details["sweep_warnings"])
+            if "sweep_warnings" in details
+            else None,
         )
 
 

@@ -16,6 +16,7 @@ from .options import Options, describe_loads, list_frequencies, same_frequency
 from .pairing import IN_ORDER, pair
 from .report import Report
 from .samples import Samples
+from .sweeps import with_sweep
 from .text import FormatError, hertz
 from .touchstone import Network, read_touchstone
 
@@ -141,20 +142,29 @@ def read_export(touchstone: str, files: Mapping[str, bytes], options: Options) -
     fields, index = _find_fields(network, files)
     at = _choose_frequency(network, fields, options.frequency_hz)
     frequency, count = float(network.frequencies[at]), len(network.port_names)
-    paired, method = pair(network, _at_frequency(fields, frequency, count), index)
-    ports = [_with_listing(s, index.get(listed_as(s.name)), frequency) for s in paired.values()]
     stated, tilt_deg = options.loads(count), options.tilt_deg or 0.0
-    loads = network.references[at] if stated is None else stated
-    report = assemble(
-        network.impedance(at),
-        ports,
-        network.port_names,
-        loads,
-        frequency,
-        tilt_deg,
-        options.n_angles or 72,
-    )
 
+    def assembled(place: int) -> tuple[Report, dict[str, Samples], str]:
+        hertz = float(network.frequencies[place])
+        known = fields if place == at else [each for each in fields if each.frequency]
+        paired, method = pair(network, _at_frequency(known, hertz, count), index)
+        paired = {
+            name: _with_listing(samples, index.get(listed_as(samples.name)), hertz)
+            for name, samples in paired.items()
+        }
+        report = assemble(
+            network.impedance(place),
+            list(paired.values()),
+            network.port_names,
+            network.references[place] if stated is None else stated,
+            hertz,
+            tilt_deg,
+            options.n_angles or 72,
+        )
+        return report, paired, method
+
+    report, paired, method = assembled(at)
+    ports, loads = list(paired.values()), network.references[at] if stated is None else stated
     kinds = " and ".join(dict.fromkeys(samples.kind for samples in ports))
     read = [
         f"{touchstone}: {network.kind.upper()} parameters of {count} ports at {hertz(frequency)}",
@@ -162,7 +172,7 @@ def read_export(touchstone: str, files: Mapping[str, bytes], options: Options) -
         f"the horizon at a tilt of {tilt_deg:g}°; files paired with ports {method}",
     ]
     if unused := sorted({s.name for s in fields} - {s.name for s in ports}):
-        read.append(f"left out, at other frequencies: {', '.join(unused)}")
+        read.append(f"at other frequencies: {', '.join(unused)}")
     source = "the network's reference" if stated is None else "as stated"
     load = f"while one port was driven, the idle ports' load was {describe_loads(loads)} ({source})"
     risks = report.risks + _risks(ports, index, bool(report.power_balance.passed))
@@ -174,10 +184,14 @@ def read_export(touchstone: str, files: Mapping[str, bytes], options: Options) -
         )
     if method == IN_ORDER:
         risks.append(f"{ports[0].name} does not name its ports; they are taken in its own order")
-    return replace(
+    report = replace(
         report,
         read=read,
         assumed=[load, *(note for note in _assumptions(ports) if note not in risks)],
         pairing=list(zip(network.port_names, paired, strict=True)),
         risks=risks,
+    )
+    swept = {samples.frequency for samples in fields if samples.frequency}
+    return with_sweep(
+        report, network.frequencies, swept, network.impedance, lambda place: assembled(place)[0]
     )

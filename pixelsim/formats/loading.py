@@ -11,12 +11,13 @@ import numpy as np
 from ..antennas.antenna import Antenna, warn_about
 from ..common import blas
 from ..fields.simulation import board_sphere, simulate
+from ..fields.spectrum import respond
 from .antenna_file import MARK, from_variables
 from .azimuths import resample
 from .board_file import parse_board
 from .exports import read_export
 from .matrices import read_matrices, read_workspace
-from .options import Load, Options, Variables, same_frequency
+from .options import Load, Options, Variables, list_frequencies, same_frequency
 from .physical import Balance, radiation_matrix
 from .report import Report
 from .sources import WHOLE_SUFFIXES, PathLike, gather, is_touchstone, suffix
@@ -50,6 +51,7 @@ def _with_feed(report: Report, feed_port: int | str) -> Report:
             patterns=antenna.patterns[:, order],
             port_names=tuple(names[port] for port in order),
             board=None,
+            sweep=antenna.sweep and antenna.sweep.with_ports(order),
         ),
         pairing=[report.pairing[port] for port in order if report.pairing],
         sphere=None if report.sphere is None else report.sphere[..., order],
@@ -60,14 +62,28 @@ def _read_saved(name: str, antenna: Antenna, options: Options) -> Report:
     tilt_deg, asked, known = options.tilt_deg, options.frequency_hz, antenna.frequency_hz
     if tilt_deg and tilt_deg != (antenna.board and antenna.board.tilt_deg):
         raise FormatError(name, f"holds the horizon only, so it cannot be tilted by {tilt_deg:g}°")
+    sweep, doubts = antenna.sweep, antenna.warnings
     if asked and known and not same_frequency(asked, known):
-        raise FormatError(name, f"has no data at {hertz(asked)}, only {hertz(known)}")
-    values = antenna.patterns.reshape(2, antenna.n_angles, -1)
-    patterns, risks = resample(name, antenna.azimuths_deg, values, options.n_angles)
+        have = sweep.pattern_frequencies_hz if sweep else np.array([known])
+        if not same_frequency(have, asked).any():
+            listed = list_frequencies(have.tolist())
+            raise FormatError(name, f"has no data at {hertz(asked)}, only {listed}")
+        response = respond(antenna)
+        antenna, doubts = response.at(asked), (*doubts, *response.warnings)
+
+    def resampled(patterns: np.ndarray) -> tuple[np.ndarray, list[str]]:
+        values = patterns.reshape(2, antenna.n_angles, -1)
+        return resample(name, antenna.azimuths_deg, values, options.n_angles)
+
+    patterns, risks = resampled(antenna.patterns)
+    if sweep:
+        sweep = replace(sweep, patterns=np.array([resampled(each)[0] for each in sweep.patterns]))
     return Report(
-        replace(antenna, patterns=patterns, frequency_hz=known or asked),
+        replace(
+            antenna, patterns=patterns, frequency_hz=antenna.frequency_hz or asked, sweep=sweep
+        ),
         [f"{name}: a saved antenna"],
-        risks=[*antenna.warnings, *risks],
+        risks=[*doubts, *risks],
     )
 
 

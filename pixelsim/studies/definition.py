@@ -22,7 +22,8 @@ _ENDS = ("antenna", "rx_antenna")
 
 def _encode(source: Source) -> Any:
     if isinstance(source, Antenna):
-        return {"mat": base64.b64encode(antenna_bytes(source)).decode()}
+        # A sweep can be large, and no result depends on it.
+        return {"mat": base64.b64encode(antenna_bytes(replace(source, sweep=None))).decode()}
     return source and {"board": board_values(source)}
 
 

@@ -54,8 +54,8 @@ class Frequencies:
         ]
         return values[0] if values and same_frequency(np.array(values), values[0]).all() else None
 
-    def find(self, owner: Variable, size: int, wanted: float | None) -> tuple[int, float]:
-        """The index and the value of the wanted frequency along a variable's axis."""
+    def along(self, owner: Variable, size: int) -> np.ndarray:
+        """The (size,) hertz along a variable's axis."""
         workspace, fits = self._workspace, [s for s in self._stated if len(s.hertz) == size]
         if not fits:
             problem = (
@@ -65,7 +65,11 @@ class Frequencies:
         if not all(np.allclose(each.hertz, fits[0].hertz, rtol=1e-4) for each in fits):
             names = [each.variable.name for each in fits]
             raise workspace.rivals(names, "the frequencies", f"frequency={names[0]}")
-        have = fits[0].hertz
+        return fits[0].hertz
+
+    def find(self, owner: Variable, size: int, wanted: float | None) -> tuple[int, float]:
+        """The index and the value of the wanted frequency along a variable's axis."""
+        workspace, have = self._workspace, self.along(owner, size)
         listed = list_frequencies(sorted(have.tolist()))
         if wanted is None:
             raise workspace.error(f"holds {listed}; choose the frequency")

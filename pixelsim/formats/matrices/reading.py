@@ -13,6 +13,7 @@ from ..assembly import assemble, per_ampere
 from ..azimuths import resample
 from ..options import Options, describe_loads, same_frequency
 from ..report import Report
+from ..sweeps import with_sweep
 from ..text import FormatError, hertz
 from .containers import Arrays
 from .frequencies import Frequencies
@@ -124,6 +125,30 @@ def _idle_loads(
     return np.full(network.ports, math.inf, complex), doubt * doubtful
 
 
+def _assemble(
+    workspace: Workspace,
+    layout: Layout,
+    at: int,
+    impedance: np.ndarray,
+    loads: np.ndarray,
+    frequency: float | None,
+    options: Options,
+) -> tuple[Report, str]:
+    """The antenna with the patterns at one place of their frequencies, and their grid in words."""
+    assert layout.values is not None
+    ports = layout.samples(workspace.name, at)
+    if len(ports[0].theta) == 1:
+        fields = _on_horizon(workspace, layout, layout.values[at, 0], options)
+        if not np.isinf(loads).all():
+            fields = fields @ per_ampere(impedance, loads, 1.0)
+        return Report(Antenna(impedance, fields, frequency_hz=frequency), []), "the horizon"
+    checks.matrix("patterns", layout.values[at].reshape(-1, len(ports)))
+    names = [str(port + 1) for port in range(len(ports))]
+    n_angles = options.n_angles or min(len(ports[0].folded[1]), checks.MAX_ANGLES)
+    report = assemble(impedance, ports, names, loads, frequency, options.tilt_deg or 0, n_angles)
+    return report, f"{ports[0].grid}; the horizon at a tilt of {report.tilt_deg:g}°"
+
+
 def _read(workspace: Workspace, options: Options) -> Report:
     trouble, named = join_blocks(workspace), named_patterns(workspace)
     taken = [variable for patterns in named for variable in patterns.variables]
@@ -132,7 +157,7 @@ def _read(workspace: Workspace, options: Options) -> Report:
     network, frequencies = networks[0], Frequencies(workspace, options.frequency_hz)
     count, used = len(network.matrices), [each.variable for each in networks]
     if count > 1 and count not in frequencies.sizes:
-        frequencies.find(network.variable, count, None)  # raises: the sweep has no frequencies
+        frequencies.along(network.variable, count)  # raises: the sweep has no frequencies
     patterns, layout = find_patterns(
         workspace, named, used, network.ports, frequencies.sizes, count > 1
     )
@@ -145,28 +170,15 @@ def _read(workspace: Workspace, options: Options) -> Report:
     loads, doubt = _idle_loads(workspace, network, index, patterns, options)
     _note_angles(workspace, patterns, layout)
 
-    ports = layout.samples(workspace.name, at)
-    if len(ports[0].theta) > 1:
-        checks.matrix("patterns", layout.values[at].reshape(-1, network.ports))
-        names = [str(port + 1) for port in range(network.ports)]
-        n_angles = options.n_angles or min(len(ports[0].folded[1]), checks.MAX_ANGLES)
-        report = assemble(
-            impedance, ports, names, loads, frequency, options.tilt_deg or 0, n_angles
-        )
-        grid = f"{ports[0].grid}; the horizon at a tilt of {report.tilt_deg:g}°"
-    else:
-        if not layout.angles:
-            _doubt_unlabeled(workspace, patterns, layout, layout.values[at, 0].swapaxes(0, 1))
-        fields = _on_horizon(workspace, layout, layout.values[at, 0], options)
-        if not np.isinf(loads).all():
-            fields = fields @ per_ampere(impedance, loads, 1.0)
-        report, grid = Report(Antenna(impedance, fields, frequency_hz=frequency), []), "the horizon"
+    if not layout.angles:
+        _doubt_unlabeled(workspace, patterns, layout, layout.values[at, 0].swapaxes(0, 1))
+    report, grid = _assemble(workspace, layout, at, impedance, loads, frequency, options)
 
     if len(patterns.parts) > len(patterns.variables):
         workspace.assumed.append(f"{patterns.shown} is the only polarization; the other is zero")
     axes = ", ".join(layout.axes) + "".join(f"; angles from {name}" for name in layout.angles)
     load = f"while one port was driven, the idle ports' load was {describe_loads(loads)}"
-    return replace(
+    report = replace(
         report,
         read=[
             f"{workspace.name}: {reading}" + (f", at {hertz(frequency)}" if frequency else ""),
@@ -180,6 +192,23 @@ def _read(workspace: Workspace, options: Options) -> Report:
             *[doubt] * bool(doubt and not report.power_balance.passed),
         ],
     )
+    if count == 1:
+        return report
+
+    swept, own = frequencies.along(network.variable, count), np.empty(0)
+    if len(layout.values) > 1:
+        own = frequencies.along(patterns.variables[0], len(layout.values))
+
+    def impedance_at(place: int) -> np.ndarray:
+        return read_impedance(workspace, networks[:1], place)[0]
+
+    def report_at(place: int) -> Report:
+        nearest = int(np.abs(own - swept[place]).argmin())
+        loads = _idle_loads(workspace, network, place, patterns, options)[0]
+        data = impedance_at(place), loads, float(swept[place])
+        return _assemble(workspace, layout, nearest, *data, options)[0]
+
+    return with_sweep(report, swept, own.tolist(), impedance_at, report_at)
 
 
 def read_matrices(name: str, arrays: Arrays, options: Options) -> Report:
