@@ -11,6 +11,7 @@ from ..lesson_file import Lesson, Query, parse_lesson
 from ..lessons import read_course
 from ..state import State
 from .antenna import Antenna
+from .bandwidth import Bandwidth
 from .base import Tab
 from .cause import Cause
 from .closeup import Closeup
@@ -29,7 +30,7 @@ _MENU: dict[str, tuple[type[Tab], ...]] = {
     "Understand": (Cause, Gallery),
     "Solvers": (Steps, Replay, Compare),
     "Experiment": (Studies, Fading),
-    "Antenna": (Antenna,),
+    "Antenna": (Antenna, Bandwidth),
     "Lessons": (Lessons,),
 }
 GROUPS = {title: tuple(kind.name() for kind in kinds) for title, kinds in _MENU.items()}

@@ -1,0 +1,180 @@
+"""The selected coders across frequency."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from html import escape
+
+import numpy as np
+
+import pixelsim as ps
+from pixelsim.antennas import MATCHED_DB, Band, Pair
+from pixelsim.links import BandRates, held_rates, link_responses
+from pixelsim.teaching import amplitude_db, locate
+
+from ..parts import box, dim, doubts, grid, hold, text
+from ..solving import Frame
+from ..views.boards import Boards, Picture
+from ..views.curves import Curve, Curves
+from ..visit import Visit
+from .base import Tab
+from .closeup import antenna_chips
+
+# Each plot's title, y axis, tooltip and explanation.
+_PLOTS = {
+    "match": (
+        "Reflection",
+        "dB",
+        "{y:.1f} dB",
+        "What this coder sends back into a 50 Ω source. Under −10 dB it accepts nine tenths of the "
+        "power, and counts as matched. The upright line is the design frequency.",
+    ),
+    "efficiency": (
+        "Efficiency",
+        "%",
+        "{y:.0f}%",
+        "The share of the source's power that is neither reflected nor lost in the switches.",
+    ),
+    "drift": (
+        "Pattern drift",
+        "%",
+        "{y:.1f}%",
+        "1 − |ē(f)ᴴē(f₀)|²: the share of the pattern's power that no longer has the shape for "
+        "which the coder was chosen.",
+    ),
+    "held": (
+        "Rate, coders held",
+        "bit/s/Hz",
+        "{y:.2f} bit/s/Hz",
+        "Every antenna keeps its coder and the channel stays as it is, so only the antennas change "
+        "with the frequency. Normalized patterns feel the drift alone; realized ones also pay for "
+        "mismatch. Each frequency has its own water-filling.",
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class _Findings:
+    """One coder's curves, and the link's rates with normalized and with realized patterns."""
+
+    response: ps.FrequencyResponse
+    reflection_db: np.ndarray
+    efficiency: np.ndarray
+    drift: np.ndarray
+    bands: list[Band]
+    band: Band | None
+    rates: list[BandRates]
+
+
+def _find(
+    link: ps.Link, coders: Pair, antenna: int, responses: list[ps.FrequencyResponse]
+) -> _Findings:
+    side, _, place = locate(link, antenna)
+    response, coder = responses[side], coders[side][:, place]
+    return _Findings(
+        response,
+        amplitude_db(response.reflection(coder)),
+        response.efficiency(coder),
+        response.drift(coder),
+        response.bands(coder),
+        response.band(coder),
+        [held_rates(replace(link, realized=each), coders, responses) for each in (False, True)],
+    )
+
+
+def _verdict(found: _Findings) -> str:
+    if (band := found.band) is None:
+        own = (found.response.antenna.frequency_hz or 0) / 1e9
+        return f"is <b>not matched</b> at {own:.4g} GHz" + ", only elsewhere" * bool(found.bands)
+    return (
+        f"is <b>matched from {band.low_hz / 1e9:.3g} to {band.high_hz / 1e9:.3g} GHz</b>, "
+        f"a band of {'at least ' * band.cut}{band.fraction:.1%}"
+    )
+
+
+class Bandwidth(Tab):
+    views = ("board", *_PLOTS)
+
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        self._known: tuple[tuple[ps.Antenna, ...], list[ps.FrequencyResponse]] = (), []
+        self._board = Boards(visit, self.state.set_yours, "held-board", size=(260, 520))
+        self._plots = {
+            name: Curves(
+                self.theme, name, ("Frequency (GHz)", unit), title, why, "{x:.4g} GHz: " + tip
+            )
+            for name, (title, unit, tip, why) in _PLOTS.items()
+        }
+        self._heading = text()
+        self._grid = grid(
+            "board match efficiency / board drift held",
+            "0.75fr 1fr 1fr",
+            *(plot.card.at(name) for name, plot in self._plots.items()),
+            self._board.card.at("board"),
+        )
+        self.layout = box("stack fill", self._heading, self._grid)
+        visit.view.param.watch(self.redraw, "focus")
+
+    def draw(self, frame: Frame, before: Frame | None) -> None:
+        if before is not None and before is not frame and before.shown is frame.shown:
+            return
+        antenna = self.visit.view.focus
+        if self._known[0] != (frame.link.tx.antenna, frame.link.rx.antenna):
+            self._heading.object = "<p>Solving the antenna across its band…</p>"
+            dim(self._grid, True)
+        self._computer.submit(
+            partial(self._work, frame, antenna), partial(self._show, frame, antenna)
+        )
+
+    def _work(
+        self, frame: Frame, antenna: int, stop: threading.Event
+    ) -> Iterator[tuple[Picture, _Findings | str]]:
+        link, coders, known = frame.link, frame.shown.coders, self._known
+        found: _Findings | str = "conventional MIMO has ideal antennas. Choose another solver"
+        try:
+            if coders is not None:
+                if known[0] != (ends := (link.tx.antenna, link.rx.antenna)):
+                    self._known = known = ends, link_responses(link, stop=stop)
+                found = _find(link, coders, antenna, known[1])
+        except ValueError as error:
+            found = str(error)
+        yield Picture(link, coders, frame.gains, only=antenna), found
+
+    def _show(self, frame: Frame, antenna: int, outcome: tuple[Picture, _Findings | str]) -> None:
+        picture, found = outcome
+        with hold():
+            self._grid.visible = isinstance(found, _Findings)
+            dim(self._grid, False)
+            if isinstance(found, str):
+                self._heading.object = f"<p>There is no band to show: {escape(found)}.</p>"
+                return
+            self._heading.object = (
+                f"<p>The coder of {antenna_chips(frame, antenna)} {_verdict(found)}.</p>"
+                + doubts(found.response.warnings)
+            )
+            self._board.show(picture)
+            self._plot(found, frame.results.get("conventional"))
+
+    def _plot(self, found: _Findings, conventional: ps.Result | None) -> None:
+        response, plots = found.response, self._plots
+        x, own = response.frequencies_hz / 1e9, (response.antenna.frequency_hz or 0) / 1e9
+        span = min(x[0], 0.999 * own), max(x[-1], 1.001 * own)
+        shades = [(band.low_hz / 1e9, band.high_hz / 1e9) for band in found.bands]
+
+        def show(name: str, low: float, high: float, *curves: Curve) -> None:
+            plots[name].show(curves, span, (low, high), shades=shades, uprights=[own])
+
+        limit = Curve("−10 dB", None, MATCHED_DB, "good", dashed=True)
+        deepest = np.clip(found.reflection_db.min() - 1, -35, -15)
+        show("match", deepest, 0.5, Curve("", x, found.reflection_db), limit)
+        show("efficiency", 0, 102, Curve("", x, 100 * found.efficiency))
+        drift = Curve("", response.pattern_frequencies_hz / 1e9, 100 * found.drift)
+        show("drift", 0, max(10, 108 * found.drift.max()), drift)
+        looks = zip(("normalized", "realized"), ("accent", "mark"), found.rates, strict=True)
+        rates = [Curve(name, at / 1e9, values, role) for name, role, (at, values) in looks]
+        if conventional is not None:
+            rates.append(Curve("conventional", None, conventional.rate, "muted", dashed=True))
+        show("held", 0, 1.08 * max(np.max(curve.y) for curve in rates), *rates)
