@@ -17,16 +17,22 @@ from pixelsim.resources import EXAMPLE
 IMPORTED = "imported"
 LABELS = {
     "5x5": "5×5 board",
+    "matched": "Matched board",
+    "stacked": "Stacked board",
+    "grounded": "Grounded board",
     "2x2": "2×2 board",
     "3x3": "3×3 board",
     "one-wavelength": "One-wavelength board",
     "example": "openEMS 2×2 export",
 }
-_CODE = re.compile(r"(\d+)x(\d+)_([^_]+)_([^_]+)_([^_]+)_f(\d+)_s([\d.]*)_c([\d.]*)_p([\d.]*)")
+_CODE = re.compile(
+    r"(\d+)x(\d+)_([^_]+)_([^_]+)_([^_]+)_f(\d*)_s([\d.]*)_c([\d.]*)_p([\d.]*)"
+    r"(?:_d(?P<dipole>[^_]+_[^_]+_[^_]+))?(?:_g(?P<ground>[^_]+))?"
+)
 
 
 def board_word(board: ps.Board) -> str:
-    """A preset's name, or size_aperture_hertz_tilt_feed_switches_shorted_parked."""
+    """A preset's name, or size_aperture_hertz_tilt_feed_switches_shorted_parked and any layers."""
     for name in PRESETS:
         if board == ps.builtin_board(name):
             return name
@@ -35,9 +41,12 @@ def board_word(board: ps.Board) -> str:
         for value in (board.aperture, board.frequency_hz, board.tilt_deg)
     )
     gaps = (".".join(map(str, each)) for each in (board.switches, board.shorted, board.parked_on))
-    return "{}x{}_{}_{}_{}_f{}_s{}_c{}_p{}".format(
-        board.columns, board.rows, *numbers, board.feed, *gaps
+    word = "{}x{}_{}_{}_{}_f{}_s{}_c{}_p{}".format(
+        board.columns, board.rows, *numbers, "" if board.dipole else board.feed, *gaps
     )
+    if dipole := board.dipole:
+        word += f"_d{dipole.depth}_{dipole.length}_{dipole.width}"
+    return word + f"_g{board.ground_depth}" * bool(board.ground_depth)
 
 
 def _board(word: str) -> ps.Board:
@@ -46,7 +55,7 @@ def _board(word: str) -> ps.Board:
     if (parts := _CODE.fullmatch(word)) is None:
         raise ValueError(f"unknown antenna {word!r}")
     switches, shorted, parked = (
-        [int(gap) for gap in part.split(".") if gap] for part in parts.groups()[6:]
+        [int(gap) for gap in part.split(".") if gap] for part in parts.groups()[6:9]
     )
     board = ps.Board(
         int(parts[1]),
@@ -54,10 +63,12 @@ def _board(word: str) -> ps.Board:
         float(parts[3]),
         frequency_hz=float(parts[4]),
         tilt_deg=float(parts[5]),
-        feed=int(parts[6]),
+        feed=int(parts[6]) if parts[6] else None,
         switches=switches,
         shorted=shorted,
         parked_on=parked,
+        dipole=ps.Dipole(*map(float, parts["dipole"].split("_"))) if parts["dipole"] else None,
+        ground_depth=float(parts["ground"]) if parts["ground"] else None,
     )
     mesh_cells(board)
     return board

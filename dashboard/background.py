@@ -40,6 +40,7 @@ class Worker:
         self._post, self._fail = post, fail
         self._changed = threading.Condition()
         self._latest: _Order | None = None
+        self._running: _Order | None = None
         self._ready: tuple[_Order, Callable[[], None]] | None = None
         self.busy = False
 
@@ -78,11 +79,16 @@ class Worker:
                 self._changed.notify_all()
         return True
 
+    def tell(self, receive: Callable[[Any], None], news: Any) -> None:
+        """From within a job: deliver news that is not its result, such as its progress."""
+        if self._running is not None:
+            self._hand_over(self._running, partial(receive, news))
+
     def _work(self) -> None:
         done = None
         while True:
             with self._changed:
-                order = self._latest
+                self._running = order = self._latest
                 if order is None or order is done:
                     self._latest, self.busy = None, False
                     self._changed.notify_all()

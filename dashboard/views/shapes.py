@@ -17,7 +17,8 @@ class Sketch:
 
     Attributes:
         metal: Rectangles as (x, y, width, height): pixels and the bridges of shorted gaps.
-        gaps: (n, 2) centers of all gaps; of the feed and the switches for a strip.
+        gaps: (n, 2) centers of all gaps and then a dipole's feed; of the feed and the switches for
+            a strip.
         bridges: (n, 2) width and height of the bridge across each of those gaps.
         ports: (S + 1,) the gap of the feed and of each switch.
         pitch: The distance between neighboring pixels or ports.
@@ -38,6 +39,10 @@ def board_sketch(board: ps.Board) -> Sketch:
     bridges = pitch * np.where(board.gap_axes[:, None] == [0, 1], 0.4, 0.2)
     metal = [(x, y, side, side) for x, y in board.pixel_centers / board.aperture]
     metal += [(*gaps[gap], *bridges[gap]) for gap in board.shorted]
+    if board.dipole:  # its feed lies under the center, but must not hide behind a switch there
+        central = board.central_gap
+        aside = np.allclose(gaps[central], 0) * pitch / 2 * (board.gap_axes[central] == [0, 1])
+        gaps, bridges = np.vstack([gaps, aside]), np.vstack([bridges, [0, 0]])
     return Sketch(metal, gaps, bridges, board.ports, pitch)
 
 

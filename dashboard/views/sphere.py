@@ -12,6 +12,7 @@ from ..parts import Card
 from ..theme import Theme
 from .canvas import FONT, SMALL, Canvas, Source
 
+RANGE_DB = (-15, 8)
 _EXPLANATION = (
     "The directivity of the first transmit antenna's coder in the antenna's own frame, with θ = 0 "
     "along its z axis. The link sees only the dotted line, the horizon; the tilt moves it."
@@ -22,7 +23,7 @@ class Sphere:
     def __init__(self, theme: Theme) -> None:
         canvas = Canvas(theme, "sphere", "φ (degrees)", "θ (degrees)")
         self._image, self._horizon = Source("image"), Source("x y")
-        colors = models.LinearColorMapper(Viridis256, low=-15, high=8)
+        colors = models.LinearColorMapper(Viridis256, low=RANGE_DB[0], high=RANGE_DB[1])
         image = canvas.draw(
             self._image, models.Image, image="image", x=0, y=0, dw=360, dh=180, color_mapper=colors
         )

@@ -1,4 +1,6 @@
+import re
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -52,6 +54,45 @@ def test_a_board_is_designed_saved_and_shared(visitor, new_visitor):
     visitor.until(lambda: "_60_" in page.url)
     visitor.press("Place S switches for me")
     visitor.expect_rate(rate(ps.search_layout(ps.Board(4, 3, tilt_deg=60), 4), 4))
+
+
+def test_layers_are_edited_turned_and_followed_across_the_band(visitor, new_visitor):
+    page = visitor.open(tab="antenna", antenna="2x2").page
+    page.get_by_label("Layers").select_option("Over both")
+    expect(visitor.card("Side view")).to_contain_text("0.15 λ (18.7 mm) below")
+    visitor.type("Dipole's depth (λ)", "0.01")
+    expect(page.locator(".message[role=alert]")).to_contain_text("too close for the mesh")
+    visitor.type("Dipole's depth (λ)", "0.12")
+    board = replace(ps.builtin_board("2x2").with_dipole(ps.Dipole(0.12)), ground_depth=0.2)
+    visitor.expect_rate(rate(board))
+    assert sorted(set(visitor.data("side", "layer")["y"])) == pytest.approx([-0.32, -0.12, 0])
+
+    before = visitor.until(lambda: visitor.data("lobe", "xs")["xs"])
+    x, y = visitor.pixel("lobe", 0, 0)
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 60, y, steps=3)
+    page.mouse.up()
+    visitor.until(lambda: visitor.data("lobe", "xs")["xs"] != before)
+
+    page.get_by_label("Search for").select_option("Realized gain")
+    visitor.until(lambda: "goal=gain" in page.url)
+    visitor.press("Place S switches for me")
+    page.get_by_role("button", name=re.compile(r"Searching, \d+%")).click()
+    expect(page.get_by_text("Place S switches for me")).to_be_visible()
+
+    friend = new_visitor()
+    friend.page.goto(page.url.replace("tab=antenna", "tab=bandwidth"))
+    link = ps.Scenario(antenna=board, realized=True).link(0)
+    coders = ps.solve(replace(link, realized=False), "exact").coders
+    reflection = ps.frequency_response(link.antenna).reflection(coders[0][:, 0])
+    expect(friend.page.get_by_text("The coder of")).to_be_visible()
+    drawn = friend.until(lambda: friend.data("match", "dash")["ys"])[0]
+    assert drawn == pytest.approx(20 * np.log10(abs(reflection)), abs=1e-3)
+    rates = friend.data("held", "dash")["ys"][1]
+    assert rates == pytest.approx(ps.rate_across_band(link, *coders).rates, abs=1e-4)
+    friend.page.get_by_label("Antenna", exact=True).select_option(label="openEMS 2×2 export")
+    expect(friend.page.get_by_text("known at one frequency only")).to_be_visible()
 
 
 def test_an_upload_is_private_its_names_stay_text_and_a_bad_one_changes_nothing(
