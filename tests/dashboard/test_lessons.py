@@ -22,7 +22,7 @@ def at(number, step, phrase, answered=False):
 
 def test_every_lesson_has_steps_that_point_and_a_question():
     course = new_visit().choices.course
-    assert (len(course.lessons), course.problems) == (6, [])
+    assert (len(course.lessons), course.problems) == (7, [])
     for lesson in course.lessons:
         assert len(lesson.steps) >= 3
         assert all(step.look for step in lesson.steps)
@@ -85,3 +85,15 @@ def test_what_optimality_costs():
     assert exact.evaluations < exhaustive.evaluations / 1000
     assert np.allclose([exact.rate, fast.rate], exhaustive.rate)
     assert (exact.optimal, fast.optimal) == (True, False)
+
+
+@pytest.mark.long
+def test_what_mismatch_costs():
+    ideal, real = (at(7, 1, "from 5.07 to 3.92", answered) for answered in (False, True))
+    assert [ideal.optimum, real.optimum] == pytest.approx([5.07, 3.92], abs=0.005)
+    assert all(ideal.link.antenna.efficiency(b) < 0.27 for end in ideal.shown.coders for b in end.T)
+    plain = ideal.results["conventional"].rate
+    assert (real.optimum - plain) / (ideal.optimum - plain) == pytest.approx(2 / 3, abs=0.04)
+    assert at(7, 2, "back at 4.50").optimum == pytest.approx(4.5, abs=0.005)
+    antenna = at(7, 3, "58 of the 64").link.antenna
+    assert sum(abs(antenna.reflection(b)) ** 2 <= 0.1 for b in np.ndindex(*[2] * 6)) == 58
