@@ -10,7 +10,7 @@ import numpy as np
 
 from .coupling import coupling
 from .green import green
-from .sheet import WAVENUMBER, Factors, Line, Sheet, reaction
+from .sheet import ETA, WAVENUMBER, Factors, Line, Sheet, reaction
 
 _ACROSS = 5
 _BLOCKING = 1e3  # a reactance that stops a current, over the largest in the matrix
@@ -85,7 +85,7 @@ class Strip(Sheet):
         return reaction(self, self, integral)
 
     def _uneven_in_gap(self) -> np.ndarray:
-        """(n, n) projector on the currents that a lumped source cannot carry: all but a uniform one."""
+        """(n, n) projector on what a lumped source cannot carry: any current but a uniform one."""
         (tails, axes), widths = self.edges, np.diff(self.lines[1].edges)
         inside = (tails[:, 0] >= self.along - 1 + axes) & (tails[:, 0] <= self.along + 1)
         uniform = inside * (axes == 0) * widths[tails[:, 1]]
@@ -100,6 +100,10 @@ class Strip(Sheet):
         matrix = self._static()
         matrix += 1j * _BLOCKING * np.abs(matrix).max() * self._uneven_in_gap()
         matrix += coupling(self, self, smooth_part, detail)
+        # Full-wave tools read a port's voltage along its center line. A uniform current links more
+        # flux there than on average: the mean distances are w/(2e) and w/e^1.5.
+        source = self.gap_source()
+        matrix += 1j * ETA * self.width * (math.log(2) - 0.5) * np.outer(source, source)
         return (matrix + matrix.T) / 2
 
     def moment(self, currents: np.ndarray, directions: np.ndarray) -> np.ndarray:

@@ -95,5 +95,5 @@ def test_what_mismatch_costs():
     plain = ideal.results["conventional"].rate
     assert (real.optimum - plain) / (ideal.optimum - plain) == pytest.approx(2 / 3, abs=0.04)
     assert at(7, 2, "back at 4.50").optimum == pytest.approx(4.5, abs=0.005)
-    antenna = at(7, 3, "58 of the 64").link.antenna
-    assert sum(abs(antenna.reflection(b)) ** 2 <= 0.1 for b in np.ndindex(*[2] * 6)) == 58
+    antenna = at(7, 3, "62 of the 64").link.antenna
+    assert sum(abs(antenna.reflection(b)) ** 2 <= 0.1 for b in np.ndindex(*[2] * 6)) == 62

@@ -19,7 +19,7 @@ def mean_rate(name, switches=6, solver="exact", channels=300):
 @pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "rate", "matched"),
-    [("matched", 4.3, 20), ("stacked", 4.55, 56), ("grounded", 4.5, 40)],
+    [("matched", 4.3, 20), ("stacked", 4.55, 56), ("grounded", 4.5, 56)],
 )
 def test_most_of_the_gain_is_realized(name, rate, matched):
     antenna = ps.simulate(ps.builtin_board(name).with_switches(6))

@@ -70,8 +70,8 @@ def test_the_graded_strip_is_the_limit_of_ever_finer_square_cells():
         return Stack([mesh], [0]).solve(mesh.gap_source(np.zeros(2), 0, 0.04)[:, None])[0].item()
 
     graded = ports(Stack([Strip(0.48, 0.04, Strip.cells_along(0.48, 1 / 40))], [0]))[0].item()
-    # Their gap lets the current crowd at its edges, which saves about 2 Ω of reactance.
-    assert graded == pytest.approx(2 * square(8) - square(4) + 2j, abs=1.5)
+    # In their gap the current crowds at the edges and the voltage is a mean: 2 Ω and 2.9 Ω less.
+    assert graded == pytest.approx(2 * square(8) - square(4) + 4.9j, abs=1.5)
 
 
 @pytest.mark.parametrize("depth", [0.04, 0.3, 2])
