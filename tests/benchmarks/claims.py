@@ -133,7 +133,27 @@ def idealizations():
     table("Capacity over conventional MIMO at 0 dB (bit/s/Hz)", ["", "S = 3", "S = 6"], rows)
 
 
+def presets():
+    def capacity(name, **setting):
+        scenario = ps.Scenario(antenna=ps.builtin_board(name), switches=6, **setting)
+        rate = run_study(Study(["exact", "conventional"], {}, scenario, REALIZATIONS))["rate"]
+        return rate.sel(solver="exact", drop=True), rate.sel(solver="conventional", drop=True)
+
+    def row(name):
+        ideal, plain = capacity(name)
+        yield from (name, text(interval(ideal)))
+        for switch_type in ("ideal", "pin"):
+            rate, _ = capacity(name, realized=True, switch_type=switch_type)
+            share = ((rate - plain).mean() / (ideal - plain).mean()).item()
+            yield f"{text(interval(rate))} ({share:.0%})"
+
+    header = ["preset", "the paper's model", "realized", "realized, PIN diodes"]
+    rows = (list(row(name)) for name in ("5x5", "matched", "stacked", "grounded"))
+    table("Capacity at S = 6 and 0 dB (bit/s/Hz)", header, rows)
+
+
 def main():
     the_paper()
     full_board()
     idealizations()
+    presets()

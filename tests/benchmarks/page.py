@@ -55,9 +55,10 @@ def _first_start(browser):
     with tempfile.TemporaryDirectory() as cache, serve(NUMBA_CACHE_DIR=cache) as cold:
         visitor = Visitor(browser, cold.url)
         visitor.page.goto(cold.url)
-        milliseconds = visitor.page.wait_for_function(_LOADED).json_value()
-        assert visitor.data("boards", "on")["on"]
-        assert "optimal" in visitor.page.get_by_role("status").inner_text().lower()
+        visitor.page.wait_for_function(_LOADED)
+        visitor.page.get_by_role("status").get_by_text("proven optimal").wait_for()
+        visitor.until(lambda: visitor.data("boards", "on")["on"])
+        milliseconds = visitor.page.evaluate("performance.now()")
         visitor.context.close()
     return milliseconds / 1e3
 

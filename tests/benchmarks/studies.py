@@ -28,6 +28,7 @@ def run(*flags):
 def main():
     with tempfile.TemporaryDirectory() as folder:
         rows, seconds = [], {}
+        run(*SWEEP, "--realizations", 1, "--out", Path(folder) / "warm-up.nc")
         for count, workers in ((1, 2), (300, 2), (3000, 2), (1, 1), (3000, 1)):
             out = Path(folder) / f"{count}-{workers}.nc"
             seconds[count, workers], peak = run(
