@@ -2,6 +2,7 @@
 
 from .antennas.antenna import Antenna, AntennaWarning
 from .antennas.board import Board
+from .antennas.codebook import Codebook
 from .antennas.dipole import Dipole
 from .antennas.response import FrequencyResponse
 from .common import __version__ as __version__
@@ -11,6 +12,7 @@ from .fields.simulation import simulate
 from .fields.spectrum import frequency_response
 from .formats.antenna_file import save_antenna
 from .formats.board_file import load_board, save_board
+from .formats.codebook_file import load_codebook, save_codebook
 from .formats.loading import check_antenna, load_antenna
 from .formats.presets import builtin_antenna, builtin_board
 from .formats.text import FormatError
@@ -20,16 +22,19 @@ from .links.capacity import WaterFilling, achievable_rate, water_fill
 from .links.channels import clustered_channel, rayleigh_channel, rician_channel
 from .links.link import Link
 from .links.scenario import Scenario
-from .solvers.registry import SOLVERS, describe
+from .solvers.registry import BOOK_SOLVERS, SOLVERS, describe
 from .solvers.result import Result, Step
 from .solvers.solve import SearchTooLarge, compile_solver, evaluate, solve
+from .solvers.training import train_codebook
 from .teaching.insight import flip_gains, independent_patterns, state_rates
 
 __all__ = [
+    "BOOK_SOLVERS",
     "SOLVERS",
     "Antenna",
     "AntennaWarning",
     "Board",
+    "Codebook",
     "Dipole",
     "FormatError",
     "FrequencyResponse",
@@ -53,15 +58,18 @@ __all__ = [
     "independent_patterns",
     "load_antenna",
     "load_board",
+    "load_codebook",
     "rate_across_band",
     "rayleigh_channel",
     "rician_channel",
     "save_antenna",
     "save_board",
+    "save_codebook",
     "search_layout",
     "search_matched_layout",
     "simulate",
     "solve",
     "state_rates",
+    "train_codebook",
     "water_fill",
 ]

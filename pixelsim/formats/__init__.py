@@ -2,6 +2,7 @@
 
 from .antenna_file import antenna_bytes
 from .board_file import board_text
+from .codebook_file import codebook_text
 from .loading import read_antenna
 from .options import Options
 from .presets import PRESETS
@@ -21,6 +22,7 @@ __all__ = [
     "antenna_bytes",
     "board_text",
     "check_size",
+    "codebook_text",
     "decode",
     "gather",
     "read_antenna",

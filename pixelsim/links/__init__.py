@@ -3,11 +3,12 @@
 from .alignment import align_ends, differences
 from .band import BandRates, held_rates, link_responses
 from .link import MAX_SPACING
-from .scenario import CHANNELS, SWITCH_TYPES, Source, most_switches
+from .scenario import CHANNELS, PRACTICE, SWITCH_TYPES, Source, most_switches
 
 __all__ = [
     "CHANNELS",
     "MAX_SPACING",
+    "PRACTICE",
     "SWITCH_TYPES",
     "BandRates",
     "Source",

@@ -14,13 +14,15 @@ import numpy as np
 from ..common import checks
 
 
-def _complex_normal(rng: np.random.Generator, size: int) -> np.ndarray:
-    return rng.standard_normal((size, size, 2)).view(complex)[..., 0] * np.sqrt(0.5)
+def complex_normal(rng: np.random.Generator, *shape: int) -> np.ndarray:
+    """Independent CN(0, 1) entries."""
+    return rng.standard_normal((*shape, 2)).view(complex)[..., 0] * np.sqrt(0.5)
 
 
-def _side_stream(seed: int | None, purpose: int) -> np.random.Generator:
+def side_stream(seed: int | None, purpose: str) -> np.random.Generator:
     """Random numbers that are independent of the seed's own, which draw the scattering."""
-    return np.random.default_rng(np.random.SeedSequence(checks.seed(seed), spawn_key=(purpose,)))
+    key = ("scene", "fading", "training", "noise").index(purpose)
+    return np.random.default_rng(np.random.SeedSequence(checks.seed(seed), spawn_key=(key,)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +40,11 @@ class Scene:
         """Channels without end, with W ← ρ·W + √(1 − ρ²)·noise; the first is `draw(seed)`."""
         correlation = checks.number("correlation", correlation, 0, 1)
         size = 2 * self.n_angles
-        scattering = _complex_normal(np.random.default_rng(checks.seed(seed)), size)
+        scattering = complex_normal(np.random.default_rng(checks.seed(seed)), size, size)
         yield self.mean + self.deviation * scattering
-        rng = _side_stream(seed, 1)
+        rng = side_stream(seed, "fading")
         while True:
-            noise = _complex_normal(rng, size)
+            noise = complex_normal(rng, size, size)
             scattering = correlation * scattering + np.sqrt(1 - correlation**2) * noise
             yield self.mean + self.deviation * scattering
 
@@ -59,7 +61,7 @@ def clustered_scene(
     clusters = checks.integer("clusters", clusters, 1, 100)
     spread_deg = checks.number("spread_deg", spread_deg, 0.1, 180)
     leak = 10 ** (-checks.number("xpr_db", xpr_db, -60, 60) / 10)
-    centers = _side_stream(seed, 0).uniform(0, 360, (2, 1, clusters))
+    centers = side_stream(seed, "scene").uniform(0, 360, (2, 1, clusters))
     exponents = (((azimuths[:, None] - centers + 180) % 360 - 180) / spread_deg) ** 2 / 2
     lobes = np.exp(exponents.min(axis=1, keepdims=True) - exponents)
     arrival, departure = lobes / lobes.sum(axis=1, keepdims=True)
@@ -70,7 +72,7 @@ def clustered_scene(
 def rician_scene(n_angles: int, seed: int | None, k_factor_db: float) -> Scene:
     """The scene of `rician_channel`."""
     factor = 10 ** (checks.number("k_factor_db", k_factor_db, -60, 60) / 10)
-    rng, size = _side_stream(seed, 0), 2 * Scene(n_angles).n_angles
+    rng, size = side_stream(seed, "scene"), 2 * Scene(n_angles).n_angles
     (arrival, departure), phase = rng.integers(n_angles, size=2), np.exp(2j * np.pi * rng.random())
     mean = np.zeros((size, size), complex)
     for offset in (0, n_angles):

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..antennas.antenna import Antenna
 from ..antennas.board import Board
+from ..antennas.codebook import MAX_BOOK, Codebook
 from ..common import blas, checks
 from ..fields.simulation import simulate
 from ..formats.presets import builtin_antenna, builtin_board
@@ -18,6 +19,7 @@ from .link import Link
 
 CHANNELS = ("rayleigh", "clustered", "rician")
 SWITCH_TYPES = ("ideal", "pin")
+PRACTICE = {"book_size": (1, MAX_BOOK), "pilots": (0, 10**9), "coherence": (1, 10**12)}
 
 
 Source = Antenna | Board | None
@@ -56,6 +58,12 @@ class Scenario:
         channel: "rayleigh", "clustered" or "rician".
         clusters, spread_deg, xpr_db: As in `clustered_channel`.
         k_factor_db: As in `rician_channel`.
+        book_size: The coders of the book that is trained for the schemes of `BOOK_SOLVERS`.
+        book: A book of your own instead.
+        pilots: Symbols to sound the channel with; None knows it for free.
+        coherence: Symbols for which the channel lasts; it gives results a `net_rate`.
+
+    The last four bear on how a link is solved, so they take effect in `solve_scenario`.
     """
 
     snr_db: float = 0.0
@@ -73,6 +81,10 @@ class Scenario:
     spread_deg: float = 10.0
     xpr_db: float = 8.0
     k_factor_db: float = 6.0
+    book_size: int | None = None
+    book: Codebook | None = None
+    pilots: int | None = None
+    coherence: int | None = None
 
     def __post_init__(self) -> None:
         checks.choice("switch_type", self.switch_type, SWITCH_TYPES)
@@ -82,6 +94,13 @@ class Scenario:
                 raise ValueError(
                     f"{name} must be an Antenna or a Board, got {type(value).__name__}"
                 )
+        for name, limits in PRACTICE.items():
+            if (value := getattr(self, name)) is not None:
+                checks.integer(name, value, *limits)
+        if not isinstance(self.book, Codebook | None):
+            raise ValueError(f"book must be a Codebook, got {type(self.book).__name__}")
+        if self.book and self.book_size:
+            raise ValueError("book_size trains a book, and book gives one; set only one of them")
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -105,9 +124,9 @@ class Scenario:
             source, checks.integer("rx_switches", count, 0, most), self.switch_type
         )
 
-    def scene(self, seed: int | None) -> Scene:
-        """The part of the seed's channel that does not fade."""
-        angles = self.antennas()[0].n_angles
+    def scene(self, seed: int | None, n_angles: int | None = None) -> Scene:
+        """The part of the seed's channel that does not fade, by default at its antenna's K."""
+        angles = n_angles or self.antennas()[0].n_angles
         if self.channel == "clustered":
             return clustered_scene(angles, seed, self.clusters, self.spread_deg, self.xpr_db)
         if self.channel == "rician":

@@ -4,13 +4,16 @@ from .compiling import uses_pool
 from .registry import LOOKS
 from .results_file import results_document, setting_of
 from .solve import CORES, check_size, rough_seconds
+from .training import DEFAULT_SIZE, default_books
 from .warmup import FIRST_START, on_disk, warm_up_in_background
 
 __all__ = [
     "CORES",
+    "DEFAULT_SIZE",
     "FIRST_START",
     "LOOKS",
     "check_size",
+    "default_books",
     "on_disk",
     "results_document",
     "rough_seconds",

@@ -15,9 +15,13 @@ from .problem import Problem
 Table = tuple[np.ndarray, np.ndarray]  # (M, S) coders and (M, r) patterns
 
 
-def settings(end: Terminal) -> int:
-    """How many ways there are to set one end's coders, up to antenna order where it is moot."""
-    coders = 2**end.antenna.n_switches
+def settings(end: Terminal, coders: int | None = None) -> int:
+    """How many ways there are to set one end's coders, up to antenna order where it is moot.
+
+    Args:
+        coders: How many each antenna chooses from; by default, all.
+    """
+    coders = coders or 2**end.antenna.n_switches
     return (
         math.comb(coders + end.count - 1, end.count) if end.interchangeable else coders**end.count
     )

@@ -9,21 +9,39 @@ from typing import Any
 from ..common import checks
 from .scheme import Entry, Look, Scheme
 
-_MODULES = ("exhaustive", "exact", "fast", "bnb", "ao", "sebo", "baselines")
+_MODULES = (
+    "exhaustive",
+    "exact",
+    "fast",
+    "bnb",
+    "ao",
+    "sebo",
+    "baselines",
+    "codebook",
+    "strongest",
+)
 
 ENTRIES: dict[str, Entry] = {
     name: entry
     for module in _MODULES
     for name, entry in import_module(f".{module}", __package__).ENTRIES.items()
 }
-SOLVERS: tuple[str, ...] = tuple(ENTRIES)
+# Schemes with a book stand apart: a study that was begun on all of SOLVERS must still resume.
+SOLVERS: tuple[str, ...] = tuple(name for name, entry in ENTRIES.items() if not entry.uses_book)
+BOOK_SOLVERS: tuple[str, ...] = tuple(name for name in ENTRIES if name not in SOLVERS)
 LOOKS = {name: entry.look for name, entry in ENTRIES.items()}
 LOOKS["yours"] = Look("#EE3377", "circle_dot", ".")
 
 
 def describe(solver: str) -> Scheme:
-    """The label, summary and options of one of `SOLVERS`."""
-    return ENTRIES[checks.choice("solver", solver, SOLVERS)].scheme
+    """The label, summary and options of one of `SOLVERS` or `BOOK_SOLVERS`."""
+    return ENTRIES[checks.choice("solver", solver, ENTRIES)].scheme
+
+
+def is_blind(solver: str) -> bool:
+    """Whether a scheme picks its coders without a look at the channel."""
+    entry = ENTRIES[solver]
+    return not (entry.scheme.searches or entry.kernels or entry.uses_book)
 
 
 def full_options(solver: str, given: Mapping[str, Any]) -> dict[str, Any]:

@@ -49,6 +49,8 @@ class Result(WaterFilling):
         interrupted: Whether a time limit or a stop cut the search short.
         note: Why the search is incomplete, in words; empty otherwise.
         stats: Counts that the solver kept, such as "bounds" computed and nodes "pruned".
+        believed_rate: What the state promised on an estimated link; `rate` is the true one.
+        net_rate: `rate` times the share of a coherence length that pilots leave for data.
     """
 
     solver: str
@@ -67,6 +69,8 @@ class Result(WaterFilling):
     interrupted: bool = False
     note: str = ""
     stats: Mapping[str, int] = field(default_factory=dict)
+    believed_rate: float | None = None
+    net_rate: float | None = None
 
     def __repr__(self) -> str:
         return (
@@ -83,9 +87,11 @@ class Result(WaterFilling):
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values for JSON, without its patterns and the trace's states."""
+        practice = {"believed_rate": self.believed_rate, "net_rate": self.net_rate}
         return {
             "solver": self.solver,
             "rate": self.rate,
+            **{name: rate for name, rate in practice.items() if rate is not None},
             "seconds": self.seconds,
             "preparation_seconds": self.preparation_seconds,
             "evaluations": self.evaluations,

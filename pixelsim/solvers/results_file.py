@@ -7,6 +7,7 @@ from typing import Any
 
 from ..antennas.antenna import Antenna
 from ..antennas.board import Board, board_values
+from ..antennas.codebook import Codebook
 from ..links.scenario import Scenario
 from .result import Result
 
@@ -22,6 +23,8 @@ def setting_of(scenario: Scenario) -> dict[str, Any]:
 def _plain(value: Any) -> Any:
     if isinstance(value, Antenna):
         return {name: getattr(value, name) for name in ("n_switches", "port_names", "warnings")}
+    if isinstance(value, Codebook):
+        return {"antenna": value.fingerprint, "coders": value.coders.tolist()}
     return board_values(value) if isinstance(value, Board) else value
 
 

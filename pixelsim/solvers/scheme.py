@@ -64,7 +64,7 @@ class Look(NamedTuple):
     """A color, and one shape under its Bokeh and its Matplotlib name.
 
     The colors are from the colorblind-safe sets of Okabe and Ito and of Paul Tol. No set tells
-    fourteen things apart by color alone, so every scheme has its own marker too.
+    sixteen things apart by color alone, so every scheme has its own marker too.
     """
 
     color: str
@@ -84,6 +84,7 @@ class Entry:
         cost: log₁₀ of a rough run time in seconds, where that can be long.
         obstacle: Why it cannot finish on a link at all; empty if it can.
         uses_pool: Whether it searches a link from `fast`'s pools. None if it never does.
+        uses_book: Whether `search` also takes each end's codebook, as `books`.
     """
 
     scheme: Scheme
@@ -95,3 +96,4 @@ class Entry:
     cost: Callable[[Link], float] | None = None
     obstacle: Callable[[Link], str] = field(default=lambda link: "")
     uses_pool: Callable[[Link], bool] | None = None
+    uses_book: bool = False

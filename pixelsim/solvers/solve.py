@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..antennas.codebook import Codebook
 from ..antennas.coders import canonical
 from ..common import blas, checks
 from ..links.capacity import water_fill
@@ -20,10 +21,11 @@ from .bounds import general_bound, within_precision
 from .compiling import uses_pool
 from .fast import growth, pool_seconds
 from .problem import Problem, flip_seconds
-from .registry import ENTRIES, SOLVERS, describe, full_options
+from .registry import ENTRIES, describe, full_options
 from .result import Result, Step
 from .run import Run
 from .scheme import Entry
+from .training import books_for
 from .warmup import warm_up_for_solve
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -44,7 +46,7 @@ def _takes_hours(entry: Entry, link: Link) -> bool:
 
 def check_size(link: Link, solver: str) -> None:
     """Raise `SearchTooLarge` if `solve` would refuse this search without a time limit."""
-    entry = ENTRIES[checks.choice("solver", solver, SOLVERS)]
+    entry = ENTRIES[checks.choice("solver", solver, ENTRIES)]
     way_out = "Use the solver fast, or set a time limit to get the best state found by then"
     if reason := entry.obstacle(link):
         raise SearchTooLarge(f"{reason}. {way_out}")
@@ -68,7 +70,7 @@ def rough_seconds(link: Link, solver: str) -> float:
 
 def compile_solver(solver: str) -> None:
     """Compile a scheme's kernels, or load them from the disk cache. `solve` does so as needed."""
-    warm_up_for_solve(checks.choice("solver", solver, SOLVERS))
+    warm_up_for_solve(checks.choice("solver", solver, ENTRIES))
 
 
 def prepare(link: Link, solver: str) -> None:
@@ -141,6 +143,7 @@ def solve(
     time_limit: float | None = None,
     stop: threading.Event | None = None,
     threads: int | None = None,
+    book: Codebook | tuple[Codebook, Codebook] | None = None,
     **options: Any,
 ) -> Result:
     """Maximize log₂ det(I + H Q Hᴴ) over the coders at both ends and the covariance Q.
@@ -149,13 +152,15 @@ def solve(
     `SOLVERS` are the paper's schemes.
 
     Args:
-        solver: One of `SOLVERS`.
+        solver: One of `SOLVERS` or `BOOK_SOLVERS`.
         seed: Fixes the scheme's random choices. Without a time limit or a stop, the same seed
             gives the same result for any number of threads.
         time_limit: Seconds after which the search returns its best state so far. The
             preparation of an antenna counts, and a later solve goes on with it.
         stop: An event that has the same effect when another thread sets it.
         threads: The most threads to use; by default, one for each core up to eight.
+        book: For `BOOK_SOLVERS`: both ends' codebook, or the transmitter's and the receiver's.
+            By default, one of 16 coders is trained and kept; no time limit cuts that short.
         **options: The scheme's own; `describe(solver).options` lists them.
 
     Raises:
@@ -171,6 +176,8 @@ def solve(
         check_size(link, solver)
     else:
         time_limit = checks.number("time_limit", time_limit, 0)
+    if book is not None and not ENTRIES[solver].uses_book:
+        raise ValueError(f"{solver} takes no book; codebook and strongest do")
     warm_up_for_solve(solver, link)
 
     search = ENTRIES[solver].search
@@ -182,6 +189,8 @@ def solve(
 
     called = time.perf_counter_ns()
     problem = Problem(link)
+    if ENTRIES[solver].uses_book:
+        options["books"] = books_for(link, book)
     run = Run(problem, seed, time_limit, stop, threads)
     search(run, **options)
     if not run.steps:  # time ran out before the first state

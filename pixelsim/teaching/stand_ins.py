@@ -18,7 +18,7 @@ from ..links.link import Link
 from ..links.terminal import Terminal
 from ..solvers.grids import settings
 from ..solvers.problem import Problem
-from ..solvers.registry import ENTRIES
+from ..solvers.registry import ENTRIES, is_blind
 from ..solvers.result import Result, Step
 from ..solvers.run import Run
 from ..solvers.solve import transmission
@@ -72,7 +72,7 @@ def _coders(
         last = next(event for event in events if event.step == "select" or late())
         return last.state.coders if last.step == "select" else None
     entry = ENTRIES[solver]
-    if entry.search is None or entry.scheme.searches or entry.kernels:
+    if entry.search is None or not is_blind(solver):
         return None
     entry.search(run := Run(Problem(link), seed, None, None, 1))  # a rule that rates nothing
     return run.problem.coders(run.steps[-1].state)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -43,13 +43,22 @@ def obstacle(link: Link) -> str:
     return f"exact cannot tabulate S = {switches} ({limit})"
 
 
-def cost(link: Link) -> float:
-    """log₁₀ of a rough run time in seconds, fitted to the built-in antenna."""
-    short, long = (link.rx, link.tx) if short_end_receives(link) else (link.tx, link.rx)
-    n, choices = short.count, math.log10(settings(short))
-    sifting = choices + math.log10(n**2 * (1.5e-7 + 1e-10 * 2 ** long.shape[0]))
-    combining = (choices + math.log10(settings(long))) * (0.55 + 0.04 * n) + math.log10(1e-8 * n**3)
+def table_cost(link: Link, tx_coders: int, rx_coders: int) -> float:
+    """log₁₀ of a rough run time in seconds with so many coders, fitted to the built-in antenna."""
+    short, long = (link.tx, tx_coders), (link.rx, rx_coders)
+    if short_end_receives(link):
+        short, long = long, short
+    n, choices = short[0].count, math.log10(settings(*short))
+    sifting = choices + math.log10(n**2 * (1.5e-7 + 1e-10 * long[1]))
+    combining = (choices + math.log10(settings(*long))) * (0.55 + 0.04 * n) + math.log10(
+        1e-8 * n**3
+    )
     return max(sifting, combining) if n > 2 else sifting
+
+
+def cost(link: Link) -> float:
+    """`table_cost` with all coders."""
+    return table_cost(link, 2 ** link.tx.shape[0], 2 ** link.rx.shape[0])
 
 
 def _without_repeats(table: Table) -> Table:
@@ -64,7 +73,9 @@ def _without_repeats(table: Table) -> Table:
     return np.delete(coders, repeats, axis=0), np.delete(patterns, repeats, axis=0)
 
 
-def _sorted_grid(run: Run) -> tuple[Grid, np.ndarray, np.ndarray] | None:
+def _sorted_grid(
+    run: Run, table: Callable[[int], Table]
+) -> tuple[Grid, np.ndarray, np.ndarray] | None:
     """The grid with each antenna's columns in falling order of their peak power.
 
     It comes with those peaks, and the row of each column's largest entry.
@@ -75,7 +86,7 @@ def _sorted_grid(run: Run) -> tuple[Grid, np.ndarray, np.ndarray] | None:
     for antenna in problem.distinct([*short, *long]):
         if run.expired():
             return None
-        tables[problem.kinds[antenna]] = _without_repeats(problem.table(antenna))
+        tables[problem.kinds[antenna]] = _without_repeats(table(antenna))
     column_kinds, row_kinds = (problem.kinds[problem.distinct(side)] for side in (short, long))
     rows = planes(np.concatenate([tables[kind][1] for kind in row_kinds]))
     width = rows.shape[1] // 2
@@ -143,10 +154,14 @@ def _new_sieve(grid: Grid) -> Sieve:
     )
 
 
-def _prove(run: Run) -> None:
-    """Rule out or visit every state that could beat the best so far."""
+def prove(run: Run, table: Callable[[int], Table] | None = None) -> None:
+    """Rule out or visit every state that could beat the best so far.
+
+    Args:
+        table: The coders that an antenna may take; by default, all.
+    """
     problem = run.problem
-    if (built := _sorted_grid(run)) is None:
+    if (built := _sorted_grid(run, table or problem.table)) is None:
         return
     grid, peaks, strongest = built
     n, leads = grid.short, np.arange(grid.high[0])
@@ -193,7 +208,7 @@ def exact(run: Run) -> None:
         run.note = f"{reason}, so this is the best state that fast found in the time"
         return
     replace_coders(run, effort=0.25)
-    _prove(run)
+    prove(run)
 
 
 ENTRIES = {
@@ -203,7 +218,7 @@ ENTRIES = {
         exact,
         kernels=(exact_kernel,),
         borrows=("fast",),
-        trial=_prove,
+        trial=prove,
         cost=cost,
         obstacle=obstacle,
         uses_pool=lambda link: bool(obstacle(link)),

@@ -88,6 +88,12 @@ class Pool:
         """The members so far. Later ones do not join them."""
         return self._members._replace(size=self._members.size.copy())
 
+    def listed(self) -> tuple[np.ndarray, np.ndarray]:
+        """The (M, S) coders so far, and their (M, r) patterns."""
+        size, coders, planes = self.members()
+        patterns = (planes[:, :, 0] + 1j * planes[:, :, 1]).swapaxes(1, 2)
+        return coders[1 : size[0]], patterns.reshape(-1, planes.shape[1])[1 : size[0]]
+
     def walker(self, rng: np.random.Generator) -> Walker:
         """Room for walks on this antenna."""
         blocks, rows = self._base.shape[:2]
@@ -122,7 +128,7 @@ class Pool:
 
 
 @dataclass(frozen=True)
-class _Content:
+class Content:
     """An antenna by its numbers: a study's workers get a new copy of it with every batch."""
 
     digest: bytes
@@ -130,22 +136,23 @@ class _Content:
 
 
 @lru_cache(maxsize=KEPT_POOLS)
-def _kept_pool(content: _Content, realized: bool) -> Pool:
+def _kept_pool(content: Content, realized: bool) -> Pool:
     return Pool(content.antenna, realized)
 
 
 @lru_cache(maxsize=8)
-def _content(antenna: Antenna) -> _Content:
+def content_of(antenna: Antenna) -> Content:
+    """A key for caches of what depends on the antenna alone."""
     digest = hashlib.sha256(repr((antenna.n_switches, antenna.n_angles)).encode())
     switch = np.array([antenna.on_impedance, antenna.off_impedance], complex)
     for numbers in (antenna.impedance, antenna.patterns, switch):
         digest.update(np.ascontiguousarray(numbers).data)
-    return _Content(digest.digest(), antenna)
+    return Content(digest.digest(), antenna)
 
 
 def pool_of(end: Terminal) -> Pool:
     """The pool of an end's antenna, which may still have to grow."""
-    return _kept_pool(_content(end.antenna), end.realized)
+    return _kept_pool(content_of(end.antenna), end.realized)
 
 
 def growth(link: Link) -> Iterator[None]:

@@ -1,0 +1,144 @@
+"""Choose each antenna's coder from a book.
+
+Where that is quick, `exact`'s search runs on the book and finds its best choice. Elsewhere, many
+starts give one antenna at a time the best coder of the book.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from ..antennas.codebook import Codebook
+from ..links.terminal import Terminal
+from .exact.driver import prove, table_cost
+from .grids import Table
+from .problem import ports_of
+from .run import Run
+from .scheme import Entry, Look, searching
+
+QUICK_SECONDS = 0.3  # by a cautious guess; it covers any book at 2×2
+_STARTS, _SWEEPS = 32, 12
+
+Books = tuple[Codebook, Codebook]
+
+
+@lru_cache(maxsize=32)
+def book_patterns(end: Terminal, book: Codebook) -> np.ndarray:
+    """(kinds, size, r) in the end's basis; one kind for each distinct position."""
+    patterns = Terminal(end.antenna, 1, 0.0, end.realized).patterns(book.coders).T
+    phases = end.position_phases().T[: 1 if end.interchangeable else None]
+    return (phases[:, None] * patterns) @ ports_of(end).basis.conj()
+
+
+def _tables(run: Run, books: Books) -> list[Table]:
+    """One for each antenna, padded as the problem's own are."""
+    problem, tables = run.problem, []
+    for end, book in zip((problem.link.tx, problem.link.rx), books, strict=True):
+        own = book_patterns(end, book)
+        coders = np.zeros((book.size, problem.shape[1]), np.uint8)
+        patterns = np.zeros((len(own), book.size, problem.rank), complex)
+        coders[:, : len(book.coders)], patterns[..., : own.shape[2]] = book.coders.T, own
+        tables += [(coders, patterns[antenna % len(own)]) for antenna in range(end.count)]
+    return tables
+
+
+def _beams(channels: np.ndarray, power: float) -> tuple[np.ndarray, np.ndarray]:
+    """Water-fill (B, rows, columns) channels: (B, columns, D) roots of Q, and (B,) 2^rate − 1."""
+    _, singular, right = np.linalg.svd(channels, full_matrices=False)
+    gains = np.maximum(singular**2, 1e-200)
+    # Heights above the lowest floor, so that a tiny power is not lost in rounding.
+    floors = 1 / gains - 1 / gains[:, :1]
+    levels = (power + np.cumsum(floors, axis=1)) / np.arange(1, gains.shape[1] + 1)
+    powers = np.maximum(levels.min(axis=1, keepdims=True) - floors, 0)
+    roots = right.conj().swapaxes(1, 2) * np.sqrt(powers)[:, None]
+    return roots, np.expm1(np.log1p(powers * gains).sum(axis=1))
+
+
+def _improve(
+    picks: np.ndarray, tables: list[Table], arrivals: np.ndarray, power: float
+) -> np.ndarray:
+    """Give each antenna of one end its best coder, as a receiver of the other end's beams.
+
+    Args:
+        picks: (B, antennas) places in their tables; changed in place.
+        arrivals: (B, r, others) the other end's patterns, after the channel.
+
+    Returns:
+        The (B,) gains that they reach.
+    """
+
+    def rows() -> np.ndarray:
+        return _chosen(picks, tables).conj() @ arrivals
+
+    beams = _beams(rows(), power)[0]
+    for antenna, (_, patterns) in enumerate(tables):
+        others = np.delete(rows(), antenna, axis=1) @ beams
+        _, singular, right = np.linalg.svd(others)
+        weights = np.ones(right.shape[:2])
+        weights[:, : singular.shape[1]] = 1 / np.sqrt(1 + singular**2)
+        whitened = arrivals @ (beams @ right.conj().swapaxes(1, 2) * weights[:, None])
+        scores = np.sum(np.abs(patterns.conj() @ whitened) ** 2, axis=2)
+        picks[:, antenna] = scores.argmax(axis=1)
+    return _beams(rows(), power)[1]
+
+
+def _chosen(picks: np.ndarray, tables: list[Table]) -> np.ndarray:
+    """(B, antennas, r) patterns."""
+    return np.stack([table[1][own] for table, own in zip(tables, picks.T, strict=True)], axis=1)
+
+
+def _ascend(run: Run, tables: list[Table], starts: int, sweeps: int) -> None:
+    """Starts are spread over the numbers of streams, with one coder for a stream's antennas."""
+    problem, link = run.problem, run.problem.link
+    ends = tables[: link.n_tx], tables[link.n_tx :]
+    streams = np.arange(starts)[:, None] % min(link.n_tx, link.n_rx) + 1
+    picks = []
+    for end in ends:
+        drawn = run.rng.integers(len(end[0][0]), size=(starts, len(end)))
+        picks.append(np.take_along_axis(drawn, np.arange(len(end)) % streams, axis=1))
+    entries = np.abs(ends[1][0][1].conj() @ problem.core @ ends[0][0][1].T)
+    picks[1][0], picks[0][0] = np.unravel_index(entries.argmax(), entries.shape)
+
+    rated = starts * sum(len(coders) for coders, _ in tables)
+    for _ in range(sweeps):
+        before = np.hstack(picks)
+        for side, core in enumerate((problem.core.conj().T, problem.core)):
+            arrivals = core @ _chosen(picks[1 - side], ends[1 - side]).swapaxes(1, 2)
+            gains = _improve(picks[side], ends[side], arrivals, problem.power)
+        after, best = np.hstack(picks), int(gains.argmax())
+        state = np.array([table[0][pick] for table, pick in zip(tables, after[best], strict=True)])
+        run.offer(state, float(gains[best]), rated)
+        if (before == after).all() or run.expired():
+            return
+
+
+def _is_complete(book: Codebook) -> bool:
+    return book.size >= 2 ** len(book.coders) == len(set(map(tuple, book.coders.T.tolist())))
+
+
+def codebook(run: Run, books: Books) -> None:
+    """The best choice from the books, or a good one. Only all coders prove the optimum."""
+    link, tables = run.problem.link, _tables(run, books)
+    if table_cost(link, books[0].size, books[1].size) > math.log10(QUICK_SECONDS):
+        _ascend(run, tables, _STARTS, _SWEEPS)
+        return
+    _ascend(run, tables, starts=4, sweeps=1)
+    prove(run, tables.__getitem__)
+    run.stats["best_in_book"] = int(not run.interrupted)
+    if not all(map(_is_complete, books)):
+        run.proven, run.upper_bound, run.bounds = None, math.inf, []
+
+
+ENTRIES = {
+    "codebook": Entry(
+        searching("Codebook", "Chooses each antenna's coder from a small, trained book."),
+        Look("#7F5FD0", "square_cross", "X"),
+        codebook,
+        borrows=("exact",),
+        trial=lambda run: None,
+        uses_book=True,
+    )
+}

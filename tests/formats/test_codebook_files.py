@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+
+import pixelsim as ps
+from pixelsim.formats import codebook_text
+from pixelsim.formats.codebook_file import parse_codebook
+
+from ..support import ROOT, random_antenna
+
+CODERS = [[0, 1], [1, 1], [0, 0]]
+
+
+def test_a_book_reloads_and_its_names_stay_text(tmp_path):
+    names = ("feed", "=cmd()", 'a, "b"', "x\ny")
+    antenna = random_antenna(np.random.default_rng(0), 3, port_names=names)
+    ps.save_codebook(book := ps.Codebook(CODERS, antenna), tmp_path / "a.csv")
+    loaded = ps.load_codebook(tmp_path / "a.csv")
+    assert loaded == book
+    assert codebook_text(loaded) == (text := codebook_text(book))
+    assert ",switch 1 (=cmd())," in text
+
+
+def test_version_1_still_opens():
+    book = ps.load_codebook(ROOT / "tests" / "stored" / "codebook-1.csv")
+    book.check(ps.builtin_antenna(3))
+    assert book.coders.tolist() == CODERS
+    with pytest.raises(ValueError, match="another antenna"):
+        book.check(ps.simulate(ps.Board(2, 2)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "switch 1,switch 2,switch 3\n0,1,0\n1,1,0",
+        "sep=;\nMy book;;\n\nS3;S1;S2;note\r\n0,0;0,0;1,0;good\r\n;;;\r\n0;1;1;\r\n",
+        '"Switch 1"\t"Switch 2"\t"Switch 3"\non\tOFF\ton\n# spare\noff\t1.0\t0\n',
+        "pixelsim codebook,1.0,,\ncoder, s1, s2, s3,,\n7, 0, 1, 0,,\n9, 1, 1, 0",
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_book_from_a_spreadsheet_reads_like_a_clean_one(text, encoding):
+    assert parse_codebook("a.csv", text.encode(encoding)) == ps.Codebook(CODERS)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("s1,s2\n0,1\n0,2", "line 3: switch 2 is '2'; a bit is 0"),
+        ("s1,s2\n0,1\n#N/A,1", "line 3: switch 1 is '#N/A'"),
+        ("s1,s2\n0,TRUE", "line 2: switch 2 is 'TRUE'"),
+        ("s1,s2\n0,1\n1", "line 3: switch 2 is empty"),
+        ("s1,s2\n1,0,1", "line 2: has more cells"),
+        ("s1,s3\n0,1", "line 1: the switches must be numbered from 1"),
+        ("s0,s1\n0,1", "numbered from 1"),
+        ("0,1\n1,1", "no row that names the columns"),
+        ("s1,s2\n", "has 0 coders"),
+        ("s1\n" + "0\n" * 1025, "has 1025 coders"),
+        ("pixelsim codebook,2\ns1\n0", "line 1: has version 2"),
+        ("antenna,k12\ns1\n0", "line 1: 'k12' is no antenna's fingerprint"),
+        ("PK\x03\x04", "save it as CSV"),
+    ],
+)
+def test_bad_files_are_named(text, message):
+    with pytest.raises(ps.FormatError, match=f"a.csv.*{message}"):
+        parse_codebook("a.csv", text.encode())
