@@ -22,6 +22,8 @@ from .links.capacity import WaterFilling, achievable_rate, water_fill
 from .links.channels import clustered_channel, rayleigh_channel, rician_channel
 from .links.link import Link
 from .links.scenario import Scenario
+from .practice.episode import judge, solve_scenario
+from .practice.estimation import estimate_link
 from .solvers.registry import BOOK_SOLVERS, SOLVERS, describe
 from .solvers.result import Result, Step
 from .solvers.solve import SearchTooLarge, compile_solver, evaluate, solve
@@ -52,10 +54,12 @@ __all__ = [
     "clustered_channel",
     "compile_solver",
     "describe",
+    "estimate_link",
     "evaluate",
     "flip_gains",
     "frequency_response",
     "independent_patterns",
+    "judge",
     "load_antenna",
     "load_board",
     "load_codebook",
@@ -69,6 +73,7 @@ __all__ = [
     "search_matched_layout",
     "simulate",
     "solve",
+    "solve_scenario",
     "state_rates",
     "train_codebook",
     "water_fill",

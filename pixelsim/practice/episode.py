@@ -1,0 +1,144 @@
+"""One channel of a scenario, solved with what its ends know and rated by what is true."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..common import blas, checks
+from ..links.link import Link
+from ..links.scenario import PRACTICE, Scenario
+from ..solvers.registry import ENTRIES, full_options, is_blind
+from ..solvers.result import Result, Step
+from ..solvers.solve import evaluate, solve, transmission
+from ..solvers.strongest import keep_strongest
+from ..solvers.training import books_for, default_books
+from .estimation import estimate_link
+
+
+def data_share(pilots: ArrayLike, n_tx: int, coherence: ArrayLike) -> np.ndarray:
+    """What is left of a coherence length after the sounding, and N_T symbols to learn H."""
+    return np.maximum(1 - (np.asarray(pilots) + n_tx) / np.asarray(coherence), 0)
+
+
+def _with_net(result: Result, link: Link, pilots: int, coherence: int | None) -> Result:
+    if coherence is None:
+        return result
+    return replace(result, net_rate=result.rate * float(data_share(pilots, link.n_tx, coherence)))
+
+
+@blas.one_thread()
+def judge(link: Link, result: Result, pilots: int = 0, coherence: int | None = None) -> Result:
+    """A result that was found on an estimate, on the true link.
+
+    Its `rate` is the true one, with the coders held and H then known. Its `believed_rate` is what
+    the estimate promised. `optimal` and `upper_bound` speak of the true link.
+
+    Args:
+        pilots: The symbols that the estimate took. Conventional MIMO and the blind rules need no
+            estimate, and pay for none.
+        coherence: The symbols for which the channel lasts, for `net_rate`.
+    """
+    if not isinstance(result, Result):
+        raise ValueError(f"result must be a pixelsim.Result, got {type(result).__name__}")
+    if not isinstance(link, Link):
+        raise ValueError(f"link must be a pixelsim.Link, got {type(link).__name__}")
+    pilots = checks.integer("pilots", pilots, *PRACTICE["pilots"])
+    if coherence is not None:
+        checks.integer("coherence", coherence, *PRACTICE["coherence"])
+    true = evaluate(link, *result.coders) if result.coders else transmission(link, "", None)
+    blind = result.solver in ENTRIES and is_blind(result.solver)
+    trace = [
+        replace(step, rate=link.rate(step.tx_coders, step.rx_coders))
+        for step in result.trace[:-1]
+        if step.tx_coders is not None and step.rx_coders is not None
+    ]
+    kept = (
+        "solver",
+        "seconds",
+        "preparation_seconds",
+        "evaluations",
+        "interrupted",
+        "note",
+        "stats",
+    )
+    true = replace(
+        true,
+        **{name: getattr(result, name) for name in kept},
+        trace=(*trace, *(replace(step, rate=true.rate) for step in result.trace[-1:])),
+        believed_rate=true.rate if blind else result.rate,
+    )
+    return _with_net(true, link, 0 if blind else pilots, coherence)
+
+
+@dataclass(frozen=True, eq=False)
+class Episode:
+    """A scenario's link for one seed, which also draws the pilots' noise. Schemes share one."""
+
+    scenario: Scenario
+    seed: int | None
+    link: Link
+
+    @classmethod
+    def of(cls, scenario: Scenario, seed: int | None, channel: np.ndarray | None = None) -> Episode:
+        return cls(scenario, seed, scenario.link(seed, channel))
+
+    @cached_property
+    def known(self) -> Link:
+        """The link that the solvers see."""
+        pilots = self.scenario.pilots
+        return self.link if pilots is None else estimate_link(self.link, pilots, self.seed)
+
+    def keywords(self, solver: str) -> dict[str, Any]:
+        """What `solve` needs of the scenario for a scheme."""
+        if not ENTRIES[checks.choice("solver", solver, ENTRIES)].uses_book:
+            return {}
+        return {"book": self.scenario.book or default_books(self.link, self.scenario)}
+
+    def rated(self, result: Result) -> Result:
+        """A result on `known`, with its true, believed and net rates as far as they apply."""
+        pilots, coherence = self.scenario.pilots, self.scenario.coherence
+        if pilots is None:
+            return _with_net(result, self.link, 0, coherence)
+        return judge(self.link, result, pilots, coherence)
+
+    @blas.one_thread()
+    def _try_book(self, book: object) -> Result:
+        """`strongest` spends the pilots on its own tries, not on an estimate."""
+        books, started = books_for(self.link, book), time.perf_counter()
+        coders, promised, pairs = keep_strongest(self.link, books, self.scenario.pilots, self.seed)
+        result, seconds = (
+            transmission(self.link, "strongest", coders),
+            time.perf_counter() - started,
+        )
+        trace = (Step(seconds, promised, *coders, pairs),)
+        return replace(result, rate=promised, seconds=seconds, evaluations=pairs, trace=trace)
+
+    def solve(self, solver: str, **keywords: Any) -> Result:
+        """`pixelsim.solve`, under the scenario's book, pilots and coherence length."""
+        keywords = self.keywords(solver) | keywords
+        if solver == "strongest" and self.scenario.pilots is not None:
+            shared = ("book", "seed", "time_limit", "stop", "threads")
+            full_options(solver, {key: keywords[key] for key in keywords if key not in shared})
+            return self.rated(self._try_book(keywords["book"]))
+        return self.rated(solve(self.link if is_blind(solver) else self.known, solver, **keywords))
+
+
+def solve_scenario(
+    scenario: Scenario, solver: str = "fast", channel_seed: int | None = 0, **keywords: Any
+) -> Result:
+    """`solve` on `scenario.link(channel_seed)`, with the scenario's book, pilots and coherence.
+
+    With pilots, the solver sees `estimate_link(link, pilots, channel_seed)`, and `judge` rates it.
+
+    Args:
+        **keywords: Those of `solve`.
+    """
+    if not isinstance(scenario, Scenario):
+        raise ValueError(f"scenario must be a pixelsim.Scenario, got {type(scenario).__name__}")
+    return Episode.of(scenario, channel_seed).solve(solver, **keywords)

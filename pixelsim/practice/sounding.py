@@ -1,0 +1,105 @@
+"""Which coders the antennas hold during the pilots. The plan depends on no channel.
+
+Each of a few transmit settings meets each of a few receive settings. In a symbol all transmit
+antennas hold one coder, whose fields add up as they do for data, while each receive antenna listens
+with a coder of its own.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ..links.link import Link
+from ..links.terminal import Terminal
+from ..solvers.fast.pool import Content, content_of
+from ..solvers.repertoire import repertoire_of
+from ..solvers.strongest import affordable, repeats
+
+_MOST_CANDIDATES = 2048
+_SETTINGS = 96  # of one end, at the most
+_DESIGN_SNR = 4.0  # what the choice of coders assumes of one measurement
+
+
+@dataclass(frozen=True, eq=False)
+class Settings:
+    """One end's m settings, the most telling first. Receive setting k is on antenna k mod N_R.
+
+    Attributes:
+        coders: (m, S).
+        weights: (m, N) on the antennas; a transmit symbol is √P times its row.
+        fields: (2K, m) the pattern that results.
+    """
+
+    coders: np.ndarray
+    weights: np.ndarray
+    fields: np.ndarray
+
+    def first(self, count: int) -> Settings:
+        return Settings(self.coders[:count], self.weights[:count], self.fields[:, :count])
+
+
+@dataclass(frozen=True, eq=False)
+class Sounding:
+    """The settings of both ends, and (m_R, m_T) how often each pair is measured."""
+
+    tx: Settings
+    rx: Settings
+    counts: np.ndarray
+
+
+def _weights(end: Terminal, transmits: bool) -> np.ndarray:
+    """(kinds, N), taken in turns. A spaced transmitter needs all its beams to be heard in full."""
+    if not transmits:
+        return np.eye(end.count)
+    beams = np.fft.fft(np.eye(end.count)) / math.sqrt(end.count)
+    return beams[:1] if end.interchangeable else beams
+
+
+@lru_cache(maxsize=32)
+def _settings(
+    content: Content, count: int, spacing: float, realized: bool, transmits: bool
+) -> Settings:
+    """Greedily, the coder that most reduces the uncertainty left in the patterns' span."""
+    end = Terminal(content.antenna, count, spacing, realized)
+    repertoire, kinds = repertoire_of(end.antenna, realized), _weights(end, transmits)
+    step = -(-len(repertoire.coders) // _MOST_CANDIDATES)
+    coders, patterns = repertoire.coders[::step], repertoire.patterns[::step].astype(complex)
+    shapes = end.position_phases() @ kinds.T  # (2K, kinds)
+    placed = shapes.T[:, :, None] * repertoire.basis  # (kinds, 2K, r)
+    # What the measurements so far explain of each kind's patterns, as in a Cholesky factor.
+    chosen, explained = [], np.empty((len(shapes), 0), complex)
+    for slot in range(-(-_SETTINGS // count) * count):
+        basis = placed[slot % len(kinds)] / np.sqrt(np.mean(np.abs(shapes) ** 2))
+        known = explained.conj().T @ basis
+        left = basis.conj().T @ basis - known.conj().T @ known
+        variances = np.sum(patterns.conj() * (patterns @ left.T), axis=1).real
+        chosen.append(best := int(variances.round(9).argmax()))
+        news = (basis - explained @ known) @ patterns[best]
+        scale = math.sqrt(max(variances[best], 0) + 1 / _DESIGN_SNR)
+        explained = np.column_stack([explained, news / scale])
+    turns = np.arange(len(chosen)) % len(kinds)
+    fields = Terminal(end.antenna, 1, 0.0, realized).patterns(coders[chosen].T) * shapes[:, turns]
+    return Settings(coders[chosen], kinds[turns], fields)
+
+
+def plan_sounding(link: Link, pilots: int) -> Sounding:
+    """The plan for one or more symbols."""
+    tx, rx = (
+        _settings(content_of(end.antenna), end.count, end.spacing, end.realized, end is link.tx)
+        for end in (link.tx, link.rx)
+    )
+    side = affordable(link, pilots, _SETTINGS)
+    # An end with few patterns leaves its share of the settings to the other.
+    spans = [
+        (end.shape[0] + 1) * (1 if end.interchangeable else end.count) for end in (link.tx, link.rx)
+    ]
+    heard = min(side * math.sqrt(spans[1] / spans[0]), len(rx.coders))
+    groups = min(max(round(heard / link.n_rx), 1), pilots)
+    wanted = max(math.ceil(side**2 / (groups * link.n_rx)), 1)
+    columns = min(pilots // groups, len(tx.coders), wanted + 1)
+    counts = repeats(pilots, columns, groups, link.n_rx)
+    return Sounding(tx.first(columns), rx.first(len(counts)), counts)

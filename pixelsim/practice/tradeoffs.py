@@ -1,0 +1,163 @@
+"""Does it pay? Mean rates against the book's size and against the pilots, around a scenario."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+from ..links.scenario import Scenario
+from ..solvers.registry import ENTRIES
+from ..solvers.solve import rough_seconds
+from .episode import Episode, data_share
+
+PILOTS = (2, 4, 8, 18, 32, 72, 128, 200, 450, 1000, 3200)
+_SIZES = tuple(2**bits for bits in range(9))
+_SECONDS, _FEWEST, _MOST = 8.0, 8, 100  # the work to aim for, and the channels that it may buy
+_turn = threading.Lock()  # callers who ask the same at once share the work
+
+
+class Mean(NamedTuple):
+    """Means over the channels, and half the width of their 95% intervals."""
+
+    value: np.ndarray
+    margin: np.ndarray
+
+    @classmethod
+    def of(cls, samples: np.ndarray) -> Mean:
+        """From (channels, …) samples, at least two."""
+        count = len(samples)
+        error = samples.std(axis=0, ddof=1) / np.sqrt(count)
+        return cls(samples.mean(axis=0), stdtrit(count - 1, 0.975) * error)
+
+
+@dataclass(frozen=True, eq=False)
+class BookRates:
+    """With the channel known for free.
+
+    Attributes:
+        sizes: (n,) of the books so far.
+        rates: (channels, n) of the best choice from each.
+        free, conventional: (channels,) with all coders, and of conventional MIMO.
+        proven: Whether `free` is the optimum, not just the best found.
+    """
+
+    sizes: np.ndarray
+    rates: np.ndarray
+    free: np.ndarray
+    conventional: np.ndarray
+    proven: bool
+
+
+@dataclass(frozen=True, eq=False)
+class PilotRates:
+    """True rates, over the channels so far.
+
+    Attributes:
+        pilots: (n,) symbols.
+        estimated, strongest: (channels, n) of a search on the estimate, and of the baseline.
+        free, conventional: (channels,) with the channel known, and of conventional MIMO.
+        planned: The number of channels in the end.
+    """
+
+    pilots: np.ndarray
+    estimated: np.ndarray
+    strongest: np.ndarray
+    free: np.ndarray
+    conventional: np.ndarray
+    n_tx: int
+    planned: int
+
+    def net(self, rates: np.ndarray, coherence: ArrayLike) -> np.ndarray:
+        """(…, n) mean net rates of `estimated` or `strongest`, at (…) coherence lengths."""
+        return rates.mean(axis=0) * data_share(
+            self.pilots, self.n_tx, np.expand_dims(coherence, -1)
+        )
+
+    def conventional_net(self, coherence: ArrayLike) -> np.ndarray:
+        return self.conventional.mean() * data_share(0, self.n_tx, coherence)
+
+    def break_even(self, rates: np.ndarray) -> float | None:
+        """The coherence length below which conventional MIMO wins; None if it may always.
+
+        Only pilots count that give a lead beyond its 95% interval.
+        """
+        lead = Mean.of(rates - self.conventional[:, None])
+        clear = lead.value > lead.margin
+        lengths = self.n_tx + (self.pilots * rates.mean(axis=0))[clear] / lead.value[clear]
+        return float(lengths.min()) if clear.any() else None
+
+
+def _plan(scenario: Scenario) -> tuple[Scenario, str, int]:
+    """The scenario without what is swept, the search to use, and the number of channels."""
+    plain = replace(scenario, pilots=None, coherence=None)
+    link = plain.link()
+    quick = not ENTRIES["exact"].obstacle(link) and rough_seconds(link, "exact") < 0.01
+    solver = "exact" if quick else "fast"
+    channels = _SECONDS / (len(PILOTS) + 1) / rough_seconds(link, solver)
+    return plain, solver, int(np.clip(channels, _FEWEST, _MOST))
+
+
+@lru_cache(maxsize=2**15)
+def _kept_rate(scenario: Scenario, solver: str, seed: int) -> float:
+    return Episode.of(scenario, seed).solve(solver, threads=1).rate
+
+
+def _rate(scenario: Scenario, solver: str, seed: int, stop: threading.Event | None) -> float:
+    """NaN after a stop."""
+    if not ENTRIES[solver].uses_book:
+        scenario = replace(scenario, book_size=None, book=None)
+    with _turn:
+        return np.nan if stop and stop.is_set() else _kept_rate(scenario, solver, seed)
+
+
+def book_rates(
+    scenario: Scenario, channels: int | None = None, stop: threading.Event | None = None
+) -> Iterator[BookRates]:
+    """Ever more sizes, on the channels of the seeds from 0."""
+    plain, solver, planned = _plan(replace(scenario, book=None))
+    seeds, link = range(channels or planned), plain.link()
+
+    def rates(solver: str, size: int | None = None) -> list[float]:
+        return [_rate(replace(plain, book_size=size), solver, seed, stop) for seed in seeds]
+
+    ends = np.array(rates(solver)), np.array(rates("conventional"))
+    sizes, found = [n for n in _SIZES if n <= 2 ** max(link.tx.shape[0], link.rx.shape[0])], []
+    for size in sizes:
+        found.append(rates("codebook", size))
+        if stop and stop.is_set():
+            return
+        yield BookRates(
+            np.array(sizes[: len(found)]), np.transpose(found), *ends, solver == "exact"
+        )
+
+
+def pilot_rates(
+    scenario: Scenario, channels: int | None = None, stop: threading.Event | None = None
+) -> Iterator[PilotRates]:
+    """Ever more channels, from the second on."""
+    plain, solver, planned = _plan(scenario)
+    rows, planned = [], channels or planned
+    for seed in range(planned):
+        points = [replace(plain, pilots=count) for count in PILOTS]
+        swept = [
+            _rate(point, name, seed, stop) for name in (solver, "strongest") for point in points
+        ]
+        rows.append(
+            [*swept, *(_rate(plain, name, seed, stop) for name in (solver, "conventional"))]
+        )
+        if stop and stop.is_set():
+            return
+        if seed:
+            table = np.array(rows)
+            estimated, strongest = np.split(table[:, :-2], 2, axis=1)
+            free, conventional = table[:, -2:].T
+            yield PilotRates(
+                np.array(PILOTS), estimated, strongest, free, conventional, plain.n_tx, planned
+            )
