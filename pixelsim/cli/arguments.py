@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..common import checks
-from ..solvers.registry import SOLVERS, describe
+from ..solvers.registry import ENTRIES, SOLVERS, describe
 
 
 class Parser(argparse.ArgumentParser):
@@ -19,10 +19,14 @@ class Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"^-\.?\d")
 
 
-def solver_names(text: str) -> list[str]:
-    """Checked names from "ao,sebo" or "all"."""
-    names = SOLVERS if text == "all" else [name.strip() for name in text.split(",")]
-    return list(dict.fromkeys(checks.choice("solver", name, SOLVERS) for name in names))
+def solver_names(arguments: argparse.Namespace) -> list[str]:
+    """Checked names from "ao,sebo" or "all", which has the schemes with a book if there is one."""
+    text, everything = (
+        arguments.solvers,
+        ENTRIES if arguments.book or arguments.book_size else SOLVERS,
+    )
+    names = everything if text == "all" else [name.strip() for name in text.split(",")]
+    return list(dict.fromkeys(checks.choice("solver", name, ENTRIES) for name in names))
 
 
 def add_option_flag(parser: argparse.ArgumentParser) -> None:

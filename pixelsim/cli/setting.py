@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..formats import loading
+from ..formats.codebook_file import load_codebook
 from ..formats.options import Options
 from ..formats.presets import PRESETS, builtin_board
 from ..formats.report import Report
@@ -24,6 +25,11 @@ _BEYOND: dict[str, tuple[Any, str]] = {
     "spread_deg": (float, "a cluster's angular spread"),
     "xpr_db": (float, "the clustered channel's cross-polarization ratio"),
     "k_factor_db": (float, "the Rician factor"),
+}
+_PRACTICE = {
+    "book_size": "coders to train for the solvers codebook and strongest",
+    "pilots": "symbols to estimate the channel with",
+    "coherence": "symbols for which the channel lasts; gives the net rate",
 }
 IMPORT_FLAGS = ("tilt_deg", "n_angles", "feed_port", "frequency_ghz", "load_ohms", "variables")
 ANTENNA_HELP = f"a folder, zip or file, or one of {', '.join(PRESETS)}, example"
@@ -66,6 +72,15 @@ def add_setting_flags(parser: argparse.ArgumentParser) -> None:
         group.add_argument(f"--{name.replace('_', '-')}", type=kind, default=default, help=text)
 
 
+def add_practice_flags(parser: argparse.ArgumentParser, swept: bool = False) -> None:
+    """A book, pilots and a coherence length, each one number or, if `swept`, a sweep's values."""
+    group = parser.add_argument_group("in practice; each is off by default")
+    for name, text in _PRACTICE.items():
+        kind: dict[str, Any] = {"metavar": "VALUES"} if swept else {"type": int, "metavar": "N"}
+        group.add_argument(f"--{name.replace('_', '-')}", help=text, **kind)
+    group.add_argument("--book", metavar="FILE.csv", help="a codebook of your own")
+
+
 def read_antenna(text: str, arguments: argparse.Namespace) -> Report:
     """A path or, where there is no such path, a preset's name. Its warnings go to stderr."""
     shipped = {name: ASSETS / "boards" / f"{name}.toml" for name in PRESETS} | {"example": EXAMPLE}
@@ -96,10 +111,13 @@ def antenna_of(text: str | None, arguments: argparse.Namespace) -> Source:
 
 
 def scenario_of(arguments: argparse.Namespace, **axes: Any) -> Scenario:
-    """The scenario of the flags and the given axes. S defaults to 3, or to all there are."""
+    """The scenario of the flags and the given axes. S defaults to a book's, or to at most 3."""
     antenna = antenna_of(arguments.antenna, arguments)
     values: dict[str, Any] = {name: getattr(arguments, name) for name in (*_BEYOND, "realized")}
     values["switches"] = min(Scenario.switches, most_switches(antenna))
+    if getattr(arguments, "book", None):
+        values["book"] = load_codebook(arguments.book)
+        values["switches"] = min(len(values["book"].coders), most_switches(antenna))
     values |= {name: value for name, value in axes.items() if value is not None}
     rx_antenna = antenna_of(arguments.rx_antenna, arguments) if arguments.rx_antenna else None
     return Scenario(antenna=antenna, rx_antenna=rx_antenna, **values)

@@ -5,18 +5,23 @@ from __future__ import annotations
 import argparse
 import json
 import sys
+from pathlib import Path
 from typing import Any
 
 from ..antennas.coders import bit_string
+from ..formats.codebook_file import save_codebook
 from ..links.budget import LinkBudget
 from ..links.link import Link
-from ..solvers.registry import SOLVERS
+from ..links.scenario import PRACTICE
+from ..practice.episode import Episode
+from ..solvers.registry import ENTRIES
 from ..solvers.result import Result
 from ..solvers.results_file import results_document
-from ..solvers.solve import SearchTooLarge, check_size, solve
+from ..solvers.solve import SearchTooLarge, check_size
+from ..solvers.training import default_books
 from ..solvers.warmup import warm_up
 from .arguments import add_option_flag, solver_names, solver_options
-from .setting import add_setting_flags, scenario_of
+from .setting import add_practice_flags, add_setting_flags, scenario_of
 
 
 def register(commands: Any) -> None:
@@ -32,20 +37,28 @@ def register(commands: Any) -> None:
         "--solver",
         default="all",
         metavar="NAMES",
-        help=f"comma-separated, from: {', '.join(SOLVERS)}; default: all that can finish",
+        help=f"comma-separated, from: {', '.join(ENTRIES)}; default: all that can finish",
     )
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each solver")
     add_option_flag(parser)
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    parser.add_argument("--save-book", metavar="FILE.csv", help="write the transmitter's codebook")
     add_setting_flags(parser)
+    add_practice_flags(parser)
     parser.set_defaults(run=run)
+
+
+def _extra_rates(result: Result) -> dict[str, float]:
+    rates = {"believed": result.believed_rate, "net": result.net_rate}
+    return {name: rate for name, rate in rates.items() if rate is not None}
 
 
 def _row(result: Result, best: float) -> str:
     status = "optimal" if result.optimal else "cut short" if result.interrupted else ""
     coders = " | ".join(" ".join(map(bit_string, end.T)) for end in result.coders or ())
+    extras = "".join(f"{rate:>10.4f}" for rate in _extra_rates(result).values())
     return (
-        f"{result.solver:<18}{result.rate:>10.4f}{best - result.rate:>9.4f}"
+        f"{result.solver:<18}{result.rate:>10.4f}{best - result.rate:>9.4f}{extras}"
         f"{result.seconds * 1e3:>11.2f}{result.evaluations:>15,}  {status:<10}{coders}"
     ).rstrip()
 
@@ -56,7 +69,8 @@ def _print_table(link: Link, seed: int, results: list[Result]) -> None:
         f"S = {link.antenna.n_switches}, {link.n_tx}×{link.n_rx}, "
         f"SNR {link.snr_db:g} dB ({power:.1f} dBm), seed {seed}\n"
     )
-    heads = f"{'scheme':<18}{'bit/s/Hz':>10}{'gap':>9}{'time (ms)':>11}{'evaluations':>15}"
+    extras = "".join(f"{name:>10}" for name in _extra_rates(results[0]))
+    heads = f"{'scheme':<18}{'bit/s/Hz':>10}{'gap':>9}{extras}{'time (ms)':>11}{'evaluations':>15}"
     print(f"{heads}{'':12}transmit | receive")
     pixel = [result for result in results if result.tx_coders is not None] or results
     best = max(result.rate for result in pixel)
@@ -66,10 +80,14 @@ def _print_table(link: Link, seed: int, results: list[Result]) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    axes = {name: getattr(arguments, name) for name in ("snr_db", "switches", "n_tx", "n_rx")}
-    scenario = scenario_of(arguments, **axes)
-    link = scenario.link(arguments.seed)
-    names = solver_names(arguments.solvers)
+    axes = ("snr_db", "switches", "n_tx", "n_rx", *PRACTICE)
+    scenario = scenario_of(arguments, **{name: getattr(arguments, name) for name in axes})
+    episode, names = Episode.of(scenario, arguments.seed), solver_names(arguments)
+    link = episode.link
+    if arguments.save_book:
+        if Path(arguments.save_book).exists():
+            raise ValueError(f"{arguments.save_book} exists; choose another file for the book")
+        save_codebook(scenario.book or default_books(link, scenario)[0], arguments.save_book)
     options = solver_options(arguments.option, names)
     skipped = {}
     for name in names if arguments.time_limit is None else ():
@@ -83,7 +101,7 @@ def run(arguments: argparse.Namespace) -> None:
     names = [name for name in names if name not in skipped]
     warm_up(names, announce=lambda text: print(text, file=sys.stderr), link=link)
     shared = {"seed": arguments.solver_seed, "time_limit": arguments.time_limit}
-    results = [solve(link, name, **shared, **options.get(name, {})) for name in names]
+    results = [episode.solve(name, **shared, **options.get(name, {})) for name in names]
     if not arguments.json:
         _print_table(link, arguments.seed, results)
         return

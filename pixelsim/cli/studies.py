@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ..formats.sources import write_atomically
 from ..solvers.warmup import warm_up
 from .arguments import add_option_flag, solver_names, solver_options
-from .setting import add_setting_flags, scenario_of
+from .setting import add_practice_flags, add_setting_flags, scenario_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -42,6 +42,7 @@ def register(commands: Any) -> None:
         "--csv", type=Path, metavar="FILE.csv", help="also write every solve as a row"
     )
     _add_run_flags(sweep)
+    add_practice_flags(sweep, swept=True)
     sweep.set_defaults(run=run_sweep)
 
     paper = commands.add_parser("paper", help="make the paper's figures")
@@ -88,7 +89,7 @@ def run_sweep(arguments: argparse.Namespace) -> None:
 
     texts = {axis: getattr(arguments, axis) for axis in AXES}
     sweep = {axis: parse_values(axis, text) for axis, text in texts.items() if text is not None}
-    names, csv = solver_names(arguments.solvers), arguments.csv
+    names, csv = solver_names(arguments), arguments.csv
     if arguments.out.suffix.lower() == ".csv" or (csv and csv.resolve() == arguments.out.resolve()):
         raise ValueError("--out is a NetCDF file, such as run.nc; add --csv run.csv for a table")
     if csv and csv.exists() and not (arguments.overwrite or arguments.out.exists()):

@@ -12,12 +12,14 @@ import numpy as np
 from ..antennas.antenna import Antenna
 from ..antennas.board import Board, board_values
 from ..formats.antenna_file import antenna_bytes, from_variables
+from ..formats.codebook_file import codebook_text, parse_codebook
 from ..formats.matrices import read_workspace
 from ..formats.presets import builtin_board
-from ..links.scenario import Scenario, Source
+from ..links.scenario import PRACTICE, Scenario, Source
 from .study import Study
 
 _ENDS = ("antenna", "rx_antenna")
+_OFF = (*PRACTICE, "book")  # left out while they are None
 
 
 def _encode(source: Source) -> Any:
@@ -55,7 +57,14 @@ def _sources(study: Study) -> tuple[Source, Source]:
 def to_json(study: Study) -> str:
     """All that is needed to rerun a study."""
     ends = dict(zip(_ENDS, map(_encode, _sources(study)), strict=True))
-    return json.dumps(_plain(study) | ends, default=lambda value: value.item())
+    plain = {
+        name: value
+        for name, value in _plain(study).items()
+        if name not in _OFF or value is not None
+    }
+    if book := study.scenario.book:
+        plain["book"] = codebook_text(book)
+    return json.dumps(plain | ends, default=lambda value: value.item())
 
 
 def from_json(text: str) -> Study:
@@ -65,6 +74,8 @@ def from_json(text: str) -> Study:
         field.name: values.pop(field.name) for field in fields(Scenario) if field.name in values
     }
     setting.update({end: _decode(setting[end]) for end in _ENDS})
+    if "book" in setting:
+        setting["book"] = parse_codebook("the codebook", setting["book"].encode())
     scenario = Scenario(**setting)
     if scenario.antenna == builtin_board():
         scenario = replace(scenario, antenna=None)

@@ -21,13 +21,15 @@ from ..formats.sources import PathLike, reading
 from ..formats.text import FormatError
 from .definition import from_json, to_json
 from .study import AXES, MAX_RESULT_BYTES, Study
-from .work import DONE, FAILED, PENDING, Batch, blank_records
+from .work import DONE, FAILED, PENDING, Batch, blank_records, record_type
 
 VERSION = 3
 _CODER_DIMS = {"tx_coders": ("tx_switch", "tx"), "rx_coders": ("rx_switch", "rx")}
 _MAX_MESSAGES = 1000
 _ATTRIBUTES: dict[str, dict[str, Any]] = {
     "rate": {"units": "bit/s/Hz"},
+    "believed_rate": {"units": "bit/s/Hz", "description": "on the estimated channel"},
+    "net_rate": {"units": "bit/s/Hz", "description": "after the pilots' share of the time"},
     "seconds": {"units": "s"},
     "evaluations": {"description": "states whose rate the search computed"},
     "status": {"description": "0 pending, 1 done, 2 failed"},
@@ -109,7 +111,7 @@ class Results:
                 axis: list(study.sweep[axis])
                 if axis in study.sweep
                 else getattr(study.scenario, axis)
-                for axis in AXES
+                for axis in study.axes
             },
             "realization": np.arange(study.realizations),
             "channel_seed": ("realization", self._seeds[:, 0]),
@@ -191,7 +193,8 @@ def parse_study(name: str, data: bytes) -> xr.Dataset:
                 raise FormatError(name, "is larger than any study")
         dataset = xr.load_dataset(io.BytesIO(data), engine="h5netcdf", decode_timedelta=False)
         dataset, study = with_evaluations(dataset), study_of(dataset)
-        if set(_ATTRIBUTES) - set(dataset) or tuple(dataset["solver"].values) != study.solvers:
+        names = {"error", *(record_type(study).names or ())}
+        if names - set(dataset) or tuple(dataset["solver"].values) != study.solvers:
             raise FormatError(name, "does not hold the results that its study describes")
         return dataset
 
@@ -211,8 +214,14 @@ def _as_text(cell: str) -> str:
 
 
 def _rows(dataset: xr.Dataset) -> Iterator[list[Any]]:
-    coordinates = ("solver", *AXES, "realization", "channel_seed")
-    scalars = (*coordinates, "rate", "seconds", "interrupted", "optimal")
+    coordinates = (
+        "solver",
+        *(axis for axis in AXES if axis in dataset.coords),
+        "realization",
+        "channel_seed",
+    )
+    rates = [name for name in _ATTRIBUTES if name.endswith("rate") and name in dataset]
+    scalars = (*coordinates, *rates, "seconds", "interrupted", "optimal")
     yield [*scalars, *_CODER_DIMS, "error", "evaluations"]
     status, messages = dataset["status"], json.loads(dataset.attrs["errors"])
     columns = [
@@ -228,7 +237,12 @@ def _rows(dataset: xr.Dataset) -> Iterator[list[Any]]:
             ]
             yield [*row, *coders, "", "" if np.isnan(counts[at]) else int(counts[at])]
         elif state == FAILED:
-            yield [*row[: len(coordinates)], *[""] * 6, _as_text(messages[codes[at]]), ""]
+            yield [
+                *row[: len(coordinates)],
+                *[""] * (5 + len(rates)),
+                _as_text(messages[codes[at]]),
+                "",
+            ]
 
 
 def to_csv(dataset: xr.Dataset) -> str:

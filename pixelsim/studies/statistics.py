@@ -22,10 +22,14 @@ def interval(values: xr.DataArray) -> xr.Dataset:
 def summarize(dataset: xr.Dataset, outage: float = 0.1) -> xr.Dataset:
     """The rate's `interval` and `outage`, mean `seconds` and `evaluations`, share `interrupted`.
 
-    The outage rate is the one that the given share of the channels falls short of.
+    The outage rate is the one that the given share of the channels falls short of. A study with
+    pilots or a coherence length also has the mean `believed_rate` or `net_rate`.
     """
     summary = interval(dataset["rate"])
     with warnings.catch_warnings(action="ignore"):
+        for name in ("believed_rate", "net_rate"):
+            if name in dataset:
+                summary[name] = dataset[name].mean("realization")
         return summary.assign(
             seconds=dataset["seconds"].mean("realization"),
             interrupted=dataset["interrupted"].sum("realization") / summary["count"],

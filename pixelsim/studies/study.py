@@ -13,14 +13,18 @@ import numpy as np
 
 from ..common import checks
 from ..links.scenario import Scenario
-from ..solvers.registry import SOLVERS, full_options
+from ..solvers.registry import ENTRIES, full_options
 from ..solvers.solve import check_size, rough_seconds
+from ..solvers.training import books_for
 
 AXIS_LABELS = {
     "snr_db": "SNR (dB)",
     "switches": "Switches per antenna, S",
     "n_tx": "Transmit antennas",
     "n_rx": "Receive antennas",
+    "book_size": "Coders in the book",
+    "pilots": "Pilot symbols",
+    "coherence": "Coherence length (symbols)",
 }
 AXES = tuple(AXIS_LABELS)
 MAX_POINTS = 10_000
@@ -53,8 +57,9 @@ class Study:
     """Every scheme at every point of a sweep, on the same `realizations` channels.
 
     Attributes:
-        solvers: Names from `SOLVERS`.
-        sweep: Values for any of "snr_db", "switches", "n_tx" and "n_rx".
+        solvers: Names from `SOLVERS` and `BOOK_SOLVERS`.
+        sweep: Values for any of "snr_db", "switches", "n_tx", "n_rx", "book_size", "pilots" and
+            "coherence".
         scenario: Whatever is not swept.
         seed: Fixes every channel and every solver's random choices.
         time_limit: Seconds for each solve. With one, results depend on the machine.
@@ -71,7 +76,7 @@ class Study:
 
     def __post_init__(self) -> None:
         names = [self.solvers] if isinstance(self.solvers, str) else self.solvers
-        solvers = tuple(dict.fromkeys(checks.choice("solver", name, SOLVERS) for name in names))
+        solvers = tuple(dict.fromkeys(checks.choice("solver", name, ENTRIES) for name in names))
         if not solvers:
             raise ValueError("a study needs at least one solver")
         for name in self.options:
@@ -95,6 +100,17 @@ class Study:
     def shape(self) -> tuple[int, ...]:
         """The number of values on each swept axis."""
         return tuple(map(len, self.sweep.values()))
+
+    @property
+    def axes(self) -> list[str]:
+        """Those that are swept or set; the book's size, the pilots and the coherence may be off."""
+        return [x for x in AXES if x in self.sweep or getattr(self.scenario, x) is not None]
+
+    @property
+    def extra_rates(self) -> list[str]:
+        """The rates that its results have besides the true one."""
+        rates = {"pilots": "believed_rate", "coherence": "net_rate"}
+        return [rate for axis, rate in rates.items() if axis in self.axes]
 
     @cached_property
     def points(self) -> list[Scenario]:
@@ -129,10 +145,12 @@ class Study:
         for point in self.points:
             link = point.link()
             for name in self.solvers:
+                if point.book and ENTRIES[name].uses_book:
+                    books_for(link, point.book)
                 if self.time_limit is None:
                     check_size(link, name)
                 seconds += 1e-3 + min(rough_seconds(link, name), self.time_limit or math.inf)
-        stored = self.size * len(self.solvers) * (28 + sum(map(math.prod, self.coder_shapes)))
+        stored = self.size * len(self.solvers) * (44 + sum(map(math.prod, self.coder_shapes)))
         if stored > MAX_RESULT_BYTES:
             raise ValueError(
                 f"the results would take {stored / 1e9:.0f} GB, and the limit is "

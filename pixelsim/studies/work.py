@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common import blas
-from ..solvers.solve import compile_solver, prepare, solve
+from ..practice.episode import Episode
+from ..solvers.solve import compile_solver, prepare
 from .study import Study
 
 PENDING, DONE, FAILED = 0, 1, 2
+_KEPT = ("rate", "seconds", "evaluations", "interrupted", "optimal")
 
 
 class Batch(NamedTuple):
@@ -40,13 +42,15 @@ def record_type(study: Study, counted: bool = True) -> np.dtype:
         ("optimal", "?"),
     ]
     coders = [("tx_coders", "i1", tx), ("rx_coders", "i1", rx)]
-    return np.dtype([*scalars, *coders, *[("evaluations", "<f8")] * counted])
+    later = ["evaluations"] * counted + study.extra_rates
+    return np.dtype([*scalars, *coders, *((name, "<f8") for name in later)])
 
 
 def blank_records(study: Study, units: int) -> np.ndarray:
     """(units, solvers) records with no result."""
     records = np.zeros((units, len(study.solvers)), record_type(study))
-    records["rate"] = records["seconds"] = records["evaluations"] = np.nan
+    for name in ("rate", "seconds", "evaluations", *study.extra_rates):
+        records[name] = np.nan
     records["tx_coders"] = records["rx_coders"] = -1
     return records
 
@@ -65,24 +69,24 @@ def run_units(study: Study, units: list[int], wanted: np.ndarray | None = None) 
         for at, (unit, row) in enumerate(zip(units, records, strict=True)):
             realization, point = divmod(unit, len(study.points))
             channel_seed, seed = study.seeds(realization)
-            link = study.points[point].link(channel_seed, channels.get(realization))
-            channels = {realization: link.channel}  # no axis changes it, and drawing it is dear
+            episode = Episode.of(study.points[point], channel_seed, channels.get(realization))
+            channels = {realization: episode.link.channel}  # no axis changes it, and it is dear
             for place, (name, record) in enumerate(zip(study.solvers, row, strict=True)):
                 if wanted is not None and not wanted[at, place]:
                     continue
                 try:
                     if study.time_limit is not None:
-                        prepare(link, name)
+                        prepare(episode.link, name)
                     options = study.options[name]
-                    result = solve(
-                        link, name, seed=seed, time_limit=study.time_limit, threads=1, **options
+                    result = episode.solve(
+                        name, seed=seed, time_limit=study.time_limit, threads=1, **options
                     )
                 except Exception as error:  # one bad point must not cost the others
                     record["status"] = FAILED
                     errors.append((unit, place, str(error) or type(error).__name__))
                     continue
                 record["status"] = DONE
-                for key in ("rate", "seconds", "evaluations", "interrupted", "optimal"):
+                for key in (*_KEPT, *study.extra_rates):
                     record[key] = getattr(result, key)
                 for key, coders in zip(
                     ("tx_coders", "rx_coders"), result.coders or (), strict=False

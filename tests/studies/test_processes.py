@@ -17,6 +17,7 @@ from PIL import Image
 from pixelsim.cli import main
 from pixelsim.studies import Study, load_study, run_study
 
+from .test_practice import STUDY as IN_PRACTICE
 from .test_studies import assert_same_results
 
 pytestmark = pytest.mark.long
@@ -119,6 +120,8 @@ def test_a_dask_cluster_gives_the_same_results_and_a_killed_worker_loses_nothing
     cluster.wait_for(2)
     assert_same_results(run_study(STUDY, scheduler=cluster.address, progress=kill_one), unbroken)
     assert workers[1].wait(10) == -signal.SIGKILL
+    there, here = run_study(IN_PRACTICE, scheduler=cluster.address), run_study(IN_PRACTICE)
+    assert there["net_rate"].equals(here["net_rate"])
 
 
 def test_a_cluster_that_grows_gets_more_batches(cluster, monkeypatch):
