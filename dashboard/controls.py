@@ -9,12 +9,10 @@ import panel as pn
 import param
 from panel import widgets
 
-import pixelsim as ps
-
 from .antennas import IMPORTED, LABELS
 from .choices import View
 from .parts import box, button, fold, text, widget
-from .state import OPTIONS, YOURS, State, label
+from .state import OPTIONS, SOLVERS, YOURS, State, label
 
 _DOCK = {
     "snr_db": "SNR",
@@ -23,6 +21,11 @@ _DOCK = {
     "n_rx": "N<sub>R</sub>",
     "solver": "Solver",
     "more": "More",
+}
+_PRACTICE = {
+    "book_size": "Coders in the book",
+    "pilots": "Pilot symbols",
+    "coherence": "Coherence (symbols)",
 }
 
 
@@ -34,7 +37,7 @@ def scheme_choice(
 
     def refresh(*events: Any) -> None:
         value = getattr(owner, name)
-        names = [*ps.SOLVERS, YOURS] if state.yours or value == YOURS else ps.SOLVERS
+        names = [*SOLVERS, YOURS] if state.yours or value == YOURS else SOLVERS
         menu.param.update(options={label(name): name for name in names}, value=value)
 
     refresh()
@@ -48,7 +51,7 @@ def number_box(owner: param.Parameterized, name: str, title: str, **options: Any
     """A box for a number that keeps the last value when it is emptied or out of range."""
     parameter: Any = owner.param[name]
     low, high = parameter.bounds
-    kind = widgets.IntInput if isinstance(parameter.default, int) else widgets.FloatInput
+    kind = widgets.IntInput if isinstance(parameter, param.Integer) else widgets.FloatInput
     field = widget(kind, label=title, value=getattr(owner, name), start=low, end=high, **options)
 
     def store(event: Any) -> None:
@@ -101,6 +104,13 @@ def _beyond_the_paper(state: State) -> Iterator[Any]:
     )
 
 
+def in_practice(state: State, **placeholders: int) -> Iterator[Any]:
+    """Boxes for the options that are off while they are empty."""
+    for name, title in _PRACTICE.items():
+        empty = f"{placeholders[name]:,}" if name in placeholders else "off"
+        yield number_box(state, name, title, placeholder=empty, min_width=150)
+
+
 def _antenna_choice(state: State) -> widgets.Select:
     menu = widget(widgets.Select, label="Antenna", css_classes=["dock-more"])
 
@@ -147,6 +157,7 @@ def sidebar(state: State, view: View) -> pn.Column:
             number_box(state, "budget", "Time budget per solver (s)", step=0.5),
             fold("Solver options", lambda: _solver_options(state)),
             fold("Beyond the paper", lambda: _beyond_the_paper(state)),
+            fold("Books and pilots", lambda: in_practice(state)),
             button("Light / dark", toggle_theme),
         ),
         text(f'<div class="chips dock">{dock}</div>', css_classes=["dock"]),

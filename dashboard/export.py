@@ -9,6 +9,7 @@ from typing import Any
 
 import pixelsim as ps
 from pixelsim.antennas import bit_string
+from pixelsim.links import PRACTICE
 from pixelsim.solvers import check_size, results_document, setting_of
 
 from .antennas import IMPORTED, board_word, example
@@ -42,13 +43,17 @@ def to_csv(frame: Frame) -> str:
         if isinstance(value, ps.Board | ps.Antenna):
             setting[name] = board_word(value) if isinstance(value, ps.Board) else IMPORTED
     columns = ("solver", "rate", "seconds", "upper_bound", "optimal", "interrupted")
+    extras = [
+        name for name in ("believed_rate", "net_rate") if getattr(frame.shown, name) is not None
+    ]
     output = io.StringIO()
     writer = csv.writer(output)
-    writer.writerow([*columns, "tx_coders", "rx_coders", *setting, "evaluations"])
+    writer.writerow([*columns, "tx_coders", "rx_coders", *setting, "evaluations", *extras])
     for result in frame.results.values():
         coders = [" ".join(map(bit_string, end.T)) for end in result.coders or ()] or ["", ""]
         values = [getattr(result, name) for name in columns]
-        writer.writerow([*values, *coders, *setting.values(), result.evaluations])
+        last = [getattr(result, name) for name in ("evaluations", *extras)]
+        writer.writerow([*values, *coders, *setting.values(), *last])
     return output.getvalue()
 
 
@@ -63,6 +68,8 @@ def _call(frame: Frame, result: ps.Result) -> str:
     except ps.SearchTooLarge:  # it finished on the page, but without a limit it would be refused
         options["time_limit"] = 3600
     keywords = "".join(f", {name}={value!r}" for name, value in options.items())
+    if frame.request.scenario.changes().keys() & PRACTICE:
+        return f'ps.solve_scenario(scenario, "{result.solver}", {frame.request.seed}{keywords})'
     return f'ps.solve(link, "{result.solver}"{keywords})'
 
 
@@ -76,7 +83,7 @@ def to_python(frame: Frame) -> str:
         + "import pixelsim as ps\n"
         + "from pixelsim.resources import EXAMPLE\n" * ("EXAMPLE" in setting)
         + '\n# "Save antenna" on the Antenna tab makes antenna.mat.' * (".mat" in setting)
-        + f"\nlink = ps.Scenario({setting}).link(seed={frame.request.seed})\n"
+        + f"\nscenario = ps.Scenario({setting})\nlink = scenario.link(seed={frame.request.seed})\n"
         + f"results = {{\n{calls}}}\n"
         + "for name, result in results.items():\n"
         + '    print(f"{name:<18}{result.rate:8.4f} bit/s/Hz")\n'

@@ -22,6 +22,8 @@ def _standing(frame: Frame) -> str:
     shown = frame.shown
     if shown.coders is None:
         return "another antenna, with no switches"
+    if (pilots := frame.request.scenario.pilots) is not None and shown.believed_rate is not None:
+        return f"believed {shown.believed_rate:.2f} after {pilots:,} pilots"
     if frame.optimum is None:
         behind, gap = frame.best - shown.rate, frame.upper_bound - shown.rate
         found = (
@@ -37,6 +39,10 @@ def _standing(frame: Frame) -> str:
     return (
         f'<span class="good">{"proven optimal" if shown.optimal else "reaches the optimum"}</span>'
     )
+
+
+def _net(result: ps.Result, form: str) -> str:
+    return "" if result.net_rate is None else form.format(f"net {result.net_rate:.2f}")
 
 
 def _detail(frame: Frame) -> str:
@@ -62,9 +68,10 @@ def headline(frame: Frame | None, waiting: str = "") -> str:
             f'<span class="rate">{rate}</span> bit/s/Hz</div><b>{waiting or "Solving…"}</b></div>'
         )
     shown, facts = frame.shown, [_standing(frame)]
-    if shown.coders is not None and "conventional" in frame.results:
-        plain = frame.results["conventional"].rate
-        facts[0] += f'<span class="aside"> · conventional MIMO has {plain:.2f}</span>'
+    facts[0] += _net(shown, " · <b>{}</b>")
+    if shown.coders is not None and (plain := frame.results.get("conventional")):
+        rates = f"{plain.rate:.2f}{_net(plain, ', {}')}"
+        facts[0] += f'<span class="aside"> · conventional MIMO has {rates}</span>'
     if frame.pending and not frame.compiling:
         facts.append(f'<span class="muted">{len(frame.pending)} more to come</span>')
     return (

@@ -72,7 +72,8 @@ class Page(pn.viewable.Viewer):
 
         visit.param.watch(self._draw, ["frame", "stale", "failed"])
         visit.param.watch(self._annotate, "message")
-        state.param.watch(self._annotate, ["antenna", "imported"])
+        state.param.watch(self._annotate, ["antenna", "imported", "pilots"])
+        view.param.watch(self._annotate, "tab")
         state.param.watch(self._teach, list(State.LINK))
         view.param.watch(self._teach, ["lesson", "lesson_step", "answer"])
         view.param.watch(self._open_tab, "tab")
@@ -119,7 +120,10 @@ class Page(pn.viewable.Viewer):
         return f"Solving with {label(state.solver)}, for up to {state.budget:g} s…"
 
     def _annotate(self, *events: Any) -> None:
-        markup = notice(self._visit.message) + doubts(self._visit.state.scenario().warnings)
+        visit = self._visit
+        markup = notice(visit.message) + doubts(visit.state.scenario().warnings)
+        if visit.state.pilots is not None and TABS[visit.view.tab].knows_channel:
+            markup += '<p class="muted">This view knows the channel for free, without pilots.</p>'
         self._notes.param.update(object=markup, visible=bool(markup))
 
     def _teach(self, *events: Any) -> None:

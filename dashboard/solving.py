@@ -12,12 +12,13 @@ from typing import Any
 import pixelsim as ps
 from pixelsim.antennas import Pair
 from pixelsim.links import align_ends
+from pixelsim.practice import Episode
 from pixelsim.solvers import on_disk, rough_seconds, uses_pool, warm_up_in_background
 from pixelsim.teaching import plain_result, stand_in
 
-from .state import YOURS, State, fit_coders, label
+from .state import SOLVERS, YOURS, State, fit_coders, label
 
-SCHEMES = (*ps.SOLVERS, YOURS)
+SCHEMES = (*SOLVERS, YOURS)
 _FIRST_SECONDS = 0.03  # schemes that fit in here join the selected one's paint, which is dear
 _LATER_SECONDS = 0.25
 _PLAIN_SECONDS = 0.1  # about what a search takes in plain Python at the opening setting
@@ -36,9 +37,15 @@ class Request:
 
     @classmethod
     def of(cls, state: State) -> Request:
-        options = {name: state.options(name) for name in ps.SOLVERS}
+        options = {name: state.options(name) for name in SOLVERS}
         selected = State.solver if state.solver == YOURS and not state.yours else state.solver
         return cls(state.scenario(), state.seed, selected, state.yours, state.budget, options)
+
+    @property
+    def solvers(self) -> tuple[str, ...]:
+        """Those with a book join once a book is asked for."""
+        booked = self.scenario.book_size or self.selected in ps.BOOK_SOLVERS
+        return SOLVERS if booked else ps.SOLVERS
 
     def same_link(self, other: Request) -> bool:
         return (self.scenario, self.seed) == (other.scenario, other.seed)
@@ -57,7 +64,7 @@ class Frame:
     """
 
     request: Request
-    link: ps.Link
+    episode: Episode
     results: Mapping[str, ps.Result]
     shown: ps.Result
     gains: Pair | None = None
@@ -66,6 +73,11 @@ class Frame:
     errors: Mapping[str, str] = field(default_factory=dict)
     plain: frozenset[str] = frozenset()
     aligned: Mapping[str, Pair] = field(default_factory=dict)
+
+    @property
+    def link(self) -> ps.Link:
+        """The true link. With pilots, the solvers saw an estimate of it."""
+        return self.episode.link
 
     @property
     def pixel_results(self) -> list[ps.Result]:
@@ -93,8 +105,8 @@ def _still_valid(before: Frame, request: Request) -> dict[str, ps.Result]:
     old = before.request
 
     def valid(name: str, result: ps.Result) -> bool:
-        if name == YOURS:
-            return old.yours == request.yours
+        if name not in request.solvers:
+            return name == YOURS and old.yours == request.yours
         in_time = not result.interrupted and result.seconds <= request.budget
         same_budget = old.budget == request.budget
         return old.options[name] == request.options[name] and (in_time or same_budget)
@@ -120,9 +132,11 @@ def wait_until_ready(names: Sequence[str], stop: threading.Event) -> bool:
 
 def _plan(request: Request, link: ps.Link) -> dict[str, float]:
     """Each scheme's rough seconds, by which they take turns. The first to be shown has −1."""
-    seconds = {name: min(rough_seconds(link, name), request.budget) for name in ps.SOLVERS}
+    seconds = {name: min(rough_seconds(link, name), request.budget) for name in request.solvers}
     seconds |= {YOURS: 0.0} if request.yours else {}
     seconds["conventional"] = 0.0
+    for name in seconds.keys() & ps.BOOK_SOLVERS:  # their book may have to be trained
+        seconds[name] += _FIRST_SECONDS
     if uses_pool(link, "fast"):  # its antenna may have to be prepared
         seconds["fast"] += _FIRST_SECONDS
     if request.selected == "exact" and uses_pool(link, "exact"):
@@ -139,10 +153,11 @@ class _Progress:
         self.results: dict[str, ps.Result] = {}
         self.plain: set[str] = set()
         if before and request.same_link(before.request):
-            self.link, self.results = before.link, _still_valid(before, request)
+            self.episode, self.results = before.episode, _still_valid(before, request)
             self.plain = self.results.keys() & before.plain
         else:
-            self.link = request.scenario.link(request.seed)
+            self.episode = Episode.of(request.scenario, request.seed)
+        self.link = self.episode.link
         self.seconds = _plan(request, self.link)
         missing = (self.seconds.keys() - self.results.keys()) | self.plain
         self.pending = sorted(missing, key=lambda name: (self.seconds[name], name))
@@ -161,12 +176,17 @@ class _Progress:
         return sorted(turns, key=lambda turn: turn[1])
 
     def _solve(self, name: str, compiled: bool) -> ps.Result | None:
-        link, request = self.link, self.request
+        episode, request = self.episode, self.request
         if name == YOURS:
-            coders = fit_coders(request.yours, link)
-            return ps.evaluate(link, *coders) if compiled else plain_result(link, YOURS, coders)
+            coders = fit_coders(request.yours, self.link)
+            if compiled:
+                return episode.rated(ps.evaluate(episode.known, *coders))
+            return plain_result(self.link, YOURS, coders)
         keywords = {"time_limit": request.budget, "stop": self.stop, **request.options[name]}
-        return ps.solve(link, name, **keywords) if compiled else stand_in(link, name, **keywords)
+        if compiled:
+            return episode.solve(name, **keywords)
+        plain = stand_in(self.link, name, **keywords) if request.scenario.pilots is None else None
+        return plain and episode.rated(plain)
 
     def run(self, name: str) -> None:
         compiled = is_ready(name, self.link)
@@ -199,7 +219,7 @@ class _Progress:
             self._gains[state] = ps.flip_gains(link, *shown.coders)
         return Frame(
             self.request,
-            link,
+            self.episode,
             {name: results[name] for name in SCHEMES if name in results},
             shown,
             gains=self._gains.get(state),

@@ -13,18 +13,23 @@ import pixelsim as ps
 from pixelsim.antennas import Pair, bit_string
 from pixelsim.common import MAX_ANTENNAS, MAX_SWITCHES, SNR_RANGE_DB
 from pixelsim.formats import Report
-from pixelsim.links import CHANNELS, MAX_SPACING, SWITCH_TYPES, Source, most_switches
+from pixelsim.links import CHANNELS, MAX_SPACING, PRACTICE, SWITCH_TYPES, Source, most_switches
 
 from . import antennas
 
 YOURS = "yours"
+SOLVERS = (*ps.SOLVERS, *ps.BOOK_SOLVERS)
 MAX_SEED = 2**53 - 1  # the largest whole number that a browser holds exactly
 OPTIONS = {
     name: (solver, option)
     for solver in ps.SOLVERS
     for name, option in ps.describe(solver).options.items()
 }
-_SCENARIO = [field.name for field in fields(ps.Scenario) if "antenna" not in field.name]
+_SCENARIO = [
+    field.name
+    for field in fields(ps.Scenario)
+    if field.name not in ("antenna", "rx_antenna", "book")
+]
 _CODERS = rf"b[01]{{0,{MAX_SWITCHES}}}(\.b[01]{{0,{MAX_SWITCHES}}}){{0,{MAX_ANTENNAS - 1}}}"
 
 
@@ -53,7 +58,7 @@ class State(param.Parameterized):
     switches = param.Integer(3, bounds=(0, 39))
     n_tx = param.Integer(2, bounds=(1, MAX_ANTENNAS))
     n_rx = param.Integer(2, bounds=(1, MAX_ANTENNAS))
-    solver: Any = param.Selector(default="exact", objects=[*ps.SOLVERS, YOURS])
+    solver: Any = param.Selector(default="exact", objects=[*SOLVERS, YOURS])
     seed = param.Integer(0, bounds=(0, MAX_SEED))
     yours = param.String(
         "", regex=rf"\A({_CODERS}-{_CODERS})?\Z", doc="coders like b01.b11-b00.b10"
@@ -72,6 +77,10 @@ class State(param.Parameterized):
     k_factor_db = param.Number(6.0, bounds=(-20, 30))
     rx_antenna: Any = param.Selector(objects=["same", *antennas.LABELS])
     rx_switches = param.Integer(None, bounds=(0, MAX_SWITCHES), allow_None=True)
+
+    book_size = param.Integer(None, bounds=PRACTICE["book_size"], allow_None=True)
+    pilots = param.Integer(None, bounds=PRACTICE["pilots"], allow_None=True)
+    coherence = param.Integer(None, bounds=PRACTICE["coherence"], allow_None=True)
 
     LINK = (*_SCENARIO, "antenna", "rx_antenna", "seed")
     SOLVING = (*LINK, "imported", "solver", "yours", "budget", "solver_seed", *OPTIONS)

@@ -20,6 +20,7 @@ from .fading import Fading
 from .gallery import Gallery
 from .lessons import Lessons
 from .overview import Overview
+from .practice import Practice
 from .replay import Replay
 from .share import Share
 from .steps import Steps
@@ -29,7 +30,7 @@ _MENU: dict[str, tuple[type[Tab], ...]] = {
     "Overview": (Overview,),
     "Understand": (Cause, Gallery),
     "Solvers": (Steps, Replay, Compare),
-    "Experiment": (Studies, Fading),
+    "Experiment": (Studies, Fading, Practice),
     "Antenna": (Antenna, Bandwidth),
     "Lessons": (Lessons,),
 }

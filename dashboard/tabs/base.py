@@ -25,13 +25,14 @@ class Tab:
         title: Its name in the menu, if not that in the URL.
         views: The areas of its cards, which a lesson can point at.
         live: Whether the tab shows the frame, and so is dimmed while the frame is stale.
+        knows_channel: Whether its own solvers see the true channel, even where pilots are set.
         frame: The frame on show; None while the tab is closed.
     """
 
     Settings: type[param.Parameterized] = param.Parameterized
     title = ""
     views: tuple[str, ...] = ()
-    live = True
+    live, knows_channel = True, False
     layout: pn.Column
 
     def __init__(self, visit: Visit) -> None:

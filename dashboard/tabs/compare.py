@@ -19,7 +19,7 @@ from pixelsim.teaching import plain_result
 from ..controls import scheme_choice
 from ..parts import box, dim, grid, grid_styles, text
 from ..solving import Frame, wait_until_ready
-from ..state import YOURS, label
+from ..state import SOLVERS, YOURS, label
 from ..views import boards
 from ..views.distribution import Distribution
 from ..views.patterns import Patterns
@@ -58,8 +58,8 @@ def _compare(frame: Frame, *names: str) -> tuple[list[ps.Result], list[boards.Pi
 
 
 class Settings(param.Parameterized):
-    first: Any = param.Selector(default="exact", objects=[*ps.SOLVERS, YOURS])
-    second: Any = param.Selector(default="ao", objects=[*ps.SOLVERS, YOURS])
+    first: Any = param.Selector(default="exact", objects=[*SOLVERS, YOURS])
+    second: Any = param.Selector(default="ao", objects=[*SOLVERS, YOURS])
 
 
 class Compare(Tab):
@@ -115,6 +115,8 @@ class Compare(Tab):
             reason = (
                 "is still solving" if name in frame.pending else "has no result: choose another"
             )
+            if name in ps.BOOK_SOLVERS and name not in frame.request.solvers:
+                reason = "needs a book: set its size in the sidebar"
             self._summary.object = f"<p>{label(name)} {reason}.</p>"
             return
         self.compute(partial(_compare, frame, *names), self._show)

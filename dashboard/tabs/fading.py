@@ -35,6 +35,7 @@ class Settings(param.Parameterized):
 
 class Fading(Tab):
     Settings = Settings
+    knows_channel = True
     views = ("timeline", "flips")
 
     def __init__(self, visit: Visit) -> None:

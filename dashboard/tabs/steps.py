@@ -85,6 +85,7 @@ class Settings(param.Parameterized):
 class Steps(Tab):
     Settings = Settings
     title = "Step through"
+    knows_channel = True
     views = ("code", "boards", "tries")
 
     def __init__(self, visit: Visit) -> None:

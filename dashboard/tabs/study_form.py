@@ -12,18 +12,26 @@ from pixelsim.studies import AXES, AXIS_LABELS, FIGURES, Study, paper_studies, p
 
 from ..controls import number_box
 from ..parts import box, widget
-from ..state import State, label
+from ..state import SOLVERS, State, label
 from ..views.study import MEASURES
 
-_VALUES = {"snr_db": "-10:20:5", "switches": "0:{}", "n_tx": "1:4", "n_rx": "1:4"}
+_VALUES = {
+    "snr_db": "-10:20:5",
+    "switches": "0:{}",
+    "n_tx": "1:4",
+    "n_rx": "1:4",
+    "book_size": "1,2,4,8,16,32",
+    "pilots": "0,8,18,32,72,200",
+    "coherence": "50,100,200,500,1000",
+}
 
 
 class Settings(param.Parameterized):
-    study_axis: Any = param.Selector(objects=["snr_db", "switches", "n_tx", "n_rx"])
+    study_axis: Any = param.Selector(objects=list(AXES))
     study_values = param.String("-10:20:5")
     study_solvers = param.String(
         "exact,ao,sebo,conventional,best-single-off,all-on",
-        regex=rf"\A(({'|'.join(ps.SOLVERS)})(,|\Z))*\Z",
+        regex=rf"\A(({'|'.join(SOLVERS)})(,|\Z))*\Z",
         doc="solvers' names between commas",
     )
     study_measure: Any = param.Selector(objects=list(MEASURES))
@@ -32,7 +40,7 @@ class Settings(param.Parameterized):
 
 
 def _in_order(names: Any) -> list[str]:
-    return [name for name in ps.SOLVERS if name in names]
+    return [name for name in SOLVERS if name in names]
 
 
 def default_study(realizations: int) -> Study:
@@ -48,7 +56,7 @@ class StudyForm:
         self._state, self._settings = state, settings
         self._schemes = widget(
             widgets.CheckButtonGroup,
-            options={label(name): name for name in ps.SOLVERS},
+            options={label(name): name for name in SOLVERS},
             value=_in_order(settings.study_solvers.split(",")),
             css_classes=["chips"],
         )
@@ -88,6 +96,10 @@ class StudyForm:
 
     def _suggest_values(self, event: Any) -> None:
         self._settings.study_values = _VALUES[event.new].format(min(6, self._state.most_switches))
+        if event.new == "book_size":  # no other scheme depends on it
+            self._schemes.value = _in_order([*self._schemes.value, "codebook"])
+        elif event.new == "coherence":
+            self._settings.study_measure = "net_rate"
 
     def fill_for(self, figure: str) -> None:
         """Fill in the sidebar and the form as one of the paper's figures has them."""

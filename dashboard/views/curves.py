@@ -39,6 +39,7 @@ class Curves:
 
     Args:
         tip: The format of a sample's tooltip, with the fields x and y.
+        shade: The role of the shaded ranges.
     """
 
     def __init__(
@@ -49,6 +50,7 @@ class Curves:
         title: str,
         explanation: str,
         tip: str,
+        shade: str = "good",
         **options: Any,
     ) -> None:
         self.canvas = canvas = Canvas(theme, name, *axes, min_border_right=16, **options)
@@ -57,8 +59,8 @@ class Curves:
         self._lines, self._dots = Source("xs ys role dash name"), Source("x y role alpha tip")
         self._uprights, self._marks = Source("x"), Source("x y text align")
         color = canvas.by_role("role", *_ROLES)
-        shade = {"x0": "x0", "x1": "x1", "fill_role": "good", "fill_alpha": 0.14}
-        canvas.draw(self._shades, models.VStrip, **shade, line_color=None)
+        strip = {"x0": "x0", "x1": "x1", "fill_role": shade, "fill_alpha": 0.14}
+        canvas.draw(self._shades, models.VStrip, **strip, line_color=None)
         canvas.draw(self._uprights, models.VSpan, x="x", line_role="edge", line_width=1.5)
         canvas.draw(self._areas, models.Patches, fill_color=color, fill_alpha=0.18, line_color=None)
         canvas.draw(

@@ -95,7 +95,7 @@ class PatternGallery:
         self._tiles.rows(tiles)
         self._marks.rows(marks)
         self._legend.show(
-            any("yours" in names for names in picks.values()), max(int(width / (13 * em)), 2)
+            {name for names in picks.values() for name in names}, max(int(width / (13 * em)), 2)
         )
 
     def _on_tap(self, event: Any) -> None:

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 from bokeh import models
 
+import pixelsim as ps
+
 from ..solving import SCHEMES
-from ..state import YOURS, label
+from ..state import label
 from .canvas import FONT, SMALL, Canvas, Source, look
 
 
@@ -35,8 +39,10 @@ class SchemeLegend:
         canvas.plot.add_layout(
             canvas.theme.paint(legend, label_text_color="ink", label_text_font_size=SMALL), "below"
         )
-        self.show(yours=False, columns=7)
+        self.show((), columns=7)
 
-    def show(self, yours: bool, columns: int) -> None:
+    def show(self, present: Collection[str], columns: int) -> None:
+        """List the usual schemes, and the others that are present."""
         self._legend.ncols = min(columns, 7)
-        self._items[YOURS].visible = yours
+        for name in self._items.keys() - ps.SOLVERS:
+            self._items[name].visible = name in present

@@ -15,7 +15,7 @@ import pixelsim as ps
 from pixelsim.antennas import Pair
 
 from ..parts import Card, chips, minus
-from ..solving import SCHEMES, Frame
+from ..solving import Frame
 from ..state import YOURS, label
 from ..theme import Theme
 from .canvas import Canvas, Source, antenna_names, duration, look
@@ -34,7 +34,7 @@ _STYLES = np.array([(0, 1, 0.16), (0, 0.5, 0.1), (1, 1, 0.3), (2, 0.42, 0.09)], 
 
 
 def _is_rule(name: str) -> bool:
-    return name != YOURS and not ps.describe(name).searches
+    return name in ps.SOLVERS and not ps.describe(name).searches
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ class Picks:
         """Draw the frame with the schemes' seconds, and one page of antennas if not all fit."""
         link, canvas = frame.link, self._canvas
         canvas.redraw_on_resize(partial(self.show, frame, times, page))
-        names = sorted((n for n in SCHEMES if n != YOURS or n in frame.results), key=_is_rule)
+        names = sorted([*frame.request.solvers, *frame.results.keys() & {YOURS}], key=_is_rule)
         plan, antennas = _plan(link, names, canvas.size, canvas.em), antenna_names(link)
         page = min(page, len(plan.pages)) - 1
         sizes = np.repeat([link.tx.shape[0], link.rx.shape[0]], [link.n_tx, link.n_rx])

@@ -24,9 +24,12 @@ _RATE = "Rate (bit/s/Hz)"
 # Each variable's button, axis label, and unit in a tooltip. Costs are drawn as their logarithms.
 MEASURES = {
     "rate": ("Rate", _RATE, "bit/s/Hz"),
+    "net_rate": ("Net rate", "Net rate (bit/s/Hz)", "bit/s/Hz"),
+    "believed_rate": ("Believed rate", "Believed rate (bit/s/Hz)", "bit/s/Hz"),
     "seconds": ("Time", "Computation time (s)", "s"),
     "evaluations": ("States", "States evaluated", "states"),
 }
+_COSTS = ("seconds", "evaluations")
 _POWERS = "return `${+(10 ** tick).toPrecision(1)}`.replace(/\\B(?=(\\d{3})+$)(?<!\\.\\d*)/g, ',')"
 _MARKS = ["x", "y", "color", "marker", "tip"]
 _CURVE_POINTS = 101
@@ -47,6 +50,7 @@ class Tables:
 
     axis: str
     measure: str
+    measures: list[str]
     means: Layers
     spread: Layers
     cost: Layers
@@ -55,7 +59,8 @@ class Tables:
 
 def tabulate(dataset: xr.Dataset, axis: str, point: Mapping[str, Any], measure: str) -> Tables:
     """The means along `axis` through a point of the sweep, and the details at that point."""
-    here = dataset.sel(point)
+    measures = [name for name in MEASURES if name in dataset]
+    here, measure = dataset.sel(point), measure if measure in measures else "rate"
     along = dataset.sel({name: value for name, value in point.items() if name != axis})
     curves = interval((along.sortby(axis) if axis in point else along)[measure])
     summary, unit = summarize(here), MEASURES[measure][2]
@@ -70,7 +75,7 @@ def tabulate(dataset: xr.Dataset, axis: str, point: Mapping[str, Any], measure: 
             f"{label(name)}\n{mean:.4g} ± {high - mean:.2g} {unit} over {count:.0f} channels"
             for _, mean, _, high, count in table
         ]
-        if measure != "rate":  # an interval may reach below zero, so it gets no band
+        if measure in _COSTS:  # an interval may reach below zero, so it gets no band
             table[:, 1], table[:, 4] = np.log10(table[:, 1]), 1
         means.marks.extend(
             (*row[:2], color, marker, tip) for row, tip in zip(table, tips, strict=True)
@@ -111,7 +116,13 @@ def tabulate(dataset: xr.Dataset, axis: str, point: Mapping[str, Any], measure: 
         if np.isfinite(share)
     ]
     return Tables(
-        axis, measure, means, spread, cost, pd.DataFrame(rows, columns=["x", "y", "share", "tip"])
+        axis,
+        measure,
+        measures,
+        means,
+        spread,
+        cost,
+        pd.DataFrame(rows, columns=["x", "y", "share", "tip"]),
     )
 
 
@@ -239,14 +250,14 @@ class StudyPlots:
 
     def show(self, tables: Tables) -> None:
         self._axis, self._measure, axis = tables.axis, tables.measure, self._means.figure.yaxis[0]
-        axis.formatter = self._formatters[tables.measure != "rate"]
-        axis.ticker.min_interval = int(tables.measure != "rate")
+        axis.formatter = self._formatters[tables.measure in _COSTS]
+        axis.ticker.min_interval = int(tables.measure in _COSTS)
         self._means.send(tables.means)
         self._spread.send(tables.spread)
         self._cost.send(tables.cost)
         self._shares.send(tables.shares)
         names = dict.fromkeys((mark[2], mark[4].split("\n")[0]) for mark in tables.means.marks)
-        choices = {f"study_measure={name}": words[0] for name, words in MEASURES.items()}
+        choices = {f"study_measure={name}": MEASURES[name][0] for name in tables.measures}
         title, switch = (
             f"Mean {MEASURES[tables.measure][0].lower()}",
             chips(choices, f"study_measure={tables.measure}"),

@@ -76,7 +76,7 @@ def test_an_engine_error_keeps_the_last_good_frame(monkeypatch):
     visit = new_visit()
     good = visit.frame
     with monkeypatch.context() as patch:
-        patch.setattr(ps, "solve", lambda *args, **kwargs: 1 / 0)
+        patch.setattr("pixelsim.practice.episode.solve", lambda *args, **kwargs: 1 / 0)
         visit.state.snr_db = 3
         assert settle(visit) is good
     assert "ZeroDivisionError" in visit.message
@@ -184,12 +184,25 @@ CORNERS = [
     {"antenna": "3x3", "switches": 11, "rx_antenna": "same"},
     {"algorithm": "bnb", "event": 60, "focus": 15, "picks_page": 16, "race_axis": "states"},
     {"yours": "b1-b0", "solver": "yours", "second": "yours", "gallery": "picks", "target": 15},
+    {"antenna": "grounded", "switches": 4, "pilots": 0, "coherence": 1, "first": "codebook"},
+    {"antenna": "2x1_0.5_2400000000_45_f_s0_c_p_d0.2_0.5_0.02", "pilots": 9, "solver": "strongest"},
 ]
+LESS_WORK = {
+    "pixelsim.practice.tradeoffs._MOST": 2,
+    "pixelsim.practice.tradeoffs._SIZES": (1, 4),
+    "pixelsim.practice.tradeoffs.PILOTS": (2, 200),
+    "pixelsim.fields.spectrum._SOLVES": (2,),
+    "pixelsim.fields.spectrum._TOLERANCE": 9,
+    "pixelsim.fields.spectrum._SAMPLES": 5,
+    "dashboard.tabs.practice._REST_SECONDS": 0,
+}
 
 
 @pytest.mark.parametrize("tab", TABS)
 @pytest.mark.long
-def test_every_tab_draws_every_corner_of_the_controls(tab):
+def test_every_tab_draws_every_corner_of_the_controls(tab, monkeypatch):
+    for name, less in LESS_WORK.items():
+        monkeypatch.setattr(name, less)
     visit = new_visit(tab=tab, budget=0.02)
     page = Page(visit)
     for corner in CORNERS:

@@ -1,0 +1,33 @@
+"""Codebooks and pilots on the page."""
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import pixelsim as ps
+from pixelsim.formats.codebook_file import parse_codebook
+
+
+def test_the_question_is_answered_and_its_options_reach_every_scheme(visitor):
+    page = visitor.open(tab="practice", switches=2, book_size=2).page
+    expect(page.get_by_text("Means over 100 channels")).to_be_visible()
+    pilots, rates = (visitor.data("sounding", "dash")[key] for key in ("xs", "ys"))
+    scenario = ps.Scenario(switches=2, pilots=int(pilots[0][4]))
+    true = np.mean([ps.solve_scenario(scenario, "exact", seed).rate for seed in range(100)])
+    assert [rates[0][4], rates[1][4]] == pytest.approx([true, true * 0.966], rel=1e-5)
+    assert visitor.data("sounding", "align")["y"] == pytest.approx([max(rates[1])], rel=1e-5)
+    expect(page.get_by_text("Conventional MIMO wins below about")).to_be_visible()
+    visitor.until(lambda: visitor.data("sizes", "dash")["xs"][:1] == [[1, 2, 4]])
+    book = parse_codebook("a", visitor.download(page.get_by_text("Save book")))
+    assert book == ps.train_codebook(ps.builtin_antenna(2), 2)
+
+    visitor.type("Pilot symbols", "4")
+    visitor.type("Coherence (symbols)", "60")
+    scenario = ps.Scenario(switches=2, book_size=2, pilots=4, coherence=60)
+    expected = {name: ps.solve_scenario(scenario, name) for name in ("exact", "strongest")}
+    expect(page.get_by_role("status")).to_contain_text(f"net {expected['exact'].net_rate:.2f}")
+    expect(page.get_by_text("If the channel lasts 60 symbols")).to_be_visible()
+    visitor.tab("Overview", plot="picks")
+    page.get_by_label("Solver", exact=True).select_option("Strongest in book")
+    visitor.expect_rate(expected["strongest"].rate)
+    assert "Codebook" in visitor.data("picks", "indent")["text"]
