@@ -94,7 +94,7 @@ def test_a_bad_file_keeps_its_number_and_spares_the_others(tmp_path, monkeypatch
     monkeypatch.setenv("PIXELSIM_LESSONS", f"{tmp_path / 'a.txt'}{os.pathsep}{tmp_path / 'b.md'}")
     visit = new_visit()
     course = visit.choices.course
-    assert (course.lessons[-2].name, len(course.lessons[-1].steps)) == ("a.txt", 2)
+    assert (course[len(course.lessons) - 1], len(course.lessons[-1].steps)) == (None, 2)
     assert "a.txt: cannot be read" in Lessons(visit).layout[0].object
 
 

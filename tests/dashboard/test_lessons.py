@@ -1,5 +1,6 @@
 """Each lesson's claims, at the settings that its steps make."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 import pixelsim as ps
 from dashboard.guide import go_to
+from pixelsim.practice import pilot_rates
 
 from .support import new_visit, settle
 
@@ -22,7 +24,7 @@ def at(number, step, phrase, answered=False):
 
 def test_every_lesson_has_steps_that_point_and_a_question():
     course = new_visit().choices.course
-    assert (len(course.lessons), course.problems) == (7, [])
+    assert (len(course.lessons), course.problems) == (9, [])
     for lesson in course.lessons:
         assert len(lesson.steps) >= 3
         assert all(step.look for step in lesson.steps)
@@ -97,3 +99,30 @@ def test_what_mismatch_costs():
     assert at(7, 2, "back at 4.50").optimum == pytest.approx(4.5, abs=0.005)
     antenna = at(7, 3, "62 of the 64").link.antenna
     assert sum(abs(antenna.reflection(b)) ** 2 <= 0.1 for b in np.ndindex(*[2] * 6)) == 62
+
+
+@pytest.mark.long
+def test_what_sixteen_coders_bring():
+    def mean(scenario, solver):
+        return np.mean([ps.solve_scenario(scenario, solver, seed).rate for seed in range(100)])
+
+    assert "codebook" in at(8, 1, "16 of the 64").results
+    small = at(8, 3, "about 85%").request.scenario
+    book, best, plain = (mean(small, name) for name in ("codebook", "exact", "conventional"))
+    assert (book - plain) / (best - plain) == pytest.approx(0.85, abs=0.03)
+    assert at(8, 3, "About 4.6 bit/s/Hz instead of 4.4")
+    large = mean(replace(small, switches=39), "codebook")
+    assert [large, book] == pytest.approx([4.6, 4.4], abs=0.06)
+
+
+@pytest.mark.long
+def test_what_pilots_cost():
+    known, guessed = at(9, 1, "5.07").shown, at(9, 2, "other coders").shown
+    assert guessed.rate < known.rate == pytest.approx(5.07, abs=0.005)
+    scenario = at(9, 3, "about 72 pilots").request.scenario
+    *_, found = pilot_rates(scenario, channels=40)
+    net = found.net(found.estimated, [1000, 100])
+    assert found.pilots[net.argmax(axis=1)].tolist() in ([72, 8], [72, 18])
+    assert net[1].max() > found.conventional_net(100)
+    *_, loud = pilot_rates(replace(scenario, snr_db=30), channels=12)
+    assert loud.break_even(loud.estimated) > found.break_even(found.estimated)
