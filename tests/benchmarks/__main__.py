@@ -6,7 +6,17 @@ import sys
 import pixelsim as ps
 from pixelsim.solvers.warmup import warm_up
 
-PARTS = ("solvers", "search", "scaling", "page", "classroom", "studies", "antennas", "claims")
+PARTS = (
+    "solvers",
+    "search",
+    "scaling",
+    "page",
+    "classroom",
+    "studies",
+    "antennas",
+    "practice",
+    "claims",
+)
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):
