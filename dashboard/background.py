@@ -5,10 +5,12 @@ from __future__ import annotations
 import logging
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import islice
 from typing import Any, cast
 
 Post = Callable[[Callable[[], None]], Any]
@@ -122,6 +124,22 @@ def _message(error: Exception) -> str:
         return str(error)
     _LOG.error("unexpected error", exc_info=error)
     return f"{type(error).__name__}: {error}"
+
+
+_TURNS: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
+
+
+def in_turns(values: Iterator[Any], kind: str, stop: threading.Event) -> Iterator[Any]:
+    """`values`, with one visitor at a time working out the next of this kind.
+
+    Python runs one thread at a time anyway, and thirty busy ones would starve the server's own.
+    """
+    while True:
+        with _TURNS[kind]:
+            step = [] if stop.is_set() else list(islice(values, 1))
+        if not step:
+            return
+        yield step[0]
 
 
 def paced(values: Iterator[Any], seconds: float, stop: threading.Event) -> Iterator[Any]:

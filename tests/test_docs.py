@@ -25,7 +25,7 @@ def test_python_examples_run(code, capsys):
 
 
 def test_the_board_example_loads():
-    (text,) = blocks(ROOT / "docs" / "antennas.md", "toml")
+    (text,) = blocks(ROOT / "docs" / "boards.md", "toml")
     assert ps.load_antenna({"a.toml": text.encode()}).n_switches == 2
 
 

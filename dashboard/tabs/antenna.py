@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,6 +31,7 @@ from .importing import Importer
 
 _PLACE = "Place S switches for me"
 _GOALS = {"Diverse patterns": "diversity", "Realized gain": "gain"}
+_independent_patterns = lru_cache(maxsize=16)(ps.independent_patterns)
 
 
 class _Inspection(NamedTuple):
@@ -42,7 +43,7 @@ class _Inspection(NamedTuple):
 
 def _inspect(frame: Frame, report: Report | None) -> _Inspection:
     antenna, coders, board = frame.link.antenna, frame.shown.coders, frame.link.antenna.board
-    count = ps.independent_patterns(antenna)
+    count = _independent_patterns(antenna)
     facts = f"<b>{count:.1f} independent patterns</b> at S = {antenna.n_switches}"
     sphere = board_sphere(board) if board else report.sphere if report else None
     directivity = coder = None

@@ -15,6 +15,7 @@ from pixelsim.antennas import MATCHED_DB, Band, Pair
 from pixelsim.links import BandRates, held_rates, link_responses
 from pixelsim.teaching import amplitude_db, locate
 
+from ..background import in_turns
 from ..parts import box, dim, doubts, grid, hold, text
 from ..solving import Frame
 from ..views.boards import Boards, Picture
@@ -54,6 +55,19 @@ _PLOTS = {
         "mismatch. Each frequency has its own water-filling.",
     ),
 }
+
+
+_KEPT = 6
+_responses: dict[tuple[ps.Antenna, ps.Antenna], list[ps.FrequencyResponse]] = {}
+
+
+def _responses_of(link: ps.Link, stop: threading.Event) -> list[ps.FrequencyResponse]:
+    """A class looks at the same antenna. Visitors come here in turns."""
+    if (ends := (link.tx.antenna, link.rx.antenna)) not in _responses:
+        _responses[ends] = link_responses(link, stop=stop)
+        if len(_responses) > _KEPT:
+            del _responses[next(iter(_responses))]
+    return _responses[ends]
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +114,6 @@ class Bandwidth(Tab):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        self._known: tuple[tuple[ps.Antenna, ...], list[ps.FrequencyResponse]] = (), []
         self._board = Boards(visit, self.state.set_yours, "held-board", size=(260, 520))
         self._plots = {
             name: Curves(
@@ -122,23 +135,23 @@ class Bandwidth(Tab):
         if before is not None and before is not frame and before.shown is frame.shown:
             return
         antenna = self.visit.view.focus
-        if self._known[0] != (frame.link.tx.antenna, frame.link.rx.antenna):
+        if (frame.link.tx.antenna, frame.link.rx.antenna) not in _responses:
             self._heading.object = "<p>Solving the antenna across its band…</p>"
             dim(self._grid, True)
-        self._computer.submit(
-            partial(self._work, frame, antenna), partial(self._show, frame, antenna)
-        )
+
+        def job(stop: threading.Event) -> Iterator[tuple[Picture, _Findings | str]]:
+            return in_turns(self._work(frame, antenna, stop), self.name(), stop)
+
+        self._computer.submit(job, partial(self._show, frame, antenna))
 
     def _work(
         self, frame: Frame, antenna: int, stop: threading.Event
     ) -> Iterator[tuple[Picture, _Findings | str]]:
-        link, coders, known = frame.link, frame.shown.coders, self._known
+        link, coders = frame.link, frame.shown.coders
         found: _Findings | str = "conventional MIMO has ideal antennas. Choose another solver"
         try:
             if coders is not None:
-                if known[0] != (ends := (link.tx.antenna, link.rx.antenna)):
-                    self._known = known = ends, link_responses(link, stop=stop)
-                found = _find(link, coders, antenna, known[1])
+                found = _find(link, coders, antenna, _responses_of(link, stop))
         except ValueError as error:
             found = str(error)
         yield Picture(link, coders, frame.gains, only=antenna), found

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import panel as pn
 import param
 
+from ..background import in_turns
 from ..parts import hold
 from ..solving import Frame
 from ..visit import Visit
@@ -59,7 +60,7 @@ class Tab:
         """Do `work` off the server's thread and show its value, unless newer work replaces it."""
 
         def job(stop: threading.Event) -> Iterator[T]:
-            yield work()
+            return in_turns((each() for each in [work]), self.name(), stop)
 
         def deliver(value: T) -> None:
             with hold():

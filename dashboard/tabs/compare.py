@@ -16,6 +16,7 @@ from pixelsim.links import align_ends, differences
 from pixelsim.solvers import LOOKS
 from pixelsim.teaching import plain_result
 
+from ..background import in_turns
 from ..controls import scheme_choice
 from ..parts import box, dim, grid, grid_styles, text
 from ..solving import Frame, wait_until_ready
@@ -34,7 +35,7 @@ _MANY = "first second / patterns spread", "1fr 1fr"
 
 def _rates(link: ps.Link, stop: threading.Event) -> Iterator[np.ndarray]:
     if wait_until_ready(["best-single-on"], stop):
-        yield ps.state_rates(link, stop=stop)
+        yield from in_turns((ps.state_rates(k, stop=stop) for k in [link]), "states", stop)
 
 
 def _compare(frame: Frame, *names: str) -> tuple[list[ps.Result], list[boards.Picture], str]:

@@ -16,7 +16,7 @@ from panel import widgets
 import pixelsim as ps
 from pixelsim.teaching import Moment, Tracker
 
-from ..background import paced
+from ..background import in_turns, paced
 from ..parts import box, button, grid, hold, widget
 from ..solving import Frame, Request, wait_until_ready
 from ..views.timeline import WINDOW, Flips, Timeline
@@ -124,6 +124,7 @@ def _play(
         return
     limit = min(request.budget, _SOLVE_SECONDS)
     moments = tracker.follow(ps.SOLVERS, last, options=request.options, time_limit=limit, stop=stop)
+    moments = in_turns(moments, "fading", stop)
     batch: list[Moment] = []
     due = time.monotonic() + _BATCH_SECONDS
     for moment in islice(moments, _HISTORY if last is None else 0):

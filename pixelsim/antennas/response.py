@@ -14,6 +14,7 @@ from .antenna import Antenna
 from .sweep import Sweep, place_of
 
 MATCHED_DB = -10.0
+_KEPT_CURVES = 64
 
 
 class Band(NamedTuple):
@@ -95,17 +96,36 @@ class FrequencyResponse:
             )
         return self._antennas[int(np.searchsorted(self.frequencies_hz, have[place]))]
 
+    @cached_property
+    def _known(self) -> dict[tuple[str, float, bytes], np.ndarray]:
+        return {}
+
+    def _curve(self, method: str, coder: ArrayLike, *reference: float) -> np.ndarray:
+        """One of `Antenna`'s methods at every frequency. The latest curves are kept."""
+        bits = checks.bits("coder", coder, (self.antenna.n_switches,))
+        key = method, sum(checks.positive("reference", ohms) for ohms in reference), bits.tobytes()
+        if (curve := self._known.get(key)) is None:
+            antennas = self._antennas
+            if method == "pattern":
+                places = np.searchsorted(self.frequencies_hz, self.pattern_frequencies_hz)
+                antennas = [antennas[place] for place in places]
+            curve = np.array([getattr(each, method)(bits, *reference) for each in antennas])
+            if len(self._known) >= _KEPT_CURVES:
+                self._known.clear()
+            self._known[key] = curve
+        return curve.copy()
+
     def reflection(self, coder: ArrayLike, reference: float = 50.0) -> np.ndarray:
         """(F,) the feed's reflection coefficient against `reference` ohms."""
-        return np.array([antenna.reflection(coder, reference) for antenna in self._antennas])
+        return self._curve("reflection", coder, reference)
 
     def efficiency(self, coder: ArrayLike, reference: float = 50.0) -> np.ndarray:
         """(F,) as in `Antenna.efficiency`."""
-        return np.array([antenna.efficiency(coder, reference) for antenna in self._antennas])
+        return self._curve("efficiency", coder, reference)
 
     def pattern(self, coder: ArrayLike) -> np.ndarray:
         """(G, 2K) the coder's unit pattern."""
-        return np.array([self.at(hertz).pattern(coder) for hertz in self.pattern_frequencies_hz])
+        return self._curve("pattern", coder)
 
     def drift(self, coder: ArrayLike) -> np.ndarray:
         """(G,) 1 − |ē(f)ᴴē(f₀)|², the share of the pattern's power that has left its shape."""

@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike
 
 from ..antennas.antenna import warn_about
 from ..antennas.response import FrequencyResponse
-from ..antennas.sweep import place_of
+from ..antennas.sweep import SAME_FREQUENCY, place_of
 from ..common import blas, checks
 from ..fields.spectrum import WIDEST_SPAN, respond
-from .capacity import water_fill
+from .capacity import water_fill_all
 from .link import Link
+from .terminal import Terminal
 
 
 class BandRates(NamedTuple):
@@ -25,25 +26,38 @@ class BandRates(NamedTuple):
     rates: np.ndarray
 
 
+def _patterns(
+    end: Terminal, response: FrequencyResponse, coders: np.ndarray, hertz: np.ndarray
+) -> np.ndarray:
+    """(F, N, 2K) of one end's (S, N) coders."""
+    places = np.abs(hertz[:, None] - response.pattern_frequencies_hz).argmin(axis=1)
+    patterns = np.stack([response.pattern(coder)[places] for coder in coders.T], axis=1)
+    if end.realized:
+        places = np.searchsorted(response.frequencies_hz, response.pattern_frequencies_hz[places])
+        shares = np.transpose([response.efficiency(coder)[places] for coder in coders.T])
+        patterns *= np.sqrt(shares)[..., None]
+    if not end.interchangeable:
+        spacings = end.spacing * hertz / response.antenna.frequency_hz
+        patterns *= [replace(end, spacing=each).position_phases().T for each in spacings]
+    return patterns
+
+
 @blas.one_thread()
 def held_rates(
     link: Link, coders: tuple[ArrayLike, ArrayLike], responses: list[FrequencyResponse]
 ) -> BandRates:
     """`rate_across_band` from the responses of the transmit and the receive antenna."""
-    ends, own = (link.tx, link.rx), responses[0].antenna.frequency_hz or 1
+    ends = link.tx, link.rx
     bits = (
         checks.bits("tx_coders", coders[0], link.tx.shape),
         checks.bits("rx_coders", coders[1], link.rx.shape),
     )
     ours, theirs = (response.pattern_frequencies_hz for response in responses)
-    shared, rates = [hertz for hertz in ours.tolist() if place_of(theirs, hertz) is not None], []
-    for hertz in shared:
-        tx, rx = (
-            replace(end, antenna=response.at(hertz), spacing=end.spacing * hertz / own).patterns(b)
-            for end, response, b in zip(ends, responses, bits, strict=True)
-        )
-        rates.append(water_fill(rx.conj().T @ link.channel @ tx, link.power).rate)
-    return BandRates(np.array(shared), np.array(rates))
+    hertz = ours[np.abs(ours[:, None] - theirs).min(axis=1) <= SAME_FREQUENCY * ours]
+    tx, rx = (_patterns(*each, hertz) for each in zip(ends, responses, bits, strict=True))
+    arrivals = (tx.reshape(-1, tx.shape[2]) @ link.channel.T).reshape(tx.shape)
+    gains = water_fill_all(rx.conj() @ arrivals.swapaxes(1, 2), link.power)[1]
+    return BandRates(hertz, np.log1p(gains) / np.log(2))
 
 
 def link_responses(

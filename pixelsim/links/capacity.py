@@ -66,6 +66,18 @@ def water_fill(channel: ArrayLike, power: float) -> WaterFilling:
     )
 
 
+def water_fill_all(channels: np.ndarray, power: float) -> tuple[np.ndarray, np.ndarray]:
+    """For (B, N_R, N_T) channels at once: (B, N_T, D) roots of Q, and (B,) 2^rate − 1."""
+    _, singular, right = np.linalg.svd(channels, full_matrices=False)
+    gains = np.maximum(singular**2, 1e-200)
+    floors = 1 / gains - 1 / gains[:, :1]
+    # The water level is the lowest of those that 1, 2, … streams would have.
+    levels = (power + np.cumsum(floors, axis=1)) / np.arange(1, gains.shape[1] + 1)
+    powers = np.maximum(levels.min(axis=1, keepdims=True) - floors, 0)
+    roots = right.conj().swapaxes(1, 2) * np.sqrt(powers)[:, None]
+    return roots, np.expm1(np.log1p(powers * gains).sum(axis=1))
+
+
 def achievable_rate(channel: ArrayLike, covariance: ArrayLike) -> float:
     """log₂ det(I + H Q Hᴴ) for an (N_R, N_T) channel and an (N_T, N_T) covariance."""
     h, q = checks.matrix("channel", channel), checks.matrix("covariance", covariance)

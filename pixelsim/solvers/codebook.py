@@ -12,6 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..antennas.codebook import Codebook
+from ..links.capacity import water_fill_all
 from ..links.terminal import Terminal
 from .exact.driver import prove, table_cost
 from .grids import Table
@@ -45,18 +46,6 @@ def _tables(run: Run, books: Books) -> list[Table]:
     return tables
 
 
-def _beams(channels: np.ndarray, power: float) -> tuple[np.ndarray, np.ndarray]:
-    """Water-fill (B, rows, columns) channels: (B, columns, D) roots of Q, and (B,) 2^rate − 1."""
-    _, singular, right = np.linalg.svd(channels, full_matrices=False)
-    gains = np.maximum(singular**2, 1e-200)
-    # Heights above the lowest floor, so that a tiny power is not lost in rounding.
-    floors = 1 / gains - 1 / gains[:, :1]
-    levels = (power + np.cumsum(floors, axis=1)) / np.arange(1, gains.shape[1] + 1)
-    powers = np.maximum(levels.min(axis=1, keepdims=True) - floors, 0)
-    roots = right.conj().swapaxes(1, 2) * np.sqrt(powers)[:, None]
-    return roots, np.expm1(np.log1p(powers * gains).sum(axis=1))
-
-
 def _improve(
     picks: np.ndarray, tables: list[Table], arrivals: np.ndarray, power: float
 ) -> np.ndarray:
@@ -73,7 +62,7 @@ def _improve(
     def rows() -> np.ndarray:
         return _chosen(picks, tables).conj() @ arrivals
 
-    beams = _beams(rows(), power)[0]
+    beams = water_fill_all(rows(), power)[0]
     for antenna, (_, patterns) in enumerate(tables):
         others = np.delete(rows(), antenna, axis=1) @ beams
         _, singular, right = np.linalg.svd(others)
@@ -82,7 +71,7 @@ def _improve(
         whitened = arrivals @ (beams @ right.conj().swapaxes(1, 2) * weights[:, None])
         scores = np.sum(np.abs(patterns.conj() @ whitened) ** 2, axis=2)
         picks[:, antenna] = scores.argmax(axis=1)
-    return _beams(rows(), power)[1]
+    return water_fill_all(rows(), power)[1]
 
 
 def _chosen(picks: np.ndarray, tables: list[Table]) -> np.ndarray:

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..antennas.coders import Pair, canonical
+from ..links.capacity import water_fill_all
 from ..links.link import Link
 from ..links.terminal import Terminal
 from ..solvers.grids import settings
@@ -44,12 +45,8 @@ def _optimum(link: Link) -> Pair:
     """Water-fill every state at once."""
     (tx, sent), (rx, received) = _every_setting(link.tx), _every_setting(link.rx)
     channels = received.conj().swapaxes(1, 2) @ (link.channel @ sent)[:, None]
-    gains = np.maximum(np.linalg.svd(channels, compute_uv=False) ** 2, 1e-300)
-    streams = np.arange(1, gains.shape[-1] + 1)
-    levels = (link.power + np.cumsum(1 / gains, axis=-1)) / streams
-    # The water level is the lowest of those that 1, 2, … streams would have.
-    nats = np.log(np.maximum(levels.min(axis=-1, keepdims=True) * gains, 1)).sum(axis=-1)
-    first, second = np.unravel_index(nats.argmax(), nats.shape)
+    gains = water_fill_all(channels.reshape(-1, link.n_rx, link.n_tx), link.power)[1]
+    first, second = np.unravel_index(gains.argmax(), channels.shape[:2])
     return tx[first], rx[second]
 
 

@@ -64,9 +64,8 @@ class Student:
     async def slide(self, snr_db):
         await self.change(self.slider, "value", snr_db)
 
-    async def open_tab(self, tab, delay):
+    async def open_tab(self, tab):
         """Seconds until the tab has arrived."""
-        await asyncio.sleep(delay)
         started = time.perf_counter()
         await self.change(self.orders, "tags", [f"tab={tab}", time.time_ns()])
         await self.read(f"tab={tab}")
@@ -100,16 +99,14 @@ def spread(lags):
     return f"{np.median(lags) * 1e3:.0f} ms", f"{np.percentile(lags, 95) * 1e3:.0f} ms"
 
 
-async def tour(server):
-    """The class opens each tab within six seconds, and then moves the slider every three."""
+async def tour(server, tabs=tuple(TABS)[1:]):
+    """The class opens each tab one by one, and then moves the slider every three seconds."""
     students = [await Student().join(server.url, f"seed={seed}") for seed in range(CLASS)]
-    rows = []
-    for place, tab in enumerate(list(TABS)[1:]):
-        opening = (s.open_tab(tab, 6 * k / CLASS) for k, s in enumerate(students))
-        opened = spread(await asyncio.gather(*opening))
-        await asyncio.sleep(3)
-        rows.append((tab, *opened, *await lesson(students, 1 + 2 * place, 3, rounds=2)))
-    table("Every tab", ["tab", "median to open", "95th", "median to new rate", "95th"], rows)
+    table("Every tab", ["tab", "median to open", "median to new rate", "95th percentile"], [])
+    for place, tab in enumerate(tabs):
+        opened, _ = spread([await student.open_tab(tab) for student in students])
+        row = tab, opened, *await lesson(students, 1 + 2 * place, 3, rounds=2)
+        print(f"| {' | '.join(row)} |", flush=True)
 
 
 async def load(process):
