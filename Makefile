@@ -41,11 +41,13 @@ bench: .venv/bench browser
 	$(BIN)/python -m tests.benchmarks $(PARTS)
 
 # The system's Chromium if there is one or root can get it; otherwise Playwright's own.
-browser: .venv/dev
-	@if $(BIN)/python -c "from tests.browser.driver import system_chromium as c; exit(not c())"; then :; \
-	elif [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; then \
-		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium; \
-	else $(BIN)/playwright install chromium; fi
+# It waits for .venv only in the last case, so that apt can run beside pip.
+browser:
+	@for name in "$$CHROMIUM" chromium chromium-browser google-chrome; do \
+		command -v "$$name" >/dev/null && exit 0; done; \
+	if [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; then apt-get update -qq && \
+		DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends chromium fonts-dejavu-core; \
+	else $(MAKE) --no-print-directory .venv/dev && $(BIN)/playwright install chromium; fi
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -55,7 +57,7 @@ $(BIN)/python:
 	touch $@
 
 .venv/dev: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet -e ".[dev]"
+	$(BIN)/pip install --quiet --no-compile -e ".[dev]"
 	touch $@ .venv/app
 
 .venv/bench: pyproject.toml | .venv/dev
