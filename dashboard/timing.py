@@ -26,7 +26,8 @@ Options = Mapping[str, Mapping[str, Any]]
 _YARDSTICK = "all-on"
 _FEWEST_RUNS, _MOST_RUNS = 4, 12
 _AGREEMENT = 1.08  # two runs this close confirm a best time
-_SECONDS_EACH = 0.12  # longer solves are timed once, since their noise is small beside them
+_SECONDS_EACH = 0.12  # to spend on one scheme's runs
+_LONG = 0.4  # longer solves are timed once, since their noise is small beside them
 _QUICK = 0.01
 _KEPT = 4096
 _IDLE_SECONDS = 0.3  # before timing starts, so that a drag and its paints are over
@@ -66,7 +67,7 @@ def _work(link: ps.Link, result: ps.Result, options: Options) -> Hashable:
 
 
 def _is_repeatable(result: ps.Result) -> bool:
-    return not result.interrupted and result.seconds < _SECONDS_EACH
+    return not result.interrupted and result.seconds < _LONG
 
 
 def _is_timed(link: ps.Link, result: ps.Result, options: Options) -> bool:
