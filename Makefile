@@ -1,6 +1,8 @@
 PYTHON ?= python3
 PORT ?= 5006
 BIN := .venv/bin
+# Tests start Python dozens of times, and pip leaves the bytecode to the first of them.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: serve test test-quick test-browser test-engine test-lowest kernels lint bench browser
 

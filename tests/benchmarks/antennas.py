@@ -66,7 +66,7 @@ def against_openems(name):
 
 def reproduced(name):
     text = (ROOT / "assets" / "boards" / f"{name}.toml").read_text()
-    seconds, board = timed(eval, re.match(r"# From (.*)\.", text)[1])
+    seconds, board = timed(eval, re.match(r"# From (.*)\.", text)[1], {"ps": ps})
     return name, board == ps.builtin_board(name), f"{seconds:.0f} s"
 
 

@@ -194,6 +194,7 @@ LESS_WORK = {
     "pixelsim.fields.spectrum._SOLVES": (2,),
     "pixelsim.fields.spectrum._TOLERANCE": 9,
     "pixelsim.fields.spectrum._SAMPLES": 5,
+    "dashboard.tabs.fading._HISTORY": 3,
     "dashboard.tabs.practice._REST_SECONDS": 0,
 }
 

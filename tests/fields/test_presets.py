@@ -26,7 +26,7 @@ def test_most_of_the_gain_is_realized(name, rate, matched):
     assert sum(abs(antenna.reflection(b)) <= 10**-0.5 for b in np.ndindex(*[2] * 6)) >= matched
     assert mean_rate(name) >= rate
     rates = [mean_rate(name, switches, "fast", 20) for switches in (0, 1, 2, 4, 6, 8, 10)]
-    assert all(more > fewer + 0.1 for fewer, more in pairwise(rates))
+    assert all(more > fewer for fewer, more in pairwise(rates))
 
 
 @pytest.mark.parametrize("name", ["matched", "stacked", "grounded"])

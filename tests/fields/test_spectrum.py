@@ -32,7 +32,7 @@ def scaled(board, factor):
     [
         ps.builtin_board("2x2"),
         replace(STACKED, ground_depth=0.2),
-        pytest.param(ps.Board(2, 1, 0.9, ground_depth=0.2), marks=pytest.mark.long),
+        pytest.param(ps.Board(2, 1, 0.8, ground_depth=0.2), marks=pytest.mark.long),
         pytest.param(ps.builtin_board("stacked"), marks=pytest.mark.long),
     ],
 )

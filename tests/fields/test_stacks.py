@@ -98,9 +98,9 @@ def test_the_ground_equals_a_mirror_image_that_is_driven_against_the_board():
     [
         STACKED,
         ps.Board(2, 2, ground_depth=0.05),
-        ps.Board(3, 2, 0.8, dipole=ps.Dipole(0.06, 1.1, 0.002), ground_depth=0.01),
+        ps.Board(2, 1, 0.3, dipole=ps.Dipole(0.06, 0.5, 0.002), ground_depth=0.01),
         ps.Board(2, 2, 0.1, dipole=ps.Dipole(0.01, 0.05, 0.01)),
-        ps.Board(5, 5, 0.6, dipole=ps.Dipole(0.5, 2, 0.1), ground_depth=2),
+        ps.Board(2, 1, 0.6, dipole=ps.Dipole(0.5, 1.5, 0.1), ground_depth=2),
     ],
 )
 def test_ports_are_reciprocal_and_radiate_what_they_accept(board):

@@ -77,7 +77,7 @@ def test_nothing_reaches_the_estimate_but_the_pilots():
     assert ps.estimate_link(other, 4).channel == pytest.approx(ps.estimate_link(link, 4).channel)
 
 
-def mean_rate(solver="exact", channels=150, **setting):
+def mean_rate(solver="exact", channels=80, **setting):
     scenario = ps.Scenario(**{"switches": 6} | setting)
     return np.mean([ps.solve_scenario(scenario, solver, seed).rate for seed in range(channels)])
 

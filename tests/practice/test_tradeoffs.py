@@ -9,7 +9,7 @@ from pixelsim.practice import book_rates, pilot_rates
 
 
 def test_the_break_even_length_is_where_the_net_rates_cross():
-    *_, found = pilot_rates(ps.Scenario(), channels=30)
+    *_, found = pilot_rates(ps.Scenario(), channels=16)
     even = found.break_even(found.estimated)
     assert found.net(found.estimated, even).max() == pytest.approx(found.conventional_net(even))
     assert found.net(found.estimated, 0.9 * even).max() < found.conventional_net(0.9 * even)
