@@ -13,6 +13,8 @@ from functools import partial
 from itertools import islice
 from typing import Any, cast
 
+from .parts import hold
+
 Post = Callable[[Callable[[], None]], Any]
 Job = Callable[[threading.Event], Iterator[Any]]
 
@@ -71,7 +73,9 @@ class Worker:
         if ready is None:
             return False
         try:
-            ready[1]()
+            # Changes outside a hold can overtake those that Panel has queued, such as a new tab.
+            with hold():
+                ready[1]()
         except Exception as error:
             self._fail(_message(error))
         finally:

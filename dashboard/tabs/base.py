@@ -62,11 +62,7 @@ class Tab:
         def job(stop: threading.Event) -> Iterator[T]:
             return in_turns((each() for each in [work]), self.name(), stop)
 
-        def deliver(value: T) -> None:
-            with hold():
-                show(value)
-
-        self._computer.submit(job, deliver)
+        self._computer.submit(job, show)
 
     def redraw(self, *events: Any) -> None:
         """Draw the same frame again, after one of the tab's own controls has changed."""
