@@ -20,10 +20,12 @@ test-quick: .venv/dev
 test-browser: .venv/dev browser
 	$(BIN)/pytest -q tests/browser
 
-# Its output comes at the end, so as not to mix with the other lane's.
+# Two halves at a low priority. Their output comes at the end, so as not to mix.
+HALF := tests/antennas tests/dashboard tests/fields tests/formats tests/practice
 test-engine: .venv/dev
-	nice -n 19 $(BIN)/pytest -q --ignore tests/browser > .venv/engine.log 2>&1; \
-		status=$$?; cat .venv/engine.log; exit $$status
+	nice -n 19 $(BIN)/pytest -q $(HALF) > .venv/first.log 2>&1 & \
+		nice -n 19 $(BIN)/pytest -q $(addprefix --ignore ,tests/browser $(HALF)) > .venv/second.log 2>&1; \
+		second=$$?; wait $$!; first=$$?; cat .venv/first.log .venv/second.log; exit $$((first || second))
 
 kernels: .venv/dev
 	$(BIN)/python -c "from pixelsim.solvers.warmup import SOLVERS, warm_up; warm_up(SOLVERS, print)"
