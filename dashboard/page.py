@@ -12,6 +12,7 @@ from bokeh.document import Document
 from bokeh.events import DocumentReady
 from bokeh.models import CustomJS, Spacer
 from panel.io.resources import get_dist_path
+from tornado.ioloop import IOLoop
 
 from . import url
 from .antennas import IMPORTED
@@ -155,9 +156,14 @@ class Page(pn.viewable.Viewer):
         self._address.tags = [url.encode(self._visit.choices)]
 
 
-def _post(document: Document, callback: Callable[[], None]) -> None:
-    with suppress(AttributeError, RuntimeError):  # the session has just been destroyed
-        document.add_next_tick_callback(partial(callback))
+def _post(loop: IOLoop, document: Document, callback: Callable[[], None]) -> None:
+    """From any thread. A tick that is asked for during a hold can get lost, so the loop asks."""
+
+    def ask() -> None:
+        with suppress(AttributeError, RuntimeError):  # the session has just been destroyed
+            document.add_next_tick_callback(partial(callback))
+
+    loop.add_callback(ask)
 
 
 def _await_upload(visit: Visit, switches: Mapping[str, str]) -> None:
@@ -191,7 +197,7 @@ def open_page(document: Any) -> None:
         go_to(choices, view.lesson, view.lesson_step, view.answer)
     if view.lesson and choices.course[view.lesson] is None:
         complaints.append(str(choices.course.lessons[view.lesson - 1]))
-    visit = Visit(choices, partial(_post, document))
+    visit = Visit(choices, partial(_post, IOLoop.current(), document))
     visit.message = "\n".join(complaints)
     if awaited:
         _await_upload(visit, later)
