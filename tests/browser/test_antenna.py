@@ -77,12 +77,14 @@ def test_layers_are_edited_turned_and_followed_across_the_band(visitor, new_visi
 
     page.get_by_label("Search for").select_option("Realized gain")
     visitor.until(lambda: "goal=gain" in page.url)
+    address = page.url
     visitor.press("Place S switches for me")
-    page.get_by_role("button", name=re.compile(r"Searching, \d+%")).click()
+    expect(page.get_by_role("button", name=re.compile(r"Searching, \d+%"))).to_be_visible()
+    page.get_by_label("Layers").select_option("Pixels alone")  # an edit ends the search
     expect(page.get_by_text("Place S switches for me")).to_be_visible()
 
     friend = new_visitor()
-    friend.page.goto(page.url.replace("tab=antenna", "tab=bandwidth"))
+    friend.page.goto(address.replace("tab=antenna", "tab=bandwidth"))
     link = ps.Scenario(antenna=board, realized=True).link(0)
     coders = ps.solve(replace(link, realized=False), "exact").coders
     reflection = ps.frequency_response(link.antenna).reflection(coders[0][:, 0])
