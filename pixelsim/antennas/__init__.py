@@ -1,14 +1,12 @@
 """One antenna: its ports, its coders, its board, its band and the directions around it."""
 
 from .board import MAX_SIDE, ROLES
-from .codebook import MAX_BOOK
 from .coders import Pair, bit_string
 from .directions import angles, directivity_db, horizon, mounting, unit_vectors
 from .response import MATCHED_DB, Band
 
 __all__ = [
     "MATCHED_DB",
-    "MAX_BOOK",
     "MAX_SIDE",
     "ROLES",
     "Band",

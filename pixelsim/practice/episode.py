@@ -15,7 +15,7 @@ from ..links.link import Link
 from ..links.scenario import PRACTICE, Scenario
 from ..solvers.registry import ENTRIES, full_options, is_blind
 from ..solvers.result import Result, Step
-from ..solvers.solve import evaluate, solve, transmission
+from ..solvers.solve import check_link, evaluate, solve, transmission
 from ..solvers.strongest import keep_strongest
 from ..solvers.training import books_for, default_books
 from .estimation import estimate_link
@@ -46,8 +46,7 @@ def judge(link: Link, result: Result, pilots: int = 0, coherence: int | None = N
     """
     if not isinstance(result, Result):
         raise ValueError(f"result must be a pixelsim.Result, got {type(result).__name__}")
-    if not isinstance(link, Link):
-        raise ValueError(f"link must be a pixelsim.Link, got {type(link).__name__}")
+    check_link(link)
     pilots = checks.integer("pilots", pilots, *PRACTICE["pilots"])
     if coherence is not None:
         checks.integer("coherence", coherence, *PRACTICE["coherence"])

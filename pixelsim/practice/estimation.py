@@ -11,6 +11,7 @@ from ..common import blas, checks
 from ..links.channels import complex_normal, side_stream
 from ..links.link import Link
 from ..links.scenario import PRACTICE
+from ..solvers.solve import check_link
 from .sounding import Sounding, plan_sounding
 
 _ITERATIONS = 26  # each leaves at most a third of the error
@@ -52,8 +53,7 @@ def estimate_link(link: Link, pilots: int, seed: int | None = 0) -> Link:
             in it. Every receive antenna adds noise of unit power.
         seed: Of that noise, which is independent of the channel with the same seed.
     """
-    if not isinstance(link, Link):
-        raise ValueError(f"link must be a pixelsim.Link, got {type(link).__name__}")
+    check_link(link)
     pilots, seed = checks.integer("pilots", pilots, *PRACTICE["pilots"]), checks.seed(seed)
     if not pilots:
         return replace(link, channel=np.zeros_like(link.channel))

@@ -117,7 +117,7 @@ def _with_bound(
     return Result(**vars(result) | findings)
 
 
-def _check_link(link: Any) -> None:
+def check_link(link: Any) -> None:
     if not isinstance(link, Link):
         raise ValueError(f"link must be a pixelsim.Link, got {type(link).__name__}")
 
@@ -125,7 +125,7 @@ def _check_link(link: Any) -> None:
 @blas.one_thread()
 def evaluate(link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike) -> Result:
     """The result of coders of your own, (S, N_T) and (S, N_R), in the order given."""
-    _check_link(link)
+    check_link(link)
     tx = checks.bits("tx_coders", tx_coders, link.tx.shape)
     rx = checks.bits("rx_coders", rx_coders, link.rx.shape)
     result = transmission(link, "yours", (tx, rx))
@@ -167,7 +167,7 @@ def solve(
         SearchTooLarge: The search would take hours and has no time limit.
         ValueError: An argument is not accepted, or a coder has no pattern.
     """
-    _check_link(link)
+    check_link(link)
     options, seed = full_options(solver, options), checks.seed(seed)
     threads = CORES if threads is None else checks.integer("threads", threads, 1)
     if stop is not None and not callable(getattr(stop, "is_set", None)):
