@@ -150,7 +150,8 @@ class Study:
                 if self.time_limit is None:
                     check_size(link, name)
                 seconds += 1e-3 + min(rough_seconds(link, name), self.time_limit or math.inf)
-        stored = self.size * len(self.solvers) * (44 + sum(map(math.prod, self.coder_shapes)))
+        record = 28 + 8 * len(self.extra_rates) + sum(map(math.prod, self.coder_shapes))
+        stored = self.size * len(self.solvers) * record
         if stored > MAX_RESULT_BYTES:
             raise ValueError(
                 f"the results would take {stored / 1e9:.0f} GB, and the limit is "
