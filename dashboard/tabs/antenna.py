@@ -87,9 +87,9 @@ class Antenna(Tab):
         self._searcher = visit.worker(on_error=self._end_search)
         self._editor, self._sphere = Editor(theme, self._assign), Sphere(theme)
         self._lobe, self._side, self._geometry = Lobe(theme), SideView(theme), Geometry(self._edit)
-        self._role = widget(widgets.Select, settings.role, label="A click makes a gap", width=150)
+        self._role = widget(widgets.Select, settings.role, label="A click makes a gap", width=220)
         self._goal = widget(
-            widgets.Select, settings.goal, label="Search for", options=_GOALS, width=180
+            widgets.Select, settings.goal, label="Search for", options=_GOALS, width=220
         )
         self._place, self._facts = button(_PLACE, self._toggle_search), text(min_width=250)
         self._save_board = download(
