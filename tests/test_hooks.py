@@ -28,9 +28,9 @@ def test_numba_s_get_call_template_still_decides_what_a_callee_compiles_for():
     assert callee.signatures == [(numba.int64,)], "one copy was compiled for each constant"
 
 
-def test_numba_s_cache_path_and_file_names_still_tell_what_is_on_disk():
+def test_numba_s_cache_object_and_its_index_still_tell_what_is_on_disk():
     assert any(map(str(tableau.tabulate.stats.cache_path).startswith, map(str, jit._FOLDERS)))
-    assert jit.is_cached(tableau.tabulate), "Numba names its .nbc files differently"
+    assert jit.is_cached(tableau.tabulate), "Numba keeps its index differently"
 
 
 def test_cpython_s_clock_symbol_is_still_perf_counter_through_numba_s_cgutils():

@@ -1,5 +1,6 @@
 """The kernels' disk cache follows their sources, wherever it has to live."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -22,32 +23,84 @@ def answer():
     return value()
 """
 CALLEE = "from .jit import inner\n\n@inner\ndef value():\n    return {}\n"
-PROGRAM = "from kernels.caller import answer as f; print(f(), len(f.stats.cache_hits))"
+# Each run imports the package anew, as a new process would, without Numba's own slow import.
+PROGRAM = """
+import importlib, json, os, sys
+from pathlib import Path
+import numba
+
+def run(value=None):
+    if value:
+        Path("kernels/callee.py").write_text(sys.argv[1].format(value))
+    for name in [name for name in sys.modules if name.startswith("kernels")]:
+        del sys.modules[name]
+    importlib.invalidate_caches()
+    from kernels.caller import answer
+    from kernels.jit import is_cached
+    return [is_cached(answer), answer(), len(answer.stats.cache_hits)]
+
+def place(name, *blocked):
+    "A file in a folder's place blocks it even for root."
+    os.chdir(Path(sys.argv[2], name))
+    sys.path[0], os.environ["HOME"] = os.getcwd(), os.path.abspath("home")
+    numba.config.CACHE_DIR = "chosen" if "chosen" in blocked else ""
+    for each in blocked:
+        Path("kernels/__pycache__" if each == "package" else each).touch()
+
+found = {}
+for name in ("free", "package", "package chosen", "package home"):
+    place(name, *name.replace("free", "").split())
+    found[name] = [run(1), run(1), run(2)]
+
+place("damaged")
+run(1)
+for kind in ("nbi", "nbc"):
+    for size in (0, 40):
+        for file in Path().rglob(f"*.{kind}"):
+            os.truncate(file, size)
+        found[f"{kind} {size}"] = [run(), run()]
+os.utime("kernels/caller.py", (1, 1))
+found["touched"] = run()
+numba.config.CPU_NAME = "another"
+found["processor"] = run()
+print(json.dumps(found))
+"""
+PLACES = ("free", "package", "package chosen", "package home")
 
 
-@pytest.mark.parametrize("blocked", [(), ("package",), ("package", "chosen"), ("package", "home")])
-@pytest.mark.long
-def test_an_upgrade_never_runs_old_kernels(blocked, tmp_path):
-    """A file in a folder's place blocks it even for root."""
-    (package := tmp_path / "kernels").mkdir()
-    shutil.copy(ROOT / "pixelsim" / "solvers" / "kernels" / "jit.py", package)
-    (package / "caller.py").write_text(CALLER)
-    places = {"package": package / "__pycache__", "home": tmp_path / "h", "chosen": tmp_path / "c"}
-    for name in blocked:
-        places[name].touch()
+@pytest.fixture(scope="module")
+def runs(tmp_path_factory):
+    """Whether a kernel was said to be cached, its value, and whether it came from the cache."""
+    folder = tmp_path_factory.mktemp("cache")
+    for name in (*PLACES, "damaged"):
+        (package := folder / name / "kernels").mkdir(parents=True)
+        shutil.copy(ROOT / "pixelsim" / "solvers" / "kernels" / "jit.py", package)
+        (package / "caller.py").write_text(CALLER)
     environment = {
         k: v for k, v in os.environ.items() if k not in ("XDG_CACHE_HOME", "NUMBA_CACHE_DIR")
     }
-    environment |= {"HOME": str(places["home"]), "PYTHONDONTWRITEBYTECODE": "1"}
-    environment |= {"NUMBA_CACHE_DIR": str(places["chosen"])} if "chosen" in blocked else {}
+    program = "import numba, platformdirs, sys; sys.dont_write_bytecode = True" + PROGRAM
+    command = [sys.executable, "-c", program, CALLEE, folder]
+    return json.loads(subprocess.check_output(command, env=environment))
 
-    def run(value):
-        (package / "callee.py").write_text(CALLEE.format(value))
-        command = [sys.executable, "-c", PROGRAM]
-        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
 
-    hits = "0" if "home" in blocked else "1"
-    assert [run(1), run(1), run(2)] == [["1", "0"], ["1", hits], ["2", "0"]]
+@pytest.mark.parametrize("blocked", PLACES)
+@pytest.mark.long
+def test_an_upgrade_never_runs_old_kernels(blocked, runs):
+    kept = "home" not in blocked
+    assert runs[blocked] == [[False, 1, 0], [kept, 1, kept], [False, 2, 0]]
+
+
+@pytest.mark.parametrize("damage", ["nbi 0", "nbi 40", "nbc 0", "nbc 40"])
+@pytest.mark.long
+def test_an_empty_or_cut_file_is_compiled_again_and_replaced(damage, runs):
+    assert runs[damage] == [[False, 1, 0], [True, 1, 1]]
+
+
+@pytest.mark.long
+def test_only_what_would_load_counts_as_cached(runs):
+    assert runs["processor"] == [False, 1, 0]
+    assert runs["touched"][0] == runs["touched"][2]
 
 
 def test_a_first_solve_says_what_it_waits_for_and_shares_out_only_what_it_needs(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import pickle
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,8 +11,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from llvmlite import ir
-from numba.core import cgutils
+from llvmlite import binding, ir
+from numba.core import caching, cgutils, codegen
 from numba.extending import intrinsic
 from platformdirs import user_cache_dir
 
@@ -26,7 +27,13 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "num
 _HERE = Path(__file__).parent
 _TEXTS = (path.read_bytes() for path in sorted(_HERE.parent.rglob("*.py")))
 _SOURCES = hashlib.sha256(b"".join(text for text in _TEXTS if b"jit import" in text))
-_SOURCES.update(numba.__version__.encode())
+# Machines that share a home folder each get a folder for their own processor.
+_FEATURES = numba.config.CPU_FEATURES
+_PROCESSOR = (
+    numba.config.CPU_NAME or binding.get_host_cpu_name(),
+    codegen.get_host_cpu_features() if _FEATURES is None else _FEATURES,
+)
+_SOURCES.update(repr((numba.__version__, binding.get_process_triple(), _PROCESSOR)).encode())
 _FOLDERS = [
     Path(folder).absolute() / _SOURCES.hexdigest()[:12]
     for folder in (numba.config.CACHE_DIR, _HERE / "__pycache__", user_cache_dir("pixelsim", False))
@@ -34,27 +41,50 @@ _FOLDERS = [
 ]
 
 
+class _Cache(caching.FunctionCache):
+    """A damaged file, as a full disk leaves it, counts as none."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # unpickling can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, data: Any) -> None:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):  # it runs uncached all the same
+            super().save_overload(signature, data)
+
+    def is_filled(self) -> bool:
+        with suppress(Exception):
+            names = self._cache_file._load_index().values()  # none, once the source is touched
+            return any(
+                Path(self.cache_path, name).read_bytes().endswith(pickle.STOP) for name in names
+            )
+        return False
+
+
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and cache it in the first folder that is writable."""
-    previous = numba.config.CACHE_DIR
+    previous, dispatcher = numba.config.CACHE_DIR, numba.njit(**_OPTIONS)(function)
     try:
         for folder in _FOLDERS:
             numba.config.CACHE_DIR = str(folder)
             with suppress(RuntimeError):  # Numba found no folder at all
-                dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+                cache = _Cache(function)
                 # Numba's own fallback has no hash in its path, so it could serve old kernels.
-                if Path(dispatcher.stats.cache_path).is_relative_to(folder):
-                    return dispatcher
+                if Path(cache.cache_path).is_relative_to(folder):
+                    dispatcher._cache = cache
+                    break
     finally:
         numba.config.CACHE_DIR = previous
-    return numba.njit(**_OPTIONS)(function)
+    return dispatcher
 
 
 def is_cached(function: Any) -> bool:
-    """Whether a kernel's machine code for this Python is on disk."""
-    folder = function.stats.cache_path
-    name = f"*.{function.__name__}-*.py{sys.version_info.major}{sys.version_info.minor}*.nbc"
-    return folder is not None and any(Path(folder).glob(name))
+    """Whether a kernel's machine code for this Python and this processor is whole on disk."""
+    return isinstance(function._cache, _Cache) and function._cache.is_filled()
 
 
 def _callee(function: F, **options: Any) -> F:
