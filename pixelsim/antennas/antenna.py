@@ -20,6 +20,9 @@ from .coders import bit_string
 from .sweep import Sweep
 
 NEGLIGIBLE = 1e-13  # relative size at which a pivot or a field is rounding noise
+UNKNOWN_LOSS = (
+    "the loss in this antenna's metal and substrate is unknown, so its efficiency may be too high"
+)
 
 
 class AntennaWarning(UserWarning):
@@ -51,6 +54,18 @@ def short_ports(impedance: np.ndarray, kept: list[int], shorted: list[int]) -> n
     return wiring
 
 
+def _checked_loss(given: np.ndarray | None, ports: int) -> np.ndarray:
+    if given is None or np.all(np.asarray(given, object) == 0):
+        return checks.frozen(np.zeros((ports, ports), complex))
+    loss = checks.matrix("loss_ohms", given)
+    if loss.shape != (ports, ports):
+        raise ValueError(f"loss_ohms must have the shape of impedance, got {loss.shape}")
+    slack = 1e-6 * np.abs(loss).max()
+    if np.abs(loss - loss.conj().T).max() > slack or np.linalg.eigvalsh(loss)[0] < -slack:
+        raise ValueError("loss_ohms must be Hermitian and positive semidefinite")
+    return loss
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Antenna:
     """An antenna with one feed (port 0) and S switched ports.
@@ -64,6 +79,8 @@ class Antenna:
         patterns: (2K, S + 1) far field of each port for a unit current with the others open:
             K azimuths from 0 in vertical polarization, then the same in horizontal.
         on_impedance, off_impedance: A switch's impedance in each state, in ohms.
+        loss_ohms: (S + 1, S + 1) L: currents i turn ½·iᴴLi watts into heat in the metal and the
+            substrate. 0 is a lossless antenna, such as a board; None says that the loss is unknown.
         board: The geometry, where it is known.
         frequency_hz: The frequency of the data, where it is known.
         port_names: S + 1 names, feed first; empty if the ports have none.
@@ -76,6 +93,7 @@ class Antenna:
     _: KW_ONLY
     on_impedance: complex = 0.0
     off_impedance: complex = math.inf
+    loss_ohms: np.ndarray | None = None
     board: Board | None = None
     frequency_hz: float | None = None
     port_names: tuple[str, ...] = ()
@@ -110,6 +128,8 @@ class Antenna:
             raise ValueError(
                 f"board has {len(self.board.switches)} switches, impedance {self.n_switches}"
             )
+        if self.loss_ohms is not None or self.board is not None:
+            object.__setattr__(self, "loss_ohms", _checked_loss(self.loss_ohms, ports))
         if self.frequency_hz is not None:
             checks.positive("frequency_hz", self.frequency_hz)
         for name in ("port_names", "warnings"):
@@ -155,6 +175,7 @@ class Antenna:
             self,
             impedance=self.impedance[:ports] @ wiring,
             patterns=self.patterns @ wiring,
+            loss_ohms=None if self.loss_ohms is None else wiring.conj().T @ self.loss_ohms @ wiring,
             board=self.board and self.board.with_switches(count),
             port_names=self.port_names[:ports],
             sweep=self.sweep and self.sweep.with_ports(range(ports)),
@@ -220,12 +241,14 @@ class Antenna:
     def efficiency(self, coder: ArrayLike, reference: float = 50.0) -> float:
         """The share of a `reference`-ohm source's available power that the coder radiates.
 
-        It counts mismatch and the switches' loss. All other accepted power counts as radiated.
+        It counts mismatch, the switches' loss and `loss_ohms`. Where that is unknown, the true
+        efficiency may be lower.
         """
         reference = checks.positive("reference", reference)
         currents = self.currents(coder)
         voltages = self.impedance @ currents
-        radiated = max(np.vdot(currents, voltages).real, 0.0)
+        lost = 0 if self.loss_ohms is None else self.loss_ohms @ currents
+        radiated = max(np.vdot(currents, voltages - lost).real, 0.0)
         return float(4 * reference * radiated / max(abs(voltages[0] + reference) ** 2, 1e-300))
 
     def is_reciprocal(self, tolerance: float = 1e-6) -> bool:

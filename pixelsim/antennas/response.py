@@ -80,6 +80,7 @@ class FrequencyResponse:
                 own,
                 impedance=impedance,
                 patterns=patterns.get(hertz, own.patterns),
+                loss_ohms=own.loss_ohms if sweep.losses is None else sweep.loss_at(hertz),
                 frequency_hz=float(hertz),
                 board=None,
             )
@@ -120,8 +121,21 @@ class FrequencyResponse:
         return self._curve("reflection", coder, reference)
 
     def efficiency(self, coder: ArrayLike, reference: float = 50.0) -> np.ndarray:
-        """(F,) as in `Antenna.efficiency`."""
-        return self._curve("efficiency", coder, reference)
+        """(F,) as in `Antenna.efficiency`.
+
+        An import's loss is known only where it has far fields. Between those frequencies the share
+        that the loss leaves is interpolated, and beyond them it is held.
+        """
+        curve = self._curve("efficiency", coder, reference)
+        known = np.array([each.loss_ohms is not None for each in self._antennas])
+        if known.any() and not known.all():
+            lossless = [
+                replace(self._antennas[place], loss_ohms=None).efficiency(coder, reference)
+                for place in np.flatnonzero(known)
+            ]
+            shares, hertz = curve[known] / np.maximum(lossless, 1e-300), self.frequencies_hz
+            curve[~known] *= np.interp(hertz[~known], hertz[known], shares)
+        return curve
 
     def pattern(self, coder: ArrayLike) -> np.ndarray:
         """(G, 2K) the coder's unit pattern."""

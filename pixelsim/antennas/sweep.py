@@ -26,6 +26,8 @@ class Sweep:
         pattern_frequencies_hz: (G,) of those frequencies, ascending.
         patterns: (G, 2K, P), as in `Antenna`.
         warnings: Why the data at some frequencies may be wrong.
+        losses: (G, P, P) as `Antenna.loss_ohms`, and NaN where it is unknown. None leaves the
+            antenna's own at every frequency.
     """
 
     frequencies_hz: np.ndarray
@@ -33,6 +35,7 @@ class Sweep:
     pattern_frequencies_hz: np.ndarray
     patterns: np.ndarray
     warnings: tuple[str, ...] = ()
+    losses: np.ndarray | None = None
 
     @classmethod
     def of(
@@ -40,18 +43,27 @@ class Sweep:
         impedance: Mapping[float, np.ndarray],
         patterns: Mapping[float, np.ndarray],
         warnings: Sequence[str] = (),
+        losses: Mapping[float, np.ndarray] | None = None,
     ) -> Sweep:
         """From the arrays by their hertz."""
         first, second = sorted(impedance), sorted(patterns)
+        unknown = np.full_like(impedance[first[0]], np.nan)
         return cls(
             np.array(first),
             np.array([impedance[hertz] for hertz in first]),
             np.array(second),
             np.array([patterns[hertz] for hertz in second]),
             tuple(warnings),
+            np.array([losses.get(hertz, unknown) for hertz in second]) if losses else None,
         )
 
     def with_ports(self, ports: Sequence[int]) -> Sweep:
         """Those ports in that order; the others are left open."""
         impedance = self.impedance[:, ports][:, :, ports]
-        return replace(self, impedance=impedance, patterns=self.patterns[..., ports])
+        losses = None if self.losses is None else self.losses[:, ports][:, :, ports]
+        return replace(self, impedance=impedance, patterns=self.patterns[..., ports], losses=losses)
+
+    def loss_at(self, hertz: float) -> np.ndarray | None:
+        """(P, P) ohms at exactly one of `frequencies_hz`, if the loss is known there."""
+        found = () if self.losses is None else self.losses[self.pattern_frequencies_hz == hertz]
+        return next((loss for loss in found if np.isfinite(loss).all()), None)

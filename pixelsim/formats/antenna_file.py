@@ -16,7 +16,7 @@ from ..antennas.sweep import Sweep
 from .sources import PathLike, reading, suffix, write_atomically
 from .text import FormatError
 
-VERSION = 2  # adds layers and sweeps; an antenna with neither is still written as version 1
+VERSION = 3  # 2 adds layers and sweeps, and 3 loss. A file gets the lowest version that holds it
 MARK = "pixelsim_format"
 _SWEPT = ("frequencies_hz", "impedance", "pattern_frequencies_hz", "patterns")
 
@@ -28,18 +28,23 @@ def to_variables(antenna: Antenna) -> dict[str, Any]:
         "port_names": antenna.port_names,
         "board": antenna.board and board_values(antenna.board),
     } | ({"warnings": antenna.warnings} if antenna.warnings else {})
-    swept = {}
+    swept, losses = {}, {"loss_ohms": antenna.loss_ohms}
     if sweep := antenna.sweep:
+        losses["sweep_losses"] = sweep.losses
         swept = {f"sweep_{name}": getattr(sweep, name) for name in _SWEPT}
         details["sweep_warnings"] = sweep.warnings
     layered = antenna.board is not None and len(antenna.board.levels) > 1
+    known = {name: loss for name, loss in losses.items() if loss is not None}
+    lossy = any(np.nan_to_num(loss).any() for loss in known.values())
     return {
-        MARK: float(VERSION if layered or swept else 1),
+        MARK: float(3 if lossy else 2 if layered or swept else 1),
         "impedance": antenna.impedance,
         "patterns": antenna.patterns,
         "switch_impedances": np.array([antenna.on_impedance, antenna.off_impedance], complex),
         "details": json.dumps(details, default=float),
-    } | swept
+        **swept,
+        **known,
+    }
 
 
 def _sweep(variables: Mapping[str, Any], warnings: Sequence[str]) -> Sweep:
@@ -51,12 +56,14 @@ def _sweep(variables: Mapping[str, Any], warnings: Sequence[str]) -> Sweep:
     )
     if not (np.diff(hertz, prepend=0) > 0).all() or not np.isin(pattern_hertz, hertz).all():
         raise ValueError("the sweep's frequencies must ascend, and hold those of its patterns")
+    losses = variables.get("sweep_losses")
     return Sweep(
         hertz,
         np.reshape(impedance, (len(hertz), ports, ports)),
         pattern_hertz,
         np.reshape(patterns, (len(pattern_hertz), -1, ports)),
         tuple(map(str, warnings)),
+        None if losses is None else np.reshape(losses, (len(pattern_hertz), ports, ports)),
     )
 
 
@@ -72,6 +79,7 @@ def from_variables(name: str, variables: Mapping[str, Any]) -> Antenna:
             variables["patterns"],
             on_impedance=on,
             off_impedance=off,
+            loss_ohms=variables.get("loss_ohms"),
             board=details["board"] and Board(**details["board"]),
             frequency_hz=details["frequency_hz"],
             port_names=details["port_names"],

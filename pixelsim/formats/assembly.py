@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -56,7 +57,8 @@ def _check_power(
     loads: np.ndarray,
     driven: np.ndarray,
     coverage: float,
-) -> Check:
+) -> tuple[Check, np.ndarray | None]:
+    """The power balance, and the antenna's (P, P) loss in ohms where the fields tell it."""
     radiation, first = radiation_matrix(driven), ports[0]
     stated = [samples.radiated for samples in ports]
 
@@ -74,14 +76,17 @@ def _check_power(
             np.array(stated) if all(stated) else None,
         )
 
-    check = balance(loads).check(
+    own = balance(loads)
+    check = own.check(
         [name if name == str(at) else f"{at} ({name})" for at, name in enumerate(names, 1)]
     )
     for load in () if check.passed or not np.isfinite(radiation).all() else _USUAL_LOADS:
         if balance(other := np.full(len(loads), load, complex)).is_lossless():
             advice = f". They do fit if that load was {describe_loads(other)}; if so, set load_ohms"
-            return check._replace(detail=check.detail + advice)
-    return check
+            return check._replace(detail=check.detail + advice), None
+    if any(samples.gain == "directivity" for samples in ports):
+        return check, None
+    return check, own.loss_ohms(all(samples.power_stated or samples.gain for samples in ports))
 
 
 def _check_grids(ports: Sequence[Samples], tilt_deg: float, n_angles: int) -> None:
@@ -129,7 +134,8 @@ def assemble(
     power, sphere = POWER_UNCHECKED, None
     if coverage >= _LEAST_COVERAGE:
         fields = driven(SPHERE) * covered[:, None, None]
-        power = _check_power(impedance, ports, names, loads, fields, coverage)
+        power, loss = _check_power(impedance, ports, names, loads, fields, coverage)
+        antenna = replace(antenna, loss_ohms=loss)
         sphere = fields @ conversion if covered.all() else None
     risks = [
         f"{samples.name} gives one direction, such as a pole, fields that differ by "

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from .samples import Samples, as_complex, gridded
@@ -44,9 +46,8 @@ def read_ffs(file: TextFile) -> list[Samples]:
     ]
 
     found, position = [], 4 + 4 * count
-    for number, (stimulated, frequency) in enumerate(
-        zip(powers[2::4], powers[3::4], strict=True), 1
-    ):
+    for number in range(1, count + 1):
+        radiated, _, stimulated, frequency = powers[4 * number - 4 : 4 * number]
         index = file.header_line(lines, position)
         sizes = [
             file.count(index, n, "a count") for n in file.numbers(index, 2, "the counts of φ and θ")
@@ -55,12 +56,11 @@ def read_ffs(file: TextFile) -> list[Samples]:
         indices = lines[position : None if number == count else position + rows]
         table, position = file.block(indices, rows, 6), position + rows
         grid = gridded(file, indices, table[:, 1], table[:, 0], as_complex(table[:, 2:]))
-        power = stimulated if stimulated > 0 else _WATTS
-        found.append(
-            Samples(
-                file.name, "CST .ffs", *grid, frequency, power, stimulated > 0, "", origin, axes
-            )
-        )
+        samples = Samples(file.name, "CST .ffs", *grid, frequency, _WATTS, origin=origin, axes=axes)
+        if stimulated > 0:  # CST writes −1 for a power that it does not know
+            stated = radiated if radiated > 0 else None
+            samples = replace(samples, power=stimulated, power_stated=True, radiated=stated)
+        found.append(samples)
     return found
 
 

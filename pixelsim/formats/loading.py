@@ -43,11 +43,13 @@ def _with_feed(report: Report, feed_port: int | str) -> Report:
     order = _feed_first(names, feed_port)
     if order[0] == 0:
         return report
+    square = np.ix_(order, order)
     return replace(
         report,
         antenna=replace(
             antenna,
-            impedance=antenna.impedance[np.ix_(order, order)],
+            impedance=antenna.impedance[square],
+            loss_ohms=None if antenna.loss_ohms is None else antenna.loss_ohms[square],
             patterns=antenna.patterns[:, order],
             port_names=tuple(names[port] for port in order),
             board=None,

@@ -15,6 +15,10 @@ _EXCESS = 0.03  # of the incident power; coarse grids and the tools' own errors 
 _LOSSLESS = 0.9  # a balance this close needs no known scale
 _LOSSY = 0.35  # at a known scale. Real losses stay above it, and most swapped files below
 _LEAST_EFFICIENCY = 0.3
+_NOISE = (
+    0.05  # of the accepted power: what a lossless antenna's fields may miss, as our example's do
+)
+_OTHER_DRIVE = 0.6  # an even shortfall below this is as likely half the power, or RMS values
 _USUAL = (0.5, 1.5)  # a port's share against the typical port's
 
 
@@ -142,6 +146,34 @@ class Balance:
                 if least <= factor < typical / (_LEAST_EFFICIENCY * self.coverage):
                     return factor
         return float(shares.max()) if self.is_lossless() else None
+
+    def loss_ohms(self, power_stated: bool) -> np.ndarray | None:
+        """(P, P) what the fields leave of the accepted power; None if their scale is in doubt.
+
+        Args:
+            power_stated: Whether the export says how hard the ports were driven. Otherwise the
+                tool's usual drive is assumed, as long as no other explains the fields as well.
+        """
+        if self.coverage < 1 or not np.isfinite(self.radiation).all():
+            return None
+        factor = self.common_factor()
+        if factor is None:  # an efficiency too low to pass the check may still be true
+            if not power_stated or self._least_factor() > 1 or self._odd_ports().any():
+                return None
+            factor = 1.0
+        shares = self._shares() / factor
+        if self.stated is None and not (power_stated and factor == 1):
+            even = self.is_lossless() and shares.max() < _OTHER_DRIVE
+            if even or factor not in self.factors:
+                return None
+            if shares.min() > 1 - _NOISE:
+                return np.zeros_like(self.impedance)
+        radiated, accepted = self._powers()
+        # No drive can gain power: the small excess that the balance allows is the data's error.
+        watts, drives = np.linalg.eigh(accepted - radiated / factor)
+        roots = np.sqrt(2 * np.maximum(watts, 0))[:, None] * drives.conj().T
+        roots = roots @ np.linalg.pinv(_matched_currents(self.impedance))
+        return roots.conj().T @ roots
 
     def check(self, ports: Sequence[str]) -> Check:
         """The verdict, with the ports at fault where some stand out."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..antennas.antenna import Antenna
+from ..antennas.antenna import UNKNOWN_LOSS, Antenna
 from .physical import POWER_UNCHECKED, Check, network_checks
 
 
@@ -41,6 +41,16 @@ class Report:
         failed = (f"{each.name}: {each.detail}" for each in self.checks if each.passed is False)
         return tuple(dict.fromkeys([*self.risks, *failed]))
 
+    def _loss(self) -> str:
+        if (loss := self.antenna.loss_ohms) is None:
+            return (
+                f"{UNKNOWN_LOSS}. To count it, export the whole sphere with its drive power, such "
+                "as CST's .ffs, or HFSS's .ffd with its metadata"
+            )
+        if loss.any():
+            return "what the far fields do not radiate is loss; efficiencies count it"
+        return "none" if self.antenna.board else "none to speak of: taken as lossless"
+
     def sections(self) -> dict[str, list[str]]:
         """The report as lines of plain text under headings."""
         roles = ["feed", *(f"switch {number}" for number in range(1, len(self.pairing)))]
@@ -54,6 +64,7 @@ class Report:
             ],
             "Read": self.read,
             "Assumed": [*self.assumed, *(f"WARNING: {risk}" for risk in self.risks)],
+            "Loss": [self._loss()],
             "Pairing": pairs,
             "Checks": [f"{check.name}: {check.verdict}; {check.detail}" for check in self.checks],
         }

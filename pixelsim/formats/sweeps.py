@@ -30,6 +30,7 @@ def with_sweep(
     if (own := antenna.frequency_hz) is None or len(frequencies) < 2:
         return report
     impedance, patterns = {own: antenna.impedance}, {own: antenna.patterns}
+    losses = {own: antenna.loss_ohms}
     nearest = {int(np.abs(frequencies - hertz).argmin()) for hertz in stated}
     doubts: dict[str, list[tuple[float, str]]] = {}
     for place, hertz in enumerate(frequencies.tolist()):
@@ -39,7 +40,7 @@ def with_sweep(
             impedance[hertz] = checks.matrix("impedance", impedance_at(place))
             if place in nearest and same_frequency(stated, hertz).any():
                 other = report_at(place)
-                patterns[hertz] = other.antenna.patterns
+                patterns[hertz], losses[hertz] = other.antenna.patterns, other.antenna.loss_ohms
                 for check in (check for check in other.checks if check.passed is False):
                     doubts.setdefault(f"{check.name} fails", []).append((hertz, check.detail))
         except ValueError as error:
@@ -53,5 +54,6 @@ def with_sweep(
         f"for the bandwidth, the network at {list_frequencies(sorted(impedance))} and the patterns "
         f"at {list_frequencies(sorted(patterns))}"
     )
-    sweep = Sweep.of(impedance, patterns, warnings)
+    known = {hertz: loss for hertz, loss in losses.items() if loss is not None}
+    sweep = Sweep.of(impedance, patterns, warnings, known)
     return replace(report, antenna=replace(antenna, sweep=sweep), read=[*report.read, kept])

@@ -33,12 +33,14 @@ class Ports:
         outputs: (S + 1, S + 1) the switches' outputs and the feed's voltage, with all off.
         fields: (kinds, r, S + 1) the field's coordinates; one kind for each distinct position.
         losses: (2, S) power lost for each squared output, by bit.
+        heat: (m, S + 1) outputs whose squares add up to the antenna's own loss, if that counts.
     """
 
     basis: np.ndarray
     outputs: np.ndarray
     fields: np.ndarray
     losses: np.ndarray
+    heat: np.ndarray
 
 
 @lru_cache(maxsize=32)
@@ -70,7 +72,11 @@ def ports_of(end: Terminal) -> Ports:
     left, singular, _ = np.linalg.svd(stacked / np.where(lengths > 0, lengths, 1), False)
     basis = np.ascontiguousarray(left[:, singular > NEGLIGIBLE * singular[0]])
     losses = losses / (_REFERENCE * abs(1 - leak * on) ** 2)
-    return Ports(basis, outputs, basis.conj().T @ placed, losses)
+    heat = np.empty((0, size + 1))
+    if end.realized and antenna.loss_ohms is not None and antenna.loss_ohms.any():
+        ohms, drives = np.linalg.eigh(antenna.loss_ohms)
+        heat = np.sqrt(np.maximum(ohms, 0) / _REFERENCE)[:, None] * drives.conj().T
+    return Ports(basis, outputs, basis.conj().T @ placed, losses, heat @ currents / units)
 
 
 @lru_cache(maxsize=8)
@@ -78,14 +84,16 @@ def _bases(tx: Terminal, rx: Terminal) -> tuple[np.ndarray, np.ndarray]:
     """Both ends' all-off tableaux and losses, padded to one size."""
     ends = ports_of(tx), ports_of(rx)
     size, rank = max(tx.shape[0], rx.shape[0]), max(end.basis.shape[1] for end in ends)
-    bases, losses = [], []
+    bases, losses, heat = [], [], size + 1 + rank
+    rows = heat + max(len(end.heat) for end in ends)
     for end in ends:
         own = end.losses.shape[1]
         places = [*range(own), size]
         for field in end.fields:
-            base = np.zeros((size + 1 + rank, (size + 8) // 8 * 8), complex)
+            base = np.zeros((rows, (size + 8) // 8 * 8), complex)
             base[np.ix_(places, places)] = end.outputs
             base[size + 1 : size + 1 + len(field), places] = field
+            base[heat : heat + len(end.heat), places] = end.heat
             bases.append([base.real, base.imag])
             losses.append(np.pad(end.losses, ((0, 0), (0, size - own))))
     return np.array(bases), np.array(losses)
@@ -122,7 +130,7 @@ class Problem:
         self._ends = ports_of(link.tx), ports_of(link.rx)
         self.sizes, self.real, self.kinds = _layout(link.tx, link.rx)
         self.shape = self.real.shape
-        self.rank = self._bases.shape[2] - self.shape[1] - 1
+        self.rank = max(end.basis.shape[1] for end in self._ends)
 
     def antennas(self, receive: bool) -> range:
         """The antennas of one end."""

@@ -85,3 +85,9 @@ def test_a_lossy_antenna_balances_only_with_its_phase_origins_the_right_way_roun
         return np.abs(np.triu(radiation_matrix(report.sphere @ currents) - accepted, 1)).max()
 
     assert coupling_error(1) < coupling_error(-1) < coupling_error(0)
+
+
+def test_a_lossy_array_has_the_efficiency_of_its_unthinned_fields():
+    antenna = ps.load_antenna(EXPORTS / "cst-11port")
+    coders = [0] * 10, [1] * 10, [1] * 9 + [0]
+    assert list(map(antenna.efficiency, coders)) == pytest.approx([0.2136, 0.0557, 0.0715], 0.01)

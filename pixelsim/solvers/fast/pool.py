@@ -18,6 +18,7 @@ import numpy as np
 
 from ...antennas.antenna import Antenna
 from ...common.checks import MAX_ANTENNAS
+from ...links.channels import complex_normal
 from ...links.link import Link
 from ...links.terminal import Terminal
 from ..kernels.lanes import LANES, aligned_zeros
@@ -30,6 +31,8 @@ _TARGETS, _STEPS = 10_000, 24
 BATCHES = 64
 _USUAL_PIVOT = 180  # rows of lanes in the tableau of 39 switches
 _DROPPED_POWER = 3e-6  # of a typical pattern
+# A walk turns on the last bit, and small entries would keep another BLAS's rounding in theirs.
+_GRID = 2.0**-26
 
 
 def _main_directions(ports: Ports) -> tuple[np.ndarray, float]:
@@ -49,7 +52,10 @@ def _main_directions(ports: Ports) -> tuple[np.ndarray, float]:
     powers, directions = np.linalg.eigh(stacked @ stacked.conj().T)
     kept = np.cumsum(powers) >= _DROPPED_POWER * powers.sum()
     typical = np.median([np.linalg.norm(sample[:, -1]) for sample in samples])
-    return directions[:, kept], float(typical) or 1.0
+    # LAPACK leaves each direction's phase open, and its choice varies with the processor.
+    probe = complex_normal(rng, len(ports.basis))
+    phases = np.angle(probe @ ports.basis @ directions[:, kept])
+    return directions[:, kept] * np.exp(-1j * phases), float(typical) or 1.0
 
 
 class Pool:
@@ -64,7 +70,9 @@ class Pool:
         ports, size = ports_of(Terminal(antenna, 1, 0.0, realized)), antenna.n_switches
         directions, typical = _main_directions(ports)
         self.basis = ports.basis @ directions
-        tableau = np.vstack([ports.outputs, directions.conj().T @ ports.fields[0] / typical])
+        fields = directions.conj().T @ ports.fields[0] / typical
+        tableau = np.vstack([ports.outputs, fields, ports.heat])
+        tableau = np.round(tableau / _GRID) * _GRID
         blocks = size // LANES + 1
         tableau = np.pad(tableau, ((0, 0), (0, blocks * LANES - size - 1)))
         tableau = tableau.reshape(-1, blocks, LANES).swapaxes(0, 1)
@@ -145,7 +153,8 @@ def content_of(antenna: Antenna) -> Content:
     """A key for caches of what depends on the antenna alone."""
     digest = hashlib.sha256(repr((antenna.n_switches, antenna.n_angles)).encode())
     switch = np.array([antenna.on_impedance, antenna.off_impedance], complex)
-    for numbers in (antenna.impedance, antenna.patterns, switch):
+    loss = np.zeros_like(antenna.impedance) if antenna.loss_ohms is None else antenna.loss_ohms
+    for numbers in (antenna.impedance, antenna.patterns, loss, switch):
         digest.update(np.ascontiguousarray(numbers).data)
     return Content(digest.digest(), antenna)
 

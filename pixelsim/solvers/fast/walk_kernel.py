@@ -1,7 +1,7 @@
 """One antenna's best coder for given weights: maximize ‖W·ē(b)‖² by a tabu search over flips.
 
 The tableau is that of `kernels.tableau`, cut for speed: single precision, the few directions of
-the field that matter, and rows for W·e below the field's. It only steers the search. Every rate
+the field that matter, and rows for W·e below all others. It only steers the search. Every rate
 that is reported comes from the full tableau.
 
 Column j of a tableau is lane j % LANES of block j // LANES. Real and imaginary parts lie apart.
@@ -42,14 +42,14 @@ _PIVOT, _OUTPUT, _LOSS, _BANNED = 0, 2, 4, 5
 class Walker(NamedTuple):
     """The memory of one end's walks, with r directions and D ≤ 8 rows of weights."""
 
-    base: np.ndarray  # (blocks, S + 1 + r, 2, LANES) the tableau with every switch off
+    base: np.ndarray  # (blocks, rows, 2, LANES) the tableau with every switch off
     losses: np.ndarray  # (2, S), as in `Tableaux`
     realized: bool
     lossy: bool  # whether any of `losses` counts
     weights: np.ndarray  # (8, r) W
-    table: np.ndarray  # (blocks, S + 1 + r + 8, 2, LANES)
+    table: np.ndarray  # (blocks, rows + 8, 2, LANES)
     bits: np.ndarray  # (S,) the tableau's coder
-    column: np.ndarray  # (S + 1 + r + 8,) scratch
+    column: np.ndarray  # (rows + 8,) scratch
     switches: np.ndarray  # (blocks, 6, LANES) see _PIVOT to _BANNED
     coder: np.ndarray  # (S,) the start of a walk, and then its best coder
     pattern: np.ndarray  # (r,) that coder's
@@ -153,9 +153,11 @@ def _scores(walker: Walker, block: int, streams: int) -> tuple[Lanes, Lanes]:
     size = a * a + b * b
     inverse = if_above(size, _SAFE_PIVOT, -1 / size, 0)
     x, y = (c * a + d * b) * inverse, (d * a - c * b) * inverse
-    scale = 1 / (_power(table, block, range(feed + 1, rows), feed, x, y) + _FAINT)
+    heat = feed + 1 + len(walker.pattern)  # the first row of the antenna's own loss
+    scale = 1 / (_power(table, block, range(feed + 1, heat), feed, x, y) + _FAINT)
     if walker.realized:
         lost = read(switches[_LOSS]) * (x * x + y * y)
+        lost += _power(table, block, range(heat, rows), feed, x, y)
         for switch in range(feed if walker.lossy else 0):
             re, im = _flipped(table, block, switch, feed, x, y)
             lost += walker.losses[walker.bits[switch], switch] * (re * re + im * im)

@@ -4,8 +4,9 @@ A switch has two residuals, one that is zero when it is on and one that is zero 
 The one that its state forces to zero is an input of the tableau and the other is an output, so
 the feed's column is the whole solution, and a flip exchanges an input with an output.
 
-Rows are the S switches, the feed's voltage, then the field's coordinates. Columns are the S
-switches, the feed's current, then padding. Real and imaginary parts lie apart, to vectorize.
+Rows are the S switches, the feed's voltage, the field's coordinates, and then any whose squares add
+up to the antenna's own loss. Columns are the S switches, the feed's current, then padding. Real and
+imaginary parts lie apart, to vectorize.
 """
 
 from __future__ import annotations
@@ -124,6 +125,8 @@ def normalize(tableaux: Tableaux, antenna: int, coder: np.ndarray, pattern: np.n
     scale = 1 / max(power, TINY)
     if tableaux.realized:
         lost = 0.0
+        for row in range(feed + 1 + len(pattern), len(tableaux.column)):
+            lost += abs2(tableaux.column[row])
         for switch in range(tableaux.sizes[antenna]):
             lost += tableaux.losses[tableaux.kinds[antenna], coder[switch], switch] * abs2(
                 tableaux.column[switch]
