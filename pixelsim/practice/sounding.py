@@ -67,7 +67,9 @@ def _settings(
     end = Terminal(content.antenna, count, spacing, realized)
     repertoire, kinds = repertoire_of(end.antenna, realized), _weights(end, transmits)
     step = -(-len(repertoire.coders) // _MOST_CANDIDATES)
-    coders, patterns = repertoire.coders[::step], repertoire.patterns[::step].astype(complex)
+    # Single precision breaks the ties between unit patterns, and seeded estimates rest on that.
+    patterns = repertoire.patterns[::step].astype(np.complex64).astype(complex)
+    coders = repertoire.coders[::step]
     shapes = end.position_phases() @ kinds.T  # (2K, kinds)
     placed = shapes.T[:, :, None] * repertoire.basis  # (kinds, 2K, r)
     # What the measurements so far explain of each kind's patterns, as in a Cholesky factor.

@@ -60,7 +60,7 @@ def _kept(content: Content, realized: bool) -> Repertoire:
         patterns = patterns[first]
     if not len(coders):
         raise ValueError("no coder of this antenna has a pattern")
-    return Repertoire(coders.astype(np.uint8), patterns.astype(np.complex64), basis)
+    return Repertoire(coders.astype(np.uint8), patterns.astype(complex), basis)
 
 
 def repertoire_of(antenna: Antenna, realized: bool) -> Repertoire:

@@ -4,6 +4,9 @@ A channel asks an antenna for some pattern g, and a book delivers the largest |g
 In rich scattering every g is as likely, so the best book is the one whose patterns overlap least.
 That needs no samples, and so cannot overfit. Where coders differ in their worth, by mismatch or by
 the channel's model, such books compete with a greedy pick on sampled targets.
+
+A seed must give one book on any machine. So targets are drawn by angle, not in a basis that LAPACK
+chooses, and BLAS works in double precision, where its rounding decides nothing.
 """
 
 from __future__ import annotations
@@ -35,21 +38,22 @@ _PRICES = (0.1, 0.4, 1.5)  # of halving a coder's worth, in overlap
 
 def _targets(scenario: Scenario, basis: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """(r, targets): what the training's own channels bring from a random far pattern."""
-    if scenario.channel == "rayleigh":
-        return complex_normal(rng, basis.shape[1], _TARGETS).astype(np.complex64)
     size, parts = len(basis), []
+    if scenario.channel == "rayleigh":
+        return basis.T @ complex_normal(rng, size, _TARGETS)
     for seed in rng.integers(2**60, 2**62, _SCENES).tolist():  # beyond any study's or page's seed
         scene, shape = scenario.scene(seed, size // 2), (size, _TARGETS // _SCENES)
         mean, deviation = (np.broadcast_to(x, (size, size)) for x in (scene.mean, scene.deviation))
         spread = np.sqrt(np.sum(deviation**2, axis=1, keepdims=True))
         parts.append(mean @ complex_normal(rng, *shape) + spread * complex_normal(rng, *shape))
     targets = np.hstack(parts)
-    return (basis.T @ (targets.conj() / np.linalg.norm(targets, axis=0))).astype(np.complex64)
+    return basis.T @ (targets.conj() / np.linalg.norm(targets, axis=0))
 
 
 def _powers(patterns: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """(coders, targets) |gᴴē|²."""
-    return np.square(np.abs(patterns @ targets))
+    """(coders, targets) |gᴴē|², rounded so that coders with one pattern tie."""
+    blocks = np.array_split(patterns, len(patterns) // 64 + 1)
+    return np.vstack([np.square(np.abs(each @ targets)).astype(np.float32) for each in blocks])
 
 
 def _spread(
@@ -94,9 +98,9 @@ def _contenders(
     worth = np.sqrt(np.mean(_powers(patterns, targets[:, ::6]) ** 2, axis=1)) + 1e-30
     if size > 1 and np.ptp(np.linalg.norm(patterns, axis=1)) > 1e-2:
         worth = np.sqrt(worth * np.linalg.norm(patterns, axis=1) ** 2)  # less of the samples' noise
-    kept = np.argsort(-worth, kind="stable")[:_SHORTLIST]
+    kept = np.argsort(-worth.astype(np.float32), kind="stable")[:_SHORTLIST]
     books = [kept[_greedy(_powers(patterns[kept], targets), size)].tolist()]
-    costs = -np.log2(worth + 1e-30)
+    costs = -np.log2(worth.astype(float) + 1e-30)
     return books + [_spread(patterns, price * costs, size, _MOVES // 4, rng) for price in _PRICES]
 
 
