@@ -175,9 +175,14 @@ def read_export(touchstone: str, files: Mapping[str, bytes], options: Options) -
         read.append(f"at other frequencies: {', '.join(unused)}")
     source = "the network's reference" if stated is None else "as stated"
     load = f"while one port was driven, the idle ports' load was {describe_loads(loads)} ({source})"
-    risks = report.risks + _risks(ports, index, bool(report.power_balance.passed))
+    risks = [
+        *network.risks,
+        *report.risks,
+        *_risks(ports, index, bool(report.power_balance.passed)),
+    ]
     # Z and Y need no reference, so theirs often only sets the unit.
-    if stated is None and ((loads == 1).all() or (network.kind != "s" and (loads != 50).any())):
+    only_a_unit = network.kind != "s" and not network.normalized and (loads != 50).any()
+    if stated is None and ((loads == 1).all() or only_a_unit):
         risks.append(
             f"the idle ports' load is taken as {describe_loads(loads)}, the reference of "
             f"{touchstone}, which may only normalize its numbers; state it as load_ohms"

@@ -14,7 +14,7 @@ import numpy as np
 from ..common import checks
 from .network import to_impedance
 from .sources import suffix
-from .text import HERTZ, FormatError, TextFile, has_decimal_commas, plain
+from .text import HERTZ, FormatError, TextFile, has_decimal_commas, is_numeric, plain
 
 _OPTIONS = {
     **dict.fromkeys(HERTZ, "unit"),
@@ -34,11 +34,13 @@ class Network:
     Attributes:
         frequencies: (F,) in hertz.
         kind: "s", "y", "z", "h" or "g".
-        parameters: (F, P, P) in ohms, siemens or no unit; never normalized.
+        parameters: (F, P, P) in ohms, siemens or no unit, unless they are `normalized`.
         references: (F, P) each port's reference impedance, in ohms.
         waves: scikit-rf's name for how a scattering matrix is defined.
         port_names: P names; a port's number where the file gives none.
         port_numbers: The numbers that the tool's far-field files carry.
+        normalized: Whether Z, Y, H or G are those of S at references of 1 Ω, as in version 1.
+        risks: What the file leaves open.
     """
 
     name: str
@@ -49,13 +51,17 @@ class Network:
     waves: str
     port_names: tuple[str, ...]
     port_numbers: tuple[int, ...]
+    normalized: bool = False
+    risks: tuple[str, ...] = ()
 
     def impedance(self, index: int) -> np.ndarray:
         """(P, P) in ohms, at one frequency."""
+        kind, matrix, references = self.kind, self.parameters[index], self.references[index]
         try:
-            return to_impedance(
-                self.kind, self.parameters[index], self.references[index], self.waves
-            )
+            if self.normalized:  # through S, since a complex reference is more than a unit
+                scaled, unit = to_impedance(kind, matrix, references), np.eye(len(matrix))
+                kind, matrix = "s", np.linalg.solve(scaled + unit, scaled - unit)
+            return to_impedance(kind, matrix, references, self.waves)
         except ValueError as error:
             raise FormatError(self.name, str(error)) from None
 
@@ -98,10 +104,10 @@ def _find_layout(file: TextFile) -> _Layout:
             section = keyword
         elif index <= options or file.lines[index].lstrip().startswith("#"):
             continue  # a title, or a later option line, which the specification ignores
-        elif section == "reference" and _needs_more(file, layout):
+        elif _goes_on(file, layout, section, index):
             line, text = layout.keywords[section]
             layout.keywords[section] = line, f"{text} {file.lines[index]}"
-        elif section not in ("noise data", "end", "mixed mode order"):
+        elif section not in ("noise data", "end"):
             layout.data.append(index)
     if section == "begin information":
         raise file.error(
@@ -110,8 +116,10 @@ def _find_layout(file: TextFile) -> _Layout:
     return layout
 
 
-def _needs_more(file: TextFile, layout: _Layout) -> bool:
-    """Whether [Reference] goes on in the next line."""
+def _goes_on(file: TextFile, layout: _Layout, section: str, index: int) -> bool:
+    """Whether a line continues [Reference] or [Mixed-Mode Order]."""
+    if section != "reference":
+        return section == "mixed mode order" and not is_numeric(file.lines[index])
     text = layout.keywords["reference"][1]
     return len(plain(text, has_decimal_commas(text)).split()) < _ports(file, layout)
 
@@ -299,7 +307,17 @@ def read_touchstone(name: str, data: bytes) -> Network:
     each = np.broadcast_to(references, matrices.shape[:2]) if stated is None else stated
     if not (np.isfinite(references).all() and (references.real > 0).all()):
         raise file.error("a reference must be a positive resistance", layout.option_line)
-    if not layout.word("version").startswith("2"):
+    scaled = options["kind"] != "s" and not layout.word("version").startswith("2")
+    words = _option_words(file.lines[layout.option_line]) or []
+    has_r = any(word not in (*_OPTIONS, "r") for word in words)
+    by_comments, risks = scaled and stated is not None and not has_r, []
+    if scaled and has_r and not np.allclose(each, references, rtol=1e-3):
+        risks.append(
+            f"{name} gives R in its option line and other port impedances in its comments. Its "
+            f"{options['kind'].upper()} parameters are taken as normalized to R; if they are "
+            "normalized to the comments, remove R"
+        )
+    if scaled and not by_comments:
         matrices = _denormalized(options["kind"], matrices, references)
     return Network(
         name,
@@ -309,4 +327,6 @@ def read_touchstone(name: str, data: bytes) -> Network:
         each,
         waves,
         *_port_labels(comments, ports),
+        by_comments,
+        tuple(risks),
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import skrf
 
 import pixelsim as ps
 from pixelsim.formats.touchstone import read_touchstone
@@ -132,3 +133,28 @@ def test_noise_data_is_left_out_and_ports_can_come_in_another_order():
 def test_what_the_specification_forbids_is_named(head, message):
     with pytest.raises(ps.FormatError, match=message):
         read_touchstone("a.s3p", lines(head, record(S)))
+
+
+@pytest.mark.parametrize("references", [(75, 75), (20, 90), (40 + 15j, 60 - 5j)])
+@pytest.mark.parametrize("kind", "SZYHG")
+def test_port_impedances_in_comments_are_what_version_1_is_normalized_to(kind, references):
+    z = np.array([network(2), 2 * network(2)])
+    written = skrf.Network(f=[1, 2], f_unit="GHz", z=z, z0=np.outer([1, 1.5], references))
+    text = written.write_touchstone("a", write_z0=True, parameter=kind, return_string=True)
+    read = read_touchstone("a.s2p", text.encode())
+    assert np.array([read.impedance(0), read.impedance(1)]) == pytest.approx(z)
+    assert read.risks == ()
+
+
+def test_r_and_other_port_impedances_are_a_risk():
+    rows = "# Z RI R 75", record(Z / 75)
+    assert assert_reads(Z, "a.z3p", *rows, "! Port Impedance" + " 75 0" * 3).risks == ()
+    (risk,) = assert_reads(Z, "a.z3p", *rows, "! Port Impedance" + " 20 0" * 3).risks
+    assert "taken as normalized to R" in risk
+
+
+@pytest.mark.parametrize("order", ["S3\nS1 S2", "\nS3 ! a remark\ns1\n\nS2"])
+@pytest.mark.parametrize("data", ["", "[Network Data]"])
+def test_the_ports_order_may_run_over_several_lines(order, data):
+    head, rows = "[Version] 2.0\n# RI\n[Number of Ports] 3", np.ix_([2, 0, 1], [2, 0, 1])
+    assert_reads(Z, "a.ts", head, f"[Mixed-Mode Order] {order}", data, record(S[rows]))
