@@ -278,3 +278,55 @@ def test_files_that_octave_wrote(kind):
 def test_octave_s_own_binary_format_gets_the_way_out():
     with pytest.raises(ps.FormatError, match="save -v7"):
         ps.load_antenna({"a.mat": b"Octave-1-L" + bytes(200)})
+
+
+def test_what_wraps_another_value_keeps_a_struct_s_fields_in_step():
+    path = Path(__file__).parent / "octave" / "wrapped.mat"
+    arrays = read_workspace(path.name, path.read_bytes())
+    assert {name for name in arrays if not name.startswith("antenna.")} == {"after"}
+    assert arrays["antenna.closed"].tolist() == [[1, 3, 4]]
+    assert arrays["antenna.E"][0].tolist() == [1 + 12j, 7 + 6j]
+    assert ps.load_antenna(path).impedance[1, 1] == 70 - 3j
+
+
+def nf2ff(field, frequencies):
+    """One port's result of openEMS's CalcNF2FF, at the scale of its pulse."""
+    each = [field * (1e-12 if hertz == 2.4e9 else 2e-12j) for hertz in frequencies]
+    return {
+        "r": 1.0,
+        "theta": np.radians(THETA),
+        "phi": np.radians(PHI),
+        "freq": np.array(frequencies),
+        "Prad": np.array([np.sum(abs(one) ** 2) for one in each]),
+        "E_theta": cells([one[..., 0] for one in each]),
+        "E_phi": cells([one[..., 1] for one in each]),
+        "E_norm": cells([np.linalg.norm(one, axis=-1) for one in each]),
+        "E_cprh": cells([one @ [1, 1j] for one in each]),
+    }
+
+
+@pytest.mark.parametrize("frequencies", [[2.4e9], [2e9, 2.4e9, 3e9]])
+@pytest.mark.parametrize("form", ["cell", "array", "numbered"])
+@pytest.mark.filterwarnings("ignore:S states no frequency")
+def test_openems_with_one_struct_a_port(form, frequencies, tmp_path):
+    ports = [nf2ff(field, frequencies) for field in FIELDS]
+    array = np.array([tuple(port.values()) for port in ports], [(key, "O") for key in ports[0]])
+    forms = {
+        "cell": {"nf2ff": cells(ports)},
+        "array": {"nf2ff": array},
+        "numbered": {f"nf2ff_{k}": port for k, port in enumerate(ports, 1)},
+    }
+    scipy.io.savemat(tmp_path / "a.mat", {"S": S, "Z0": 50, **forms[form]})
+    assert_is(ps.load_antenna(tmp_path / "a.mat", 30, frequency_hz=2.4e9), E * 1e-12)
+
+
+def test_quadriga_s_names_and_the_hint_for_any_other_pair(load):
+    upward = np.stack(FIELDS, axis=-1)[::-1]
+    arrays = {"S": S, "Z0": 50, "azimuth_grid": np.radians(PHI)}
+    arrays["elevation_grid"] = np.radians(THETA - 90)
+    named = arrays | {"Fa": upward[:, :, 0], "Fb": upward[:, :, 1]}
+    assert_is(load(named | {"element_position": np.zeros((3, 4))}, 30, load_ohms=50))
+    with pytest.warns(ps.AntennaWarning, match="element_position is ignored"):
+        load(named | {"element_position": np.ones((3, 4))}, load_ohms=50)
+    with pytest.raises(ps.FormatError, match="e_theta=G e_phi=K"):
+        load(arrays | {"G": upward[:, :, 0], "K": upward[:, :, 1]})

@@ -34,14 +34,20 @@ def within(path: str, arrays: Arrays) -> Arrays:
 def cell(shape: Sequence[int], items: Sequence[Arrays]) -> Arrays:
     """A cell or struct array, with its items in column order.
 
-    What all items have in one shape becomes one array, with the cell's axes last.
+    What all items have in one shape becomes one array, with the cell's axes last. A real
+    array that they all repeat, such as the angles in each port's struct, stands once.
     """
     if len(items) == 1:
         return items[0]
     arrays = {}
     for key, first in items[0].items() if items else ():
         parts = [item.get(key, np.array("")) for item in items]
-        if all(part.dtype.kind != "U" and part.shape == first.shape for part in parts):
+        if any(part.dtype.kind == "U" or part.shape != first.shape for part in parts):
+            continue
+        is_setting = not np.iscomplexobj(first) and first.any()
+        if is_setting and all(np.array_equal(part, first) for part in parts):
+            arrays[key] = first
+        else:
             arrays[key] = np.stack(parts, axis=-1).reshape((*first.shape, *shape), order="F")
     stacked = set(arrays)
     for number, item in enumerate(items if len(items) <= _MAX_LOOSE else (), 1):

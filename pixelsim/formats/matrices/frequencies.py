@@ -10,7 +10,7 @@ from ..options import list_frequencies, same_frequency
 from ..text import HERTZ, hertz
 from .variables import Variable, Workspace
 
-_NAMES = r"(f|freqs?|frequency|frequencies)(0|c|vec|list|ff|pattern|patterns|[szy])?([kmgt]?hz)?"
+_NAMES = r"(f|freqs?|(center)?frequency|frequencies)(0|c|vec|list|ff|patterns?|[szy])?([kmgt]?hz)?"
 
 
 class Stated(NamedTuple):

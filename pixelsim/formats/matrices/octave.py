@@ -76,10 +76,13 @@ class _Reader:
         if name is None or kind is None or depth > MAX_DEPTH:
             raise ValueError("it is truncated, or a variable has no name and type")
         self.entry("nnz")
+        self.take(r"(# classname:.*)\n")
         shape, arrays = self.shape(), Arrays()
         if kind == "cell":
             arrays = cell(shape, [self.variable(depth + 1)[1] for _ in range(math.prod(shape))])
-        elif "struct" in kind:  # the fields of a struct array are cells
+        elif kind.strip() == "lazy_index":  # what `find` returns; it wraps a plain matrix
+            arrays = self.variable(depth + 1)[1]
+        elif "struct" in kind or kind.strip() == "class":  # the fields of a struct array are cells
             for _ in range(self.entry("length") or 0):
                 field, inner = self.variable(depth + 1)
                 arrays |= within(f".{field}", inner)

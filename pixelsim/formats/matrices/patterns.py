@@ -52,7 +52,9 @@ class Patterns:
 
     @property
     def says_loaded(self) -> bool:
-        return bool(self.variables[0].match(f".*(?:{_LOADED}).*"))
+        """Whether the name says that they were loaded, as the ports of openEMS's nf2ff are."""
+        variable = self.variables[0]
+        return bool(variable.match(f".*(?:{_LOADED}).*")) or "nf2ff" in variable.name.lower()
 
 
 def _join_feed(workspace: Workspace) -> None:
@@ -111,6 +113,9 @@ def named_patterns(workspace: Workspace) -> list[Patterns]:
                 key = f"{variable.name.rpartition('.')[0]} {found[1]} {found[2]}"
                 pairs.setdefault(key, [None, None])[place] = variable
     named = [Patterns(tuple(parts)) for parts in pairs.values()]
+    named += map(
+        Patterns, zip(workspace.named("fa"), workspace.named("fb"), strict=False)
+    )  # QuaDRiGa
     taken = [variable for patterns in named for variable in patterns.variables]
     wholes = (v for v in workspace.named(_WHOLE) if v.array.ndim and v not in taken)
     # A field of a struct called "pattern" may be anything, such as its angles.
@@ -226,6 +231,9 @@ def find_patterns(
             errors.append(error)
     if len(candidates) > 1 and (errors or not all(read[0][1].same_as(each[1]) for each in read)):
         choices = " or ".join(each.choice for each in candidates[:4])
+        lone = [each.variables[0] for each in candidates if len(each.parts) == 1]
+        if len(lone) == 2 and lone[0].array.shape == lone[1].array.shape:
+            choices += f" or, for two polarizations, e_theta={lone[0].name} e_phi={lone[1].name}"
         raise workspace.rivals([each.shown for each in candidates], "the patterns", choices)
     if errors:
         raise errors[0]

@@ -169,6 +169,11 @@ def _read(workspace: Workspace, options: Options) -> Report:
     impedance = checks.matrix("impedance", impedance)
     loads, doubt = _idle_loads(workspace, network, index, patterns, options)
     _note_angles(workspace, patterns, layout)
+    for places in (each for each in workspace.named("elementposition") if each.array.any()):
+        workspace.risks.append(
+            f"{places.shown} is ignored: all patterns are taken to have one phase origin. In "
+            "QuaDRiGa, set the positions to zero or fold them in with combine_pattern"
+        )
 
     if not layout.angles:
         _doubt_unlabeled(workspace, patterns, layout, layout.values[at, 0].swapaxes(0, 1))
