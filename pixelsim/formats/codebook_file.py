@@ -12,13 +12,12 @@ import numpy as np
 
 from ..antennas.codebook import FINGERPRINT, MAX_BOOK, Codebook
 from ..common.checks import MAX_SWITCHES
+from ..common.notices import warn
+from .codebook_table import read_table
 from .sources import PathLike, read_file, write_atomically
 from .text import FormatError, TextFile
 
 VERSION = 1
-_SWITCH = re.compile(r"(?:switch|s)[\s_]*(\d{1,6})\b", re.I)
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+$)")  # a spreadsheet's errors are none
-_BIT = re.compile(r"([01])(?:[.,]0*)?|(on|off)", re.I)
 
 
 def codebook_text(book: Codebook) -> str:
@@ -38,48 +37,12 @@ def codebook_text(book: Codebook) -> str:
     return output.getvalue()
 
 
-def _cells(line: str, separator: str) -> list[str]:
-    row = next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True), [])
-    return [cell.strip().strip("'") for cell in row]
-
-
-def _find_header(file: TextFile) -> tuple[int, str, dict[int, int]]:
-    """Its line, the separator, and each switch's column by the switch's number."""
-    for index, line in enumerate(file.lines):
-        if line.lstrip(' \t"').startswith("#"):
-            continue
-        readings = {
-            separator: [
-                (int(match[1]), column)
-                for column, cell in enumerate(_cells(line, separator))
-                if (match := _SWITCH.match(cell))
-            ]
-            for separator in sorted(",;\t|", key=line.count, reverse=True)
-        }
-        separator = max(readings, key=lambda each: len(readings[each]))
-        if found := readings[separator]:
-            numbers = sorted(number for number, _ in found)
-            if numbers != list(range(1, min(len(found), MAX_SWITCHES) + 1)):
-                raise file.error(
-                    f"the switches must be numbered from 1, each once and up to {MAX_SWITCHES}; "
-                    f"found {', '.join(map(str, numbers[:45]))}",
-                    index,
-                )
-            return index, separator, dict(sorted(found))
-    raise file.error(
-        "is no codebook: it has no row that names the columns, such as switch 1,switch 2,switch 3"
-    )
-
-
-def _read_preamble(file: TextFile, header: int) -> str:
+def _read_preamble(file: TextFile, start: int, ours: bool) -> str:
     """The antenna's fingerprint, if there is one. Titles and notes are passed over."""
     found = ""
-    for index, line in enumerate(file.lines[:header]):
+    for index, line in enumerate(file.lines[:start]):
         words = re.findall(r"#|[\w.]+", line.lower())
-        if words[:2] == ["pixelsim", "codebook"] and re.fullmatch(r"[\d.]+", "".join(words[2:3])):
-            if words[2].partition(".")[0] != str(VERSION):
-                raise file.error(f"has version {words[2]}; this pixelsim reads {VERSION}", index)
-        elif words[:1] == ["antenna"] and len(words) == 2:
+        if len(words) == 2 and words[0] == "antenna" and (ours or re.match(r"k\w*\d", words[1])):
             found = words[1]
             if not FINGERPRINT.fullmatch(found):
                 problem = (
@@ -89,36 +52,32 @@ def _read_preamble(file: TextFile, header: int) -> str:
     return found
 
 
-def _bit(file: TextFile, index: int, switch: int, cell: str) -> int:
-    if (match := _BIT.fullmatch(cell)) is None:
-        found = f"is {cell[:30]!r}" if cell else "is empty"
-        raise file.error(f"switch {switch} {found}; a bit is 0 (on) or 1 (off)", index)
-    return int(match[1]) if match[1] else int(match[2].lower() == "off")
+def _is_ours(file: TextFile) -> bool:
+    """Whether the file states its version, which must be one that can be read."""
+    for index, line in enumerate(file.lines):
+        words = re.findall(r"#|[\w.]+", line.lower())
+        if words[:2] == ["pixelsim", "codebook"] and re.fullmatch(r"[\d.]+", "".join(words[2:3])):
+            if words[2].partition(".")[0] != str(VERSION):
+                raise file.error(f"has version {words[2]}; this pixelsim reads {VERSION}", index)
+            return True
+    return False
 
 
 def parse_codebook(name: str, data: bytes) -> Codebook:
     """The codebook in a file's bytes."""
     if data[:4] in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
         raise FormatError(name, "is a workbook; save it as CSV")
-    file, coders = TextFile(name, data), []
-    try:
-        header, separator, columns = _find_header(file)
-        rows = [(index, _cells(line, separator)) for index, line in enumerate(file.lines)][header:]
-    except csv.Error as error:
-        raise file.error(f"is no codebook: {error}") from None
-    heads = rows[0][1]
-    for index, cells in rows[1:]:
-        if not any(cells) or _COMMENT.match(cells[0]) or cells == heads:
-            continue
-        if any(cells[len(heads) :]):
-            raise file.error(f"has more cells than the {len(heads)} columns of its header", index)
-        cells += [""] * len(heads)
-        coders.append([_bit(file, index, switch, cells[at]) for switch, at in columns.items()])
+    file = TextFile(name, data)
+    start, coders, heads, doubts = read_table(file, ours := _is_ours(file))
     if not 1 <= len(coders) <= MAX_BOOK:
         raise file.error(f"has {len(coders)} coders; a codebook holds 1 to {MAX_BOOK:,}")
-    names = [match[1] for at in columns.values() if (match := re.search(r"\((.*)\)", heads[at]))]
-    names *= len(names) == len(columns)
-    return Codebook(np.transpose(coders), _read_preamble(file, header), switch_names=names)
+    if len(coders[0]) > MAX_SWITCHES:
+        raise file.error(f"has {len(coders[0])} switches; the limit is {MAX_SWITCHES}")
+    for doubt in doubts:
+        warn(f"{name}: {doubt}")
+    names = [match[1] for head in heads if (match := re.search(r"\((.*)\)", head))]
+    names *= len(names) == len(heads)
+    return Codebook(np.transpose(coders), _read_preamble(file, start, ours), switch_names=names)
 
 
 def load_codebook(path: PathLike) -> Codebook:

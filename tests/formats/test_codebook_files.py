@@ -1,3 +1,5 @@
+import io
+
 import numpy as np
 import pytest
 
@@ -53,6 +55,10 @@ def test_a_book_from_a_spreadsheet_reads_like_a_clean_one(text, encoding):
         ("s1,s3\n0,1", "line 1: the switches must be numbered from 1"),
         ("s0,s1\n0,1", "numbered from 1"),
         ("0,1\n1,1", "no row that names the columns"),
+        ("name,s1,s2\na,0,1\n#b,1,1", "line 3: '#b' could be a coder's label"),
+        ("coder\n0\n10\n110", "line 2: '0' is no coder of 3 bits"),
+        ("b01x\nb011", "line 1: 'b01x' is no coder"),
+        ("tx,rx\nb01,b10", "several columns of coders"),
         ("s1,s2\n", "has 0 coders"),
         ("s1\n" + "0\n" * 1025, "has 1025 coders"),
         ("pixelsim codebook,2\ns1\n0", "line 1: has version 2"),
@@ -63,3 +69,56 @@ def test_a_book_from_a_spreadsheet_reads_like_a_clean_one(text, encoding):
 def test_bad_files_are_named(text, message):
     with pytest.raises(ps.FormatError, match=f"a.csv.*{message}"):
         parse_codebook("a.csv", text.encode())
+
+
+def savetxt(rows, *form, **options):
+    np.savetxt(output := io.StringIO(), rows, *form, **options)
+    return output.getvalue()
+
+
+ROWS = np.transpose(CODERS)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        savetxt(ROWS, delimiter=",", header="switch 1,switch 2,switch 3"),
+        savetxt(ROWS, header="switch 1 switch 2 switch 3"),
+        savetxt(ROWS, "%d", header="switch 1 is near the feed\ns1 s2 s3", footer="the end"),
+        "coder\nb010\nb110",
+        "b010\nb110\n",
+        "Best for S11\nname;bits;rate\n#1;0b010;4,5\n#2;0b110;10",
+        'name,bits\na,"010"\nb,"110"',
+        "Antenna codebook\nSwitch 1 is the gap\nantenna,5x5\ncoder,s1,s2,s3\n1,0,1,0\n2,1,1,0",
+        "#,S1,S2,S3\n1,0,1,0\n2,1,1,0",
+        "# S1 S2 S3\n1 0 1 0\n2 1 1 0",
+        "name,s1,s2,s3\nbaseline,0,1,0\n#1,1,1,0",
+        "name,s1,s2,s3\n#a,0,1,0\n#b,1,1,0",
+        "s1,s2,s3\n0,1,0\n#1,1,1\n1,1,0",
+        "# s1,s2,s3,s4\ns1,s2,s3\n0,1,0\n1,1,0",
+        "switch 1,switch 2,switch 3,S11 (dB)\n0,1,0,0\n1,1,0,-9.1",
+        "S11,S21,S1,S2,S3\n0.3,0.1,0,1,0\n0.2,0.1,1,1,0",
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_other_ordinary_tables(text):
+    assert parse_codebook("a.csv", text.encode()) == ps.Codebook(CODERS)
+
+
+def test_s11_is_a_switch_only_where_it_holds_bits():
+    head, bits = ",".join(f"S{k}" for k in range(1, 12)), "0," * 10
+    for last, switches in (("1", 11), ("-12.5", 10)):
+        assert len(parse_codebook("a", f"{head}\n{bits}{last}".encode()).coders) == switches
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (savetxt(ROWS), "each row is taken as one coder"),
+        (savetxt(ROWS, "%d", ","), "each row is taken as one coder"),
+        ("pixelsim codebook,1\ncoder,s1,s2,s3\n1,0,1,0\n#2,0,0,0\n3,1,1,0", "line 4 start with #"),
+    ],
+)
+def test_what_is_assumed_is_said(text, message):
+    with pytest.warns(UserWarning, match=f"a.csv: .*{message}"):
+        assert parse_codebook("a.csv", text.encode()) == ps.Codebook(CODERS)
