@@ -8,14 +8,13 @@ from dataclasses import dataclass, field
 from urllib.parse import parse_qsl
 
 import pixelsim as ps
-from pixelsim.formats import decode
+from pixelsim.formats import decode_prose
+
+from .lesson_keywords import Keywords
 
 VERSION = 1
 Query = Mapping[str, str]
 Check = Callable[[Query], list[str]]  # what is wrong with a setting
-
-_KEYWORD = re.compile(r"([A-Za-z]+)\s*:\s*(.*)")
-_WORDS = ("set", "look", "free", "text", "ask", "wrong", "right", "then", "reveal")
 
 
 @dataclass
@@ -43,11 +42,16 @@ class Step:
 
 @dataclass
 class Lesson:
-    """All of its texts are plain, and must be escaped where they are shown."""
+    """All of its texts are plain, and must be escaped where they are shown.
+
+    Attributes:
+        doubt: What had to be assumed of its file.
+    """
 
     title: str
     summary: str = ""
     steps: list[Step] = field(default_factory=list)
+    doubt: str = field(default="", compare=False)
 
 
 class _Reader:
@@ -56,39 +60,41 @@ class _Reader:
     def __init__(self, check: Check, views: Collection[str], controls: Collection[str]) -> None:
         self.lesson: Lesson | None = None
         self._check, self._views, self._controls = check, views, controls
+        self._keywords = Keywords(views, controls)
         self._goes_on = "text"  # where a line without a keyword belongs
 
     def read(self, line: str) -> None:
-        keyed = _KEYWORD.fullmatch(line)
-        word, value = (keyed[1].lower(), keyed[2]) if keyed else ("", "")
         if self.lesson is None:
-            self._begin(line, word, value)
-        elif line.startswith("##"):
-            before = self.lesson.steps[-1].after if self.lesson.steps else {}
-            self.lesson.steps.append(Step(before, before))
+            self._begin(line)
+            return
+        steps = self.lesson.steps
+        if line.startswith("##"):
+            if re.match(r"#+\s*set\s*:.*=", line, re.I):
+                raise ValueError("the rest of a ## line sets nothing; put set: on the next line")
+            before = steps[-1].after if steps else {}
+            steps.append(Step(before, before))
             self._goes_on = "text"
-        elif line.startswith("# "):
+            return
+        if line.startswith("# "):
             raise ValueError("a file holds one lesson; a step starts with ##")
-        elif word in _WORDS and not self.lesson.steps:
+        word, value = self._keywords.split(line, asking=bool(steps and steps[-1].question))
+        if word and not steps:
             raise ValueError(f"{word}: belongs to a step, which starts with a line ##")
-        elif word in _WORDS:
-            self._keyword(self.lesson.steps[-1], word, value)
-        elif keyed and keyed[1].islower() and not value.startswith("//"):
-            raise ValueError(
-                f"unknown keyword {word}; choose from {', '.join(_WORDS)}, or put text: before it"
-            )
-        elif self.lesson.steps:
-            self._add_text(self.lesson.steps[-1], self._goes_on, line)
+        if word:
+            self._keyword(steps[-1], word, value)
+        elif steps:
+            self._add_text(steps[-1], self._goes_on, line)
         else:
             self.lesson.summary = f"{self.lesson.summary} {line}".strip()
 
-    def _begin(self, line: str, word: str, value: str) -> None:
-        if word == "version" and value != str(VERSION):
-            raise ValueError(f"has version {value}; this pixelsim reads version {VERSION}")
-        if word != "version":
-            if not re.match(r"#\s*[^#\s]", line):
-                raise ValueError("a lesson starts with its title, such as: # Two streams")
+    def _begin(self, line: str) -> None:
+        if stated := re.fullmatch(r"version\s*[:：]\s*(.*)", line, re.I):
+            if stated[1] != str(VERSION):
+                raise ValueError(f"has version {stated[1]}; this pixelsim reads version {VERSION}")
+        elif re.match(r"#\s*[^#\s]", line):
             self.lesson = Lesson(line[1:].strip())
+        else:
+            raise ValueError("a lesson starts with its title, such as: # Two streams")
 
     def _add_text(self, step: Step, name: str, text: str) -> None:
         if name == "answers":
@@ -152,7 +158,8 @@ def parse_lesson(
 ) -> Lesson:
     """The lesson in a file's bytes; a `FormatError` names the line of a mistake."""
     reader, starts = _Reader(check, views, controls), []
-    for number, line in enumerate(decode(data).split("\n"), 1):
+    text, doubt = decode_prose(name, data)
+    for number, line in enumerate(text.split("\n"), 1):
         try:
             if line := line.strip():
                 reader.read(line)
@@ -167,4 +174,5 @@ def parse_lesson(
         if step.question and (len(step.answers) < 2 or not step.right):
             problem = "this step's question needs a line right: and at least one line wrong:"
             raise ps.FormatError(name, problem, number)
+    reader.lesson.doubt = doubt
     return reader.lesson

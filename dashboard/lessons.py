@@ -26,12 +26,14 @@ class Course:
 
     @property
     def problems(self) -> list[str]:
-        return [lesson for lesson in self.lessons if isinstance(lesson, str)]
+        """The files' mistakes and doubts."""
+        found = (lesson if isinstance(lesson, str) else lesson.doubt for lesson in self.lessons)
+        return list(filter(None, found))
 
 
 def _files() -> Iterator[Path]:
     own = filter(None, os.environ.get(LESSONS_VARIABLE, "").split(os.pathsep))
-    for path in (ASSETS / "lessons", *map(Path, own)):
+    for path in (ASSETS / "lessons", *(Path(each).expanduser() for each in own)):
         inside = sorted(path.iterdir()) if path.is_dir() else []
         texts = [p for p in inside if p.suffix.lower() in (".txt", ".md") and p.name[0] not in ".~"]
         yield from texts or [path]

@@ -22,7 +22,7 @@ def _card(number: int, lesson: Lesson | str) -> str:
     return (
         f"<h2>{number}. {escape(lesson.title)}</h2><p>{escape(lesson.summary)}</p>"
         f'<p><button class="start" data-do="lesson={number}">Start lesson {number}</button> '
-        f'<span class="muted">{steps}</span></p>'
+        f'<span class="muted">{steps}</span></p>{notice(lesson.doubt)}'
     )
 
 

@@ -2,13 +2,13 @@
 
 from .antenna_file import antenna_bytes
 from .board_file import board_text
+from .code_pages import decode_prose
 from .codebook_file import codebook_text
 from .loading import read_antenna
 from .options import Options
 from .presets import PRESETS
 from .report import Report
 from .sources import MAX_BYTES, MAX_FILES, WANTED, check_size, gather
-from .text import decode
 from .upload import Upload
 
 __all__ = [
@@ -23,7 +23,7 @@ __all__ = [
     "board_text",
     "check_size",
     "codebook_text",
-    "decode",
+    "decode_prose",
     "gather",
     "read_antenna",
 ]

@@ -31,15 +31,21 @@ class FormatError(ValueError):
         self.name = name
 
 
-def decode(data: bytes) -> str:
-    """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark; failing those, Windows-1252."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and data[:400].count(0) > len(data[:400]) / 4:
-        encoding = "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
+def unicode_encoding(data: bytes) -> str | None:
+    """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark; None for a code page."""
+    if marked := next((name for mark, name in _MARKS if data.startswith(mark)), None):
+        return marked
+    if data[:400].count(0) > len(data[:400]) / 4:
+        return "utf-16-le" if data[1:400:2].count(0) > data[:400:2].count(0) else "utf-16-be"
     try:
-        text = data.decode(encoding or "utf-8", errors="replace" if encoding else "strict")
+        return "utf-8" if data.isascii() or data.decode() else None
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+        return None
+
+
+def decode(data: bytes) -> str:
+    """The text in its `unicode_encoding` or, without one, in Windows-1252."""
+    text = data.decode(unicode_encoding(data) or "cp1252", errors="replace")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text if text.isascii() and "\x1a" not in text else text.translate(_LOOKALIKES)
 

@@ -108,3 +108,73 @@ def test_the_stored_file_of_version_1_and_the_manual_s_example_open(serve):
     assert serve(stored).steps[1].after == {"snr_db": "15", "switches": "5"}
     manual = (ROOT / "docs" / "lessons.md").read_text(encoding="utf-8")
     assert serve(re.search(r"```text\n(.*?)```", manual, re.S)[1]).steps[1].right == 2
+
+
+@pytest.mark.parametrize(
+    ("title", "encoding"),
+    [
+        ("Dwa łącza", "cp1250"),
+        ("Dvě řeky a tři proudy", "cp1250"),
+        ("Два потока", "cp1251"),
+        ("Δύο ροές", "cp1253"),
+        ("İki akış, değil üç", "cp1254"),
+        ("שני זרמים", "cp1255"),
+        ("两个数据流", "gbk"),
+        ("二つのストリーム", "shift_jis"),
+        ("두 스트림", "cp949"),
+    ],
+)
+def test_another_code_page_is_refused_with_the_way_out(serve, title, encoding):
+    assert re.fullmatch(r"mine.txt, line 1: .* UTF-8", serve(f"# {title}\n##\nText.", encoding))
+    assert serve(f"# {title}\n##\nText.").title == title
+
+
+@pytest.mark.parametrize(
+    "title", ["Größe über 3 m³, 2×2 ± 5°", "Une antenne créée à côté", "¿Qué señal?", "Ações"]
+)
+def test_western_european_opens_and_says_what_was_assumed(serve, title):
+    assert serve(f"# {title}\n##\nText.", "cp1252").title == title
+    assert "read as Western European" in Lessons(new_visit()).layout[0].object
+
+
+@pytest.mark.parametrize(
+    "form",
+    ["**{}:** {}", "**{}**: {}", "**{}: {}**", "- {}: {}", "1. {}: {}", "> `{}`: {}", "{}： {}"],
+)
+def test_a_decorated_keyword_is_a_keyword(serve, form):
+    lines = {"set": "snr_db=-5", "look": "water", "free": "seed", "ask": "Why?", "wrong": "No"}
+    lines |= {"right": "Yes", "then": "n_tx=1", "reveal": "So."}
+    plain, dressed = (
+        serve("\n".join(["# A", "##", *(each.format(*line) for line in lines.items())]))
+        for each in ("{}: {}", form)
+    )
+    assert dressed == plain
+    assert plain.steps[0].after == {"snr_db": "-5", "n_tx": "1"}
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        *("Sett: snr_db=-5", "Settings: snr_db=-5", "set snr_db=-5", "set; snr_db=-5", "snr_db=-5"),
+        *("## set: snr_db=-5", "Lok: water", "look water", "Fre: seed", "Than: n_tx=1"),
+        *("Wrnog: No", "Rigth: Yes", "Reveil: So.", "- set: snr_db=700"),
+    ],
+)
+def test_a_mistyped_keyword_is_named(serve, line):
+    mistake = serve(f"# A\n##\nask: Why?\nwrong: No\nright: Yes\n{line}")
+    assert mistake.startswith("mine.txt, line 6: ")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "Task: raise it.",
+        "Set the SNR to 5.",
+        "- look: it rises",
+        "Look closely",
+        "Note: S = 3",
+        "x=1",
+    ],
+)
+def test_prose_that_starts_like_a_keyword_stays_text(serve, line):
+    assert serve(f"# A\n##\n{line}").steps[0].text == line
