@@ -6,6 +6,7 @@ import codecs
 import math
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +29,11 @@ class FormatError(ValueError):
 
     def __init__(self, name: str, problem: str, line: int | None = None) -> None:
         super().__init__(f"{name}{'' if line is None else f', line {line}'}: {problem}")
-        self.name = name
+        self.name, self.problem, self.line = name, problem, line
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle would call the class with the whole message, and hang a pool of processes."""
+        return type(self), (self.name, self.problem, self.line), vars(self)
 
 
 def unicode_encoding(data: bytes) -> str | None:

@@ -54,6 +54,10 @@ class Scheme:
     options: Mapping[str, Option] = field(default_factory=dict)
     searches: bool = False
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The options' read-only view cannot be pickled."""
+        return Scheme, (self.label, self.summary, dict(self.options), self.searches)
+
 
 def searching(label: str, summary: str, **options: Option) -> Scheme:
     """A scheme that improves a state over time."""
