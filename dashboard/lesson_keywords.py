@@ -44,9 +44,8 @@ class Keywords:
             word, value = plain[1].lower(), plain[2]
             return word, value.strip("`*") if word in ("set", "then", "look", "free") else value
         if plain and plain[1].islower() and not plain[2].startswith("//"):
-            raise ValueError(
-                f"unknown keyword {plain[1]}; choose from {', '.join(WORDS)}, or put text: before it"
-            )
+            way_out = f"choose from {', '.join(WORDS)}, or put text: before it"
+            raise ValueError(f"unknown keyword {plain[1]}; {way_out}")
         if _is_setting(line) and line.partition("=")[0].strip() in self._controls:
             raise ValueError("this line sets nothing; put set: or text: before it")
         if (dressed := _DRESSED.fullmatch(line)) is None:
@@ -55,7 +54,7 @@ class Keywords:
         value = dressed[3].strip(f"{_MARKS} ")
         if word in WORDS and colon and self._fits(word, value, asking):
             return word, value
-        # "Task:" and "Light:" may well be prose, so the keywords that take prose need a closer match.
+        # "Task:" and "Light:" may well be prose, so keywords that take prose need a close match.
         meant = get_close_matches(word, ("set", "then", "look", "free"), cutoff=0.5)
         meant += [each for each in ("wrong", "right", "reveal") if colon and _slipped(word, each)]
         for near in (near for near in meant if value and self._fits(near, value, asking)):

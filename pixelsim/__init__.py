@@ -1,9 +1,13 @@
 """Antenna coding for pixel-antenna MIMO links: patterns, channels, capacities and solvers."""
 
-from .antennas.antenna import Antenna, AntennaWarning
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+from .antennas.antenna import Antenna
 from .antennas.board import Board
 from .antennas.codebook import Codebook
 from .antennas.dipole import Dipole
+from .antennas.doubts import AntennaWarning
 from .antennas.response import FrequencyResponse
 from .common import __version__ as __version__
 from .fields.layout import search_layout
@@ -78,3 +82,16 @@ __all__ = [
     "train_codebook",
     "water_fill",
 ]
+
+if TYPE_CHECKING:
+    from . import studies as studies
+else:
+
+    def __getattr__(name: str) -> object:
+        """`pixelsim.studies` loads on first use, since xarray is slow to import."""
+        if name == "studies":
+            return _import_module(".studies", __name__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), "studies"})

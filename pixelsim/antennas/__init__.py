@@ -3,12 +3,14 @@
 from .board import MAX_SIDE, ROLES
 from .coders import Pair, bit_string
 from .directions import angles, directivity_db, horizon, mounting, unit_vectors
+from .doubts import UNKNOWN_LOSS
 from .response import MATCHED_DB, Band
 
 __all__ = [
     "MATCHED_DB",
     "MAX_SIDE",
     "ROLES",
+    "UNKNOWN_LOSS",
     "Band",
     "Pair",
     "angles",

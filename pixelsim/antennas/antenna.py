@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from numbers import Complex
-from warnings import warn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,16 +15,10 @@ from scipy.linalg import lapack
 from ..common import checks
 from .board import Board
 from .coders import bit_string
+from .doubts import ODD_FREQUENCY, frequency_doubts, warn_about
 from .sweep import Sweep
 
 NEGLIGIBLE = 1e-13  # relative size at which a pivot or a field is rounding noise
-UNKNOWN_LOSS = (
-    "the loss in this antenna's metal and substrate is unknown, so its efficiency may be too high"
-)
-
-
-class AntennaWarning(UserWarning):
-    """An antenna's data failed a check or was read on a risky assumption."""
 
 
 def singular_error(coder: np.ndarray) -> ValueError:
@@ -131,9 +123,13 @@ class Antenna:
         if self.loss_ohms is not None or self.board is not None:
             object.__setattr__(self, "loss_ohms", _checked_loss(self.loss_ohms, ports))
         if self.frequency_hz is not None:
-            checks.positive("frequency_hz", self.frequency_hz)
-        for name in ("port_names", "warnings"):
-            object.__setattr__(self, name, tuple(map(str, getattr(self, name))))
+            hertz = checks.positive("frequency_hz", self.frequency_hz)
+            object.__setattr__(self, "frequency_hz", hertz)
+        given, odd = list(map(str, self.warnings)), frequency_doubts(self.frequency_hz)
+        warn_about(text for text in odd if text not in given)
+        others = (text for text in given if not text.startswith(ODD_FREQUENCY))
+        object.__setattr__(self, "warnings", (*others, *odd))
+        object.__setattr__(self, "port_names", tuple(map(str, self.port_names)))
         if len(self.port_names) not in (0, ports):
             raise ValueError(f"port_names must hold {ports} names, got {len(self.port_names)}")
 
@@ -260,9 +256,3 @@ class Antenna:
         """Whether no currents draw power out, to `tolerance` times Z's largest entry."""
         least = np.linalg.eigvalsh(self.impedance + self.impedance.conj().T)[0] / 2
         return bool(least >= -tolerance * np.abs(self.impedance).max())
-
-
-def warn_about(warnings: Iterable[str]) -> None:
-    """Issue each as an `AntennaWarning`, at the line that called this function's caller."""
-    for text in warnings:
-        warn(text, AntennaWarning, stacklevel=3)

@@ -11,6 +11,7 @@ from scipy.constants import speed_of_light
 
 from ..common import checks
 from .dipole import Dipole, as_dipole, depth
+from .doubts import frequency_doubts, warn_about
 
 PIXEL = 5  # a pixel's side, in gap widths
 PITCH = PIXEL + 1
@@ -32,7 +33,8 @@ class Board:
     Args:
         columns, rows: Pixels along x and y.
         aperture: The longer side, in wavelengths.
-        frequency_hz: Sets the physical size only; the fields depend on `aperture` alone.
+        frequency_hz: In hertz, such as 2.4e9. It sets the physical size and what PIN diodes do;
+            the fields depend on `aperture` alone.
         tilt_deg: How the board is mounted: its tilt about x, with 0 lying flat.
         feed: The gap that holds the feed; None on a stacked board.
         switches: The gaps that hold switches, in coder order. By default, every gap that is
@@ -78,6 +80,7 @@ class Board:
         keep("rows", checks.integer("rows", rows, 1, MAX_SIDE))
         keep("aperture", checks.positive("aperture", aperture))
         keep("frequency_hz", checks.positive("frequency_hz", frequency_hz))
+        warn_about(frequency_doubts(self.frequency_hz))
         keep("tilt_deg", checks.number("tilt_deg", tilt_deg, -180, 180))
         if self.n_gaps == 0:
             raise ValueError("a 1×1 board has no gap for a port; use at least two pixels")

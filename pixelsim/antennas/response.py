@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..common import checks
+from ..common.notices import quietly
 from .antenna import Antenna
 from .sweep import Sweep, place_of
 
@@ -66,6 +67,7 @@ class FrequencyResponse:
         return self._sweep.warnings
 
     @cached_property
+    @quietly()  # a network may be swept from a few hertz
     def _antennas(self) -> list[Antenna]:
         """One a frequency. Where patterns are unknown, those of `antenna` hold their place."""
         own, sweep, antennas = self.antenna, self._sweep, []

@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from ..antennas.antenna import AntennaWarning
+from ..antennas.doubts import AntennaWarning
 from ..common import __version__
 from . import check, serve, solve, studies
 from .arguments import Parser

@@ -8,6 +8,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..antennas.antenna import Antenna
+from ..antennas.doubts import UNKNOWN_LOSS
+from ..common.notices import warn
 from ..formats import loading
 from ..formats.codebook_file import load_codebook
 from ..formats.options import Options
@@ -65,7 +68,11 @@ def add_setting_flags(parser: argparse.ArgumentParser) -> None:
     add_antenna_flags(parser)
     group = parser.add_argument_group("beyond the paper")
     group.add_argument("--rx-antenna", metavar="PATH", help="another antenna for the receiver")
-    group.add_argument("--realized", action="store_true", help="pay for mismatch and loss")
+    group.add_argument(
+        "--realized",
+        action="store_true",
+        help="pay for mismatch and loss; all that is radiated still counts as on the horizon",
+    )
     for name, (kind, text) in _BEYOND.items():
         default = getattr(Scenario, name)
         text += "" if default is None else "; default: %(default)s"
@@ -114,10 +121,17 @@ def scenario_of(arguments: argparse.Namespace, **axes: Any) -> Scenario:
     """The scenario of the flags and the given axes. S defaults to a book's, or to at most 3."""
     antenna = antenna_of(arguments.antenna, arguments)
     values: dict[str, Any] = {name: getattr(arguments, name) for name in (*_BEYOND, "realized")}
-    values["switches"] = min(Scenario.switches, most_switches(antenna))
+    values["switches"] = min(Scenario().switches, most := most_switches(antenna))
+    # `paper` sweeps S and has no such flag, and a preset has the paper's S like the default board.
+    unset = getattr(arguments, "switches", "") is None and not arguments.book
+    if unset and most > values["switches"] and arguments.antenna not in (None, *PRESETS):
+        warn(f"only 3 of the antenna's {most} switches are in use; --switches {most} takes all")
     if getattr(arguments, "book", None):
         values["book"] = load_codebook(arguments.book)
         values["switches"] = min(len(values["book"].coders), most_switches(antenna))
     values |= {name: value for name, value in axes.items() if value is not None}
     rx_antenna = antenna_of(arguments.rx_antenna, arguments) if arguments.rx_antenna else None
+    for end in (antenna, rx_antenna) if arguments.realized else ():
+        if isinstance(end, Antenna) and end.loss_ohms is None:
+            warn(UNKNOWN_LOSS)
     return Scenario(antenna=antenna, rx_antenna=rx_antenna, **values)

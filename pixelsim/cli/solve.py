@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..antennas.coders import bit_string
+from ..common.notices import warn
 from ..formats.codebook_file import save_codebook
 from ..links.budget import LinkBudget
 from ..links.link import Link
@@ -84,6 +85,9 @@ def run(arguments: argparse.Namespace) -> None:
     scenario = scenario_of(arguments, **{name: getattr(arguments, name) for name in axes})
     episode, names = Episode.of(scenario, arguments.seed), solver_names(arguments)
     link = episode.link
+    booked = arguments.save_book or any(ENTRIES[name].uses_book for name in names)
+    if (scenario.book or scenario.book_size) and not booked:
+        warn("none of the chosen solvers uses the book; add codebook or strongest to --solvers")
     if arguments.save_book:
         if Path(arguments.save_book).exists():
             raise ValueError(f"{arguments.save_book} exists; choose another file for the book")

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Collection
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+
+from .notices import Default
 
 MAX_SWITCHES = 128
 MAX_ANTENNAS = 8
@@ -24,8 +27,21 @@ def _span(low: float, high: float) -> str:
     return f" of at least {low:g}" if math.isinf(high) else f" from {low:g} to {high:g}"
 
 
+def plain(value: Any) -> Any:
+    """One entry of a NumPy array or of a dataset as a Python value; anything else as it is."""
+    return value.item() if getattr(value, "shape", None) == () else value
+
+
+def whole(value: Any) -> Any:
+    """`plain` for a count, which masking a dataset or taking a table's row turns into a float."""
+    from_array, value = hasattr(value, "shape"), plain(value)
+    exact = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
+    return int(value) if (from_array and exact) or isinstance(value, Default) else value
+
+
 def integer(name: str, value: Any, low: int, high: float = math.inf) -> int:
     """`value` as an int in [low, high]."""
+    value = whole(value)
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         raise ValueError(f"{name} must be an integer{_span(low, high)}, got {value!r}")
     return int(value)
@@ -33,6 +49,7 @@ def integer(name: str, value: Any, low: int, high: float = math.inf) -> int:
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """`value` as a finite float in [low, high]."""
+    value = plain(value)
     real = isinstance(value, Real) and not isinstance(value, bool)
     if not real or not math.isfinite(value) or not low <= value <= high:
         raise ValueError(f"{name} must be a finite number{_span(low, high)}, got {value!r}")
@@ -48,21 +65,28 @@ def positive(name: str, value: Any) -> float:
 
 def flag(name: str, value: Any) -> bool:
     """`value` as a bool; text such as "false" is refused, since it would count as true."""
-    if not isinstance(value, bool | np.bool_):
+    if not isinstance(value := plain(value), bool):
         raise ValueError(f"{name} must be True or False, got {value!r}")
     return bool(value)
 
 
 def choice(name: str, value: Any, choices: Collection[str]) -> str:
     """`value` as one of the given names."""
-    if not isinstance(value, str) or value not in choices:
+    if not isinstance(value := plain(value), str) or value not in choices:
         raise ValueError(f"unknown {name} {value!r}; choose one of {', '.join(choices)}")
     return value
 
 
 def seed(value: Any) -> int | None:
     """A seed for NumPy's generator; None asks for fresh entropy."""
+    if isinstance(value, str) and re.fullmatch(r"\d{1,3}(_\d{3})+", value):  # from `seed_text`
+        value = int(value)
     return None if value is None else integer("seed", value, 0)
+
+
+def seed_text(value: int) -> str:
+    """A seed for a table. Spreadsheets round a long number, but leave 1_234_567_890_123 alone."""
+    return f"{value:_}" if value >= 10**11 else str(value)
 
 
 def matrix(name: str, value: Any) -> np.ndarray:

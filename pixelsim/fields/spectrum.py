@@ -14,8 +14,9 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts2, chebvander
 from numpy.typing import ArrayLike
 
-from ..antennas.antenna import Antenna, short_ports, warn_about
+from ..antennas.antenna import Antenna, short_ports
 from ..antennas.board import Board
+from ..antennas.doubts import warn_about
 from ..antennas.response import FrequencyResponse
 from ..antennas.sweep import Sweep, place_of
 from ..common import blas, checks

@@ -8,8 +8,10 @@ from numbers import Integral
 
 import numpy as np
 
-from ..antennas.antenna import Antenna, warn_about
+from ..antennas.antenna import Antenna
+from ..antennas.doubts import frequency_doubts, warn_about
 from ..common import blas
+from ..common.notices import quietly
 from ..fields.simulation import board_sphere, simulate
 from ..fields.spectrum import respond
 from .antenna_file import MARK, from_variables
@@ -131,6 +133,7 @@ def _main_file(files: Mapping[str, bytes]) -> str:
 
 
 @blas.one_thread()
+@quietly()
 def read_antenna(path: PathLike | Mapping[str, bytes], options: Options) -> Report:
     """`check_antenna` for callers that show the antenna's `warnings` in their own way."""
     files = gather(path)
@@ -147,6 +150,8 @@ def read_antenna(path: PathLike | Mapping[str, bytes], options: Options) -> Repo
     else:
         report = read_matrices(name, arrays, options)
     report = _with_feed(report, options.feed_port)
+    odd = frequency_doubts(report.antenna.frequency_hz)
+    report = replace(report, risks=list(dict.fromkeys([*report.risks, *odd])))
     return replace(report, antenna=replace(report.antenna, warnings=report.warnings))
 
 

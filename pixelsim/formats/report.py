@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..antennas.antenna import UNKNOWN_LOSS, Antenna
+from ..antennas.antenna import Antenna
+from ..antennas.doubts import UNKNOWN_LOSS
 from .physical import POWER_UNCHECKED, Check, network_checks
 
 

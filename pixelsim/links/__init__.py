@@ -3,7 +3,7 @@
 from .alignment import align_ends, differences
 from .band import BandRates, held_rates, link_responses
 from .link import MAX_SPACING
-from .scenario import CHANNELS, PRACTICE, SWITCH_TYPES, Source, most_switches
+from .scenario import CHANNELS, PRACTICE, SWITCH_TYPES, Source, idle_settings, most_switches
 
 __all__ = [
     "CHANNELS",
@@ -15,6 +15,7 @@ __all__ = [
     "align_ends",
     "differences",
     "held_rates",
+    "idle_settings",
     "link_responses",
     "most_switches",
 ]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..antennas.antenna import warn_about
+from ..antennas.doubts import warn_about
 from ..antennas.response import FrequencyResponse
 from ..antennas.sweep import SAME_FREQUENCY, place_of
 from ..common import blas, checks

@@ -18,10 +18,9 @@ class LinkBudget:
     noise_dbm: float = -90.0
 
     def __post_init__(self) -> None:
-        checks.number("reference_gain_db", self.reference_gain_db)
-        checks.positive("distance_m", self.distance_m)
-        checks.positive("exponent", self.exponent)
-        checks.number("noise_dbm", self.noise_dbm)
+        for name in ("reference_gain_db", "distance_m", "exponent", "noise_dbm"):
+            check = checks.positive if name in ("distance_m", "exponent") else checks.number
+            object.__setattr__(self, name, check(name, getattr(self, name)))
 
     @property
     def path_gain_db(self) -> float:

@@ -34,7 +34,8 @@ class Scene:
     deviation: np.ndarray | float = 1.0
 
     def __post_init__(self) -> None:
-        checks.integer("n_angles", self.n_angles, 1, checks.MAX_ANGLES)
+        count = checks.integer("n_angles", self.n_angles, 1, checks.MAX_ANGLES)
+        object.__setattr__(self, "n_angles", count)
 
     def fade(self, correlation: float, seed: int | None) -> Iterator[np.ndarray]:
         """Channels without end, with W ← ρ·W + √(1 − ρ²)·noise; the first is `draw(seed)`."""
@@ -57,7 +58,8 @@ def clustered_scene(
     n_angles: int, seed: int | None, clusters: int, spread_deg: float, xpr_db: float
 ) -> Scene:
     """The scene of `clustered_channel`."""
-    azimuths = 360 * np.arange(Scene(n_angles).n_angles) / n_angles
+    n_angles = Scene(n_angles).n_angles
+    azimuths = 360 * np.arange(n_angles) / n_angles
     clusters = checks.integer("clusters", clusters, 1, 100)
     spread_deg = checks.number("spread_deg", spread_deg, 0.1, 180)
     leak = 10 ** (-checks.number("xpr_db", xpr_db, -60, 60) / 10)
@@ -72,7 +74,8 @@ def clustered_scene(
 def rician_scene(n_angles: int, seed: int | None, k_factor_db: float) -> Scene:
     """The scene of `rician_channel`."""
     factor = 10 ** (checks.number("k_factor_db", k_factor_db, -60, 60) / 10)
-    rng, size = side_stream(seed, "scene"), 2 * Scene(n_angles).n_angles
+    n_angles = Scene(n_angles).n_angles
+    rng, size = side_stream(seed, "scene"), 2 * n_angles
     (arrival, departure), phase = rng.integers(n_angles, size=2), np.exp(2j * np.pi * rng.random())
     mean = np.zeros((size, size), complex)
     for offset in (0, n_angles):

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..antennas.antenna import Antenna
 from ..common import checks
+from ..common.notices import warn
 from .capacity import achievable_rate, water_fill
 from .terminal import Terminal
 
@@ -30,7 +31,8 @@ class Link:
         snr_db: 10·log₁₀ P, from −50 to 60.
         rx_antenna: Another antenna for the receiver, with the same K.
         spacing: Wavelengths between neighbors in a linear array along x; 0 is co-located.
-        realized: Whether patterns pay for mismatch against 50 Ω and for the switches' loss.
+        realized: Whether each unit pattern is scaled by its coder's `efficiency`. That is not the
+            true gain: all the radiated power is still taken to go to the horizon.
     """
 
     antenna: Antenna
@@ -111,4 +113,10 @@ class Link:
         channel = self.effective_channel(tx_coders, rx_coders)
         if covariance is None:
             return water_fill(channel, self.power).rate
-        return achievable_rate(channel, covariance)
+        rate, total = achievable_rate(channel, covariance), np.trace(np.asarray(covariance)).real
+        if total > 1.01 * self.power:
+            warn(
+                f"the covariance's trace is {total:.4g}, above the link's power of {self.power:.4g}, "
+                "so no transmitter within that power has this rate. Scale it by link.power / trace"
+            )
+        return rate

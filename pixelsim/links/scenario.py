@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from functools import lru_cache
 from typing import Any
@@ -11,13 +12,20 @@ import numpy as np
 from ..antennas.antenna import Antenna
 from ..antennas.board import Board
 from ..antennas.codebook import MAX_BOOK, Codebook
+from ..antennas.doubts import frequency_doubts
 from ..common import blas, checks
+from ..common.notices import Default, warn
 from ..fields.simulation import simulate
 from ..formats.presets import builtin_antenna, builtin_board
 from .channels import Scene, clustered_scene, rician_scene
 from .link import Link
 
-CHANNELS = ("rayleigh", "clustered", "rician")
+CHANNEL_SETTINGS = {
+    "rayleigh": (),
+    "clustered": ("clusters", "spread_deg", "xpr_db"),
+    "rician": ("k_factor_db",),
+}
+CHANNELS = tuple(CHANNEL_SETTINGS)
 SWITCH_TYPES = ("ideal", "pin")
 PRACTICE = {"book_size": (1, MAX_BOOK), "pilots": (0, 10**9), "coherence": (1, 10**12)}
 
@@ -29,6 +37,16 @@ def most_switches(source: Source) -> int:
     """How many switches an antenna or a board has; None is the built-in board."""
     source = source or builtin_board()
     return source.n_switches if isinstance(source, Antenna) else len(source.switches)
+
+
+def idle_settings(channel: str, changed: Mapping[str, Any]) -> dict[str, str]:
+    """Those of the changed settings that belong to another channel model, each with its remedy."""
+    return {
+        name: f"{name}={changed[name]} has no effect on the {channel} channel; set channel={owner}"
+        for owner, names in CHANNEL_SETTINGS.items()
+        for name in names
+        if name in changed and owner != channel
+    }
 
 
 @lru_cache(maxsize=64)
@@ -67,7 +85,7 @@ class Scenario:
     """
 
     snr_db: float = 0.0
-    switches: int = 3
+    switches: int = Default(3)
     n_tx: int = 2
     n_rx: int = 2
     antenna: Source = None
@@ -87,6 +105,13 @@ class Scenario:
     coherence: int | None = None
 
     def __post_init__(self) -> None:
+        defaulted = isinstance(self.switches, Default)
+        for field in fields(self):
+            value = getattr(self, field.name)
+            whole = value is not None and field.type in ("int", "int | None")
+            object.__setattr__(
+                self, field.name, checks.whole(value) if whole else checks.plain(value)
+            )
         checks.choice("switch_type", self.switch_type, SWITCH_TYPES)
         checks.choice("channel", self.channel, CHANNELS)
         for name in ("antenna", "rx_antenna"):
@@ -101,12 +126,23 @@ class Scenario:
             raise ValueError(f"book must be a Codebook, got {type(self.book).__name__}")
         if self.book and self.book_size:
             raise ValueError("book_size trains a book, and book gives one; set only one of them")
+        for text in idle_settings(self.channel, self.changes()).values():
+            warn(text)
+        own = self.antenna, self.rx_antenna if self.rx_switches is None else None
+        if defaulted and (most := max(most_switches(end) if end else 0 for end in own)) > 3:
+            warn(
+                f"switches is 3 by default, so only 3 of the antenna's {most} switches are in use. "
+                f"Set switches={most} for all of them, or switches=3 if that is meant"
+            )
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """Those of both ends' antennas."""
-        ends = (end for end in (self.antenna, self.rx_antenna) if isinstance(end, Antenna))
-        return tuple(dict.fromkeys(text for end in ends for text in end.warnings))
+        each = (
+            end.warnings if isinstance(end, Antenna) else frequency_doubts(end.frequency_hz)
+            for end in filter(None, (self.antenna, self.rx_antenna))
+        )
+        return tuple(dict.fromkeys(text for texts in each for text in texts))
 
     def changes(self) -> dict[str, Any]:
         """The fields that differ from the paper's setting."""
@@ -135,6 +171,11 @@ class Scenario:
 
     def link(self, seed: int | None = 0, channel: np.ndarray | None = None) -> Link:
         """The link over the seed's channel, or over the given (2K, 2K) one."""
+        if unused := [name for name in (*PRACTICE, "book") if getattr(self, name) is not None]:
+            warn(
+                f"a link does not hold the scenario's {' and '.join(unused)}, so solve would "
+                "ignore that. Call solve_scenario(scenario, solver, channel_seed) instead"
+            )
         tx, rx = self.antennas()
         return Link(
             tx,

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..common import blas, checks
+from ..common.notices import Default, quietly, warn
 from ..links.link import Link
 from ..links.scenario import PRACTICE, Scenario
 from ..solvers.registry import ENTRIES, full_options, is_blind
@@ -19,6 +20,8 @@ from ..solvers.solve import check_link, evaluate, solve, transmission
 from ..solvers.strongest import keep_strongest
 from ..solvers.training import books_for, default_books
 from .estimation import estimate_link
+
+_FIRST = Default(0)
 
 
 def data_share(pilots: ArrayLike, n_tx: int, coherence: ArrayLike) -> np.ndarray:
@@ -49,7 +52,7 @@ def judge(link: Link, result: Result, pilots: int = 0, coherence: int | None = N
     check_link(link)
     pilots = checks.integer("pilots", pilots, *PRACTICE["pilots"])
     if coherence is not None:
-        checks.integer("coherence", coherence, *PRACTICE["coherence"])
+        coherence = checks.integer("coherence", coherence, *PRACTICE["coherence"])
     true = evaluate(link, *result.coders) if result.coders else transmission(link, "", None)
     blind = result.solver in ENTRIES and is_blind(result.solver)
     trace = [
@@ -84,8 +87,9 @@ class Episode:
     link: Link
 
     @classmethod
+    @quietly()
     def of(cls, scenario: Scenario, seed: int | None, channel: np.ndarray | None = None) -> Episode:
-        return cls(scenario, seed, scenario.link(seed, channel))
+        return cls(scenario, checks.seed(seed), scenario.link(seed, channel))
 
     @cached_property
     def known(self) -> Link:
@@ -129,15 +133,21 @@ class Episode:
 
 
 def solve_scenario(
-    scenario: Scenario, solver: str = "fast", channel_seed: int | None = 0, **keywords: Any
+    scenario: Scenario, solver: str = "fast", channel_seed: int | None = _FIRST, **keywords: Any
 ) -> Result:
     """`solve` on `scenario.link(channel_seed)`, with the scenario's book, pilots and coherence.
 
     With pilots, the solver sees `estimate_link(link, pilots, channel_seed)`, and `judge` rates it.
 
     Args:
-        **keywords: Those of `solve`.
+        **keywords: Those of `solve`. Its `seed` is the solver's own, not the channel's.
     """
     if not isinstance(scenario, Scenario):
         raise ValueError(f"scenario must be a pixelsim.Scenario, got {type(scenario).__name__}")
+    if channel_seed is _FIRST and "seed" in keywords:
+        warn(
+            "seed is the solver's, so the channel stays that of channel_seed=0. Give channel_seed "
+            "to draw another channel, or channel_seed=0 if that is meant"
+        )
+    solver = checks.choice("solver", solver, ENTRIES)
     return Episode.of(scenario, channel_seed).solve(solver, **keywords)

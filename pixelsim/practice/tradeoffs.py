@@ -97,7 +97,7 @@ class PilotRates:
 def _plan(scenario: Scenario) -> tuple[Scenario, str, int]:
     """The scenario without what is swept, the search to use, and the number of channels."""
     plain = replace(scenario, pilots=None, coherence=None)
-    link = plain.link()
+    link = Episode.of(plain, 0).link
     quick = not ENTRIES["exact"].obstacle(link) and rough_seconds(link, "exact") < 0.01
     solver = "exact" if quick else "fast"
     channels = _SECONDS / (len(PILOTS) + 1) / rough_seconds(link, solver)
@@ -122,7 +122,7 @@ def book_rates(
 ) -> Iterator[BookRates]:
     """Ever more sizes, on the channels of the seeds from 0."""
     plain, solver, planned = _plan(replace(scenario, book=None))
-    seeds, link = range(channels or planned), plain.link()
+    seeds, link = range(channels or planned), Episode.of(plain, 0).link
 
     def rates(solver: str, size: int | None = None) -> list[float]:
         return [_rate(replace(plain, book_size=size), solver, seed, stop) for seed in seeds]

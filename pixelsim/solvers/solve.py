@@ -168,6 +168,7 @@ def solve(
         ValueError: An argument is not accepted, or a coder has no pattern.
     """
     check_link(link)
+    solver = checks.choice("solver", solver, ENTRIES)
     options, seed = full_options(solver, options), checks.seed(seed)
     threads = CORES if threads is None else checks.integer("threads", threads, 1)
     if stop is not None and not callable(getattr(stop, "is_set", None)):

@@ -24,7 +24,7 @@ from ..common import blas, checks
 from ..fields.simulation import simulate
 from ..links.channels import complex_normal, side_stream
 from ..links.link import Link
-from ..links.scenario import Scenario
+from ..links.scenario import CHANNEL_SETTINGS, Scenario
 from .fast.pool import Content, content_of
 from .repertoire import repertoire_of
 
@@ -125,8 +125,7 @@ def _trained(content: Content, size: int, seed: int, scenario: Scenario) -> Code
 
 def _model(scenario: Scenario) -> Scenario:
     """The part of a scenario that a book depends on."""
-    names = {"clustered": ("clusters", "spread_deg", "xpr_db"), "rician": ("k_factor_db",)}
-    kept = ("channel", "realized", *names.get(scenario.channel, ()))
+    kept = ("channel", "realized", *CHANNEL_SETTINGS[scenario.channel])
     return replace(Scenario(), **{name: getattr(scenario, name) for name in kept})
 
 

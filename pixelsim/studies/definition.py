@@ -11,6 +11,7 @@ import numpy as np
 
 from ..antennas.antenna import Antenna
 from ..antennas.board import Board, board_values
+from ..common.notices import quietly
 from ..formats.antenna_file import antenna_bytes, from_variables
 from ..formats.codebook_file import codebook_text, parse_codebook
 from ..formats.matrices import read_workspace
@@ -67,6 +68,7 @@ def to_json(study: Study) -> str:
     return json.dumps(plain | ends, default=lambda value: value.item())
 
 
+@quietly()
 def from_json(text: str) -> Study:
     """The inverse of `to_json`."""
     values = json.loads(text)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ..common.notices import quietly
 from ..links.scenario import Scenario, most_switches
 from .study import Study
 
@@ -23,6 +24,7 @@ FIGURES = {
 }
 
 
+@quietly()
 def paper_studies(scenario: Scenario, realizations: int = 100, seed: int = 0) -> dict[str, Study]:
     """The two sweeps behind the figures, by axis. A small antenna stops at its own S."""
     most = most_switches(scenario.antenna)

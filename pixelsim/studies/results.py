@@ -14,8 +14,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..antennas.antenna import warn_about
 from ..antennas.coders import bit_string
+from ..antennas.doubts import warn_about
 from ..common import __version__
 from ..formats.sources import PathLike, reading
 from ..formats.text import FormatError

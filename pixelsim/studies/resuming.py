@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..common.notices import quietly
 from ..solvers.compiling import uses_pool
 from ..solvers.fast import tries_one_beam
 from .definition import differences
@@ -16,6 +17,7 @@ from .study import Study
 _POOL_VERSION = 3  # in earlier formats, `fast` had no pool and tried no single beam
 
 
+@quietly()
 def _drop_earlier_search(results: Results) -> bool:
     """Drop the solves that today's search would do otherwise. Returns whether there were any."""
     study = results.study

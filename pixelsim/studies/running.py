@@ -11,7 +11,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from ..antennas.antenna import warn_about
+from ..antennas.doubts import warn_about
 from ..common import checks
 from ..formats.sources import PathLike, write_atomically
 from ..solvers.solve import CORES

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..common import checks
+from ..common.notices import quietly, warn
 from ..links.scenario import Scenario
 from ..solvers.registry import ENTRIES, full_options
 from ..solvers.solve import check_size, rough_seconds
@@ -75,7 +76,8 @@ class Study:
     options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        names = [self.solvers] if isinstance(self.solvers, str) else self.solvers
+        given = checks.plain(self.solvers)
+        names = [given] if isinstance(given, str) else given
         solvers = tuple(dict.fromkeys(checks.choice("solver", name, ENTRIES) for name in names))
         if not solvers:
             raise ValueError("a study needs at least one solver")
@@ -95,6 +97,9 @@ class Study:
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         checks.integer("the number of points in the sweep", math.prod(self.shape), 1, MAX_POINTS)
+        booked = "book_size" in self.axes or self.scenario.book
+        if booked and not any(ENTRIES[name].uses_book for name in solvers):
+            warn("none of the study's solvers uses its book; add codebook or strongest")
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -113,6 +118,7 @@ class Study:
         return [rate for axis, rate in rates.items() if axis in self.axes]
 
     @cached_property
+    @quietly()
     def points(self) -> list[Scenario]:
         """The scenario at each point, the last axis running fastest."""
         settings = itertools.product(*self.sweep.values())
@@ -126,6 +132,7 @@ class Study:
         return math.prod(self.shape) * self.realizations
 
     @cached_property
+    @quietly()
     def coder_shapes(self) -> tuple[tuple[int, int], ...]:
         """The largest (S, N_T) and (S, N_R) of any point."""
         largest = replace(
@@ -136,9 +143,11 @@ class Study:
 
     def seeds(self, realization: int) -> tuple[int, int]:
         """The channel's seed and the solvers'. Both fit the dashboard's seed boxes."""
+        realization = checks.integer("realization", realization, 0)
         words = np.random.SeedSequence([self.seed, realization]).generate_state(2, np.uint64)
         return int(words[0]) >> 11, int(words[1]) >> 11
 
+    @quietly()
     def check(self) -> float:
         """Refuse a study that cannot finish; otherwise return its rough seconds on one core."""
         seconds = 0.0
@@ -161,6 +170,7 @@ class Study:
 
 
 def _values(axis: str, given: Any) -> tuple[Any, ...]:
+    given = checks.plain(given)
     given = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     values = [
         checks.number(axis, v) if axis == "snr_db" else checks.integer(axis, v, 0) for v in given

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..antennas.coders import Pair
 from ..common import checks
+from ..common.notices import quietly
 from ..links.alignment import align_ends, differences
 from ..links.scenario import Scenario
 from ..solvers.solve import solve
@@ -67,7 +68,8 @@ class Tracker:
         held, flips, cut = dict(last.coders), dict(last.flips), set(last.cut)
         channels = self.scenario.scene(self.seed).fade(self.correlation, self.seed)
         for step, channel in islice(enumerate(channels), last.step + 1, None):
-            link, rates = self.scenario.link(channel=channel), {}
+            with quietly():  # the channel is known here, whatever the scenario's pilots
+                link, rates = self.scenario.link(channel=channel), {}
             for name in solvers:
                 if step % interval and name in held:
                     rates[name] = link.rate(*held[name])
