@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import argparse
-from pathlib import Path
 from typing import Any
 
 from ..formats.antenna_file import save_antenna
+from ..formats.sources import user_path
 from .setting import ANTENNA_HELP, add_import_flags, read_antenna
 
 
@@ -16,7 +16,9 @@ def register(commands: Any) -> None:
     which.add_argument("path", nargs="?", metavar="PATH", help=ANTENNA_HELP)
     which.add_argument("--antenna", metavar="PATH", help="the same")
     add_import_flags(parser)
-    parser.add_argument("--save", metavar="FILE.mat", help="also save it as one file")
+    parser.add_argument(
+        "--save", type=user_path, metavar="FILE.mat", help="also save it as one file"
+    )
     parser.set_defaults(run=run)
 
 
@@ -26,6 +28,6 @@ def run(arguments: argparse.Namespace) -> None:
         print(report, flush=True)
     finally:  # a reader that has left, such as `head`, must not cost the file
         if arguments.save:
-            if Path(arguments.save).exists():
+            if arguments.save.exists():
                 raise ValueError(f"{arguments.save} exists; choose another name or remove it")
             save_antenna(report.antenna, arguments.save)

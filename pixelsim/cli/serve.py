@@ -8,6 +8,7 @@ import sys
 from typing import Any
 
 from ..common import checks
+from ..formats.sources import user_path
 from ..resources import DASHBOARD, LESSONS_VARIABLE
 from .setting import IMPORT_FLAGS, add_antenna_flags, read_antenna
 
@@ -28,6 +29,7 @@ def register(commands: Any) -> None:
         "--lessons",
         "--lesson",
         action="append",
+        type=user_path,
         default=[],
         metavar="PATH",
         help="a lesson file of your own, or a folder of them; may be repeated",

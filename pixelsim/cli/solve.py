@@ -5,12 +5,12 @@ from __future__ import annotations
 import argparse
 import json
 import sys
-from pathlib import Path
 from typing import Any
 
 from ..antennas.coders import bit_string
 from ..common.notices import warn
 from ..formats.codebook_file import save_codebook
+from ..formats.sources import user_path
 from ..links.budget import LinkBudget
 from ..links.link import Link
 from ..links.scenario import PRACTICE
@@ -43,7 +43,9 @@ def register(commands: Any) -> None:
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each solver")
     add_option_flag(parser)
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
-    parser.add_argument("--save-book", metavar="FILE.csv", help="write the transmitter's codebook")
+    parser.add_argument(
+        "--save-book", type=user_path, metavar="FILE.csv", help="write the transmitter's codebook"
+    )
     add_setting_flags(parser)
     add_practice_flags(parser)
     parser.set_defaults(run=run)
@@ -89,7 +91,7 @@ def run(arguments: argparse.Namespace) -> None:
     if (scenario.book or scenario.book_size) and not booked:
         warn("none of the chosen solvers uses the book; add codebook or strongest to --solvers")
     if arguments.save_book:
-        if Path(arguments.save_book).exists():
+        if arguments.save_book.exists():
             raise ValueError(f"{arguments.save_book} exists; choose another file for the book")
         save_codebook(scenario.book or default_books(link, scenario)[0], arguments.save_book)
     options = solver_options(arguments.option, names)

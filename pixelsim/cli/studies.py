@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..formats.sources import write_atomically
+from ..formats.sources import check_writable, user_path, write_atomically
 from ..solvers.warmup import warm_up
 from .arguments import add_option_flag, solver_names, solver_options
 from .setting import add_practice_flags, add_setting_flags, scenario_of
@@ -37,16 +37,16 @@ def register(commands: Any) -> None:
     sweep.add_argument("--solvers", "--solver", default="all", metavar="NAMES", help="default: all")
     sweep.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each solve")
     add_option_flag(sweep)
-    sweep.add_argument("--out", type=Path, required=True, metavar="FILE.nc")
+    sweep.add_argument("--out", type=user_path, required=True, metavar="FILE.nc")
     sweep.add_argument(
-        "--csv", type=Path, metavar="FILE.csv", help="also write every solve as a row"
+        "--csv", type=user_path, metavar="FILE.csv", help="also write every solve as a row"
     )
     _add_run_flags(sweep)
     add_practice_flags(sweep, swept=True)
     sweep.set_defaults(run=run_sweep)
 
     paper = commands.add_parser("paper", help="make the paper's figures")
-    paper.add_argument("--out", type=Path, required=True, metavar="DIR")
+    paper.add_argument("--out", type=user_path, required=True, metavar="DIR")
     _add_run_flags(paper)
     paper.set_defaults(run=run_paper)
 
@@ -94,6 +94,8 @@ def run_sweep(arguments: argparse.Namespace) -> None:
         raise ValueError("--out is a NetCDF file, such as run.nc; add --csv run.csv for a table")
     if csv and csv.exists() and not (arguments.overwrite or arguments.out.exists()):
         raise ValueError(f"{csv} exists. Choose another file, or overwrite it (--overwrite)")
+    if csv and not csv.exists():
+        check_writable(csv)
     study = Study(
         names,
         sweep,
@@ -106,11 +108,15 @@ def run_sweep(arguments: argparse.Namespace) -> None:
     dataset = _run(study, arguments.out, arguments)
     if csv:
         table = to_csv(dataset).encode()
-        if csv.exists() and not arguments.overwrite and csv.read_bytes() != table:
+        found = csv.read_bytes() if csv.exists() else None
+        # Earlier releases wrote the same table with ungrouped seeds.
+        same = found and found.replace(b"_", b"") == table.replace(b"_", b"")
+        if found is not None and not (same or arguments.overwrite):
             raise ValueError(
                 f"{csv} holds something else. Choose another file, or overwrite it (--overwrite)"
             )
-        write_atomically(csv, table)
+        if found != table:
+            write_atomically(csv, table)
     summary = (
         summarize(dataset).reset_coords(drop=True).to_dataframe().rename(columns={"mean": "rate"})
     )
@@ -126,6 +132,7 @@ def run_paper(arguments: argparse.Namespace) -> None:
     for study in studies.values():
         study.check()
     arguments.out.mkdir(parents=True, exist_ok=True)
+    check_writable(arguments.out / "rate_vs_snr.pdf")
     datasets = {
         axis: _run(study, arguments.out / f"{axis}.nc", arguments)
         for axis, study in studies.items()

@@ -27,6 +27,11 @@ WANTED = "({}|\\{})$".format(
 PathLike = str | os.PathLike[str]
 
 
+def user_path(path: PathLike) -> Path:
+    """A path with ~ as the home folder, which neither Python nor every shell fills in."""
+    return Path(os.path.expanduser(path))
+
+
 def suffix(name: str) -> str:
     return PurePosixPath(name).suffix.lower()
 
@@ -97,7 +102,7 @@ def _read_folder(folder: Path, deep: bool) -> dict[str, bytes]:
 
 def read_file(path: PathLike) -> bytes:
     """One file's bytes."""
-    path = Path(path).expanduser()
+    path = user_path(path)
     if not path.is_file():
         raise FormatError(str(path), "is a folder" if path.is_dir() else "no such file or folder")
     check_size(path.name, path.stat().st_size)
@@ -111,7 +116,7 @@ def gather(source: PathLike | Mapping[str, bytes]) -> dict[str, bytes]:
         check_size("the upload", sum(map(len, files.values())), len(files))
     elif not isinstance(source, str | os.PathLike):
         raise ValueError(f"expected the path of a folder, a zip or a file, got {source!r}")
-    elif (path := Path(source).expanduser()).is_dir():
+    elif (path := user_path(source)).is_dir():
         files = _read_folder(path, deep=True)
     else:
         files = {path.name: read_file(path)}
@@ -126,13 +131,29 @@ def gather(source: PathLike | Mapping[str, bytes]) -> dict[str, bytes]:
     return {name: files[name] for name in sorted(files) if alone or _is_wanted(name)}
 
 
+@contextmanager
+def _writing(path: Path) -> Iterator[Path]:
+    """A scratch folder beside a file. An error names the file, not that folder."""
+    if path.is_dir() or not path.parent.is_dir():
+        problem = "it is a folder" if path.is_dir() else f"there is no folder {path.parent}"
+        raise ValueError(f"cannot write {path}: {problem}")
+    try:
+        with tempfile.TemporaryDirectory(prefix=".pixelsim-", dir=path.parent) as folder:
+            yield Path(folder)
+    except OSError as error:
+        raise type(error)(f"cannot write {path}: {error.strerror}") from None
+
+
+def check_writable(path: Path) -> None:
+    """Raise now what `write_atomically` would raise after the work."""
+    with _writing(path):
+        pass
+
+
 def write_atomically(path: PathLike, data: bytes) -> None:
     """Replace a file in one step, so that a crash leaves the old one or the new one."""
-    path = Path(path)
-    if not path.parent.is_dir():
-        raise ValueError(f"cannot write {path}: there is no folder {path.parent}")
-    with tempfile.TemporaryDirectory(prefix=".pixelsim-", dir=path.parent) as folder:
-        with open(Path(folder) / path.name, "wb") as file:
+    with _writing(path := user_path(path)) as folder:
+        with open(folder / path.name, "wb") as file:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())

@@ -116,7 +116,7 @@ class Link:
         rate, total = achievable_rate(channel, covariance), np.trace(np.asarray(covariance)).real
         if total > 1.01 * self.power:
             warn(
-                f"the covariance's trace is {total:.4g}, above the link's power of {self.power:.4g}, "
-                "so no transmitter within that power has this rate. Scale it by link.power / trace"
+                f"the covariance's trace is {total:.4g}, but the link's power is {self.power:.4g}. "
+                "For a rate within that power, scale the covariance by link.power / trace"
             )
         return rate

@@ -7,12 +7,14 @@ an SQLite file beside it, which goes once the study's file is written.
 from __future__ import annotations
 
 import json
+import os
 import sqlite3
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
+from ..formats.sources import check_writable
 from .definition import from_json, to_json
 from .results import VERSION
 from .study import Study
@@ -26,11 +28,27 @@ def _row(batch: Batch) -> tuple[str, bytes, str]:
 
 
 class Journal:
-    """Open while a run lasts, and locked against any other run."""
+    """Open while a run lasts, and locked against any other run.
+
+    Attributes:
+        obstacle: Why nothing can be written there. A finished study can still be read.
+    """
 
     def __init__(self, out: Path) -> None:
         self.path = out.with_name(out.name + ".partial")
-        self._database = sqlite3.connect(self.path, timeout=0.5)
+        self.obstacle: OSError | None = None
+        try:
+            check_writable(out)
+            if self.path.exists() and not os.access(self.path, os.W_OK):
+                raise PermissionError(f"cannot write {self.path}: it is read-only")
+        except OSError as error:
+            self.obstacle = error
+        try:
+            self._database = sqlite3.connect(
+                ":memory:" if self.obstacle else self.path, timeout=0.5
+            )
+        except sqlite3.OperationalError as error:
+            raise OSError(f"cannot write {self.path}: {error}") from None
         try:
             self._database.executescript(
                 """
@@ -95,5 +113,5 @@ class Journal:
 
     def close(self, remove: bool) -> None:
         self._database.close()
-        if remove:
+        if remove and not self.obstacle:
             self.path.unlink(missing_ok=True)

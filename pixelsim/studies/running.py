@@ -7,13 +7,12 @@ import warnings
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing
-from pathlib import Path
 
 import xarray as xr
 
 from ..antennas.doubts import warn_about
 from ..common import checks
-from ..formats.sources import PathLike, write_atomically
+from ..formats.sources import PathLike, user_path, write_atomically
 from ..solvers.solve import CORES
 from ..solvers.warmup import warm_up
 from . import executors
@@ -64,13 +63,12 @@ def stream_study(
     """
     seconds = study.check()
     count = CORES if workers is None else checks.integer("workers", workers, 1, 256)
-    path = None if out is None else Path(out)
-    if path is not None and (path.is_dir() or not path.parent.is_dir()):
-        problem = "it is a folder" if path.is_dir() else f"there is no folder {path.parent}"
-        raise ValueError(f"cannot write {path}: {problem}")
+    path = None if out is None else user_path(out)
     journal, saved = path and Journal(path), False
     try:
         results = restore(study, path, journal, overwrite) if path and journal else Results(study)
+        if journal and journal.obstacle and results.done < study.size:
+            raise journal.obstacle
         yield results
         if results.done < study.size:
             if scheduler is not None:
