@@ -11,7 +11,7 @@ from dataclasses import replace
 import xarray as xr
 
 from pixelsim.solvers import CORES
-from pixelsim.studies import Study, parse_study, run_study, stand_by, stream_study
+from pixelsim.studies import Study, in_order, parse_study, run_study, stand_by, stream_study
 
 from .solving import is_ready, wait_until_ready
 
@@ -57,4 +57,8 @@ def example(study: Study, stop: threading.Event) -> Iterator[xr.Dataset | str]:
 
 def read(name: str, data: bytes, stop: threading.Event) -> Iterator[xr.Dataset]:
     """A saved study."""
-    yield parse_study(name, data)
+    dataset = parse_study(name, data)
+    try:
+        yield in_order(dataset)
+    except ValueError as error:
+        raise ValueError(f"{name} was changed, and cannot be shown: {error}") from None

@@ -1,18 +1,19 @@
 """Monte Carlo studies. Apart from `pixelsim` itself, since xarray is slow to import."""
 
 from .executors import stand_by as stand_by
+from .labels import study_of
 from .paper import FIGURES as FIGURES, paper_studies as paper_studies
 from .results import (
     failures as failures,
+    in_order as in_order,
     load_study,
     netcdf_bytes as netcdf_bytes,
     parse_study as parse_study,
-    study_of,
-    to_csv,
 )
 from .running import run_study, stream_study as stream_study
 from .statistics import interval as interval, on_shares as on_shares, paired_difference, summarize
 from .study import AXES as AXES, AXIS_LABELS as AXIS_LABELS, Study, parse_values as parse_values
+from .table import to_csv
 from .work import PENDING as PENDING
 
 # The public names. The others above are for the dashboard.

@@ -94,6 +94,8 @@ def _same_source(first: Source, second: Source, diodes: bool) -> bool:
         (first.impedance, second.impedance),
         tuple(end.patterns / np.linalg.norm(end.patterns) for end in (first, second)),
     ]
+    if first.loss_ohms is not None and second.loss_ohms is not None:
+        pairs.append((first.impedance - first.loss_ohms, second.impedance - second.loss_ohms))
     close = all(np.abs(a - b).max() <= 1e-10 * np.abs(a).max() for a, b in pairs)
     rest = ["on_impedance", "off_impedance", "board", *["frequency_hz"] * diodes]
     return close and all(getattr(first, name) == getattr(second, name) for name in rest)
@@ -106,3 +108,15 @@ def differences(first: Study, second: Study) -> list[str]:
     ends = zip(_ENDS, _sources(first), _sources(second), strict=True)
     diodes = first.scenario.switch_type == "pin"  # only they depend on the frequency
     return names + [end for end, a, b in ends if not _same_source(a, b, diodes)]
+
+
+def counts_no_loss(stored: Study, given: Study) -> bool:
+    """Whether a stored study lacks a loss that would change its rates, as earlier releases did."""
+    return given.scenario.realized and any(
+        isinstance(old, Antenna)
+        and isinstance(new, Antenna)
+        and old.loss_ohms is None
+        and new.loss_ohms is not None
+        and bool(new.loss_ohms.any())
+        for old, new in zip(_sources(stored), _sources(given), strict=True)
+    )

@@ -1,12 +1,9 @@
-"""A study's results in memory, as an xarray Dataset, and as NetCDF and CSV files."""
+"""A study's results in memory, as an xarray Dataset, and as a NetCDF file."""
 
 from __future__ import annotations
 
-import csv
 import io
 import json
-from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import h5py
@@ -14,17 +11,16 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..antennas.coders import bit_string
 from ..antennas.doubts import warn_about
 from ..common import __version__
-from ..formats.sources import PathLike, reading
+from ..formats.sources import PathLike, reading, user_path
 from ..formats.text import FormatError
-from .definition import from_json, to_json
-from .study import AXES, MAX_RESULT_BYTES, Study
-from .work import DONE, FAILED, PENDING, Batch, blank_records, record_type
+from .definition import to_json
+from .labels import CODER_DIMS, along, on_grid, study_of
+from .study import MAX_RESULT_BYTES, Study
+from .work import DONE, PENDING, Batch, blank_records, record_type
 
 VERSION = 3
-_CODER_DIMS = {"tx_coders": ("tx_switch", "tx"), "rx_coders": ("rx_switch", "rx")}
 _MAX_MESSAGES = 1000
 _ATTRIBUTES: dict[str, dict[str, Any]] = {
     "rate": {"units": "bit/s/Hz"},
@@ -36,7 +32,7 @@ _ATTRIBUTES: dict[str, dict[str, Any]] = {
     "interrupted": {"description": "a time limit cut the search"},
     "optimal": {"description": "the rate is proven to be the capacity"},
     "error": {"description": "a failure's place in the errors attribute; otherwise -1"},
-    **{name: {"description": "0 on, 1 off, -1 no such switch"} for name in _CODER_DIMS},
+    **{name: {"description": "0 on, 1 off, -1 no such switch"} for name in CODER_DIMS},
 }
 
 
@@ -103,7 +99,7 @@ class Results:
         variables = {}
         for name, array in (arrays | {"error": self._error}).items():
             shaped = array.reshape(study.realizations, *study.shape, *array.shape[1:])
-            dims = ("realization", *study.sweep, "solver", *_CODER_DIMS.get(name, ()))
+            dims = ("realization", *study.sweep, "solver", *CODER_DIMS.get(name, ()))
             variables[name] = dims, shaped, _ATTRIBUTES[name]
         coordinates = {
             "solver": list(study.solvers),
@@ -139,32 +135,43 @@ def with_evaluations(dataset: xr.Dataset) -> xr.Dataset:
     return dataset.assign(evaluations=unknown)
 
 
-def study_of(dataset: xr.Dataset) -> Study:
-    """The study that made a dataset, ready for `run_study`."""
-    return from_json(dataset.attrs["study"])
-
-
 def finished_batch(dataset: xr.Dataset) -> Batch:
-    """The finished units of a dataset, to go on from."""
+    """The finished solves of a dataset, each put in its place by its labels."""
     study = study_of(dataset)
-    ordered = dataset.transpose("realization", *study.sweep, "solver", ...)
-    records = blank_records(study, study.size)
-    for name in records.dtype.names or ():
-        records[name] = ordered[name].values.reshape(records[name].shape)
-    codes, messages = (
-        ordered["error"].values.reshape(records.shape),
-        json.loads(dataset.attrs["errors"]),
-    )
+    dataset, records = on_grid(dataset, study), blank_records(study, study.size)
+    codes = np.full(records.shape, -1, np.int16)
+    messages = json.loads(dataset.attrs["errors"])
+    arrays = {name: records[name] for name in records.dtype.names or ()} | {"error": codes}
+    for name, array in arrays.items():
+        dims = ("realization", *study.sweep, "solver", *CODER_DIMS.get(name, ()))
+        if set(dataset[name].dims) != set(dims) or dataset[name].size != array.size:
+            raise ValueError(f"its {name} does not have the shape that its study describes")
+        values = dataset[name].transpose(*dims).values.reshape(array.shape)
+        np.copyto(array, values, "unsafe", where=~np.isnan(values))
+    # A rate that was masked is still to do.
+    kept = np.where(codes < 0, (records["status"] == DONE) & ~np.isnan(records["rate"]), True)
+    records[~kept] = blank_records(study, 1)[0, 0]
+    if (codes >= len(messages)).any():
+        raise ValueError("it has failures that its attribute errors does not list")
     return _batch(records, codes, messages)
+
+
+def in_order(dataset: xr.Dataset) -> xr.Dataset:
+    """A dataset as `run_study` would return it; what it lacks is pending."""
+    results = Results(study_of(dataset))
+    results.add(finished_batch(dataset))
+    results.version = dataset.attrs["format_version"]
+    return results.dataset()
 
 
 def failures(dataset: xr.Dataset) -> list[str]:
     """One line for each scheme and cause of failure."""
+    dataset = along(dataset, "solver")
     messages, lines = json.loads(dataset.attrs["errors"]), []
     for solver in dataset["solver"].values:
         codes = dataset["error"].sel(solver=solver).values
         for code, count in zip(*np.unique(codes[codes >= 0], return_counts=True), strict=True):
-            lines.append(f"{solver} failed {count} of {codes.size} times: {messages[code]}")
+            lines.append(f"{solver} failed {count} of {codes.size} times: {messages[int(code)]}")
     return lines
 
 
@@ -194,59 +201,15 @@ def parse_study(name: str, data: bytes) -> xr.Dataset:
         dataset = xr.load_dataset(io.BytesIO(data), engine="h5netcdf", decode_timedelta=False)
         dataset, study = with_evaluations(dataset), study_of(dataset)
         names = {"error", *(record_type(study).names or ())}
-        if names - set(dataset) or tuple(dataset["solver"].values) != study.solvers:
+        if names - set(dataset.variables):
             raise FormatError(name, "does not hold the results that its study describes")
         return dataset
 
 
 def load_study(path: PathLike) -> xr.Dataset:
     """Read a study file into memory."""
-    if not Path(path).is_file():
+    if not (path := user_path(path)).is_file():
         raise FormatError(str(path), "no such file")
-    dataset = parse_study(Path(path).name, Path(path).read_bytes())
+    dataset = parse_study(path.name, path.read_bytes())
     warn_about(study_of(dataset).scenario.warnings)
     return dataset
-
-
-def _as_text(cell: str) -> str:
-    """Keep a spreadsheet from running a message as a formula."""
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-
-
-def _rows(dataset: xr.Dataset) -> Iterator[list[Any]]:
-    coordinates = (
-        "solver",
-        *(axis for axis in AXES if axis in dataset.coords),
-        "realization",
-        "channel_seed",
-    )
-    rates = [name for name in _ATTRIBUTES if name.endswith("rate") and name in dataset]
-    scalars = (*coordinates, *rates, "seconds", "interrupted", "optimal")
-    yield [*scalars, *_CODER_DIMS, "error", "evaluations"]
-    status, messages = dataset["status"], json.loads(dataset.attrs["errors"])
-    columns = [
-        dataset[name].broadcast_like(status).transpose(*status.dims).values for name in scalars
-    ]
-    ends, codes = [dataset[name].values for name in _CODER_DIMS], dataset["error"].values
-    counts = with_evaluations(dataset)["evaluations"].transpose(*status.dims).values
-    for at, state in np.ndenumerate(status.values):
-        row = [np.asarray(column[at]).item() for column in columns]
-        if state == DONE:
-            coders = [
-                " ".join(bit_string(b[b >= 0]) for b in end[at].T if (b >= 0).any()) for end in ends
-            ]
-            yield [*row, *coders, "", "" if np.isnan(counts[at]) else int(counts[at])]
-        elif state == FAILED:
-            yield [
-                *row[: len(coordinates)],
-                *[""] * (5 + len(rates)),
-                _as_text(messages[codes[at]]),
-                "",
-            ]
-
-
-def to_csv(dataset: xr.Dataset) -> str:
-    """One row for each finished solve. A failed one has its message and no rate."""
-    output = io.StringIO()
-    csv.writer(output).writerows(_rows(dataset))
-    return output.getvalue()

@@ -9,9 +9,10 @@ import numpy as np
 from ..common.notices import quietly
 from ..solvers.compiling import uses_pool
 from ..solvers.fast import tries_one_beam
-from .definition import differences
+from .definition import counts_no_loss, differences
 from .journal import Journal
-from .results import Results, finished_batch, load_study, study_of
+from .labels import study_of
+from .results import Results, finished_batch, load_study
 from .study import Study
 
 _POOL_VERSION = 3  # in earlier formats, `fast` had no pool and tried no single beam
@@ -51,7 +52,12 @@ def restore(study: Study, out: Path, journal: Journal, overwrite: bool) -> Resul
     results = Results(begun or (study if saved is None else study_of(saved)))
     if begun is None:
         journal.begin(results.study)
-    sources = [] if saved is None else [(saved.attrs["format_version"], [finished_batch(saved)])]
+    try:
+        sources = (
+            [] if saved is None else [(saved.attrs["format_version"], [finished_batch(saved)])]
+        )
+    except ValueError as error:
+        raise ValueError(f"{out} was changed, and cannot be resumed: {error}. {way_out}") from None
     sources.append((journal.version(), list(journal.batches(results.study))))
 
     for batch in (b for version, batches in sources if version < _POOL_VERSION for b in batches):
@@ -68,4 +74,13 @@ def restore(study: Study, out: Path, journal: Journal, overwrite: bool) -> Resul
             journal.begin(results.study, results.finished())
     for batch in (b for version, batches in sources if version >= _POOL_VERSION for b in batches):
         results.add(batch)
+    if saved is not None and results.done < study.size:
+        for added in set(saved) - set(results.dataset().variables):
+            raise ValueError(f"{out} holds {added}, which resuming would lose. {way_out}")
+    if counts_no_loss(results.study, study):
+        results.note += ". " * bool(results.note) + (
+            f"{out.name} is from an earlier release, which counted the antenna's own loss as "
+            "radiated. It stays so, with rates that are too high; overwrite it (--overwrite) for "
+            "the true ones"
+        )
     return results

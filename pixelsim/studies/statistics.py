@@ -8,6 +8,8 @@ import numpy as np
 import xarray as xr
 from scipy.special import stdtrit
 
+from ..common import checks
+from .labels import along, require
 from .results import with_evaluations
 
 
@@ -25,23 +27,28 @@ def summarize(dataset: xr.Dataset, outage: float = 0.1) -> xr.Dataset:
     The outage rate is the one that the given share of the channels falls short of. A study with
     pilots or a coherence length also has the mean `believed_rate` or `net_rate`.
     """
-    summary = interval(dataset["rate"])
+    require(dataset, ["rate"])
+    dataset = along(with_evaluations(dataset), "realization")
+    rate, summary = dataset["rate"], interval(dataset["rate"])
     with warnings.catch_warnings(action="ignore"):
-        for name in ("believed_rate", "net_rate"):
+        for name in ("believed_rate", "net_rate", "seconds", "interrupted"):
             if name in dataset:
-                summary[name] = dataset[name].mean("realization")
+                summary[name] = dataset[name].where(rate.notnull()).mean("realization")
         return summary.assign(
-            seconds=dataset["seconds"].mean("realization"),
-            interrupted=dataset["interrupted"].sum("realization") / summary["count"],
-            outage=dataset["rate"].quantile(outage, "realization").drop_vars("quantile"),
-            evaluations=with_evaluations(dataset)["evaluations"].mean("realization"),
+            outage=rate.quantile(checks.plain(outage), "realization").drop_vars("quantile"),
+            evaluations=dataset["evaluations"].where(rate.notnull()).mean("realization"),
         )
 
 
 def paired_difference(dataset: xr.Dataset, first: str, second: str) -> xr.Dataset:
     """The `interval` of one scheme's rate minus another's, channel by channel."""
-    rate = dataset["rate"]
-    return interval(rate.sel(solver=first, drop=True) - rate.sel(solver=second, drop=True))
+    require(dataset, ["rate"])
+    rate = along(dataset, "solver", "realization")["rate"]
+    names = (
+        checks.choice("solver", name, rate["solver"].values.tolist()) for name in (first, second)
+    )
+    ours, theirs = (rate.sel(solver=name, drop=True) for name in names)
+    return interval(ours - theirs)
 
 
 def on_shares(dataset: xr.Dataset, end: str) -> xr.DataArray:

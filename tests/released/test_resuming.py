@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import pytest
 
+import pixelsim as ps
 from pixelsim.cli import main
-from pixelsim.studies import load_study, run_study, study_of
+from pixelsim.studies import Study, load_study, run_study, study_of
 from pixelsim.studies.results import netcdf_bytes
 
 from ..support import ROOT
@@ -63,3 +64,18 @@ def test_a_journal_of_today_s_search_is_kept_whole(fresh, tmp_path):
     done = run_study(STUDY, tmp_path / "journal-3.nc", progress=lambda done, _: seen.append(done))
     assert 4 <= seen[0] < STUDY.size
     assert done["rate"].values == pytest.approx(fresh["rate"].values, rel=0.02)
+
+
+def test_a_study_from_before_an_import_s_loss_counted_goes_on_and_says_so(tmp_path):
+    lossy = ps.load_antenna(STORED / "antenna-3.mat")
+    old, new = (
+        Study(["all-on"], {}, ps.Scenario(antenna=antenna, realized=True), 2)
+        for antenna in (replace(lossy, loss_ohms=None), lossy)
+    )
+    before = run_study(old, tmp_path / "a.nc")
+    with pytest.warns(UserWarning, match="own loss as radiated.*--overwrite"):
+        assert run_study(new, tmp_path / "a.nc")["rate"].equals(before["rate"])
+    assert (run_study(new, tmp_path / "a.nc", overwrite=True)["rate"] < before["rate"]).all()
+    halved = ps.Scenario(antenna=replace(lossy, loss_ohms=lossy.loss_ohms / 2), realized=True)
+    with pytest.raises(ValueError, match="differs in antenna"):
+        run_study(replace(new, scenario=halved), tmp_path / "a.nc")

@@ -1,0 +1,77 @@
+"""A study's results as CSV."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..antennas.coders import bit_string
+from ..common import seed_text
+from .labels import CODER_DIMS, LABELS, require
+from .results import with_evaluations
+from .work import FAILED
+
+_RESULTS = ("rate", "believed_rate", "net_rate", "seconds", "interrupted", "optimal")
+_FORMS = {"interrupted": bool, "optimal": bool, "evaluations": int}
+
+
+def _as_text(cell: str) -> str:
+    """Keep a spreadsheet from running a message as a formula."""
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+
+def _cell(name: str, value: Any) -> Any:
+    """Masking leaves NaN, and turns flags and counts into floats."""
+    if name in CODER_DIMS:
+        return " ".join(bit_string(b[b >= 0].astype(int)) for b in value.T if (b >= 0).any())
+    if value != value:
+        return ""
+    if name == "channel_seed":
+        return seed_text(int(value))
+    return _FORMS[name](value) if name in _FORMS else value
+
+
+def _rows(dataset: xr.Dataset) -> Iterator[list[Any]]:
+    require(dataset, ["rate", "realization"])
+    dataset, rate = with_evaluations(dataset), dataset["rate"].variable
+    places = {name: place for place, name in enumerate(LABELS)}
+    dims = sorted(rate.dims, key=lambda dim: places.get(str(dim), len(places)))
+    sizes = {dim: rate.sizes[dim] for dim in dims}
+
+    def column(name: str) -> Any:
+        inner = {dim: dataset.sizes.get(dim, 1) for dim in CODER_DIMS.get(name, ())}
+        if inner.keys() & sizes.keys() or not set(dataset[name].dims) <= {*sizes, *inner}:
+            raise ValueError(f"the dataset's {name} does not have one entry for each rate")
+        values = dataset[name].variable.set_dims({**sizes, **inner}).values
+        return values.reshape(rate.size, *inner.values()) if inner else values.ravel().tolist()
+
+    # A dimension of the user's own, as from joining two studies, tells their rows apart.
+    labels = [*LABELS, "channel_seed", *(str(dim) for dim in dims if dim not in LABELS)]
+    labels = [name for name in dict.fromkeys(labels) if name in dataset.variables]
+    results = [name for name in (*_RESULTS, *CODER_DIMS) if name in dataset.variables]
+    yield [*map(_as_text, labels), *results, "error", "evaluations"]
+    known = [name for name in ("status", "error") if name in dataset.variables]
+    columns = {name: column(name) for name in (*labels, *results, *known, "evaluations")}
+    messages = dict(enumerate(json.loads(dataset.attrs.get("errors", "[]"))))
+    for at, value in enumerate(columns["rate"]):
+        row = [_cell(name, columns[name][at]) for name in labels]
+        row = [_as_text(cell) if isinstance(cell, str) else cell for cell in row]
+        if not np.isnan(value):
+            found = [_cell(name, columns[name][at]) for name in (*results, "evaluations")]
+            yield [*row, *found[:-1], "", found[-1]]
+        elif len(known) == 2 and columns["status"][at] == FAILED:
+            message = messages.get(columns["error"][at], "failed")
+            yield [*row, *[""] * len(results), _as_text(message), ""]
+
+
+def to_csv(dataset: xr.Dataset) -> str:
+    """One row for each finished solve. A failed one has its message and no rate."""
+    output = io.StringIO()
+    csv.writer(output).writerows(_rows(dataset))
+    return output.getvalue()
