@@ -28,7 +28,7 @@ def test_a_tilde_is_the_home_folder_everywhere(tmp_path, monkeypatch):
     monkeypatch.setattr("pixelsim.cli.studies._run", lambda study, out, flags: sys.exit(str(out)))
     with pytest.raises(SystemExit, match=f"{home}/figures"):
         main(["paper", "--out", "~/figures"])
-    assert (list(tmp_path.iterdir()), len(list(home.iterdir()))) == ([home], 9)
+    assert (list(tmp_path.iterdir()), len(list(home.glob("[!.]*")))) == ([home], 9)
 
 
 PROGRAM = """

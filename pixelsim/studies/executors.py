@@ -5,8 +5,10 @@ from __future__ import annotations
 import logging
 import os
 import signal
+import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor
 from contextlib import closing, contextmanager, suppress
@@ -14,6 +16,7 @@ from importlib.util import find_spec
 from typing import Any
 
 import loky
+import psutil
 
 from ..links.scenario import Scenario
 from ..solvers.registry import SOLVERS
@@ -34,8 +37,11 @@ def _serve(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end with it even if it is killed."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        # On Windows, os.getppid() goes on naming a parent that has died.
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -123,6 +129,20 @@ def _window(client: Any) -> Callable[[], int]:
     return window
 
 
+def _require_same_python(client: Any, address: str) -> None:
+    """Code that travels as bytecode crashes another minor version, so this check sends none."""
+    versions, ours = client.get_versions(), "{}.{}".format(*sys.version_info)
+    machines = {f"the scheduler {address}": versions["scheduler"]}
+    machines |= {f"the worker {name}": each for name, each in versions["workers"].items()}
+    for machine, found in machines.items():
+        theirs = ".".join(found["host"]["python"].split(".")[:2])
+        if theirs != ours:
+            raise ValueError(
+                f"{machine} runs Python {theirs}, and this is Python {ours}; use one version on "
+                "the whole cluster"
+            )
+
+
 def _require_pixelsim(client: Any, address: str) -> None:
     """Without it the scheduler cannot unpack a batch, and a worker ends when it gets one."""
 
@@ -146,11 +166,14 @@ def cluster(address: str) -> Iterator[Pool]:
         raise ValueError('a scheduler needs Dask: run pip install ".[dask]" in the clone') from None
     with _without_dask_s_log():
         try:
-            client = distributed.Client(address, timeout=10, set_as_default=False)
+            with warnings.catch_warnings():  # Dask's table of versions; one line follows instead
+                warnings.filterwarnings("ignore", r"(?s)Mismatched versions.*\| python")
+                client = distributed.Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
             raise ValueError(f"cannot reach a Dask scheduler at {address}: {error}") from None
         with closing(client):
             try:
+                _require_same_python(client, address)
                 _require_pixelsim(client, address)
                 yield client.get_executor(pure=False), _window(client)
             except distributed.KilledWorker:
