@@ -9,6 +9,7 @@ from typing import Any
 
 import pixelsim as ps
 from pixelsim.antennas import bit_string
+from pixelsim.common import seed_text
 from pixelsim.links import PRACTICE
 from pixelsim.solvers import check_size, results_document, setting_of
 
@@ -38,7 +39,7 @@ def to_json(frame: Frame) -> str:
 
 def to_csv(frame: Frame) -> str:
     """One row a scheme. The "b" before each coder keeps a spreadsheet from reading a number."""
-    setting = setting_of(frame.request.scenario) | {"seed": frame.request.seed}
+    setting = setting_of(frame.request.scenario) | {"seed": seed_text(frame.request.seed)}
     for name, value in setting.items():
         if isinstance(value, ps.Board | ps.Antenna):
             setting[name] = board_word(value) if isinstance(value, ps.Board) else IMPORTED
@@ -68,22 +69,26 @@ def _call(frame: Frame, result: ps.Result) -> str:
     except ps.SearchTooLarge:  # it finished on the page, but without a limit it would be refused
         options["time_limit"] = 3600
     keywords = "".join(f", {name}={value!r}" for name, value in options.items())
-    if frame.request.scenario.changes().keys() & PRACTICE:
-        return f'ps.solve_scenario(scenario, "{result.solver}", {frame.request.seed}{keywords})'
-    return f'ps.solve(link, "{result.solver}"{keywords})'
+    return f'ps.solve_scenario(scenario, "{result.solver}", channel_seed{keywords})'
 
 
 def to_python(frame: Frame) -> str:
-    """A script that prints every rate on the page."""
-    values = setting_of(frame.request.scenario).items()
-    setting = ", ".join(f"{name}={_expression(value)}" for name, value in values)
+    """A script that prints every rate on the page, by the page's own route."""
+    values = setting_of(frame.request.scenario)
+    setting = ", ".join(f"{name}={_expression(value)}" for name, value in values.items())
     calls = "".join(f'    "{name}": {_call(frame, r)},\n' for name, r in frame.results.items())
+    # Given coders need the true link alone, and a link warns of the settings that it leaves out.
+    off = ", ".join(f"{name}=None" for name in PRACTICE if name in values)
+    link = f"link = {f'replace(scenario, {off})' if off else 'scenario'}.link(channel_seed)\n"
+    has_coders = "ps.evaluate" in calls
     return (
-        "import numpy as np\n" * ("np." in calls)
+        "from dataclasses import replace\n" * bool(has_coders and off)
+        + "import numpy as np\n" * has_coders
         + "import pixelsim as ps\n"
         + "from pixelsim.resources import EXAMPLE\n" * ("EXAMPLE" in setting)
         + '\n# "Save antenna" on the Antenna tab makes antenna.mat.' * (".mat" in setting)
-        + f"\nscenario = ps.Scenario({setting})\nlink = scenario.link(seed={frame.request.seed})\n"
+        + f"\nscenario = ps.Scenario({setting})\nchannel_seed = {frame.request.seed}\n"
+        + link * (has_coders or not off)
         + f"results = {{\n{calls}}}\n"
         + "for name, result in results.items():\n"
         + '    print(f"{name:<18}{result.rate:8.4f} bit/s/Hz")\n'

@@ -13,7 +13,15 @@ import pixelsim as ps
 from pixelsim.antennas import Pair, bit_string
 from pixelsim.common import MAX_ANTENNAS, MAX_SWITCHES, SNR_RANGE_DB
 from pixelsim.formats import Report
-from pixelsim.links import CHANNELS, MAX_SPACING, PRACTICE, SWITCH_TYPES, Source, most_switches
+from pixelsim.links import (
+    CHANNELS,
+    MAX_SPACING,
+    PRACTICE,
+    SWITCH_TYPES,
+    Source,
+    idle_settings,
+    most_switches,
+)
 
 from . import antennas
 
@@ -127,9 +135,15 @@ class State(param.Parameterized):
                 imported=report, antenna=antennas.IMPORTED if select else self.antenna
             )
 
+    def idle(self) -> dict[str, str]:
+        """The controls that were moved but belong to another channel, each with a note."""
+        moved = (name for name in _SCENARIO if getattr(self, name) != getattr(State, name))
+        return idle_settings(self.channel, {name: getattr(self, name) for name in moved})
+
     def scenario(self) -> ps.Scenario:
         """The link's setting."""
-        values = {name: getattr(self, name) for name in _SCENARIO}
+        idle = self.idle()
+        values = {name: getattr(self, name) for name in _SCENARIO if name not in idle}
         values["switches"] = min(self.switches, self.most_switches)
         if self.rx_antenna != "same":
             values["rx_antenna"] = antennas.source(self.rx_antenna) or ps.builtin_board()
