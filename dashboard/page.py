@@ -14,6 +14,8 @@ from bokeh.models import CustomJS, Spacer
 from panel.io.resources import get_dist_path
 from tornado.ioloop import IOLoop
 
+from pixelsim.antennas import UNKNOWN_LOSS
+
 from . import url
 from .antennas import IMPORTED
 from .connection import follow_connection
@@ -29,6 +31,10 @@ from .visit import Visit
 
 _OPENING_SECONDS = 0.15  # how long a new page waits for results, to open with them drawn
 _LESSON_NAMES = {"lesson", "lesson_step", "answer", "theme"}
+_REALIZED = (
+    "Realized patterns pay for mismatch and loss, but all that they radiate is counted as reaching "
+    "the horizon. True rates can be far lower."
+)
 
 # Without this, a phone lays the page out for 980 pixels and shrinks it.
 _TEMPLATE = """{% block postamble %}
@@ -46,6 +52,11 @@ window.pixelsimAddress = setTimeout(() => {
 """
 
 
+def _realized(state: State) -> str:
+    unknown = state.report is not None and state.report.antenna.loss_ohms is None
+    return _REALIZED + f" Also, {UNKNOWN_LOSS}." * unknown
+
+
 class Page(pn.viewable.Viewer):
     """Lays out one visit and routes its frames to the open tab."""
 
@@ -55,6 +66,7 @@ class Page(pn.viewable.Viewer):
         self._panes: dict[str, pn.Column] = {}
         state, view = visit.state, visit.view
         self._headline, self._notes = text(), text()
+        self._idle = state.idle()  # only the address can set a control that is hidden
         self._edits = box("bar", button("Undo", state.undo), button("Reset", state.reset))
         self._top = box("bar top", self._headline, self._edits, styles={"flex-wrap": "nowrap"})
         self._body, self._guide = box("stack fill"), Guide(visit)
@@ -73,7 +85,8 @@ class Page(pn.viewable.Viewer):
 
         visit.param.watch(self._draw, ["frame", "stale", "failed"])
         visit.param.watch(self._annotate, "message")
-        state.param.watch(self._annotate, ["antenna", "imported", "pilots"])
+        state.param.watch(self._annotate, ["antenna", "imported", "pilots", "channel", "realized"])
+        visit.uploads.param.watch(self._show_problem, "problem")
         view.param.watch(self._annotate, "tab")
         state.param.watch(self._teach, list(State.LINK))
         view.param.watch(self._teach, ["lesson", "lesson_step", "answer"])
@@ -125,7 +138,16 @@ class Page(pn.viewable.Viewer):
         markup = notice(visit.message) + doubts(visit.state.scenario().warnings)
         if visit.state.pilots is not None and TABS[visit.view.tab].knows_channel:
             markup += '<p class="muted">This view knows the channel for free, without pilots.</p>'
+        for name in self._idle.keys() & visit.state.idle().keys():
+            markup += f'<p class="muted">In the address, {self._idle[name]}.</p>'
+        if visit.state.realized:
+            markup += f'<p class="muted">{_realized(visit.state)}</p>'
         self._notes.param.update(object=markup, visible=bool(markup))
+
+    def _show_problem(self, event: Any) -> None:
+        """Files may be dropped anywhere, but what is wrong with them stands on the Antenna tab."""
+        if event.new and not self._visit.awaiting:
+            self._visit.view.tab = "antenna"
 
     def _teach(self, *events: Any) -> None:
         with hold():

@@ -37,7 +37,8 @@ _PLOTS = {
         "Efficiency",
         "%",
         "{y:.0f}%",
-        "The share of the source's power that is neither reflected nor lost in the switches.",
+        "The share of the source's power that is radiated, and not reflected or lost. An import's "
+        "own loss counts only if its report says that it is known.",
     ),
     "drift": (
         "Pattern drift",
@@ -52,7 +53,8 @@ _PLOTS = {
         "{y:.2f} bit/s/Hz",
         "Every antenna keeps its coder and the channel stays as it is, so only the antennas change "
         "with the frequency. Normalized patterns feel the drift alone; realized ones also pay for "
-        "mismatch. Each frequency has its own water-filling.",
+        "mismatch, but not for what they send away from the horizon. Each frequency has its own "
+        "water-filling.",
     ),
 }
 

@@ -15,10 +15,11 @@ from panel import widgets
 import pixelsim as ps
 from pixelsim.antennas import bit_string
 from pixelsim.common import MAX_ANTENNAS
-from pixelsim.teaching import amplitude_db, locate, sample_coders
+from pixelsim.teaching import locate, sample_coders
 
 from ..parts import box, button, grid, text, widget
 from ..solving import Frame
+from ..views.boards import feed_facts
 from ..views.canvas import antenna_names
 from ..views.gallery import PAGE, PatternGallery, Sheet
 from ..visit import Visit
@@ -53,8 +54,8 @@ def _page(frame: Frame, side: int, which: str, page: int) -> Sheet:
     page = min(page, pages)
     coders = coders[:, (page - 1) * PAGE : page * PAGE]
     patterns = np.column_stack([antenna.pattern(coder) for coder in coders.T])
-    reflections = amplitude_db([antenna.reflection(coder) for coder in coders.T])
-    return Sheet(coders, patterns, reflections, picks, page, pages, sampled)
+    facts = [feed_facts(antenna, coder)[1] for coder in coders.T]
+    return Sheet(coders, patterns, facts, picks, page, pages, sampled)
 
 
 class Settings(param.Parameterized):

@@ -41,7 +41,8 @@ class Picture:
         only: The one antenna to show, transmitters counting first; None shows all.
         surface_db: That antenna's surface current, to paint on its metal.
         undecided: (bits,) the switches to show faintly.
-        reflections_db: Each antenna's. They are solved here, on the thread that makes the picture.
+        feeds: Each antenna's reflection and efficiency in words. They are solved here, on the
+            thread that makes the picture.
     """
 
     link: ps.Link
@@ -51,11 +52,20 @@ class Picture:
     only: int | None = None
     surface_db: np.ndarray | None = None
     undecided: np.ndarray | None = None
-    reflections_db: list[float] = field(default_factory=list)
+    feeds: list[tuple[str, str]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         for end, coders in zip((self.link.tx, self.link.rx), self.coders or (), strict=False):
-            self.reflections_db.extend(amplitude_db([*map(end.antenna.reflection, coders.T)]))
+            self.feeds.extend(feed_facts(end.antenna, coder) for coder in coders.T)
+
+
+def feed_facts(antenna: ps.Antenna, coder: np.ndarray) -> tuple[str, str]:
+    """A caption and a tooltip. Where the antenna has loss, its reflection would flatter it."""
+    reflects = minus(f"reflects {amplitude_db(antenna.reflection(coder)):.1f} dB")
+    share, loss = f"{antenna.efficiency(coder):.1%}", antenna.loss_ohms
+    if loss is None:
+        return reflects, f"{reflects}\nradiates at most {share}: its loss is unknown"
+    return f"radiates {share}" if loss.any() else reflects, f"{reflects}\nradiates {share}"
 
 
 class Boards:
@@ -168,12 +178,12 @@ class Boards:
             radius = drawn.pitch * (0.24 if len(coder) > 12 or drawn.pitch >= 0.4 else 0.31)
             radius *= 1 if picture.surface_db is None else 0.6
             sizes.append((radius, drawn.pitch, len(coder)))
-            reflected = minus(f"reflects {picture.reflections_db[antenna]:.1f} dB")
+            fact, tip = picture.feeds[antenna]
             feed = drawn.gaps[drawn.ports[0]] + (x, y)
-            feeds.append((*feed, radius * 1.15, f"{name} feed\n{reflected}"))
+            feeds.append((*feed, radius * 1.15, f"{name} feed\n{tip}"))
             bits = f"  {bit_string(coder)[1:]}" * (tiling.roomy and decided and 0 < len(coder) <= 8)
             caption = name + bits + " ⤢" * (picture.only is None)
-            captions.append((x, y - 0.52, caption + f"\n{reflected}" * (tiling.lines > 1)))
+            captions.append((x, y - 0.52, caption + f"\n{fact}" * (tiling.lines > 1)))
             switches += _switch_rows(picture, antenna, drawn, (x, y), radius, tiling)
 
         radius, pitch, count = min(sizes, default=(0.0, 0.0, 0))

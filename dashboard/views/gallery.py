@@ -32,13 +32,14 @@ class Sheet:
     """One page of (S, n) coders with their (2K, n) patterns.
 
     Attributes:
+        facts: Each coder's reflection and efficiency in words.
         picks: The schemes that chose each bit string.
         sampled: Whether the pages hold only some of the antenna's coders.
     """
 
     coders: np.ndarray
     patterns: np.ndarray
-    reflections_db: np.ndarray
+    facts: list[str]
     picks: Mapping[str, list[str]]
     page: int
     pages: int
@@ -74,9 +75,9 @@ class PatternGallery:
         self._coders, self._centers = coders, 1.12 * tiling.centers  # with room for the markers
         words = [bit_string(coder) for coder in coders.T]
         tiles, marks = [], []
-        for (x, y), word, level in zip(self._centers, words, sheet.reflections_db, strict=True):
+        for (x, y), word, facts in zip(self._centers, words, sheet.facts, strict=True):
             names = picks.get(word, [])
-            tip = f"coder {word[1:]}\nreflects {level:.1f} dB"
+            tip = f"coder {word[1:]}\n{facts}"
             tip += "".join(f"\npicked by {label(name)}" for name in names)
             tiles.append((x, y, 0.14 * (word == current), tip))
             turns = np.exp(1j * (2.3 - np.arange(len(names)) * min(24 / tiling.pixels, 0.48)))
