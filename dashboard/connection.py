@@ -6,7 +6,7 @@ from bokeh.document import Document
 from bokeh.events import DocumentReady
 from bokeh.models import CustomJS, Spacer
 
-from .parts import asset
+from .parts import asset, hold
 from .visit import Visit
 
 _BEAT_MS = 700
@@ -24,7 +24,9 @@ def follow_connection(document: Document, visit: Visit) -> Spacer:
 
     def check() -> None:
         if context.session is None or context.session.connection_count:
-            heartbeat.tags = [heartbeat.tags[0] + 1]
+            # Panel can leave a message that met a busy socket in its queue, until the next hold.
+            with hold():
+                heartbeat.tags = [heartbeat.tags[0] + 1]
         elif arrived:
             visit.halt()
 

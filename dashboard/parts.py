@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache
@@ -82,7 +81,7 @@ def doubts(warnings: Sequence[str]) -> str:
 def widget(kind: Any, parameter: param.Parameter | None = None, **options: Any) -> Any:
     """A widget in the page's style, tied to a parameter if one is given."""
     options = {"margin": 0, "stylesheets": [asset("widgets.css")], **options}
-    if "width" not in options and not issubclass(kind, pn.widgets.Button | pn.widgets.FileDownload):
+    if "width" not in options and not issubclass(kind, pn.widgets.Button):
         options.setdefault("sizing_mode", "stretch_width")
     if "description" in kind.param:
         options.setdefault("description", None)
@@ -99,16 +98,6 @@ def button(label: str, action: Callable[[], Any], **options: Any) -> pn.widgets.
             action()
 
     return widget(pn.widgets.Button, label=label, on_click=click, **options)
-
-
-def download(label: str, filename: str, content: Callable[[], bytes]) -> pn.widgets.FileDownload:
-    """A button that saves a file, made when it is clicked."""
-    options: dict[str, Any] = {
-        "label": label,
-        "filename": filename,
-        "callback": lambda: io.BytesIO(content()),
-    }
-    return widget(pn.widgets.FileDownload, **options)
 
 
 def fold(label: str, build: Callable[[], Iterable[Any]]) -> pn.Column:

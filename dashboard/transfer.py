@@ -1,13 +1,16 @@
-"""Files from the browser, a whole drop at a time; transfer.js is the other end.
+"""Files to and from the browser; transfer.js is the other end.
 
-Panel's FileDropper hands over files one by one and ignores a name that it has seen, so it cannot
-tell where one upload ends and the next begins.
+They go in small parts, each after the last has arrived, so that on a slow line the heartbeat and
+the controls get through between them. Panel's own widgets send a file in one piece, and its
+FileDropper cannot tell where one upload ends and the next begins.
 """
 
 from __future__ import annotations
 
 import base64
 import json
+import zlib
+from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
@@ -35,15 +38,27 @@ class Drop:
     options: Mapping[str, Any] | None = None
 
 
+def packed(data: bytes) -> bytes:
+    """A file as `Transfer.send` takes it."""
+    return zlib.compress(data, 3)
+
+
 class Transfer:
-    """Routes drops to their targets. `models` must be in the page, and `script` run on it."""
+    """Routes drops to their targets, and sends files.
+
+    `models` must be in the page, and `script` run on it.
+    """
 
     def __init__(self, fail: Callable[[str], None]) -> None:
         self.receivers: dict[str, Callable[[Drop], None]] = {}
         self._fail, self._target, self._size = fail, "", 0
         self._parts: dict[str, list[bytes]] | None = None
-        self.models = Spacer(visible=False, name="transfer"), Spacer(visible=False, name="kept")
-        self.models[0].on_change("tags", lambda attr, old, new: self._hear(*new[1:]))
+        self._outbox: deque[tuple[str, bytes]] = deque()
+        self._sent = 0
+        names = "transfer", "heard", "kept", "parcel"
+        self.models = [Spacer(visible=False, name=name) for name in names]
+        up, self._heard, self._kept, self._parcel = self.models
+        up.on_change("tags", lambda attr, old, new: self._hear(*new))
         limits = {"bytes": MAX_BYTES, "files": MAX_FILES, "wanted": WANTED}
         self.script = CustomJS(args={"limits": limits}, code=asset("transfer.js"))
 
@@ -57,9 +72,30 @@ class Transfer:
 
     def keep(self, ids: Sequence[str], options: Mapping[str, Any]) -> None:
         """Have the browser send these drops again after a reload."""
-        self.models[1].tags = [json.dumps({"ids": list(ids), "options": options})]
+        self._kept.tags = [json.dumps({"ids": list(ids), "options": options})]
 
-    def _hear(self, kind: str, *content: Any) -> None:
+    def send(self, filename: str, data: bytes) -> None:
+        """Have the browser save a `packed` file, after any that are on their way."""
+        self._outbox.append((filename, data))
+        if len(self._outbox) == 1:
+            self._send_part(0, 0)
+
+    def _send_part(self, start: int, size: int) -> None:
+        """The browser asks for each part, at a size that suits its line, and then for the end."""
+        if self._outbox and start >= len(self._outbox[0][1]):
+            self._outbox.popleft()
+            start = size = 0
+        if self._outbox:
+            (filename, data), self._sent = self._outbox[0], self._sent + 1
+            part = base64.b64encode(data[start : start + size]).decode()
+            self._parcel.tags = [self._sent, filename, len(data), part]
+
+    def _hear(self, number: int, kind: str, *content: Any) -> None:
+        if kind == "more":
+            self._send_part(*map(int, content))
+            return
+        if kind == "part":
+            self._heard.tags = [number]
         try:
             if kind == "failed":
                 raise ValueError(f"The browser could not read the files ({content[0]}).")

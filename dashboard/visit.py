@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
 import param
+from panel.widgets import Button
 
 from . import timing
 from .background import Post, Worker
 from .choices import Choices
+from .parts import button
 from .solving import Frame, Request, frames
 from .state import State
 from .theme import Theme
-from .transfer import Transfer
+from .transfer import Transfer, packed
 from .uploads import Uploads
 
 _DIM_SECONDS = 0.08  # a quicker answer would only make the page flicker
@@ -61,6 +63,15 @@ class Visit(param.Parameterized):
 
         self._workers.append(Worker(self._post, fail))
         return self._workers[-1]
+
+    def download(self, label: str, filename: str, content: Callable[[], bytes]) -> Button:
+        """A button that saves a file, which is made off the server's thread when it is clicked."""
+        worker = self.worker()
+
+        def job(stop: threading.Event) -> Iterator[bytes]:
+            yield packed(content())
+
+        return button(label, lambda: worker.submit(job, partial(self.transfer.send, filename)))
 
     def fail(self, message: str) -> None:
         """Show an error, and keep the last good view."""

@@ -2,6 +2,7 @@
 // and reloads once the server answers: the address holds the whole view.
 const SILENCE_MS = 2200; // the server beats three times in this long
 const RETRY_MS = 1000;
+const LARGEST_MESSAGE = 2_000_000; // bytes, with room to spare
 const doc = Bokeh.documents[0];
 const page = document.querySelector(".page");
 
@@ -25,13 +26,31 @@ function show(lost) {
   if (lost && !retrying) retry();
 }
 
+// Any large file will do. Asking for the page itself would start a session each time.
+const file = document.querySelector('script[src*="bokeh"]').src.split("?")[0];
+
 async function serverAnswers() {
-  // Any file will do. Asking for the page itself would start a session each time.
-  const file = document.querySelector('script[src*="bokeh"]').src.split("?")[0];
   const options = { method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(2000) };
   // A browser keeps six connections, which may all be dead; a reload would hang on one of them.
   const ask = (_, turn) => fetch(`${file}?${turn}`, options).then((reply) => reply.ok, () => false);
   return (await Promise.all(Array.from({ length: 6 }, ask))).every(Boolean);
+}
+
+// A browser tells nothing of a message that is half there, so on a slow line silence proves
+// nothing. The socket is dead only if it stays silent while a new one carries more than any message.
+async function staysSilent() {
+  const [before, waited] = [beats, pause(SILENCE_MS)];
+  try {
+    for (let bytes = 0; bytes < LARGEST_MESSAGE && beats == before && !closed; ) {
+      const reader = (await fetch(file, { cache: "no-store" })).body.getReader();
+      for (let part; beats == before && !(part = await reader.read()).done; ) bytes += part.value.length;
+      reader.cancel();
+    }
+  } catch {
+    return false;
+  }
+  await waited;
+  return beats == before;
 }
 
 async function retry() {
@@ -39,10 +58,9 @@ async function retry() {
   while (banner.isConnected) {
     await pause(RETRY_MS);
     if (!(await serverAnswers())) continue;
-    // A server that was only busy beats again, and the session is worth keeping.
-    const before = beats;
-    if (!closed) await pause(SILENCE_MS);
-    if (banner.isConnected && beats == before && (await serverAnswers())) return location.reload();
+    // A server that was only busy or far away speaks again, and the session is worth keeping.
+    const lost = closed || (banner.isConnected && (await staysSilent()));
+    if (lost && (await serverAnswers()) && banner.isConnected) return location.reload();
   }
   retrying = false;
 }
@@ -55,6 +73,8 @@ function beat() {
   timer = setTimeout(() => (timer = setTimeout(show, 150, true)), SILENCE_MS);
 }
 
-doc.get_model_by_name("heartbeat").properties.tags.change.connect(beat);
+// Any message is a sign of life, since the heartbeat may queue behind many.
+const applyPatch = doc.apply_json_patch.bind(doc);
+doc.apply_json_patch = (...patch) => (beat(), applyPatch(...patch));
 doc.on_event("connection_lost", () => show((closed = true)));
 beat();

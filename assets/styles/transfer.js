@@ -1,9 +1,12 @@
-// Sends dropped files to the server, a whole drop at a time, and keeps the antenna's upload in this
-// browser. A reload may reach a restarted server or another of its processes, which knows nothing.
-const CHUNK = 1_000_000;
+// Sends dropped files to the server, a whole drop at a time, and saves the files that it sends.
+// The antenna's upload is kept in this browser: a reload may reach a restarted server or another of
+// its processes, which knows nothing.
+const PART_MS = 300; // well within the silence that counts as a lost connection
+const [LEAST, MOST] = [8_000, 1_000_000]; // bytes in a part
 const KEPT_MS = 7 * 24 * 3600 * 1000;
 const doc = Bokeh.documents[0];
-const [up, kept] = ["transfer", "kept"].map((name) => doc.get_model_by_name(name));
+const names = ["transfer", "heard", "kept", "parcel"];
+const [up, heard, kept, parcel] = names.map((name) => doc.get_model_by_name(name));
 const wanted = new RegExp(limits.wanted, "i");
 
 let [sent, queue] = [0, Promise.resolve()];
@@ -45,13 +48,62 @@ const base64 = (blob) =>
     reader.readAsDataURL(blob);
   });
 
+// One file on its way: how large its next part may be, and its progress once it takes a while.
+class Passage {
+  constructor(words, total) {
+    Object.assign(this, { words, total, done: 0, size: 4 * LEAST });
+    this.began = this.last = performance.now();
+    this.note = Object.assign(document.createElement("p"), { className: "passage" });
+  }
+
+  advance(bytes) {
+    const now = performance.now();
+    const fits = Math.min((bytes * PART_MS) / (now - this.last + 1), 2 * this.size, MOST);
+    if (bytes == this.size) this.size = Math.round(Math.max(fits, LEAST));
+    [this.last, this.done] = [now, this.done + bytes];
+    this.note.textContent = `${this.words}… ${Math.floor((100 * this.done) / this.total)}%`;
+    if (this.done >= this.total) this.note.remove();
+    else if (now - this.began > 2 * PART_MS && !this.note.isConnected) notes.append(this.note);
+  }
+}
+const notes = document.body.appendChild(document.createElement("div"));
+notes.ariaLive = "polite";
+notes.style.cssText = `position: fixed; z-index: 999; right: 1rem; bottom: 1rem; padding: 0 1rem;
+  border-radius: 0.5rem; background: #24364b; color: white; font: 600 1.1rem system-ui, sans-serif;`;
+
+let arrived;
+heard.properties.tags.change.connect(() => arrived?.());
+
 async function send(files, ...ending) {
+  const passage = new Passage("Uploading", [...files].reduce((sum, [, blob]) => sum + blob.size, 0));
   for (const [name, blob] of files) {
     post("file", name);
-    for (let at = 0; at < blob.size; at += CHUNK) post("part", await base64(blob.slice(at, at + CHUNK)));
+    for (let at = 0; at < blob.size; ) {
+      const part = blob.slice(at, (at += passage.size));
+      const text = await base64(part);
+      await new Promise((resume) => ((arrived = resume), post("part", text)));
+      passage.advance(part.size);
+    }
   }
   post("end", ...ending);
 }
+
+// The server announces a file with an empty part.
+let incoming;
+parcel.properties.tags.change.connect(async () => {
+  const [, name, total, text] = parcel.tags;
+  if (!text) incoming = { parts: [], passage: new Passage(`Downloading ${name}`, total) };
+  const { parts, passage } = incoming;
+  parts.push(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)));
+  passage.advance(parts.at(-1).length);
+  // Not from within the server's patch, whose changes Bokeh does not send back.
+  setTimeout(() => post("more", passage.done, passage.size));
+  if (passage.done < total) return;
+  const unpacked = new Blob(parts).stream().pipeThrough(new DecompressionStream("deflate"));
+  const href = URL.createObjectURL(await new Response(unpacked).blob());
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+});
 
 // A dropped file or folder as [path, file] pairs.
 async function walk(entry) {
@@ -63,13 +115,14 @@ async function walk(entry) {
   return found;
 }
 
+const blobs = (files) => files.map(([name, bytes]) => [name, new Blob([bytes])]);
 let mine = remembered().ids; // this tab's drops, oldest first
 
 window.pixelsimDrop = (event, target) => {
   event.preventDefault();
   const chosen = [...(event.dataTransfer ?? event.target).files].map((file) => [file.name, file]);
   const entries = [...(event.dataTransfer?.items ?? [])].map((item) => item.webkitGetAsEntry());
-  event.target.value = ""; // or the same name would not count as a change next time
+  if (event.target.files) event.target.value = ""; // or the same name would not count as a change next time
   inTurn(async () => {
     const all = entries.some((entry) => entry?.isDirectory)
       ? (await Promise.all(entries.filter(Boolean).map(walk))).flat()
@@ -79,23 +132,27 @@ window.pixelsimDrop = (event, target) => {
     const size = picked.reduce((sum, [, file]) => sum + file.size, 0);
     post("begin", target, size, picked.length);
     if (size > limits.bytes || picked.length > limits.files) return;
-    // Copies, since a file on disk may change before the next reload.
-    const copy = async ([name, file]) => [name, new Blob([await file.arrayBuffer()])];
+    // Bytes, since a file on disk may change before the next reload, and WebKit cannot always
+    // store a Blob.
+    const copy = async ([name, file]) => [name, await file.arrayBuffer()];
     const [files, id] = [await Promise.all(picked.map(copy)), `${Date.now()}-${Math.random()}`];
     if (target == "antenna") {
       mine.push(id);
       await store((drops) => drops.put(files, id));
     }
-    await send(files, [id], null);
+    await send(blobs(files), [id], null);
   });
 };
 
-// A file that misses its target would replace the page.
-for (const kind of ["dragover", "drop"]) {
-  document.addEventListener(kind, (event) => {
-    if (event.dataTransfer.types.includes("Files")) event.preventDefault();
-  });
-}
+// The whole page takes a drop: a saved study goes to its tab, and anything else is an antenna.
+const hasFiles = (event) => event.dataTransfer.types.includes("Files");
+document.addEventListener("dragover", (event) => hasFiles(event) && event.preventDefault());
+document.addEventListener("drop", (event) => {
+  if (!hasFiles(event) || event.defaultPrevented) return;
+  const isStudy = [...event.dataTransfer.files].every(({ name }) => /\.nc$/i.test(name));
+  if (isStudy) doc.get_model_by_name("orders").tags = ["tab=studies", `drop ${++sent}`];
+  window.pixelsimDrop(event, isStudy ? "study" : "antenna");
+});
 
 // The server names the drops that make up the loaded antenna, and how to read them.
 kept.properties.tags.change.connect(() => {
@@ -109,5 +166,5 @@ inTurn(async () => {
   const drops = await Promise.all(ids.map((id) => store((all) => all.get(id))));
   const whole = drops.every((drop, at) => drop || ids[at] == "example");
   post("begin", "antenna", 0, 0);
-  await send(new Map(whole ? drops.filter(Boolean).flat() : []), whole ? ids : [], options);
+  await send(new Map(blobs(whole ? drops.filter(Boolean).flat() : [])), whole ? ids : [], options);
 }).then(() => store((all) => all.delete(IDBKeyRange.upperBound(`${Date.now() - KEPT_MS}`))));

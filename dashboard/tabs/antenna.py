@@ -18,7 +18,7 @@ from pixelsim.formats import Report, antenna_bytes, board_text
 from pixelsim.teaching import amplitude_db
 
 from ..antennas import board_word
-from ..parts import box, button, download, grid, hold, text, widget
+from ..parts import box, button, grid, hold, text, widget
 from ..solving import Frame
 from ..views.editor import Editor
 from ..views.lobe import Faces, Lobe, scene
@@ -52,7 +52,8 @@ def _inspect(frame: Frame, report: Report | None) -> _Inspection:
         impedance = antenna.input_impedance(coder)
         facts += (
             f"<br>TX 1 <b>reflects {amplitude_db(antenna.reflection(coder)):.1f} dB</b> "
-            f"({impedance.real:.0f} {impedance.imag:+.0f}j Ω)"
+            f"({impedance.real:.0f} {impedance.imag:+.0f}j Ω) and radiates "
+            f"{'at most ' * (antenna.loss_ohms is None)}{antenna.efficiency(coder):.1%}"
         ).replace("-", "−")
         directivity = None if sphere is None else directivity_db(sphere, antenna.currents(coder))
     tilt = board.tilt_deg if board else report.tilt_deg if report else 0.0
@@ -92,12 +93,12 @@ class Antenna(Tab):
             widgets.Select, settings.goal, label="Search for", options=_GOALS, width=220
         )
         self._place, self._facts = button(_PLACE, self._toggle_search), text(min_width=250)
-        self._save_board = download(
+        self._save_board = visit.download(
             "Save board",
             "board.toml",
             lambda: board_text(state.board or ps.builtin_board()).encode(),
         )
-        save = download("Save antenna", "antenna.mat", self._whole_antenna)
+        save = visit.download("Save antenna", "antenna.mat", self._whole_antenna)
         self.layout = box(
             "stack",
             *self._geometry.bars,

@@ -17,7 +17,7 @@ from pixelsim.practice import BookRates, PilotRates, book_rates, pilot_rates
 from pixelsim.solvers import DEFAULT_SIZE, default_books
 
 from ..controls import in_practice
-from ..parts import box, dim, download, grid, hold, text
+from ..parts import box, dim, grid, hold, text
 from ..solving import Frame, wait_until_ready
 from ..views.book import MOST, BookPatterns
 from ..views.tradeoffs import Tradeoffs, about
@@ -79,7 +79,7 @@ class Practice(Tab):
         self._found: PilotRates | None = None
         self._book: ps.Codebook | None = None
         self._answer = text()
-        self._save = download("Save book", "codebook.csv", self._book_file)
+        self._save = visit.download("Save book", "codebook.csv", self._book_file)
         self._cards = {name: plot.card.at(name) for name, plot in self._plots.plots.items()}
         boxes = in_practice(self.state, book_size=DEFAULT_SIZE, coherence=_COHERENCE)
         self.layout = box(

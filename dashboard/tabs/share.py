@@ -7,7 +7,7 @@ from collections.abc import Callable
 from panel import widgets
 
 from ..export import to_csv, to_json, to_python
-from ..parts import box, download, text, widget
+from ..parts import box, text, widget
 from ..solving import Frame
 from ..visit import Visit
 from .base import Tab
@@ -41,11 +41,11 @@ class Share(Tab):
             styles={"padding": "1rem"},
         )
 
-    def _download(self, kind: str, write: Callable[[Frame], str]) -> widgets.FileDownload:
+    def _download(self, kind: str, write: Callable[[Frame], str]) -> widgets.Button:
         def content() -> bytes:
             return write(self.visit.frame).encode() if self.visit.frame else b""
 
-        return download(f"Download {kind}", f"pixelsim.{kind.lower()}", content)
+        return self.visit.download(f"Download {kind}", f"pixelsim.{kind.lower()}", content)
 
     def draw(self, frame: Frame, before: Frame | None) -> None:
         self._script.value = to_python(frame)

@@ -14,7 +14,7 @@ from panel import widgets
 from pixelsim.studies import AXIS_LABELS, FIGURES, PENDING, failures, netcdf_bytes, study_of, to_csv
 
 from .. import study_jobs
-from ..parts import box, button, chips, doubts, download, grid, hold, text, widget
+from ..parts import box, button, chips, doubts, grid, hold, text, widget
 from ..solving import Frame
 from ..transfer import Drop
 from ..views.study import StudyPlots, Tables, tabulate
@@ -57,8 +57,8 @@ class Studies(Tab):
         for menu in (self._axis, self._point):
             menu.param.watch(self._replot, "value")
         self._files = [
-            download("Download NetCDF", "study.nc", lambda: netcdf_bytes(self._shown)),
-            download("Download CSV", "study.csv", lambda: to_csv(self._shown).encode()),
+            visit.download("Download NetCDF", "study.nc", lambda: netcdf_bytes(self._shown)),
+            visit.download("Download CSV", "study.csv", lambda: to_csv(self._shown).encode()),
         ]
         visit.transfer.receivers["study"] = self._open
         self._dropper = visit.transfer.zone(

@@ -18,7 +18,19 @@ from playwright.sync_api import expect, sync_playwright
 from ..support import ROOT
 
 PANEL = [sys.executable, "-m", "panel", "serve"]
-expect.set_options(timeout=20_000)
+# In seconds. Only a test that fails waits this long, so a slow machine passes too.
+PATIENCE = int(os.environ.get("PIXELSIM_PATIENCE", "180"))
+expect.set_options(timeout=1000 * PATIENCE)
+# A starved server falls silent, and the page would lock. So its alarm waits until a test arms it.
+_HELD_ALARM = """
+const setTimer = window.setTimeout;
+window.alarm = { armed: false };
+window.setTimeout = (action, ms, ...rest) => {
+  if (ms != 2200 || alarm.armed) return setTimer(action, ms, ...rest);
+  alarm.ring = action;
+  return 0;
+};
+"""
 
 
 class Server:
@@ -51,7 +63,7 @@ def serve(command=(*PANEL, "dashboard"), cwd=ROOT, path="dashboard", port=None, 
                 start_new_session=True,
             )
         try:
-            for _ in range(600):
+            for _ in range(10 * PATIENCE):
                 assert process.poll() is None, log.read_text()
                 try:
                     urllib.request.urlopen(
@@ -69,7 +81,8 @@ def serve(command=(*PANEL, "dashboard"), cwd=ROOT, path="dashboard", port=None, 
 
 def system_chromium():
     """The installed browser; None leaves it to Playwright's own."""
-    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+    names = (os.environ.get("CHROMIUM", ""), *names)  # the shell takes half the time of the others
     return next(filter(None, map(shutil.which, names)), None)
 
 
@@ -105,6 +118,8 @@ class Visitor:
         self.context = browser.new_context(
             viewport={"width": size[0], "height": size[1]}, **options
         )
+        self.context.set_default_timeout(1000 * PATIENCE)
+        self.context.add_init_script(_HELD_ALARM)
         self.page = page = self.context.new_page()
         page.on("pageerror", lambda error: self.problems.append(str(error)))
         page.on("console", lambda m: m.type == "error" and self.problems.append(m.text))
@@ -167,9 +182,13 @@ class Visitor:
         payload = [{"name": name, "mimeType": "", "buffer": data} for name, data in files.items()]
         self.page.locator("input[type=file]:visible").set_input_files(payload)
 
-    def drag(self, *paths):
+    def arm(self, armed=True):
+        """Let the page take silence for a lost connection. The present one has lasted enough."""
+        self.page.evaluate("(armed) => { alarm.armed = armed; if (armed) alarm.ring() }", armed)
+
+    def drag(self, *paths, onto=".drop:visible"):
         """Drop files or folders from the desktop, as the browser gets them from the system."""
-        zone = self.page.locator(".drop:visible")
+        zone = self.page.locator(onto)
         zone.scroll_into_view_if_needed()
         box, session = zone.bounding_box(), self.context.new_cdp_session(self.page)
         data = {"items": [], "files": list(map(str, paths)), "dragOperationsMask": 1}
@@ -181,9 +200,9 @@ class Visitor:
         self.page.get_by_label(label, exact=True).fill(text)
         self.page.keyboard.press("Enter")
 
-    def until(self, condition, seconds=20):
-        deadline = time.monotonic() + seconds
+    def until(self, condition):
+        deadline = time.monotonic() + PATIENCE
         while not (value := condition()):
             assert time.monotonic() < deadline, "the page never got there"
-            self.page.wait_for_timeout(40)
+            self.page.wait_for_timeout(100)
         return value

@@ -1,7 +1,8 @@
-"""A TCP proxy on loopback, to take the network away from a page."""
+"""A TCP proxy on loopback, to slow a page's network or take it away."""
 
 import socket
 import threading
+import time
 from contextlib import suppress
 
 
@@ -9,7 +10,8 @@ class Proxy:
     def __init__(self, port, target):
         self._listener = socket.create_server(("127.0.0.1", port))
         self._target, self._sockets, self._dead, self._up = target, [], set(), True
-        self._flowing = threading.Event()
+        self.bits_per_second, self._lines = None, (threading.Lock(), threading.Lock())
+        self._flowing, self._only_sockets = threading.Event(), False
         self._flowing.set()
         threading.Thread(target=self._accept, daemon=True).start()
 
@@ -24,13 +26,20 @@ class Proxy:
                     client.close()
                     continue
                 self._sockets += [client, server]
-                for pair in ((client, server), (server, client)):
-                    threading.Thread(target=self._pump, args=pair, daemon=True).start()
+                for way in zip((client, server), (server, client), self._lines, strict=True):
+                    threading.Thread(target=self._pump, args=way, daemon=True).start()
 
-    def _pump(self, source, sink):
+    def _pump(self, source, sink, line):
+        is_socket = False
         with suppress(OSError):
-            while data := source.recv(65536):
-                self._flowing.wait()
+            while data := source.recv(8192 if self.bits_per_second else 65536):
+                is_socket |= b"upgrade: websocket" in data[:2000].lower()
+                if is_socket or not self._only_sockets:
+                    self._flowing.wait()
+                if speed := self.bits_per_second:
+                    with line:  # all connections share it, in each direction
+                        time.sleep(8 * len(data) / speed)
+                    time.sleep(1e-4)  # a lock is not fair by itself
                 if source not in self._dead:
                     sink.sendall(data)
         if source not in self._dead:
@@ -48,8 +57,9 @@ class Proxy:
         """Lose the connections' bytes for good but leave them open, as a laptop's sleep does."""
         self._up, self._dead = False, set(self._sockets)
 
-    def stall(self):
-        """Hold the bytes back, as a busy network does."""
+    def stall(self, only_sockets=False):
+        """Hold the bytes back, as a busy network does, or only those of the websockets."""
+        self._only_sockets = only_sockets
         self._flowing.clear()
 
     def mend(self):

@@ -9,9 +9,10 @@ from playwright.sync_api import expect
 
 import pixelsim as ps
 
+from ..formats.test_loss import export
 from ..formats.test_power import driven, files_of
 from ..formats.test_stated import hfss_fields, hfss_xml
-from ..formats.writers import EXPORT, IMPEDANCE, SCATTERING, TOUCHSTONE
+from ..formats.writers import EXPORT, IMPEDANCE, SCATTERING, TOUCHSTONE, ffs
 from ..support import OPENEMS, random_antenna
 from .test_antenna import rate
 
@@ -125,3 +126,36 @@ def test_the_tilted_example_survives_a_reload_and_its_tilt_does_not_block_the_ne
     visitor.drop({"a.mat": horizon_only})
     visitor.expect_rate(rate(antenna))
     expect(visitor.page.get_by_label("Tilted by (°)")).to_have_value("")
+
+
+NO_BLOBS = """
+const put = IDBObjectStore.prototype.put;
+IDBObjectStore.prototype.put = function (value, key) {
+  if (value.flat().some((part) => part instanceof Blob)) throw new DOMException("", "UnknownError");
+  return put.call(this, value, key);
+};
+"""
+
+
+def test_a_lossy_export_dropped_anywhere_shows_its_efficiency_and_is_kept_without_blobs(
+    visitor, tmp_path
+):
+    """WebKit's storage may refuse a Blob."""
+    visitor.context.add_init_script(NO_BLOBS)
+    (folder := tmp_path / "run").mkdir()
+    for name, data in export(ffs, "{}.ffs").items():
+        (folder / name).write_bytes(data)
+    page, antenna = visitor.open().page, ps.load_antenna(folder)
+    visitor.drag(folder, onto=".rate")
+    visitor.until(lambda: "imported" in page.url)
+    page.reload()
+    visitor.expect_rate(rate(antenna))
+    visitor.settle()
+    assert len(visitor.until(lambda: visitor.data("picks", "name"))["name"]) == len(ps.SOLVERS)
+    coders = np.hstack(ps.solve(ps.Scenario(antenna=antenna).link(0), "exact").coders).T
+    captions = next(t for t in visitor.data("boards") if set(t) == {"x", "y", "text"})["text"]
+    assert [text.split("\n")[1] for text in captions] == [
+        f"radiates {antenna.efficiency(coder):.1%}" for coder in coders
+    ]
+    visitor.drag(folder / "a.s4p", onto=".rate")
+    expect(page.locator(".message[role=alert]")).to_contain_text("comes without far fields")
