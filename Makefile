@@ -4,35 +4,30 @@ BIN := .venv/bin
 # Tests start Python dozens of times, and pip leaves the bytecode to the first of them.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: serve test test-quick test-browser test-engine test-lowest kernels lint bench browser
+.PHONY: serve test test-quick test-lowest kernels lint bench browser
+
+# One worker more than a small machine has cores, since browser tests spend time waiting.
+WORKERS ?= 3
+SHARED_OUT := -q --numprocesses $(WORKERS) --dist loadgroup --no-loadscope-reorder
 
 serve: .venv/app
 	$(BIN)/pixelsim serve --port $(PORT)
 
-# All tests, in two lanes. Those in the browser wait for the page, so they get the cores first.
 test: .venv/dev
 	@$(MAKE) --no-print-directory --jobs 2 browser kernels
-	@$(MAKE) --no-print-directory --jobs 2 --keep-going test-browser test-engine
+	$(BIN)/pytest $(SHARED_OUT)
 
-test-quick: .venv/dev
-	$(BIN)/pytest -m "not long"
+test-quick: kernels
+	$(BIN)/pytest $(SHARED_OUT) -m "not long"
 
-test-browser: .venv/dev browser
-	$(BIN)/pytest -q tests/browser
-
-# Two halves at a low priority. Their output comes at the end, so as not to mix.
-HALF := tests/antennas tests/dashboard tests/fields tests/formats tests/practice
-test-engine: .venv/dev
-	nice -n 19 $(BIN)/pytest -q $(HALF) > .venv/first.log 2>&1 & \
-		nice -n 19 $(BIN)/pytest -q $(addprefix --ignore ,tests/browser $(HALF)) > .venv/second.log 2>&1; \
-		second=$$?; wait $$!; first=$$?; cat .venv/first.log .venv/second.log; exit $$((first || second))
-
+COMPILE := python -c "from pixelsim.solvers.warmup import SOLVERS, warm_up; warm_up(SOLVERS, print)"
 kernels: .venv/dev
-	$(BIN)/python -c "from pixelsim.solvers.warmup import SOLVERS, warm_up; warm_up(SOLVERS, print)"
+	$(BIN)/$(COMPILE)
 
 # The same tests on the oldest version of each library that pyproject.toml allows.
 test-lowest: .venv/lowest/ready browser
-	.venv/lowest/bin/pytest
+	.venv/lowest/bin/$(COMPILE)
+	.venv/lowest/bin/pytest $(SHARED_OUT)
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -44,14 +39,17 @@ lint: .venv/dev
 bench: .venv/bench browser
 	$(BIN)/python -m tests.benchmarks $(PARTS)
 
-# The system's Chromium if there is one or root can get it; otherwise Playwright's own.
-# It waits for .venv only in the last case, so that apt can run beside pip.
+# Debian's headless Chromium if root can get it, since it takes half the time of the whole browser.
+# Otherwise any Chromium of the system's, or Playwright's own. Only that one waits for .venv, so
+# that apt can run beside pip.
 browser:
-	@for name in "$$CHROMIUM" chromium chromium-browser google-chrome; do \
-		command -v "$$name" >/dev/null && exit 0; done; \
-	if [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null; then apt-get update -qq && \
-		DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends chromium fonts-dejavu-core; \
-	else $(MAKE) --no-print-directory .venv/dev && $(BIN)/playwright install chromium; fi
+	@has() { for name; do command -v "$$name" >/dev/null && return; done; }; \
+	has "$$CHROMIUM" chromium-headless-shell && exit 0; \
+	[ "$$(id -u)" = 0 ] && has apt-get && apt-get update -qq && DEBIAN_FRONTEND=noninteractive \
+		apt-get install -y -qq --no-install-recommends chromium-headless-shell fonts-dejavu-core \
+		&& exit 0; \
+	has chromium chromium-browser google-chrome || \
+		{ $(MAKE) --no-print-directory .venv/dev && $(BIN)/playwright install chromium; }
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -20,7 +20,27 @@ def one_blas_thread(request):
         yield
 
 
+# Groups of browser tests that share a server. They are the longest, so they start first.
+_BROWSER_GROUPS = {
+    "line": ("connection", "wheel", "released_urls"),
+    "files": ("antenna", "uploads", "studies", "practice"),
+}
+
+
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    """With several workers, a file's tests stay together, since they share its fixtures."""
+    groups = {f"test_{file}": name for name, files in _BROWSER_GROUPS.items() for file in files}
+
+    def place(item):
+        path = item.path.relative_to(item.config.rootpath)
+        if "browser" in path.parts:
+            return 0, groups.get(path.stem, "views")
+        return 1, ".".join(path.with_suffix("").parts)
+
     for item in items:
-        if "browser" in item.path.relative_to(item.config.rootpath).parts:
+        later, group = place(item)
+        item.add_marker(pytest.mark.xdist_group(group))
+        if not later:
             item.add_marker(pytest.mark.long)
+    items.sort(key=place)

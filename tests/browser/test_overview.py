@@ -80,7 +80,7 @@ def test_each_control_changes_the_plots_and_the_rate_equals_the_api(visitor):
 
 
 def test_a_fast_drag_settles_on_the_last_value(visitor):
-    visitor.open(switches=8, solver="fast")
+    visitor.open(switches=6, solver="fast")
     box = visitor.slider("SNR").bounding_box()
     mouse, y = visitor.page.mouse, box["y"] + 5
     mouse.move(box["x"] + 5, y)
@@ -88,7 +88,7 @@ def test_a_fast_drag_settles_on_the_last_value(visitor):
     for x in (20, 200, 40, 400):
         mouse.move(x, y, steps=12)
     mouse.up()
-    visitor.expect_rate(rate("fast", switches=8, snr_db=60))
+    visitor.expect_rate(rate("fast", switches=6, snr_db=60))
     visitor.settle()
     expect(visitor.slider("SNR")).to_have_attribute("aria-valuenow", "60.0")
 

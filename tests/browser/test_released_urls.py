@@ -48,6 +48,10 @@ LANDMARKS = {
 
 
 def test_every_tab_opens_on_the_default_setting(visitor):
+    """One load, and then the page's own way to apply a parameter: a load is the dear part."""
+    visitor.open(tab="share")
     for tab, landmark in LANDMARKS.items():
-        visitor.open(tab=tab).expect_rate(ps.solve(ps.Scenario().link(0), "exact").rate)
-        expect(visitor.page.get_by_text(landmark).first, tab).to_be_visible()
+        order = "(tab) => Bokeh.documents[0].get_model_by_name('orders').tags = [`tab=${tab}`]"
+        visitor.page.evaluate(order, tab)
+        visitor.expect_rate(ps.solve(ps.Scenario().link(0), "exact").rate)
+        expect(visitor.page.get_by_text(landmark).filter(visible=True).first, tab).to_be_visible()

@@ -16,7 +16,7 @@ def test_a_study_runs_draws_and_downloads_what_the_engine_computes(visitor):
     visitor.press("All on")
     visitor.until(lambda: "all-on" in page.url and "realizations=12" in page.url)
     visitor.press("Run")
-    expect(page.get_by_text("Done: 96 of 96")).to_be_visible(timeout=60_000)
+    expect(page.get_by_text("Done: 96 of 96")).to_be_visible()
 
     expected = run_study(
         Study(["ao", "all-on"], {"n_tx": range(1, 5)}, ps.Scenario(snr_db=10), 12, 5)
@@ -43,7 +43,7 @@ def test_it_opens_with_a_result_and_each_figure_of_the_paper_is_one_click(visito
     visitor.until(lambda: len((visitor.data("study-means", "tip") or {}).get("y", ())) == 42)
     expect(visitor.card("Mean rate")).to_be_in_viewport(ratio=0.99)
     visitor.press("Rate against S")
-    expect(page.get_by_text("Done: 132 of 132")).to_be_visible(timeout=60_000)
+    expect(page.get_by_text("Done: 132 of 132")).to_be_visible()
     expected = run_study(paper_studies(ps.Scenario(), 2)["switches"]).mean("realization")
     visitor.press("States against S")
     expect(visitor.card("Mean states")).to_be_visible()
@@ -64,7 +64,7 @@ def test_results_arrive_until_canceled_and_an_endless_study_is_refused(visitor, 
     visitor.press("Exact")
     visitor.until(lambda: "study_solvers=ao" in page.url)
     visitor.press("Run")
-    visitor.until(lambda: len((visitor.data("study-means", "tip") or {}).get("y", ())) == 35, 60)
+    visitor.until(lambda: len((visitor.data("study-means", "tip") or {}).get("y", ())) == 35)
     workers = [
         child
         for child in psutil.Process(server.process.pid).children()

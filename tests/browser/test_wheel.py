@@ -1,8 +1,10 @@
 import subprocess
 import sys
+import time
 import zipfile
 
 import numpy as np
+import psutil
 from playwright.sync_api import expect
 
 import pixelsim as ps
@@ -23,13 +25,20 @@ def test_a_wheel_serves_the_dashboard_and_its_first_start_works_without_the_comp
 
     fresh = {"PYTHONPATH": str(site), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     with serve([sys.executable, "-m", "pixelsim", "serve"], cwd=tmp_path, **fresh) as server:
-        visitor = new_visitor(server.url).open(settled=False)
+        # The compiler's helpers are held, so that the page has to do without them.
+        own, helpers = psutil.Process(server.process.pid), []
+        while len(helpers) < 2:
+            helpers = [each for each in own.children() if "compiling" in " ".join(each.cmdline())]
+            time.sleep(0.05)
+        for helper in helpers:
+            helper.suspend()
+        visitor = new_visitor(server.url).open(settled=False, budget=60)
         expect(visitor.page.get_by_text("Compiling the solvers")).to_be_visible()
         best = ps.solve(builtin_link(), "exact")
         visitor.expect_rate(best.rate)
         expect(visitor.page.get_by_role("status")).to_contain_text("proven optimal")
         assert visitor.data("boards", "on")["on"] == (1 - np.hstack(best.coders).T.ravel()).tolist()
-        assert any("plain" in table.get("text", ()) for table in visitor.data("picks"))
+        visitor.until(lambda: any("plain" in t.get("text", ()) for t in visitor.data("picks")))
         visitor.click("boards", "on", 0)
         tx = best.tx_coders ^ np.outer([1, 0, 0], [1, 0])
         visitor.expect_rate(builtin_link().rate(tx, best.rx_coders))

@@ -8,9 +8,23 @@ import pytest
 
 import pixelsim as ps
 from dashboard.guide import go_to
+from dashboard.solving import Request
 from pixelsim.practice import pilot_rates
 
 from .support import new_visit, settle
+
+
+@pytest.fixture(autouse=True)
+def few_schemes_with_time_to_finish(monkeypatch):
+    """The claims are about these, and must not turn on the machine's speed."""
+
+    def solvers(request, offered=Request.solvers.fget):
+        wanted = (request.selected, "exact", "fast", "conventional", "codebook")
+        return tuple(name for name in offered(request) if name in wanted)
+
+    of = Request.of
+    monkeypatch.setattr(Request, "solvers", property(solvers))
+    monkeypatch.setattr(Request, "of", lambda state: replace(of(state), budget=600))
 
 
 def at(number, step, phrase, answered=False):

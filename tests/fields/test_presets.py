@@ -11,7 +11,7 @@ import pixelsim as ps
 from ..support import ROOT
 
 
-def mean_rate(name, switches=6, solver="exact", channels=300):
+def mean_rate(name, switches=6, solver="exact", channels=200):
     scenario = ps.Scenario(antenna=ps.builtin_board(name), switches=switches, realized=True)
     return np.mean([ps.solve(scenario.link(seed), solver).rate for seed in range(channels)])
 

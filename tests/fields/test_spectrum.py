@@ -33,7 +33,7 @@ def scaled(board, factor):
         ps.builtin_board("2x2"),
         replace(STACKED, ground_depth=0.2),
         pytest.param(ps.Board(2, 1, 0.8, ground_depth=0.2), marks=pytest.mark.long),
-        pytest.param(ps.builtin_board("stacked"), marks=pytest.mark.long),
+        pytest.param(ps.Board(4, 2, 0.6, dipole=ps.Dipole(0.15, 0.44)), marks=pytest.mark.long),
     ],
 )
 def test_interpolation_equals_a_direct_solve(board, monkeypatch):

@@ -307,7 +307,6 @@ def nf2ff(field, frequencies):
 
 @pytest.mark.parametrize("frequencies", [[2.4e9], [2e9, 2.4e9, 3e9]])
 @pytest.mark.parametrize("form", ["cell", "array", "numbered"])
-@pytest.mark.filterwarnings("ignore:S states no frequency")
 def test_openems_with_one_struct_a_port(form, frequencies, tmp_path):
     ports = [nf2ff(field, frequencies) for field in FIELDS]
     array = np.array([tuple(port.values()) for port in ports], [(key, "O") for key in ports[0]])
@@ -316,7 +315,7 @@ def test_openems_with_one_struct_a_port(form, frequencies, tmp_path):
         "array": {"nf2ff": array},
         "numbered": {f"nf2ff_{k}": port for k, port in enumerate(ports, 1)},
     }
-    scipy.io.savemat(tmp_path / "a.mat", {"S": S, "Z0": 50, **forms[form]})
+    scipy.io.savemat(tmp_path / "a.mat", {"S": S, "f0": 2.4e9, "Z0": 50, **forms[form]})
     assert_is(ps.load_antenna(tmp_path / "a.mat", 30, frequency_hz=2.4e9), E * 1e-12)
 
 

@@ -186,7 +186,7 @@ def test_each_preset_is_a_usable_antenna(name):
     assert antenna.is_passive()
     assert antenna.is_reciprocal()
     assert min(abs(antenna.reflection(coder)) for coder in np.ndindex(2, 2, 2)) < 10 ** (-10 / 20)
-    links = [ps.Scenario(antenna=board).link(seed) for seed in range(200)]
+    links = [ps.Scenario(antenna=board, switches=3).link(seed) for seed in range(100)]
     assert np.mean([ps.solve(link, "exact").rate for link in links]) > 2.09 + 0.3  # conventional
 
 

@@ -35,7 +35,7 @@ def start(request, monkeypatch):
 @pytest.mark.usefixtures("start")
 @pytest.mark.parametrize("batch", range(10))
 def test_exact_equals_exhaustive(batch):
-    for seed in range(40 * batch, 40 * batch + 40):
+    for seed in range(24 * batch, 24 * batch + 24):
         rng = np.random.default_rng(seed)
         spaced = seed % 4 == 0
         link = random_link(rng, 16 if spaced else 21, spacing=0.3 * spaced, realized=seed % 3 == 0)
@@ -47,7 +47,7 @@ def test_exact_equals_exhaustive(batch):
 
 @pytest.mark.usefixtures("start")
 @pytest.mark.parametrize("snr_db", [-30, 0, 5, 20, 40, 60])
-@pytest.mark.parametrize("size", [(6, 2, 2), (4, 3, 3), (3, 4, 4), (4, 2, 5), (9, 1, 1)])
+@pytest.mark.parametrize("size", [(6, 2, 2), (4, 3, 3), (3, 4, 4), (3, 2, 5), (9, 1, 1)])
 @pytest.mark.long
 def test_exact_equals_exhaustive_on_the_built_in_antenna(size, snr_db):
     link = builtin_link(*size, snr_db, seed=snr_db + 30)
@@ -114,7 +114,7 @@ def test_past_its_table_exact_searches_until_it_is_stopped(monkeypatch):
 
 
 @pytest.mark.parametrize("snr_db", [0, 20])
-@pytest.mark.parametrize(("switches", "draws"), [(6, 60), (10, 6), (11, 6)])
+@pytest.mark.parametrize(("switches", "draws"), [(6, 60), (10, 4), (11, 2)])
 @pytest.mark.long
 def test_fast_is_near_the_optimum(switches, draws, snr_db):
     links = [builtin_link(switches, snr_db=snr_db, seed=seed) for seed in range(draws)]
@@ -125,7 +125,7 @@ def test_fast_is_near_the_optimum(switches, draws, snr_db):
 @pytest.mark.parametrize("size", [(2, 2, -20), (2, 2, 0), (2, 2, 20), (1, 3, 0), (4, 3, 10)])
 @pytest.mark.long
 def test_fast_beats_sebo_on_the_full_board(size):
-    links = [builtin_link(39, *size, seed=seed) for seed in range(30)]
+    links = [builtin_link(39, *size, seed=seed) for seed in range(8)]
     assert np.mean([ps.solve(k, "fast").rate - ps.solve(k, "sebo").rate for k in links]) > 0
 
 

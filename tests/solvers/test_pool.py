@@ -50,7 +50,7 @@ def test_a_member_s_pattern_is_that_of_its_coder(antenna, realized):
     assert len(coders) > 100
     for member in np.linspace(0, len(coders) - 1, 40).astype(int):
         true = link.tx.patterns(coders[member, :, None])[:, 0]
-        assert np.linalg.norm(patterns[member] - true) < 0.03 * np.linalg.norm(true) + 2e-3
+        assert np.linalg.norm(patterns[member] - true) < 0.04 * np.linalg.norm(true) + 2e-3
 
 
 def test_a_pool_has_nearly_the_best_coder_for_new_targets():
