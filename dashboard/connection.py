@@ -2,14 +2,47 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+
 from bokeh.document import Document
 from bokeh.events import DocumentReady
 from bokeh.models import CustomJS, Spacer
+from tornado.ioloop import IOLoop
 
 from .parts import asset, hold
 from .visit import Visit
 
 _BEAT_MS = 700
+
+
+class Mailbox:
+    """Runs functions on a page's thread, once its browser is ready.
+
+    Panel drops what changes while a page loads, although the browser may have its copy already.
+    """
+
+    def __init__(self, document: Document) -> None:
+        self._document, self._loop = document, IOLoop.current()
+        self._early: list[Callable[[], None]] | None = []
+        document.on_event(DocumentReady, lambda event: self._open())
+
+    def _open(self) -> None:
+        early, self._early = self._early, None
+        for callback in early or ():
+            self.post(callback)
+
+    def post(self, callback: Callable[[], None]) -> None:
+        """From any thread. A tick asked for during a hold can get lost, so the loop asks."""
+        self._loop.add_callback(self._ask, callback)
+
+    def _ask(self, callback: Callable[[], None]) -> None:
+        if self._early is not None:
+            self._early.append(callback)
+            return
+        with suppress(AttributeError, RuntimeError):  # the session has just been destroyed
+            self._document.add_next_tick_callback(partial(callback))
 
 
 def follow_connection(document: Document, visit: Visit) -> Spacer:

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 import panel as pn
-from bokeh.document import Document
 from bokeh.events import DocumentReady
 from bokeh.models import CustomJS, Spacer
 from panel.io.resources import get_dist_path
-from tornado.ioloop import IOLoop
 
 from pixelsim.antennas import UNKNOWN_LOSS
 
 from . import url
 from .antennas import IMPORTED
-from .connection import follow_connection
+from .connection import Mailbox, follow_connection
 from .controls import sidebar
 from .guide import Guide, go_to
 from .headline import headline
@@ -178,16 +175,6 @@ class Page(pn.viewable.Viewer):
         self._address.tags = [url.encode(self._visit.choices)]
 
 
-def _post(loop: IOLoop, document: Document, callback: Callable[[], None]) -> None:
-    """From any thread. A tick that is asked for during a hold can get lost, so the loop asks."""
-
-    def ask() -> None:
-        with suppress(AttributeError, RuntimeError):  # the session has just been destroyed
-            document.add_next_tick_callback(partial(callback))
-
-    loop.add_callback(ask)
-
-
 def _await_upload(visit: Visit, switches: Mapping[str, str]) -> None:
     """Show nothing until the browser has sent its upload again, or has said that it has none."""
 
@@ -219,7 +206,7 @@ def open_page(document: Any) -> None:
         go_to(choices, view.lesson, view.lesson_step, view.answer)
     if view.lesson and choices.course[view.lesson] is None:
         complaints.append(str(choices.course.lessons[view.lesson - 1]))
-    visit = Visit(choices, partial(_post, IOLoop.current(), document))
+    visit = Visit(choices, Mailbox(document).post)
     visit.message = "\n".join(complaints)
     if awaited:
         _await_upload(visit, later)

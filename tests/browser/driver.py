@@ -132,10 +132,14 @@ class Visitor:
 
     def open(self, settled=True, **query):
         self.page.goto(f"{self.url}?{urlencode(query)}")
-        self.page.wait_for_function("window.pixelsimCopy && Bokeh.documents[0].is_idle")
+        self.wait_for("window.pixelsimCopy && Bokeh.documents[0].is_idle")
         if settled:
             self.settle()
         return self
+
+    def wait_for(self, script, argument=None):
+        """Not on every frame, as Playwright would: that keeps a core busy with painting."""
+        self.page.wait_for_function(script, arg=argument, polling=100)
 
     def settle(self):
         expect(self.page.locator('.headline[data-pending="0"]')).to_be_visible()
@@ -154,7 +158,7 @@ class Visitor:
         for name in names:
             self.press(name)
         if plot:
-            self.page.wait_for_function(f"(name) => {_VIEW}?.has_finished()", arg=plot)
+            self.wait_for(f"(name) => {_VIEW}?.has_finished()", plot)
 
     def data(self, plot, column=None):
         """The plot's first table that has the column, or all of its tables."""

@@ -54,7 +54,7 @@ def test_the_page_says_that_it_is_cut_off_and_comes_back_by_itself(failure, prox
     if failure == "stall":  # a quiet page is no reason for alarm: each beat sets it anew
         for _ in range(4):
             page.evaluate("alarm.ring = null")
-            page.wait_for_function("() => !!alarm.ring")
+            visitor.wait_for("() => !!alarm.ring")
         assert notice.count() == 0
 
     address = page.url
@@ -69,7 +69,7 @@ def test_the_page_says_that_it_is_cut_off_and_comes_back_by_itself(failure, prox
     proxy.mend()
     expect(notice).to_have_count(0)
     visitor.expect_rate(rate_at(1))
-    page.wait_for_function("!!window.pixelsimCopy")
+    visitor.wait_for("!!window.pixelsimCopy")
     visitor.arm(False)
     assert contrast(page) > 200
     assert (page.url, page.evaluate("!!window.sameSession")) == (address, failure == "stall")

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import panel as pn
 import pytest
 from bokeh.document import Document
+from bokeh.events import DocumentReady
 from bokeh.models import Spacer
 from bokeh.protocol import Protocol
 from bokeh.server.contexts import BokehSessionContext
@@ -19,8 +20,7 @@ from tornado.ioloop import IOLoop
 from tornado.locks import Lock
 
 from dashboard.background import Worker
-from dashboard.connection import follow_connection
-from dashboard.page import _post
+from dashboard.connection import Mailbox, follow_connection
 from dashboard.parts import hold
 
 
@@ -103,7 +103,8 @@ def test_a_worker_s_result_does_not_overtake_a_tab_that_is_still_queued(run):
 def test_a_tick_that_is_asked_for_as_a_hold_ends_is_not_lost(run):
     async def test(page):
         page.connect()
-        ticks, post = [], partial(_post, IOLoop.current(), page.document)
+        ticks, post = [], Mailbox(page.document).post
+        page.document.callbacks.trigger_event(DocumentReady())
 
         class Events(list):
             def __iter__(self):
@@ -144,5 +145,17 @@ def test_a_message_that_panel_leaves_in_its_queue_goes_out_with_the_heartbeat(ru
         await asyncio.sleep(0.05)
         await page.session.with_document_locked(beats[0])
         await until(lambda: "last" in page.socket.sent)
+
+    run(test)
+
+
+def test_nothing_is_drawn_while_the_browser_loads_the_page(run):
+    async def test(page):
+        ticks = []
+        Mailbox(page.document).post(lambda: ticks.append(1))
+        await asyncio.sleep(0.05)
+        assert not ticks
+        page.document.callbacks.trigger_event(DocumentReady())
+        await until(lambda: ticks)
 
     run(test)

@@ -219,6 +219,7 @@ def test_every_tab_draws_every_corner_of_the_controls(tab, monkeypatch):
     visit = new_visit(tab=tab, budget=0.02)
     page = Page(visit)
     for corner in CORNERS:
+        visit.state.antenna = corner.get("antenna", visit.state.antenna)  # it sets the range of S
         visit.choices.update(corner)
         frame = settle(visit)
         for worker in visit._workers * 2:  # one's result may start another
