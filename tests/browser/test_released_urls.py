@@ -1,4 +1,4 @@
-"""The first release's addresses open the same views."""
+"""The releases' addresses open the same views."""
 
 from urllib.parse import parse_qsl, urlparse
 
@@ -6,7 +6,8 @@ from playwright.sync_api import expect
 
 import pixelsim as ps
 
-from ..released.test_interface import INTERFACE
+from ..released.test_interface import FIRST, SECOND
+from .test_antenna import rate
 
 EVERYTHING = dict(
     parse_qsl(
@@ -17,12 +18,17 @@ EVERYTHING = dict(
         "&rx_antenna=example&rx_switches=2&study_axis=n_tx&study_values=1,2&study_solvers=ao,sebo"
         "&realizations=7&study_limit=0.5&role=open&tab=compare&theme=dark&page=2&gallery=picks"
         "&target=1&step=1&first=sebo&second=yours&correlation=0.5&interval=3"
+        "&focus=1&race_axis=states&picks_page=2&algorithm=bnb&event=3&pace=4&study_measure=seconds"
+        "&goal=gain"
     )
 )
+# These change the rate, so they have addresses of their own.
+LESSON = {"lesson_step": 2, "answer": 1}
+PRACTICE = {"book_size": 4, "pilots": 18, "coherence": 200}
 
 
 def test_every_parameter_applies_and_stays_in_the_address(visitor):
-    assert {*EVERYTHING, "lesson"} == set(INTERFACE["url"])
+    assert {*EVERYTHING, "lesson"} == {*FIRST["url"], *SECOND["url"]} - {*LESSON, *PRACTICE}
     page = visitor.open(**EVERYTHING).page
     visitor.expect_rate(5.7464)
     expect(page.locator(".message[role=alert]")).to_have_count(0)
@@ -44,14 +50,26 @@ LANDMARKS = {
     "antenna": "Save antenna",
     "lessons": "What one switch does",
     "share": "Copy as Python",
+    "steps": "Next improvement",
+    "bandwidth": "Pattern drift",
+    "practice": "Save book",
+    "closeup": "Close",
 }
 
 
-def test_every_tab_opens_on_the_default_setting(visitor):
+def test_every_tab_opens(visitor):
     """One load, and then the page's own way to apply a parameter: a load is the dear part."""
-    visitor.open(tab="share")
+    visitor.open(tab="share", antenna="2x2")  # its band takes a tenth of the default's time
     for tab, landmark in LANDMARKS.items():
         order = "(tab) => Bokeh.documents[0].get_model_by_name('orders').tags = [`tab=${tab}`]"
         visitor.page.evaluate(order, tab)
-        visitor.expect_rate(ps.solve(ps.Scenario().link(0), "exact").rate)
+        visitor.expect_rate(rate(ps.builtin_board("2x2")))
         expect(visitor.page.get_by_text(landmark).filter(visible=True).first, tab).to_be_visible()
+
+
+def test_the_addresses_of_a_lesson_s_answer_and_of_pilots(visitor):
+    link = ps.Scenario(switches=5, snr_db=15).link(0)
+    visitor.open(lesson=3, **LESSON).expect_rate(ps.solve(link, "exact").rate)
+    result = ps.solve_scenario(ps.Scenario(**PRACTICE), "codebook")
+    visitor.open(solver="codebook", tab="lessons", **PRACTICE).expect_rate(result.rate)
+    expect(visitor.page.get_by_role("status")).to_contain_text(f"net {result.net_rate:.2f}")

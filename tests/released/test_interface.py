@@ -1,4 +1,7 @@
-"""What was released keeps working. The JSON files beside this one came from the first release."""
+"""What was released keeps working. The JSON files beside this one came from the releases.
+
+Those of the second hold what it added or changed.
+"""
 
 import inspect
 import json
@@ -9,25 +12,35 @@ from pathlib import Path
 
 import pytest
 
+import pixelsim as ps
 from dashboard.tabs import new_choices
 from pixelsim.cli import main
 from pixelsim.studies import load_study, run_study, study_of
 
-from . import program
+from . import program, program_2
 
 HERE = Path(__file__).parent
-INTERFACE = json.loads((HERE / "interface.json").read_text(encoding="utf-8"))
+FIRST, SECOND = (
+    json.loads((HERE / name).read_text(encoding="utf-8"))
+    for name in ("interface.json", "interface-2.json")
+)
+each_release = pytest.mark.parametrize("interface", [FIRST, SECOND], ids=["first", "second"])
 
 
-def test_a_program_and_its_commands_give_the_released_numbers():
-    now = program.numbers()
-    for name, values in json.loads((HERE / "numbers.json").read_text()).items():
+@pytest.mark.parametrize(
+    ("own", "file"), [(program, "numbers.json"), (program_2, "numbers-2.json")]
+)
+@pytest.mark.filterwarnings("ignore:switches is 3 by default")
+def test_a_program_and_its_commands_give_the_released_numbers(own, file):
+    now = own.numbers()
+    for name, values in json.loads((HERE / file).read_text()).items():
         assert now[name] == pytest.approx(values, rel=1e-7, abs=1e-9), name
 
 
-def test_every_name_takes_the_released_arguments():
+@each_release
+def test_every_name_takes_the_released_arguments(interface):
     """An argument is recorded as name=default, after * if it is a keyword only."""
-    for name, released in INTERFACE["names"].items():
+    for name, released in interface["names"].items():
         thing = pkgutil.resolve_name(name)
         if released is None:
             continue
@@ -42,17 +55,18 @@ def test_every_name_takes_the_released_arguments():
         assert [key for key, new in by_name.items() if new.default is new.empty] == [], name
 
 
-@pytest.mark.parametrize("command", INTERFACE["flags"])
+@pytest.mark.parametrize("command", FIRST["flags"])
 def test_every_command_has_the_released_flags(command, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])
     offered = set(re.findall(r"--[\w-]+", capsys.readouterr().out))
-    assert set(INTERFACE["flags"][command].split()) <= offered
+    assert {flag for each in (FIRST, SECOND) for flag in each["flags"][command].split()} <= offered
 
 
-def test_every_url_parameter_keeps_its_default():
+@each_release
+def test_every_url_parameter_keeps_its_default(interface):
     defaults = new_choices().defaults
-    assert {name: defaults[name] for name in INTERFACE["url"]} == INTERFACE["url"]
+    assert {name: defaults[name] for name in interface["url"]} == interface["url"]
 
 
 @pytest.mark.parametrize("name", ["unfinished-1.nc", "journal-1.nc.partial"])
@@ -81,3 +95,18 @@ def test_a_journal_of_both_versions_goes_on(tmp_path):
     assert done["evaluations"].fillna(fresh["evaluations"]).equals(fresh["evaluations"])
     assert done["evaluations"].isnull().sum() == 4 * len(study.solvers)
     assert done["rate"].values == pytest.approx(fresh["rate"].values)
+
+
+def test_the_second_release_s_files_with_an_import_a_book_and_layers_open_whole(tmp_path):
+    stored = HERE.parent / "stored"
+    begun = load_study(shutil.copy(stored / "unfinished-3.nc", tmp_path))
+    study = study_of(begun)
+    assert (study.scenario.book.size, study.scenario.antenna.n_switches) == (3, 3)
+    done, fresh = run_study(study, tmp_path / "unfinished-3.nc"), run_study(study)
+    assert 0 < begun["rate"].count() < done["rate"].count() == done["rate"].size
+    assert done["seconds"].where(begun["status"] == 1).equals(begun["seconds"])
+    assert done["net_rate"].values == pytest.approx(fresh["net_rate"].values)
+
+    layered = ps.load_antenna(stored / "antenna-layers-2.mat")
+    assert layered.board == ps.Board(2, 1, 0.3, dipole=ps.Dipole(0.1), ground_depth=0.2)
+    assert layered.efficiency([1]) == pytest.approx(ps.simulate(layered.board).efficiency([1]))
