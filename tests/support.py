@@ -12,6 +12,7 @@ from . import literal
 
 ROOT = Path(__file__).parents[1]
 OPENEMS = ROOT / "assets" / "openems-2x2"
+BEST_KNOWN = ROOT / "tests" / "benchmarks" / "best-known.json"
 PIXEL_SOLVERS = [name for name in ps.SOLVERS if name != "conventional"]
 
 
@@ -51,7 +52,7 @@ def builtin_link(switches=3, n_tx=2, n_rx=2, snr_db=0.0, seed=0, **options):
 def best_known():
     """(link, rate) pairs by (S, N, dB). The rates are those of long searches, not proven optima."""
     cases = {}
-    for row in json.loads((ROOT / "tests" / "benchmarks" / "best-known.json").read_bytes()):
+    for row in json.loads(BEST_KNOWN.read_bytes()):
         switches, count, snr_db = case = row["switches"], row["n"], row["snr_db"]
         link = builtin_link(switches, count, count, snr_db, row["seed"])
         tx, rx = (np.transpose([list(map(int, word)) for word in row[end]]) for end in ("tx", "rx"))

@@ -1,5 +1,7 @@
 """`fast` at large S: against the best states known, and against `ao` and `sebo` at equal time."""
 
+import itertools
+import json
 import tracemalloc
 from dataclasses import replace
 
@@ -9,7 +11,7 @@ import pixelsim as ps
 from pixelsim.solvers.fast.pool import forget_pools
 
 from .. import literal
-from ..support import OPENEMS, as_literal, best_known, random_antenna
+from ..support import BEST_KNOWN, OPENEMS, as_literal, best_known, random_antenna
 from .report import table, timed
 from .solvers import links, measure, rates, unit
 
@@ -17,12 +19,26 @@ SNRS = (-10, 0, 10, 20, 30)
 TIME_TARGETS = {2: 0.1, 3: 0.3, 4: 0.3, 8: 1}
 
 
-def shares(u, seeds=4):
-    for (switches, count, snr_db), known in best_known().items():
-        cases, best = [link for link, _ in known], np.mean([rate for _, rate in known])
+def raise_known(case, results):
+    """Put any state that beats the list into it. Returns the mean of the case's best rates."""
+    rows = json.loads(BEST_KNOWN.read_bytes())
+    own = [row for row in rows if (row["switches"], row["n"], row["snr_db"]) == case]
+    for row, result in zip(itertools.cycle(own), results):
+        if result.rate > row["rate"] + 1e-6:
+            tx, rx = (["".join(map(str, coder)) for coder in end.T] for end in result.coders)
+            row.update(rate=round(result.rate, 6), tx=tx, rx=rx)
+    BEST_KNOWN.write_text("[\n" + ",\n".join(map(json.dumps, rows)) + "\n]\n")
+    return np.mean([row["rate"] for row in own])
+
+
+def shares(u, seeds=4, efforts=(20, 60)):
+    for case, known in best_known().items():
+        (switches, count, snr_db), cases = case, [link for link, _ in known]
         ps.solve(cases[0], effort=0.01)
         seconds, results = measure("fast", cases * seeds)
-        harder = rates([ps.solve(link, effort=20) for link in cases])
+        runs = [[ps.solve(link, effort=effort) for link in cases] for effort in efforts]
+        runs.append(measure("ao", cases)[1])
+        best = raise_known(case, itertools.chain(results, *runs))
         yield (
             switches,
             f"{count}×{count}",
@@ -30,8 +46,7 @@ def shares(u, seeds=4):
             f"{rates(results).mean() / best:.1%}",
             f"{np.median(seconds) / u:.2g} U",
             f"97.5% in {TIME_TARGETS[count]} U",
-            f"{harder.mean() / best:.1%}",
-            f"{rates(measure('ao', cases)[1]).mean() / best:.1%}",
+            *(f"{rates(run).mean() / best:.1%}" for run in runs),
         )
 
 
@@ -107,7 +122,7 @@ def main():
     u = unit()
     table(
         f"Shares of the best states known (U = {u:.2f} s)",
-        ["S", "link", "dB", "fast", "time", "target", "effort=20", "ao"],
+        ["S", "link", "dB", "fast", "time", "target", "effort=20", "effort=60", "ao"],
         shares(u),
     )
     table(

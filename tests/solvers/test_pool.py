@@ -65,7 +65,7 @@ def test_a_pool_has_nearly_the_best_coder_for_new_targets():
 @pytest.mark.long
 def test_fast_reaches_the_best_states_known(case):
     links, rates = zip(*best_known()[case], strict=True)
-    assert sum(ps.solve(link).rate for link in links) > 0.975 * sum(rates)
+    assert sum(ps.solve(link).rate for link in links) > 0.955 * sum(rates)
 
 
 def test_more_effort_never_gives_less():
