@@ -19,6 +19,7 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize("code", [code for page in PAGES for code in blocks(page, "python")])
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_python_examples_run(code, capsys):
     exec(code, {})
     assert capsys.readouterr().out
@@ -35,10 +36,18 @@ def test_links_lead_somewhere(page):
         assert (page.parent / name).exists()
         if anchor:
             titles = re.findall(r"^#+ (.*)", (page.parent / name).read_text(), re.M)
-            assert anchor in [title.lower().replace(" ", "-").replace("`", "") for title in titles]
+            assert anchor in [
+                re.sub("[`,]", "", title.lower()).replace(" ", "-") for title in titles
+            ]
 
 
 def test_every_public_name_and_parameter_is_documented():
     text = "".join(page.read_text() for page in PAGES)
     names = [*ps.__all__, *studies.__all__, *ps.SOLVERS, *OPTIONS, *new_choices().owners]
     assert [name for name in names if not re.search(rf"`[^`\n]*\b{name}\b", text)] == []
+
+
+def test_the_long_and_the_short_way_of_the_practice_example_agree(capsys):
+    exec(blocks(ROOT / "docs" / "practice.md", "python")[0], {})
+    *_, long, short = capsys.readouterr().out.split()
+    assert float(long) == pytest.approx(float(short))

@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+import xarray as xr
 
 import pixelsim as ps
+from pixelsim.fields.sheet import ETA
 from pixelsim.studies import Study, paired_difference, run_study
 from pixelsim.studies.paper import paper_studies
 from pixelsim.studies.statistics import interval
@@ -152,8 +154,38 @@ def presets():
     table("Capacity at S = 6 and 0 dB (bit/s/Hz)", header, rows)
 
 
+def on_horizon(antenna, coders):
+    """(2K, N) patterns whose power is the mean realized gain on the horizon."""
+    fields = [
+        antenna.patterns @ antenna.currents(coder) / abs(antenna.input_impedance(coder) + 50)
+        for coder in coders.T
+    ]
+    return np.transpose(fields) * np.sqrt(16 * np.pi * 50 / ETA / antenna.n_angles)
+
+
+def left_out():
+    """What the realized picks carry at their true gain, and what the paper's optima radiate."""
+
+    def row(name):
+        scenario, true, radiated = ps.Scenario(antenna=ps.builtin_board(name), switches=6), [], []
+        for link in map(scenario.link, range(REALIZATIONS)):
+            picks = ps.solve(replace(link, realized=True), "exact").coders
+            tx, rx = (on_horizon(link.antenna, coders) for coders in picks)
+            true.append(ps.water_fill(rx.conj().T @ link.channel @ tx, link.power).rate)
+            best = ps.solve(link, "exact")
+            sent = best.tx_patterns @ best.covariance @ best.tx_patterns.conj().T
+            radiated.append(np.trace(sent).real / link.power)
+        over = np.mean(np.array(radiated) > 1 + 1e-9)
+        rate = text(interval(xr.DataArray(true, dims="realization")))
+        return name, rate, f"{np.mean(radiated):.2f} P; over P on {over:.0%}"
+
+    header = ["preset", "realized picks, true gain on the horizon", "the paper's optima radiate"]
+    table("What is left out", header, map(row, ("5x5", "matched", "stacked", "grounded")))
+
+
 def main():
     the_paper()
     full_board()
     idealizations()
     presets()
+    left_out()
