@@ -8,12 +8,12 @@ from typing import Any
 
 import panel as pn
 
-from .choices import Choices
-from .lesson_file import Step
-from .parts import box, button, text
-from .state import State
+from .lessons.file import Step
+from .session.visit import Visit
+from .state.choices import Choices
+from .state.link import State
 from .tabs import TABS, values_of
-from .visit import Visit
+from .widgets.parts import box, button, text
 
 
 def _step(choices: Choices) -> Step | None:

@@ -7,9 +7,9 @@ from typing import Any
 
 from panel import widgets
 
-from .choices import View
-from .parts import box, button, widget
+from .state.choices import View
 from .tabs import GROUPS, TABS
+from .widgets.parts import box, button, widget
 
 
 class Menu:

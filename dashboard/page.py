@@ -13,18 +13,18 @@ from panel.io.resources import get_dist_path
 
 from pixelsim.antennas import UNKNOWN_LOSS
 
-from . import url
-from .antennas import IMPORTED
-from .connection import Mailbox, follow_connection
-from .controls import sidebar
 from .guide import Guide, go_to
-from .headline import headline
 from .menu import Menu
-from .parts import asset, box, button, dim, doubts, hold, notice, text
-from .state import State, label
+from .session.connection import Mailbox, follow_connection
+from .session.visit import Visit
+from .state import url
+from .state.antennas import IMPORTED
+from .state.link import State, label
 from .tabs import TABS, new_choices
 from .tabs.base import Tab
-from .visit import Visit
+from .views.headline import headline
+from .views.sidebar import sidebar
+from .widgets.parts import asset, box, button, dim, doubts, hold, notice, text
 
 _OPENING_SECONDS = 0.15  # how long a new page waits for results, to open with them drawn
 _LESSON_NAMES = {"lesson", "lesson_step", "answer", "theme"}

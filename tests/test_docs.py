@@ -5,7 +5,7 @@ import re
 import pytest
 
 import pixelsim as ps
-from dashboard.state import OPTIONS
+from dashboard.state.link import OPTIONS
 from dashboard.tabs import new_choices
 from pixelsim import studies
 

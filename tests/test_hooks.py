@@ -12,7 +12,7 @@ import param
 import pytest
 from bokeh.document import Document
 
-from dashboard.antennas import AntennaWord
+from dashboard.state.antennas import AntennaWord
 from pixelsim.cli.arguments import Parser
 from pixelsim.solvers.kernels import jit, tableau
 

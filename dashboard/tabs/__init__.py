@@ -5,11 +5,11 @@ from __future__ import annotations
 from functools import lru_cache
 from typing import Any
 
-from .. import url
-from ..choices import Choices
-from ..lesson_file import Lesson, Query, parse_lesson
-from ..lessons import read_course
-from ..state import State
+from ..lessons.course import read_course
+from ..lessons.file import Lesson, Query, parse_lesson
+from ..state import url
+from ..state.choices import Choices
+from ..state.link import State
 from .antenna import Antenna
 from .bandwidth import Bandwidth
 from .base import Tab

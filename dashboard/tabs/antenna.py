@@ -17,14 +17,14 @@ from pixelsim.fields import board_sphere
 from pixelsim.formats import Report, antenna_bytes, board_text
 from pixelsim.teaching import amplitude_db
 
-from ..antennas import board_word
-from ..parts import box, button, grid, hold, text, widget
-from ..solving import Frame
+from ..session.visit import Visit
+from ..state.antennas import board_word
 from ..views.editor import Editor
 from ..views.lobe import Faces, Lobe, scene
 from ..views.side import SideView
 from ..views.sphere import Sphere
-from ..visit import Visit
+from ..widgets.parts import box, button, grid, hold, text, widget
+from ..work.solving import Frame
 from .base import Tab
 from .geometry import Change, Geometry
 from .importing import Importer

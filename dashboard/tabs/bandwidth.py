@@ -15,12 +15,12 @@ from pixelsim.antennas import MATCHED_DB, Band, Pair
 from pixelsim.links import BandRates, held_rates, link_responses
 from pixelsim.teaching import amplitude_db, locate
 
-from ..background import in_turns
-from ..parts import box, dim, doubts, grid, hold, text
-from ..solving import Frame
+from ..session.visit import Visit
 from ..views.boards import Boards, Picture
 from ..views.curves import Curve, Curves
-from ..visit import Visit
+from ..widgets.parts import box, dim, doubts, grid, hold, text
+from ..work.solving import Frame
+from ..work.worker import in_turns
 from .base import Tab
 from .closeup import antenna_chips
 

@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 import panel as pn
 import param
 
-from ..background import in_turns
-from ..parts import hold
-from ..solving import Frame
-from ..visit import Visit
+from ..session.visit import Visit
+from ..widgets.parts import hold
+from ..work.solving import Frame
+from ..work.worker import in_turns
 
 T = TypeVar("T")
 

@@ -6,8 +6,7 @@ from functools import partial
 
 from pixelsim.teaching import Signal, follow_signal
 
-from ..parts import Card, box, grid, text
-from ..solving import Frame
+from ..session.visit import Visit
 from ..views import polar, signal
 from ..views.boards import Boards, Picture
 from ..views.channel import Channel
@@ -15,7 +14,8 @@ from ..views.patterns import Patterns
 from ..views.singular import SingularValues
 from ..views.smith import Smith, Spots, smith_spots
 from ..views.water import WaterFilling
-from ..visit import Visit
+from ..widgets.parts import Card, box, grid, text
+from ..work.solving import Frame
 from .base import Tab
 from .closeup import antenna_chips
 

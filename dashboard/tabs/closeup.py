@@ -5,13 +5,13 @@ from __future__ import annotations
 from pixelsim.antennas import bit_string
 from pixelsim.teaching import locate
 
-from ..parts import box, button, chips, grid, text
-from ..solving import Frame
-from ..state import label
+from ..session.visit import Visit
+from ..state.link import label
 from ..views.boards import KEYS, Boards, Picture
 from ..views.canvas import antenna_names
 from ..views.patterns import Patterns
-from ..visit import Visit
+from ..widgets.parts import box, button, chips, grid, text
+from ..work.solving import Frame
 from .base import Tab
 
 

@@ -16,16 +16,16 @@ from pixelsim.links import align_ends, differences
 from pixelsim.solvers import LOOKS
 from pixelsim.teaching import plain_result
 
-from ..background import in_turns
-from ..controls import scheme_choice
-from ..parts import box, dim, grid, grid_styles, text
-from ..solving import Frame, wait_until_ready
-from ..state import SOLVERS, YOURS, label
+from ..session.visit import Visit
+from ..state.link import SOLVERS, YOURS, label
 from ..views import boards
 from ..views.distribution import Distribution
 from ..views.patterns import Patterns
+from ..views.sidebar import scheme_choice
 from ..views.tiling import tile_rows
-from ..visit import Visit
+from ..widgets.parts import box, dim, grid, grid_styles, text
+from ..work.solving import Frame, wait_until_ready
+from ..work.worker import in_turns
 from .base import Tab
 
 _SIDES = ("first", "second")

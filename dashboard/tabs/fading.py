@@ -16,11 +16,11 @@ from panel import widgets
 import pixelsim as ps
 from pixelsim.teaching import Moment, Tracker
 
-from ..background import in_turns, paced
-from ..parts import box, button, grid, hold, widget
-from ..solving import Frame, Request, wait_until_ready
+from ..session.visit import Visit
 from ..views.timeline import WINDOW, Flips, Timeline
-from ..visit import Visit
+from ..widgets.parts import box, button, grid, hold, widget
+from ..work.solving import Frame, Request, wait_until_ready
+from ..work.worker import in_turns, paced
 from .base import Tab
 
 _HISTORY = 40  # steps that come at once, so that there is something to see before Play

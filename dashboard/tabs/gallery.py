@@ -17,12 +17,12 @@ from pixelsim.antennas import bit_string
 from pixelsim.common import MAX_ANTENNAS
 from pixelsim.teaching import locate, sample_coders
 
-from ..parts import box, button, grid, text, widget
-from ..solving import Frame
+from ..session.visit import Visit
 from ..views.boards import feed_facts
 from ..views.canvas import antenna_names
 from ..views.gallery import PAGE, PatternGallery, Sheet
-from ..visit import Visit
+from ..widgets.parts import box, button, grid, text, widget
+from ..work.solving import Frame
 from .base import Tab
 
 _LISTED = 1024  # coders; a larger antenna is sampled

@@ -13,7 +13,7 @@ import pixelsim as ps
 from pixelsim.antennas import MAX_SIDE
 from pixelsim.fields import starter_board
 
-from ..parts import box, widget
+from ..widgets.parts import box, widget
 
 Change = Callable[[ps.Board], ps.Board]
 # Each box's label and step.

@@ -9,8 +9,8 @@ from panel import widgets
 
 from pixelsim.formats import Report
 
-from ..parts import box, notice, text, widget
-from ..visit import Visit
+from ..session.visit import Visit
+from ..widgets.parts import box, notice, text, widget
 
 _NO_REPORT = (
     '<p class="muted">'

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from html import escape
 
-from ..lesson_file import Lesson
-from ..parts import box, notice, text
-from ..visit import Visit
+from ..lessons.file import Lesson
+from ..session.visit import Visit
+from ..widgets.parts import box, notice, text
 from .base import Tab
 
 _OWN = (

@@ -11,10 +11,8 @@ import param
 
 from pixelsim.common import MAX_ANTENNAS
 
-from .. import timing
-from ..parts import grid, grid_styles, hold
-from ..solving import Frame
-from ..state import State
+from ..session.visit import Visit
+from ..state.link import State
 from ..views.boards import Boards, Picture
 from ..views.linking import link_views
 from ..views.patterns import Patterns
@@ -23,7 +21,9 @@ from ..views.race import AXES, Race
 from ..views.singular import SingularValues
 from ..views.tiling import tile_rows
 from ..views.water import WaterFilling
-from ..visit import Visit
+from ..widgets.parts import grid, grid_styles, hold
+from ..work import timing
+from ..work.solving import Frame
 from .base import Tab
 
 # Areas, columns and rows. Many boards take half the height, and the rest closes up under them.

@@ -16,12 +16,12 @@ from pixelsim.formats import codebook_text
 from pixelsim.practice import BookRates, PilotRates, book_rates, pilot_rates
 from pixelsim.solvers import DEFAULT_SIZE, default_books
 
-from ..controls import in_practice
-from ..parts import box, dim, grid, hold, text
-from ..solving import Frame, wait_until_ready
+from ..session.visit import Visit
 from ..views.book import MOST, BookPatterns
+from ..views.sidebar import in_practice
 from ..views.tradeoffs import Tradeoffs, about
-from ..visit import Visit
+from ..widgets.parts import box, dim, grid, hold, text
+from ..work.solving import Frame, wait_until_ready
 from .base import Tab
 
 _COHERENCE = 1000

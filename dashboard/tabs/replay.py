@@ -13,15 +13,15 @@ from pixelsim.antennas import Pair
 from pixelsim.links import align_ends
 from pixelsim.teaching import plain_result
 
-from ..background import paced
-from ..parts import box, button, grid, text, widget
-from ..solving import Frame
+from ..session.visit import Visit
 from ..views import boards
 from ..views.canvas import duration
 from ..views.patterns import Patterns
 from ..views.progress import Progress
 from ..views.tiling import tile_rows
-from ..visit import Visit
+from ..widgets.parts import box, button, grid, text, widget
+from ..work.solving import Frame
+from ..work.worker import paced
 from .base import Tab
 
 _BOUND_STEPS = 20

@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 from panel import widgets
 
-from ..export import to_csv, to_json, to_python
-from ..parts import box, text, widget
-from ..solving import Frame
-from ..visit import Visit
+from ..session.visit import Visit
+from ..widgets.parts import box, text, widget
+from ..work.export import to_csv, to_json, to_python
+from ..work.solving import Frame
 from .base import Tab
 
 _COPY = """

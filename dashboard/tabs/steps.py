@@ -23,13 +23,13 @@ from pixelsim.teaching import (
     is_improvement,
 )
 
-from ..background import paced
-from ..parts import Card, box, button, dim, grid, hold, notice, text, widget
-from ..solving import Frame
-from ..state import label
+from ..session.visit import Visit
+from ..state.link import label
 from ..views import boards, narration, tree, tries
 from ..views.tiling import tile_rows
-from ..visit import Visit
+from ..widgets.parts import Card, box, button, dim, grid, hold, notice, text, widget
+from ..work.solving import Frame
+from ..work.worker import paced
 from .base import Tab
 
 _EXPLANATION = (

@@ -13,12 +13,12 @@ from panel import widgets
 
 from pixelsim.studies import AXIS_LABELS, FIGURES, PENDING, failures, netcdf_bytes, study_of, to_csv
 
-from .. import study_jobs
-from ..parts import box, button, chips, doubts, grid, hold, text, widget
-from ..solving import Frame
-from ..transfer import Drop
+from ..session.transfer import Drop
+from ..session.visit import Visit
 from ..views.study import StudyPlots, Tables, tabulate
-from ..visit import Visit
+from ..widgets.parts import box, button, chips, doubts, grid, hold, text, widget
+from ..work import study_jobs
+from ..work.solving import Frame
 from .base import Tab
 from .study_form import Settings, StudyForm, default_study
 

@@ -10,10 +10,10 @@ from panel import widgets
 import pixelsim as ps
 from pixelsim.studies import AXES, AXIS_LABELS, FIGURES, Study, paper_studies, parse_values
 
-from ..controls import number_box
-from ..parts import box, widget
-from ..state import SOLVERS, State, label
+from ..state.link import SOLVERS, State, label
+from ..views.sidebar import number_box
 from ..views.study import MEASURES
+from ..widgets.parts import box, widget
 
 _VALUES = {
     "snr_db": "-10:20:5",

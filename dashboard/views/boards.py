@@ -15,8 +15,8 @@ import pixelsim as ps
 from pixelsim.antennas import Pair, bit_string
 from pixelsim.teaching import amplitude_db, locate
 
-from ..parts import Card, Key, minus
-from ..visit import Visit
+from ..session.visit import Visit
+from ..widgets.parts import Card, Key, minus
 from .canvas import Canvas, Source, antenna_names, nearest, shown_antennas
 from .shapes import Sketch, sketch
 from .tiling import Tiling, tile

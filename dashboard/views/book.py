@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from ..parts import Card
-from ..theme import Theme
+from ..widgets.parts import Card
+from ..widgets.theme import Theme
 from .canvas import Canvas
 from .polar import SHORT_KEYS, Curves, PolarGrid
 from .tiling import tile

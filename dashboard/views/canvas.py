@@ -11,8 +11,8 @@ from bokeh import events, models
 import pixelsim as ps
 from pixelsim.solvers import LOOKS
 
-from ..parts import hold
-from ..theme import Theme
+from ..widgets.parts import hold
+from ..widgets.theme import Theme
 
 FONT = "system-ui, Segoe UI, Helvetica, Arial, sans-serif"
 SMALL = "0.88em"

@@ -6,8 +6,8 @@ import numpy as np
 from bokeh import models
 from bokeh.palettes import Viridis256
 
-from ..parts import Card
-from ..theme import Theme
+from ..widgets.parts import Card
+from ..widgets.theme import Theme
 from .canvas import Canvas, Source
 
 _EXPLANATION = (

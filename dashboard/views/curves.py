@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from bokeh import models
 
-from ..parts import Card, Key, minus
-from ..theme import Theme
+from ..widgets.parts import Card, Key, minus
+from ..widgets.theme import Theme
 from .canvas import Canvas, Source
 
 _ROLES = ("accent", "mark", "good", "muted", "ink")

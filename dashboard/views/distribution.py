@@ -9,9 +9,9 @@ from bokeh import models
 
 import pixelsim as ps
 
-from ..parts import Card
-from ..state import label
-from ..theme import Theme
+from ..state.link import label
+from ..widgets.parts import Card
+from ..widgets.theme import Theme
 from .canvas import Canvas, Source, look
 
 _EXPLANATION = (

@@ -12,9 +12,9 @@ from bokeh import models
 
 from pixelsim.antennas import bit_string
 
-from ..parts import Card
-from ..state import label
-from ..theme import Theme
+from ..state.link import label
+from ..widgets.parts import Card
+from ..widgets.theme import Theme
 from .canvas import Canvas, Source, look, nearest
 from .legend import SchemeLegend
 from .polar import KEYS, Curves, PolarGrid

@@ -8,8 +8,8 @@ from bokeh import models
 
 import pixelsim as ps
 
-from ..solving import SCHEMES
-from ..state import label
+from ..state.link import label
+from ..work.solving import SCHEMES
 from .canvas import FONT, SMALL, Canvas, Source, look
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bokeh import events, models
 
-from ..parts import asset
+from ..widgets.parts import asset
 from .boards import Boards
 from .picks import Picks
 from .race import Race

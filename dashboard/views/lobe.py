@@ -11,8 +11,8 @@ from bokeh.palettes import Viridis256
 import pixelsim as ps
 from pixelsim.antennas import mounting, unit_vectors
 
-from ..parts import Card, asset
-from ..theme import Theme
+from ..widgets.parts import Card, asset
+from ..widgets.theme import Theme
 from .canvas import Canvas, Source
 from .sphere import RANGE_DB
 

@@ -13,8 +13,8 @@ import pixelsim as ps
 from pixelsim.solvers import LOOKS
 from pixelsim.teaching import pattern_db
 
-from ..parts import Card
-from ..theme import Theme
+from ..widgets.parts import Card
+from ..widgets.theme import Theme
 from .canvas import Canvas, Source, antenna_names, nearest, shown_antennas
 from .polar import KEYS, Curves, PolarGrid, lobe, outline
 from .tiling import tile

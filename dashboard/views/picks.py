@@ -14,10 +14,10 @@ from bokeh import models
 import pixelsim as ps
 from pixelsim.antennas import Pair
 
-from ..parts import Card, chips, minus
-from ..solving import Frame
-from ..state import YOURS, label
-from ..theme import Theme
+from ..state.link import YOURS, label
+from ..widgets.parts import Card, chips, minus
+from ..widgets.theme import Theme
+from ..work.solving import Frame
 from .canvas import Canvas, Source, antenna_names, duration, look
 
 _EXPLANATION = (

@@ -9,7 +9,7 @@ from bokeh import models
 
 from pixelsim.teaching import pattern_db
 
-from ..parts import Key
+from ..widgets.parts import Key
 from .canvas import Canvas, Source
 
 TOP_DB, FLOOR_DB = 10, -20

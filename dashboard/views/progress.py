@@ -7,9 +7,9 @@ from bokeh import models
 
 import pixelsim as ps
 
-from ..parts import Card, Key
-from ..state import label
-from ..theme import Theme
+from ..state.link import label
+from ..widgets.parts import Card, Key
+from ..widgets.theme import Theme
 from .canvas import Source, duration, look, time_canvas
 from .race import staircase
 

@@ -12,11 +12,11 @@ from bokeh import models
 
 import pixelsim as ps
 
-from ..parts import Card, chips
-from ..solving import Frame
-from ..state import YOURS, label
-from ..theme import Theme
-from ..timing import Times
+from ..state.link import YOURS, label
+from ..widgets.parts import Card, chips
+from ..widgets.theme import Theme
+from ..work.solving import Frame
+from ..work.timing import Times
 from .canvas import Source, duration, look, time_canvas
 
 AXES = {"time": "Time", "states": "States"}

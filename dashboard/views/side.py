@@ -6,8 +6,8 @@ from bokeh import models
 
 import pixelsim as ps
 
-from ..parts import Card, Key
-from ..theme import Theme
+from ..widgets.parts import Card, Key
+from ..widgets.theme import Theme
 from .canvas import Canvas, Source
 
 _EXPLANATION = (

@@ -12,7 +12,7 @@ import pixelsim as ps
 from pixelsim.antennas import bit_string
 from pixelsim.teaching import Signal, locate
 
-from ..parts import minus
+from ..widgets.parts import minus
 
 _LISTED = 3
 EQUATIONS = {

@@ -7,9 +7,9 @@ from bokeh import models
 import pixelsim as ps
 from pixelsim.solvers import LOOKS
 
-from ..parts import Card
-from ..state import label
-from ..theme import Theme
+from ..state.link import label
+from ..widgets.parts import Card
+from ..widgets.theme import Theme
 from .canvas import Canvas, Source
 
 _LABELS = "Stream", "Gain σ (linear)"

@@ -9,8 +9,8 @@ import pixelsim as ps
 from pixelsim.antennas import Pair
 from pixelsim.teaching import amplitude_db
 
-from ..parts import Card
-from ..theme import Theme
+from ..widgets.parts import Card
+from ..widgets.theme import Theme
 from .canvas import Canvas, Source, antenna_names
 
 _EXPLANATION = (

@@ -8,8 +8,8 @@ from bokeh.palettes import Viridis256
 
 from pixelsim.antennas import angles, horizon
 
-from ..parts import Card
-from ..theme import Theme
+from ..widgets.parts import Card
+from ..widgets.theme import Theme
 from .canvas import FONT, SMALL, Canvas, Source
 
 RANGE_DB = (-15, 8)

@@ -15,9 +15,9 @@ from bokeh import models
 
 from pixelsim.studies import AXIS_LABELS, interval, on_shares, summarize
 
-from ..parts import Card, chips
-from ..state import label
-from ..theme import Theme
+from ..state.link import label
+from ..widgets.parts import Card, chips
+from ..widgets.theme import Theme
 from .canvas import look, restyle, tooltip
 
 _RATE = "Rate (bit/s/Hz)"

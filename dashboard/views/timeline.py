@@ -10,9 +10,9 @@ from bokeh import models
 import pixelsim as ps
 from pixelsim.teaching import Moment
 
-from ..parts import Card
-from ..state import label
-from ..theme import Theme
+from ..state.link import label
+from ..widgets.parts import Card
+from ..widgets.theme import Theme
 from .canvas import Canvas, Source, look
 
 WINDOW = 60  # steps on show

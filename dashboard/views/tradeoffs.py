@@ -7,7 +7,7 @@ from bokeh import models
 
 from pixelsim.practice import BookRates, Mean, PilotRates
 
-from ..theme import Theme
+from ..widgets.theme import Theme
 from .curves import Curve, Curves
 
 _LENGTHS = np.geomspace(3, 30_000, 81)

@@ -10,8 +10,8 @@ from bokeh import models
 
 from pixelsim.teaching import Event, Twig
 
-from ..parts import Card
-from ..theme import Theme
+from ..widgets.parts import Card
+from ..widgets.theme import Theme
 from .canvas import Canvas, Source
 from .narration import switch_name
 

@@ -8,8 +8,8 @@ from bokeh import models
 
 from pixelsim.teaching import Event
 
-from ..parts import Card
-from ..theme import Theme
+from ..widgets.parts import Card
+from ..widgets.theme import Theme
 from .canvas import Canvas, Source
 
 WINDOW = 80  # steps on show

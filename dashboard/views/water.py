@@ -10,8 +10,8 @@ from bokeh import models
 
 import pixelsim as ps
 
-from ..parts import Card
-from ..theme import Theme
+from ..widgets.parts import Card
+from ..widgets.theme import Theme
 from .canvas import Canvas, Source
 
 _LABELS = "Stream, with its rate (bit/s/Hz)", "Power / noise"

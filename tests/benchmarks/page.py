@@ -4,7 +4,7 @@ import tempfile
 
 import numpy as np
 
-from dashboard.parts import DEBOUNCE_MS
+from dashboard.widgets.parts import DEBOUNCE_MS
 
 from ..browser.driver import PANEL, Visitor, chromium, serve
 from .report import table

@@ -1,5 +1,5 @@
+from dashboard.session.visit import Visit
 from dashboard.tabs import new_choices
-from dashboard.visit import Visit
 
 
 def settle(visit, worker=None):

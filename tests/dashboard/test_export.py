@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import pixelsim as ps
-from dashboard import export
 from dashboard.page import Page
-from dashboard.state import OPTIONS, SOLVERS, State
+from dashboard.state.link import OPTIONS, SOLVERS, State
+from dashboard.work import export
 from pixelsim.cli import main
 
 from .support import new_visit

@@ -8,7 +8,7 @@ import pytest
 
 import pixelsim as ps
 from dashboard.guide import go_to
-from dashboard.solving import Request
+from dashboard.work.solving import Request
 from pixelsim.practice import pilot_rates
 
 from .support import new_visit, settle

@@ -19,9 +19,9 @@ from panel.io.state import set_curdoc
 from tornado.ioloop import IOLoop
 from tornado.locks import Lock
 
-from dashboard.background import Worker
-from dashboard.connection import Mailbox, follow_connection
-from dashboard.parts import hold
+from dashboard.session.connection import Mailbox, follow_connection
+from dashboard.widgets.parts import hold
+from dashboard.work.worker import Worker
 
 
 class Socket:

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dashboard import timing
 from dashboard.views import race
+from dashboard.work import timing
 from pixelsim.practice import Episode
 
 from .support import new_visit

@@ -10,12 +10,13 @@ import numpy as np
 import pytest
 
 import pixelsim as ps
-from dashboard import export, solving, url
-from dashboard.background import Worker
-from dashboard.headline import headline
 from dashboard.page import Page
-from dashboard.solving import Request, frames
+from dashboard.state import url
 from dashboard.tabs import TABS, new_choices
+from dashboard.views.headline import headline
+from dashboard.work import export, solving
+from dashboard.work.solving import Request, frames
+from dashboard.work.worker import Worker
 from pixelsim.solvers.registry import LOOKS
 
 from ..support import builtin_link
@@ -213,7 +214,7 @@ def frames_once(request, before, stop):
 @pytest.mark.parametrize("tab", TABS)
 @pytest.mark.long
 def test_every_tab_draws_every_corner_of_the_controls(tab, monkeypatch):
-    monkeypatch.setattr("dashboard.visit.frames", frames_once)
+    monkeypatch.setattr("dashboard.session.visit.frames", frames_once)
     for name, less in LESS_WORK.items():
         monkeypatch.setattr(name, less)
     visit = new_visit(tab=tab, budget=0.02)

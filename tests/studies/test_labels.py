@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 
 import pixelsim as ps
-from dashboard import study_jobs
+from dashboard.work import study_jobs
 from pixelsim.studies import (
     Study,
     load_study,

@@ -21,7 +21,7 @@ from bokeh.models import CustomJS, Spacer
 
 from pixelsim.formats import MAX_BYTES, MAX_FILES, WANTED, check_size
 
-from .parts import asset, hold, text
+from ..widgets.parts import asset, hold, text
 
 
 @dataclass

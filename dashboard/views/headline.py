@@ -7,8 +7,8 @@ from html import escape
 import pixelsim as ps
 from pixelsim.solvers import FIRST_START, LOOKS
 
-from .solving import Frame
-from .state import YOURS, label
+from ..state.link import YOURS, label
+from ..work.solving import Frame
 
 _SAME = 1e-9  # of the rate
 _TELLING = 0.15  # of the rate; a bound that is further off says nothing

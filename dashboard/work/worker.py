@@ -13,7 +13,7 @@ from functools import partial
 from itertools import islice
 from typing import Any, cast
 
-from .parts import hold
+from ..widgets.parts import hold
 
 Post = Callable[[Callable[[], None]], Any]
 Job = Callable[[threading.Event], Iterator[Any]]

@@ -16,7 +16,7 @@ from pixelsim.practice import Episode
 from pixelsim.solvers import on_disk, rough_seconds, uses_pool, warm_up_in_background
 from pixelsim.teaching import plain_result, stand_in
 
-from .state import SOLVERS, YOURS, State, fit_coders, label
+from ..state.link import SOLVERS, YOURS, State, fit_coders, label
 
 SCHEMES = (*SOLVERS, YOURS)
 _FIRST_SECONDS = 0.03  # schemes that fit in here join the selected one's paint, which is dear

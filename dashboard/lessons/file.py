@@ -10,7 +10,7 @@ from urllib.parse import parse_qsl
 import pixelsim as ps
 from pixelsim.formats import decode_prose
 
-from .lesson_keywords import Keywords
+from .keywords import Keywords
 
 VERSION = 1
 Query = Mapping[str, str]

@@ -11,7 +11,7 @@ from bokeh.events import DocumentReady
 from bokeh.models import CustomJS, Spacer
 from tornado.ioloop import IOLoop
 
-from .parts import asset, hold
+from ..widgets.parts import asset, hold
 from .visit import Visit
 
 _BEAT_MS = 700

@@ -13,9 +13,9 @@ from pixelsim.common import seed_text
 from pixelsim.links import PRACTICE
 from pixelsim.solvers import check_size, results_document, setting_of
 
-from .antennas import IMPORTED, board_word, example
+from ..state.antennas import IMPORTED, board_word, example
+from ..state.link import YOURS
 from .solving import Frame
-from .state import YOURS
 
 
 def _expression(value: Any) -> str:

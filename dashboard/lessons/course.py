@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pixelsim.resources import ASSETS, LESSONS_VARIABLE
 
-from .lesson_file import Lesson
+from .file import Lesson
 
 _MAX_BYTES = 200_000
 

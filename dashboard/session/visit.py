@@ -11,13 +11,13 @@ from typing import Any
 import param
 from panel.widgets import Button
 
-from . import timing
-from .background import Post, Worker
-from .choices import Choices
-from .parts import button
-from .solving import Frame, Request, frames
-from .state import State
-from .theme import Theme
+from ..state.choices import Choices
+from ..state.link import State
+from ..widgets.parts import button
+from ..widgets.theme import Theme
+from ..work import timing
+from ..work.solving import Frame, Request, frames
+from ..work.worker import Post, Worker
 from .transfer import Transfer, packed
 from .uploads import Uploads
 

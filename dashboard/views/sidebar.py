@@ -9,10 +9,10 @@ import panel as pn
 import param
 from panel import widgets
 
-from .antennas import IMPORTED, LABELS
-from .choices import View
-from .parts import box, button, fold, text, widget
-from .state import OPTIONS, SOLVERS, YOURS, State, label
+from ..state.antennas import IMPORTED, LABELS
+from ..state.choices import View
+from ..state.link import OPTIONS, SOLVERS, YOURS, State, label
+from ..widgets.parts import box, button, fold, text, widget
 
 _DOCK = {
     "snr_db": "SNR",

@@ -11,7 +11,7 @@ import param
 
 from .antennas import IMPORTED
 from .choices import Choices
-from .state import YOURS, State
+from .link import YOURS, State
 
 _ALWAYS = ("snr_db", "switches", "n_tx", "n_rx", "solver", "seed")
 _FLAGS = {"true": True, "1": True, "false": False, "0": False}

@@ -9,9 +9,9 @@ import param
 
 from pixelsim.common import MAX_ANTENNAS
 
-from .lessons import Course
-from .state import State
-from .theme import THEMES
+from ..lessons.course import Course
+from ..widgets.theme import THEMES
+from .link import State
 
 
 class View(param.Parameterized):

@@ -18,8 +18,8 @@ from typing import Any
 import pixelsim as ps
 from pixelsim.practice import Episode
 
+from ..state.link import YOURS
 from .solving import Frame
-from .state import YOURS
 
 Options = Mapping[str, Mapping[str, Any]]
 

@@ -14,9 +14,9 @@ import param
 from pixelsim.formats import Options, Report, Upload, gather, read_antenna
 from pixelsim.resources import EXAMPLE
 
-from .antennas import IMPORTED
-from .background import Worker
-from .state import State
+from ..state.antennas import IMPORTED
+from ..state.link import State
+from ..work.worker import Worker
 from .transfer import Drop, Transfer
 
 OPTIONS = ("feed_port", "frequency_ghz", "tilt_deg", "n_angles", "load_ohms", "variables")

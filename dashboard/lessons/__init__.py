@@ -1,0 +1,1 @@
+"""Lesson files, and the list of those on offer."""
