@@ -26,8 +26,8 @@ from .links.capacity import WaterFilling, achievable_rate, water_fill
 from .links.channels import clustered_channel, rayleigh_channel, rician_channel
 from .links.link import Link
 from .links.scenario import Scenario
-from .practice.episode import judge, solve_scenario
 from .practice.estimation import estimate_link
+from .practice.realization import judge, solve_scenario
 from .solvers.registry import BOOK_SOLVERS, SOLVERS, describe
 from .solvers.result import Result, Step
 from .solvers.solve import SearchTooLarge, compile_solver, evaluate, solve

@@ -13,7 +13,7 @@ import param
 import pixelsim as ps
 from pixelsim.antennas import Pair
 from pixelsim.links import align_ends, differences
-from pixelsim.solvers import LOOKS
+from pixelsim.solvers import STYLES
 from pixelsim.teaching import plain_result
 
 from ..session.visit import Visit
@@ -129,7 +129,7 @@ class Compare(Tab):
             title = f"{label(own.solver)}: {own.rate:.2f} bit/s/Hz"
             view.set_keys([*boards.KEYS[:2], ("◎", "mark", "differs")], title)
             view.show(picture)
-        keys = [("━", LOOKS[own.solver].color, label(own.solver)) for own in self._results]
+        keys = [("━", STYLES[own.solver].color, label(own.solver)) for own in self._results]
         self._patterns.card.set_keys([*keys, ("┅", "muted", "horizontal")])
         self._patterns.show(pictures[0].link, self._results)
         self._spread.show(pictures[0].link, self._rates, self._results)

@@ -9,7 +9,7 @@ import numpy as np
 from bokeh import events, models
 
 import pixelsim as ps
-from pixelsim.solvers import LOOKS
+from pixelsim.solvers import STYLES
 
 from ..widgets.parts import hold
 from ..widgets.theme import Theme
@@ -234,7 +234,7 @@ class Canvas:
         return renderer
 
     def mark_schemes(self, source: Source, tips: str = "tip", **properties: Any) -> Any:
-        """Add the markers of schemes, from the columns that `look` fills."""
+        """Add the markers of schemes, from the columns that `style_of` fills."""
         colors = {"fill_color": "color", "line_color": "color", "marker": "marker"}
         return self.draw(
             source, models.Scatter, tips, **colors, **{"size": 12, "line_width": 2} | properties
@@ -277,9 +277,9 @@ def time_canvas(theme: Theme, name: str, **options: Any) -> Canvas:
     return canvas
 
 
-def look(solver: str) -> tuple[str, str]:
+def style_of(solver: str) -> tuple[str, str]:
     """The columns `color` and `marker` of a scheme."""
-    return LOOKS[solver].color, LOOKS[solver].marker
+    return STYLES[solver].color, STYLES[solver].marker
 
 
 def duration(seconds: float) -> str:

@@ -12,7 +12,7 @@ import pixelsim as ps
 from ..state.link import label
 from ..widgets.parts import Card
 from ..widgets.theme import Theme
-from .canvas import Canvas, Source, look
+from .canvas import Canvas, Source, style_of
 
 _EXPLANATION = (
     "The water-filled rate of every state, or of a random sample where there are too many. A good "
@@ -73,9 +73,15 @@ class Distribution:
             better = int(np.count_nonzero(rates > result.rate * (1 + 1e-9)))
             text = f"{label(result.solver)}: {better:,} beat it"
             marks.append(
-                (result.rate, shares.max() * (1.1 - 0.2 * place), *look(result.solver), text, text)
+                (
+                    result.rate,
+                    shares.max() * (1.1 - 0.2 * place),
+                    *style_of(result.solver),
+                    text,
+                    text,
+                )
             )
-            keys.append(("┃", look(result.solver)[0], text))
+            keys.append(("┃", style_of(result.solver)[0], text))
         self._marks.rows(marks)
         self._canvas.span("x", low, high)
         self._canvas.span("y", 0, 1.2 * shares.max())

@@ -15,7 +15,7 @@ from pixelsim.antennas import bit_string
 from ..state.link import label
 from ..widgets.parts import Card
 from ..widgets.theme import Theme
-from .canvas import Canvas, Source, look, nearest
+from .canvas import Canvas, Source, nearest, style_of
 from .legend import SchemeLegend
 from .polar import KEYS, Curves, PolarGrid
 from .tiling import tile
@@ -82,7 +82,7 @@ class PatternGallery:
             tiles.append((x, y, 0.14 * (word == current), tip))
             turns = np.exp(1j * (2.3 - np.arange(len(names)) * min(24 / tiling.pixels, 0.48)))
             marks += [
-                (x + 0.55 * d.real, y + 0.55 * d.imag, *look(n))
+                (x + 0.55 * d.real, y + 0.55 * d.imag, *style_of(n))
                 for d, n in zip(turns, names, strict=True)
             ]
         most = int(tiling.pixels / (0.62 * em))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from html import escape
 
 import pixelsim as ps
-from pixelsim.solvers import FIRST_START, LOOKS
+from pixelsim.solvers import FIRST_START, STYLES
 
 from ..state.link import YOURS, label
 from ..work.solving import Frame
@@ -77,7 +77,7 @@ def headline(frame: Frame | None, waiting: str = "") -> str:
     return (
         f'<div class="headline" role="status" data-pending="{len(frame.pending)}">'
         f'<div class="figure"><span class="rate">{shown.rate:.2f}</span> bit/s/Hz</div><div>'
-        f'<b style="border-left:0.7rem solid {LOOKS[shown.solver].color};padding-left:0.4rem">'
+        f'<b style="border-left:0.7rem solid {STYLES[shown.solver].color};padding-left:0.4rem">'
         f"{label(shown.solver)}</b> · {' · '.join(facts)}"
         f'<div class="muted summary">{_detail(frame)}</div></div></div>'
     )

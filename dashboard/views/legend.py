@@ -10,7 +10,7 @@ import pixelsim as ps
 
 from ..state.link import label
 from ..work.solving import SCHEMES
-from .canvas import FONT, SMALL, Canvas, Source, look
+from .canvas import FONT, SMALL, Canvas, Source, style_of
 
 
 class SchemeLegend:
@@ -18,7 +18,7 @@ class SchemeLegend:
 
     def __init__(self, canvas: Canvas) -> None:
         source = Source("x y color marker")
-        source.rows([(float("nan"), float("nan"), *look(name)) for name in SCHEMES])
+        source.rows([(float("nan"), float("nan"), *style_of(name)) for name in SCHEMES])
         marks = canvas.mark_schemes(source, tips="")
         self._items = {
             name: models.LegendItem(label={"value": label(name)}, renderers=[marks], index=index)

@@ -10,7 +10,7 @@ import numpy as np
 from bokeh import models
 
 import pixelsim as ps
-from pixelsim.solvers import LOOKS
+from pixelsim.solvers import STYLES
 from pixelsim.teaching import pattern_db
 
 from ..widgets.parts import Card
@@ -81,7 +81,7 @@ class Patterns:
             [np.hstack([r.tx_patterns, r.rx_patterns])[:, antennas] for r in results]
         )
         everywhere = np.tile(centers, (len(results), 1))
-        colors = [LOOKS[r.solver].color for r in results for _ in names]
+        colors = [STYLES[r.solver].color for r in results for _ in names]
         self._curves.show(everywhere, patterns, colors, min(1 + tiling.pixels / 110, 4))
         offers: Any = (
             []

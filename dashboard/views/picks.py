@@ -18,7 +18,7 @@ from ..state.link import YOURS, label
 from ..widgets.parts import Card, chips, minus
 from ..widgets.theme import Theme
 from ..work.solving import Frame
-from .canvas import Canvas, Source, antenna_names, duration, look
+from .canvas import Canvas, Source, antenna_names, duration, style_of
 
 _EXPLANATION = (
     "One row a scheme and one cell a switch, in reading order. Click a row to select its scheme; "
@@ -164,7 +164,7 @@ class Picks:
                 y,
                 top,
                 bottom,
-                *look(name),
+                *style_of(name),
                 canvas.em * (0.67 if rule else 0.92),
             )
             rows.append(

@@ -10,7 +10,7 @@ import pixelsim as ps
 from ..state.link import label
 from ..widgets.parts import Card, Key
 from ..widgets.theme import Theme
-from .canvas import Source, duration, look, time_canvas
+from .canvas import Source, duration, style_of, time_canvas
 from .race import staircase
 
 _EXPLANATION = (
@@ -34,7 +34,7 @@ class Progress:
         self.card = Card(canvas.plot, "Progress", _EXPLANATION)
 
     def show(self, result: ps.Result, seconds: float, rate: float) -> None:
-        color, marker = look(result.solver)
+        color, marker = style_of(result.solver)
         times, rates = staircase(result, most=300)
         self._rate.rows([(np.maximum(times, 1e-5), rates, color)])
         self._bound.rows(

@@ -17,7 +17,7 @@ from ..widgets.parts import Card, chips
 from ..widgets.theme import Theme
 from ..work.solving import Frame
 from ..work.timing import Times
-from .canvas import Source, duration, look, time_canvas
+from .canvas import Source, duration, style_of, time_canvas
 
 AXES = {"time": "Time", "states": "States"}
 _EXPLANATION = (
@@ -188,7 +188,7 @@ class Race:
             ends.append(
                 (
                     *spot,
-                    *look(name),
+                    *style_of(name),
                     size * zoom,
                     solid,
                     _tip(frame, result, times),
@@ -199,7 +199,7 @@ class Race:
             if searches and not plain:
                 xs, ys = staircase(result, "seconds" if timed else "evaluations")
                 xs = np.maximum(xs * costs[name] / xs[-1], start)
-                style = look(name)[0], 3 if chosen else 1.2, 0.8 if chosen else 0.45
+                style = style_of(name)[0], 3 if chosen else 1.2, 0.8 if chosen else 0.45
                 traces.append((xs.astype(np.float32), ys.astype(np.float32), *style))
         self.ends.rows(ends)
         self._traces.rows(traces)
@@ -208,7 +208,7 @@ class Race:
         if frame.optimum is not None:
             levels.append((frame.optimum, f"optimum {frame.optimum:.2f}", "#888888"))
         if YOURS in frame.results:
-            levels.append((frame.results[YOURS].rate, "", look(YOURS)[0]))
+            levels.append((frame.results[YOURS].rate, "", style_of(YOURS)[0]))
         self._levels.rows([([start, end], [y, y], start, y, *rest) for y, *rest in levels])
         self._note.rows([(end, low, _remark(frame, times))] if timed else [])
         choices = {f"race_axis={name}": title for name, title in AXES.items()}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from bokeh import models
 
 import pixelsim as ps
-from pixelsim.solvers import LOOKS
+from pixelsim.solvers import STYLES
 
 from ..state.link import label
 from ..widgets.parts import Card
@@ -37,7 +37,7 @@ class SingularValues:
         )
         canvas.write(self._bars, y="top", text_baseline="bottom")
         self.card = Card(canvas.plot, "Singular values", _EXPLANATION)
-        self.card.set_keys([("■", LOOKS["conventional"].color, "conventional")])
+        self.card.set_keys([("■", STYLES["conventional"].color, "conventional")])
 
     def show(self, result: ps.Result, conventional: ps.Result | None, low: bool = False) -> None:
         """A `low` card has room for short labels only."""
@@ -49,7 +49,7 @@ class SingularValues:
                 x = stream + 0.38 * (place - (len(results) - 1) / 2)
                 tip = f"{label(each.solver)}\nσ{stream} = {value:.3f}"
                 text = f"{value:.2f}" if streams <= 3 else ""
-                rows.append((x, value, LOOKS[each.solver].color, text, tip))
+                rows.append((x, value, STYLES[each.solver].color, text, tip))
         self._bars.rows(rows)
         self._canvas.count_along_x(streams)
         self._canvas.span("y", 0, 1.2 * max(row[1] for row in rows) or 1)

@@ -18,7 +18,7 @@ from pixelsim.studies import AXIS_LABELS, interval, on_shares, summarize
 from ..state.link import label
 from ..widgets.parts import Card, chips
 from ..widgets.theme import Theme
-from .canvas import look, restyle, tooltip
+from .canvas import restyle, style_of, tooltip
 
 _RATE = "Rate (bit/s/Hz)"
 # Each variable's button, axis label, and unit in a tooltip. Costs are drawn as their logarithms.
@@ -66,7 +66,7 @@ def tabulate(dataset: xr.Dataset, axis: str, point: Mapping[str, Any], measure: 
     summary, unit = summarize(here), MEASURES[measure][2]
     means, spread, cost = Layers([], [], []), Layers([], [], []), Layers([], [], [])
     for name in dataset["solver"].values.tolist():
-        (color, marker), own = look(name), curves.sel(solver=name)
+        (color, marker), own = style_of(name), curves.sel(solver=name)
         table = np.column_stack(
             [np.ravel(own[key]) for key in (axis, "mean", "low", "high", "count")]
         )

@@ -13,7 +13,7 @@ from pixelsim.teaching import Moment
 from ..state.link import label
 from ..widgets.parts import Card
 from ..widgets.theme import Theme
-from .canvas import Canvas, Source, look
+from .canvas import Canvas, Source, style_of
 
 WINDOW = 60  # steps on show
 _EXPLANATION = (
@@ -42,12 +42,12 @@ class Timeline:
         lines, heads = [], []
         for name in sorted(last.rates, key=lambda name: name == selected):
             rates = np.array([moment.rates[name] for moment in moments], np.float32)
-            lines.append((steps, rates, look(name)[0], 4 if name == selected else 1.5))
+            lines.append((steps, rates, style_of(name)[0], 4 if name == selected else 1.5))
             heads.append(
                 (
                     last.step,
                     last.rates[name],
-                    *look(name),
+                    *style_of(name),
                     f"{label(name)}\n{rates[-1]:.3f} bit/s/Hz",
                 )
             )
@@ -91,5 +91,5 @@ class Flips:
                 label(name) + "*" * any(name in moment.cut for moment in moments),
                 f"{flips} flips in {last.step} steps",
             )
-            rows.append((0.03, -row, right, *look(name), text, str(flips), mean, tip))
+            rows.append((0.03, -row, right, *style_of(name), text, str(flips), mean, tip))
         self._rows.rows(rows)

@@ -12,7 +12,7 @@ from typing import Any
 import pixelsim as ps
 from pixelsim.antennas import Pair
 from pixelsim.links import align_ends
-from pixelsim.practice import Episode
+from pixelsim.practice import Realization
 from pixelsim.solvers import on_disk, rough_seconds, uses_pool, warm_up_in_background
 from pixelsim.teaching import plain_result, stand_in
 
@@ -64,7 +64,7 @@ class Frame:
     """
 
     request: Request
-    episode: Episode
+    realization: Realization
     results: Mapping[str, ps.Result]
     shown: ps.Result
     gains: Pair | None = None
@@ -77,7 +77,7 @@ class Frame:
     @property
     def link(self) -> ps.Link:
         """The true link. With pilots, the solvers saw an estimate of it."""
-        return self.episode.link
+        return self.realization.link
 
     @property
     def pixel_results(self) -> list[ps.Result]:
@@ -153,11 +153,11 @@ class _Progress:
         self.results: dict[str, ps.Result] = {}
         self.plain: set[str] = set()
         if before and request.same_link(before.request):
-            self.episode, self.results = before.episode, _still_valid(before, request)
+            self.realization, self.results = before.realization, _still_valid(before, request)
             self.plain = self.results.keys() & before.plain
         else:
-            self.episode = Episode.of(request.scenario, request.seed)
-        self.link = self.episode.link
+            self.realization = Realization.of(request.scenario, request.seed)
+        self.link = self.realization.link
         self.seconds = _plan(request, self.link)
         missing = (self.seconds.keys() - self.results.keys()) | self.plain
         self.pending = sorted(missing, key=lambda name: (self.seconds[name], name))
@@ -176,17 +176,17 @@ class _Progress:
         return sorted(turns, key=lambda turn: turn[1])
 
     def _solve(self, name: str, compiled: bool) -> ps.Result | None:
-        episode, request = self.episode, self.request
+        realization, request = self.realization, self.request
         if name == YOURS:
             coders = fit_coders(request.yours, self.link)
             if compiled:
-                return episode.rated(ps.evaluate(episode.known, *coders))
+                return realization.rated(ps.evaluate(realization.known, *coders))
             return plain_result(self.link, YOURS, coders)
         keywords = {"time_limit": request.budget, "stop": self.stop, **request.options[name]}
         if compiled:
-            return episode.solve(name, **keywords)
+            return realization.solve(name, **keywords)
         plain = stand_in(self.link, name, **keywords) if request.scenario.pilots is None else None
-        return plain and episode.rated(plain)
+        return plain and realization.rated(plain)
 
     def run(self, name: str) -> None:
         compiled = is_ready(name, self.link)
@@ -219,7 +219,7 @@ class _Progress:
             self._gains[state] = ps.flip_gains(link, *shown.coders)
         return Frame(
             self.request,
-            self.episode,
+            self.realization,
             {name: results[name] for name in SCHEMES if name in results},
             shown,
             gains=self._gains.get(state),

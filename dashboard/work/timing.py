@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import pixelsim as ps
-from pixelsim.practice import Episode
+from pixelsim.practice import Realization
 
 from ..state.link import YOURS
 from .solving import Frame
@@ -90,17 +90,17 @@ def _settled(runs: list[float]) -> bool:
 
 
 def _measure(
-    episode: Episode, names: list[str], options: Options, disturbed: Callable[[], bool]
+    realization: Realization, names: list[str], options: Options, disturbed: Callable[[], bool]
 ) -> None:
     """Time the schemes in turns, and keep the times unless something comes between."""
-    link = episode.link
+    link = realization.link
     runs: dict[str, list[float]] = {name: [] for name in (_YARDSTICK, *names)}
     results: dict[str, ps.Result] = {}
     while waiting := [name for name in names if not _settled(runs[name])]:
         for name in dict.fromkeys([_YARDSTICK, *waiting]):
             if disturbed():
                 return
-            results[name] = episode.solve(name, time_limit=1, **options[name])
+            results[name] = realization.solve(name, time_limit=1, **options[name])
             runs[name].append(results[name].seconds)
     if results:
         now = min(runs[_YARDSTICK])
@@ -110,10 +110,10 @@ def _measure(
                 _keep(key, scale * min(runs[name]))
 
 
-def _without_switches(link: ps.Link) -> Episode:
+def _without_switches(link: ps.Link) -> Realization:
     receiver = link.rx_antenna and link.rx_antenna.with_switches(0)
     bare = replace(link, antenna=link.antenna.with_switches(0), rx_antenna=receiver)
-    return Episode(ps.Scenario(), 0, bare)
+    return Realization(ps.Scenario(), 0, bare)
 
 
 @dataclass(frozen=True)
@@ -165,7 +165,7 @@ def steady(frame: Frame, stop: threading.Event) -> None:
             def disturbed(since: float = quiet_since) -> bool:
                 return stop.is_set() or _moved > since
 
-            _measure(frame.episode, times_of(frame).untimed, options, disturbed)
+            _measure(frame.realization, times_of(frame).untimed, options, disturbed)
             if not disturbed() and (unfixed := times_of(frame).unfixed):
                 _measure(_without_switches(link), unfixed, options, disturbed)
             if not disturbed():

@@ -14,7 +14,7 @@ from ..formats.sources import user_path
 from ..links.budget import LinkBudget
 from ..links.link import Link
 from ..links.scenario import PRACTICE
-from ..practice.episode import Episode
+from ..practice.realization import Realization
 from ..solvers.registry import ENTRIES
 from ..solvers.result import Result
 from ..solvers.results_file import results_document
@@ -85,8 +85,8 @@ def _print_table(link: Link, seed: int, results: list[Result]) -> None:
 def run(arguments: argparse.Namespace) -> None:
     axes = ("snr_db", "switches", "n_tx", "n_rx", *PRACTICE)
     scenario = scenario_of(arguments, **{name: getattr(arguments, name) for name in axes})
-    episode, names = Episode.of(scenario, arguments.seed), solver_names(arguments)
-    link = episode.link
+    realization, names = Realization.of(scenario, arguments.seed), solver_names(arguments)
+    link = realization.link
     booked = arguments.save_book or any(ENTRIES[name].uses_book for name in names)
     if (scenario.book or scenario.book_size) and not booked:
         warn("none of the chosen solvers uses the book; add codebook or strongest to --solvers")
@@ -107,7 +107,7 @@ def run(arguments: argparse.Namespace) -> None:
     names = [name for name in names if name not in skipped]
     warm_up(names, announce=lambda text: print(text, file=sys.stderr), link=link)
     shared = {"seed": arguments.solver_seed, "time_limit": arguments.time_limit}
-    results = [episode.solve(name, **shared, **options.get(name, {})) for name in names]
+    results = [realization.solve(name, **shared, **options.get(name, {})) for name in names]
     if not arguments.json:
         _print_table(link, arguments.seed, results)
         return

@@ -15,8 +15,8 @@ import numpy as np
 
 from ..links.link import Link
 from ..links.terminal import Terminal
+from ..solvers.coder_table import coder_table
 from ..solvers.fast.pool import Content, content_of
-from ..solvers.repertoire import repertoire_of
 from ..solvers.strongest import affordable, repeats
 
 _MOST_CANDIDATES = 2048
@@ -65,13 +65,13 @@ def _settings(
 ) -> Settings:
     """Greedily, the coder that most reduces the uncertainty left in the patterns' span."""
     end = Terminal(content.antenna, count, spacing, realized)
-    repertoire, kinds = repertoire_of(end.antenna, realized), _weights(end, transmits)
-    step = -(-len(repertoire.coders) // _MOST_CANDIDATES)
+    table, kinds = coder_table(end.antenna, realized), _weights(end, transmits)
+    step = -(-len(table.coders) // _MOST_CANDIDATES)
     # Single precision breaks the ties between unit patterns, and seeded estimates rest on that.
-    patterns = repertoire.patterns[::step].astype(np.complex64).astype(complex)
-    coders = repertoire.coders[::step]
+    patterns = table.patterns[::step].astype(np.complex64).astype(complex)
+    coders = table.coders[::step]
     shapes = end.position_phases() @ kinds.T  # (2K, kinds)
-    placed = shapes.T[:, :, None] * repertoire.basis  # (kinds, 2K, r)
+    placed = shapes.T[:, :, None] * table.basis  # (kinds, 2K, r)
     # What the measurements so far explain of each kind's patterns, as in a Cholesky factor.
     chosen, explained = [], np.empty((len(shapes), 0), complex)
     for slot in range(-(-_SETTINGS // count) * count):

@@ -15,7 +15,7 @@ from scipy.special import stdtrit
 from ..links.scenario import Scenario
 from ..solvers.registry import ENTRIES
 from ..solvers.solve import rough_seconds
-from .episode import Episode, data_share
+from .realization import Realization, data_share
 
 PILOTS = (2, 4, 8, 18, 32, 72, 128, 200, 450, 1000, 3200)
 _SIZES = tuple(2**bits for bits in range(9))
@@ -97,7 +97,7 @@ class PilotRates:
 def _plan(scenario: Scenario) -> tuple[Scenario, str, int]:
     """The scenario without what is swept, the search to use, and the number of channels."""
     plain = replace(scenario, pilots=None, coherence=None)
-    link = Episode.of(plain, 0).link
+    link = Realization.of(plain, 0).link
     quick = not ENTRIES["exact"].obstacle(link) and rough_seconds(link, "exact") < 0.01
     solver = "exact" if quick else "fast"
     channels = _SECONDS / (len(PILOTS) + 1) / rough_seconds(link, solver)
@@ -106,7 +106,7 @@ def _plan(scenario: Scenario) -> tuple[Scenario, str, int]:
 
 @lru_cache(maxsize=2**15)
 def _kept_rate(scenario: Scenario, solver: str, seed: int) -> float:
-    return Episode.of(scenario, seed).solve(solver, threads=1).rate
+    return Realization.of(scenario, seed).solve(solver, threads=1).rate
 
 
 def _rate(scenario: Scenario, solver: str, seed: int, stop: threading.Event | None) -> float:
@@ -122,7 +122,7 @@ def book_rates(
 ) -> Iterator[BookRates]:
     """Ever more sizes, on the channels of the seeds from 0."""
     plain, solver, planned = _plan(replace(scenario, book=None))
-    seeds, link = range(channels or planned), Episode.of(plain, 0).link
+    seeds, link = range(channels or planned), Realization.of(plain, 0).link
 
     def rates(solver: str, size: int | None = None) -> list[float]:
         return [_rate(replace(plain, book_size=size), solver, seed, stop) for seed in seeds]

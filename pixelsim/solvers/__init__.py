@@ -1,7 +1,7 @@
 """The schemes that choose coders, one module or folder each, and `solve` in front of them."""
 
 from .compiling import uses_pool
-from .registry import LOOKS
+from .registry import STYLES
 from .results_file import results_document, setting_of
 from .solve import CORES, check_size, rough_seconds
 from .training import DEFAULT_SIZE, default_books
@@ -11,7 +11,7 @@ __all__ = [
     "CORES",
     "DEFAULT_SIZE",
     "FIRST_START",
-    "LOOKS",
+    "STYLES",
     "check_size",
     "default_books",
     "on_disk",

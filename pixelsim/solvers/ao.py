@@ -15,7 +15,7 @@ from .kernels.jit import kernel
 from .kernels.live_link import LiveLink
 from .kernels.log import Log
 from .run import Run
-from .scheme import Entry, Look, Option, searching
+from .scheme import Entry, Option, PlotStyle, searching
 
 
 @kernel
@@ -41,7 +41,7 @@ ENTRIES = {
             "Flips one switch at a time, then water-fills; the best of several random starts.",
             starts=Option(10, "Random starts, L", 1, 1000),
         ),
-        Look("#E69F00", "triangle", "^"),
+        PlotStyle("#E69F00", "triangle", "^"),
         ao,
         kernels=(ao_kernel,),
     )

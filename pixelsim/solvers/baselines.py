@@ -12,7 +12,7 @@ from .kernels.jit import kernel
 from .kernels.live_link import LiveLink, move_all, offer
 from .kernels.log import NO_GAIN, Log, count_states
 from .run import Run
-from .scheme import Entry, Look, Scheme
+from .scheme import Entry, PlotStyle, Scheme
 
 ON, OFF = 0, 1
 
@@ -64,45 +64,45 @@ def best_single(run: Run, bit: int) -> None:
 
 
 def _pair(
-    name: str, summary: str, rule: Callable[..., None], off: Look, on: Look
+    name: str, summary: str, rule: Callable[..., None], off: PlotStyle, on: PlotStyle
 ) -> dict[str, Entry]:
     """A rule's two schemes, such as all-off and all-on."""
     return {
         f"{name}-{word}": Entry(
             Scheme(f"{name.replace('-', ' ').capitalize()} {word}", summary.format(word, other)),
-            look,
+            style,
             partial(rule, bit=bit),
             kernels=(rating_kernel,) if rule is best_single else (),
         )
-        for word, other, bit, look in (("off", "on", OFF, off), ("on", "off", ON, on))
+        for word, other, bit, style in (("off", "on", OFF, off), ("on", "off", ON, on))
     }
 
 
 ENTRIES = {
     "conventional": Entry(
         Scheme("Conventional MIMO", "Fixed orthogonal patterns on the same channel; no switches."),
-        Look("#888888", "plus", "P"),
+        PlotStyle("#888888", "plus", "P"),
         search=None,
     ),
     **_pair(
         "best-single",
         "Turns the one best switch of the link {} and leaves the rest {}.",
         best_single,
-        off=Look("#AA4499", "hex", "H"),
-        on=Look("#44AA99", "square_pin", (4, 1, 45)),
+        off=PlotStyle("#AA4499", "hex", "H"),
+        on=PlotStyle("#44AA99", "square_pin", (4, 1, 45)),
     ),
     **_pair(
         "random-single",
         "Turns one random switch of the link {} and leaves the rest {}.",
         random_single,
-        off=Look("#999933", "triangle_pin", (3, 1, 0)),
-        on=Look("#6699CC", "asterisk", (8, 2, 0)),
+        off=PlotStyle("#999933", "triangle_pin", (3, 1, 0)),
+        on=PlotStyle("#6699CC", "asterisk", (8, 2, 0)),
     ),
     **_pair(
         "all",
         "Turns every switch {}.",
         uniform,
-        off=Look("#CC6677", "x", "x"),
-        on=Look("#997700", "y", "1"),
+        off=PlotStyle("#CC6677", "x", "x"),
+        on=PlotStyle("#997700", "y", "1"),
     ),
 }

@@ -18,7 +18,7 @@ from .exact.driver import prove, table_cost
 from .grids import Table
 from .problem import ports_of
 from .run import Run
-from .scheme import Entry, Look, searching
+from .scheme import Entry, PlotStyle, searching
 
 QUICK_SECONDS = 0.3  # by a cautious guess; it covers any book at 2×2
 _STARTS, _SWEEPS = 32, 12
@@ -124,7 +124,7 @@ def codebook(run: Run, books: Books) -> None:
 ENTRIES = {
     "codebook": Entry(
         searching("Codebook", "Chooses each antenna's coder from a small, trained book."),
-        Look("#7F5FD0", "square_cross", "X"),
+        PlotStyle("#7F5FD0", "square_cross", "X"),
         codebook,
         borrows=("exact",),
         trial=lambda run: None,

@@ -21,7 +21,7 @@ from .kernels.grid import Grid, add_row, advance, restart
 from .kernels.jit import inner, kernel
 from .kernels.log import Log, count_states, expired, record_picks, target
 from .run import Run, Task
-from .scheme import Entry, Look, searching
+from .scheme import Entry, PlotStyle, searching
 
 _BLOCK_BITS = 8  # coders are tabulated 2^8 at a time, so that any S fits in memory
 _TASK_SECONDS = 1e-3
@@ -151,7 +151,7 @@ def exhaustive(run: Run) -> None:
 ENTRIES = {
     "exhaustive": Entry(
         searching("Exhaustive", "Water-fills every state. Optimal, and exponential in S."),
-        Look("#0072B2", "circle", "o"),
+        PlotStyle("#0072B2", "circle", "o"),
         exhaustive,
         kernels=(exhaustive_kernel,),
         cost=cost,

@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import Any
 
 from ..common import checks
-from .scheme import Entry, Look, Scheme
+from .scheme import Entry, PlotStyle, Scheme
 
 _MODULES = (
     "exhaustive",
@@ -29,8 +29,8 @@ ENTRIES: dict[str, Entry] = {
 # Schemes with a book stand apart: a study that was begun on all of SOLVERS must still resume.
 SOLVERS: tuple[str, ...] = tuple(name for name, entry in ENTRIES.items() if not entry.uses_book)
 BOOK_SOLVERS: tuple[str, ...] = tuple(name for name in ENTRIES if name not in SOLVERS)
-LOOKS = {name: entry.look for name, entry in ENTRIES.items()}
-LOOKS["yours"] = Look("#EE3377", "circle_dot", ".")
+STYLES = {name: entry.style for name, entry in ENTRIES.items()}
+STYLES["yours"] = PlotStyle("#EE3377", "circle_dot", ".")
 
 
 def describe(solver: str) -> Scheme:

@@ -64,10 +64,10 @@ def searching(label: str, summary: str, **options: Option) -> Scheme:
     return Scheme(label, summary, MappingProxyType(options), searches=True)
 
 
-class Look(NamedTuple):
+class PlotStyle(NamedTuple):
     """A color, and one shape under its Bokeh and its Matplotlib name.
 
-    The colors are from the colorblind-safe sets of Okabe and Ito and of Paul Tol. No set tells
+    Most colors are from the colorblind-safe sets of Okabe and Ito and of Paul Tol. No set tells
     sixteen things apart by color alone, so every scheme has its own marker too.
     """
 
@@ -92,7 +92,7 @@ class Entry:
     """
 
     scheme: Scheme
-    look: Look
+    style: PlotStyle
     search: Callable[..., None] | None
     kernels: tuple[Callable[..., Any], ...] = ()
     borrows: tuple[str, ...] = ()

@@ -15,7 +15,7 @@ from .kernels.jit import kernel
 from .kernels.live_link import LiveLink
 from .kernels.log import Log, last_entry
 from .run import Run
-from .scheme import Entry, Look, Option, searching
+from .scheme import Entry, Option, PlotStyle, searching
 
 
 @kernel
@@ -55,7 +55,7 @@ ENTRIES = {
             block=Option(3, "Switches in a block, J", 1, 12),
             rounds=Option(3, "Rounds of random flips", 0, 1000),
         ),
-        Look("#56B4E9", "inverted_triangle", "v"),
+        PlotStyle("#56B4E9", "inverted_triangle", "v"),
         sebo,
         kernels=(sebo_kernel,),
     )

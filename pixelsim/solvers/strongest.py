@@ -18,7 +18,7 @@ from ..links.link import Link
 from .codebook import Books, book_patterns
 from .problem import ports_of
 from .run import Run
-from .scheme import Entry, Look, Scheme
+from .scheme import Entry, PlotStyle, Scheme
 
 
 class Kept(NamedTuple):
@@ -107,7 +107,7 @@ def strongest(run: Run, books: Books) -> None:
 ENTRIES = {
     "strongest": Entry(
         Scheme("Strongest in book", "Tries the book's coders in pairs and keeps the strongest."),
-        Look("#B5527D", "diamond_cross", "D"),
+        PlotStyle("#B5527D", "diamond_cross", "D"),
         strongest,
         trial=lambda run: None,
         uses_book=True,

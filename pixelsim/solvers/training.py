@@ -25,8 +25,8 @@ from ..fields.simulation import simulate
 from ..links.channels import complex_normal, side_stream
 from ..links.link import Link
 from ..links.scenario import CHANNEL_SETTINGS, Scenario
+from .coder_table import coder_table
 from .fast.pool import Content, content_of
-from .repertoire import repertoire_of
 
 DEFAULT_SIZE = 16
 _MOVES, _TEMPERATURE = 1600, 0.025
@@ -107,20 +107,20 @@ def _contenders(
 @lru_cache(maxsize=128)
 @blas.one_thread()
 def _trained(content: Content, size: int, seed: int, scenario: Scenario) -> Codebook:
-    repertoire = repertoire_of(content.antenna, scenario.realized)
-    patterns, rng = repertoire.patterns, side_stream(seed, "training")
-    size, targets = min(size, len(patterns)), _targets(scenario, repertoire.basis, rng)
+    table = coder_table(content.antenna, scenario.realized)
+    patterns, rng = table.patterns, side_stream(seed, "training")
+    size, targets = min(size, len(patterns)), _targets(scenario, table.basis, rng)
     if size == len(patterns):
         book = list(range(size))
     elif scenario.channel == "rayleigh" and not scenario.realized:
         book = _spread(patterns, np.zeros(len(patterns)), size, min(_MOVES, 100 * size), rng)
     else:
-        fresh = np.hstack([_targets(scenario, repertoire.basis, rng) for _ in range(3)])
+        fresh = np.hstack([_targets(scenario, table.basis, rng) for _ in range(3)])
         books = _contenders(patterns, targets, size, rng)
         book = max(books, key=lambda book: _powers(patterns[book], fresh).max(axis=0).mean())
     first = [book[at] for at in _greedy(_powers(patterns[book], targets), min(size, _ORDERED))]
     order = [*first, *(coder for coder in book if coder not in first)]
-    return Codebook(repertoire.coders[order].T, content.antenna)
+    return Codebook(table.coders[order].T, content.antenna)
 
 
 def _model(scenario: Scenario) -> Scenario:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..formats.sources import write_atomically
-from ..solvers.registry import LOOKS, describe
+from ..solvers.registry import STYLES, describe
 from .paper import FIGURES
 from .statistics import interval
 from .study import AXIS_LABELS
@@ -23,7 +23,7 @@ def _draw(summary: xr.Dataset, axis: str, label: str, logarithmic: bool) -> Figu
     figure = Figure(figsize=(3.5, 3.9), layout="constrained")  # one column of a journal
     axes = figure.subplots()
     for name in summary["solver"].values.tolist():
-        own, (color, _, marker) = summary.sel(solver=name), LOOKS[name]
+        own, (color, _, marker) = summary.sel(solver=name), STYLES[name]
         style = "-" if describe(name).searches else ":" if name == "conventional" else "--"
         if not logarithmic:
             axes.fill_between(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common import blas
-from ..practice.episode import Episode
+from ..practice.realization import Realization
 from ..solvers.solve import compile_solver, prepare
 from .study import Study
 
@@ -67,18 +67,18 @@ def run_units(study: Study, units: list[int], wanted: np.ndarray | None = None) 
         records, errors, started = blank_records(study, len(units)), [], time.perf_counter()
         channels: dict[int, np.ndarray] = {}
         for at, (unit, row) in enumerate(zip(units, records, strict=True)):
-            realization, point = divmod(unit, len(study.points))
-            channel_seed, seed = study.seeds(realization)
-            episode = Episode.of(study.points[point], channel_seed, channels.get(realization))
-            channels = {realization: episode.link.channel}  # no axis changes it, and it is dear
+            number, point = divmod(unit, len(study.points))
+            channel_seed, seed = study.seeds(number)
+            realization = Realization.of(study.points[point], channel_seed, channels.get(number))
+            channels = {number: realization.link.channel}  # no axis changes it, and it is dear
             for place, (name, record) in enumerate(zip(study.solvers, row, strict=True)):
                 if wanted is not None and not wanted[at, place]:
                     continue
                 try:
                     if study.time_limit is not None:
-                        prepare(episode.link, name)
+                        prepare(realization.link, name)
                     options = study.options[name]
-                    result = episode.solve(
+                    result = realization.solve(
                         name, seed=seed, time_limit=study.time_limit, threads=1, **options
                     )
                 except Exception as error:  # one bad point must not cost the others

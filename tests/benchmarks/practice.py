@@ -6,7 +6,7 @@ import numpy as np
 
 import pixelsim as ps
 from pixelsim.practice import Mean, PilotRates
-from pixelsim.solvers import repertoire, training
+from pixelsim.solvers import coder_table, training
 from pixelsim.solvers.fast.pool import forget_pools
 from pixelsim.studies import Study, run_study
 
@@ -37,7 +37,7 @@ def rates(scenario, solvers, channels=CHANNELS, **sweep):
 def speed(u):
     antenna, link = ps.builtin_antenna(39), ps.Scenario(switches=39).link(0)
     for size, setting in ((16, {}), (1024, {}), (16, {"realized": True, "channel": "clustered"})):
-        for cache in (training._trained, repertoire._kept):
+        for cache in (training._trained, coder_table._kept):
             cache.cache_clear()
         forget_pools()
         scenario = ps.Scenario(switches=39, **setting)

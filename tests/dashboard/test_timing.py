@@ -9,7 +9,7 @@ import pytest
 
 from dashboard.views import race
 from dashboard.work import timing
-from pixelsim.practice import Episode
+from pixelsim.practice import Realization
 
 from .support import new_visit
 
@@ -17,7 +17,7 @@ from .support import new_visit
 @pytest.fixture
 def machine(monkeypatch):
     """A solve takes 0.2 ms and 1 µs a state, at the machine's speed, and often a long pause."""
-    state, rng, solve = {"slowness": 1, "solves": 0}, np.random.default_rng(0), Episode.solve
+    state, rng, solve = {"slowness": 1, "solves": 0}, np.random.default_rng(0), Realization.solve
 
     def noisy(*arguments, **keywords):
         result = solve(*arguments, **keywords)
@@ -27,7 +27,7 @@ def machine(monkeypatch):
 
     monkeypatch.setattr(timing, "_times", OrderedDict())
     monkeypatch.setattr(timing, "_IDLE_SECONDS", 0.001)
-    monkeypatch.setattr(Episode, "solve", noisy)
+    monkeypatch.setattr(Realization, "solve", noisy)
     return state
 
 
@@ -57,7 +57,7 @@ def test_known_work_is_not_timed_again_and_a_stop_keeps_nothing(machine):
 
 
 def test_runs_that_another_visitor_disturbs_are_thrown_away(machine, monkeypatch):
-    frame, solve = new_visit().frame, Episode.solve
+    frame, solve = new_visit().frame, Realization.solve
 
     def beside_a_visitor(*arguments, **keywords):
         machine["slowness"] = 5 if machine["solves"] < 100 else 1
@@ -66,7 +66,7 @@ def test_runs_that_another_visitor_disturbs_are_thrown_away(machine, monkeypatch
         return solve(*arguments, **keywords)
 
     machine["solves"] = 0
-    monkeypatch.setattr(Episode, "solve", beside_a_visitor)
+    monkeypatch.setattr(Realization, "solve", beside_a_visitor)
     timing.steady(frame, threading.Event())
     expected = {name: true_time(result) for name, result in frame.results.items()}
     assert timing.times_of(frame).seconds == pytest.approx(expected)

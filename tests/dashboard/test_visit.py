@@ -17,7 +17,7 @@ from dashboard.views.headline import headline
 from dashboard.work import export, solving
 from dashboard.work.solving import Request, frames
 from dashboard.work.worker import Worker
-from pixelsim.solvers.registry import LOOKS
+from pixelsim.solvers.registry import STYLES
 
 from ..support import builtin_link
 from .support import chosen, new_visit, settle
@@ -77,7 +77,7 @@ def test_an_engine_error_keeps_the_last_good_frame(monkeypatch):
     visit = new_visit()
     good = visit.frame
     with monkeypatch.context() as patch:
-        patch.setattr("pixelsim.practice.episode.solve", lambda *args, **kwargs: 1 / 0)
+        patch.setattr("pixelsim.practice.realization.solve", lambda *args, **kwargs: 1 / 0)
         visit.state.snr_db = 3
         assert settle(visit) is good
     assert "ZeroDivisionError" in visit.message
@@ -161,9 +161,9 @@ def test_downloads_hold_the_rates_and_coders():
 
 
 def test_each_scheme_has_its_own_color_and_marker():
-    assert set(ps.SOLVERS) < set(LOOKS)
-    for part in zip(*LOOKS.values(), strict=True):
-        assert len(set(part)) == len(LOOKS)
+    assert set(ps.SOLVERS) < set(STYLES)
+    for part in zip(*STYLES.values(), strict=True):
+        assert len(set(part)) == len(STYLES)
 
 
 CORNERS = [

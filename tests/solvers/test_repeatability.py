@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import pixelsim as ps
-from pixelsim.solvers import problem, repertoire, training
+from pixelsim.solvers import coder_table, problem, training
 from pixelsim.solvers.fast.pool import forget_pools
 
 from ..support import ROOT
@@ -37,7 +37,7 @@ def test_another_blas_kernel_gives_the_same_states_and_books():
 def test_other_phases_from_lapack_give_the_same_states_and_books(monkeypatch):
     def forget():
         forget_pools()
-        for kept in (problem.ports_of, problem._bases, repertoire._kept, training._trained):
+        for kept in (problem.ports_of, problem._bases, coder_table._kept, training._trained):
             kept.cache_clear()
 
     def turned(vectors):

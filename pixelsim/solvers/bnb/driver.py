@@ -17,7 +17,7 @@ from ..bounds import entry_count, entry_table, largest_entry
 from ..kernels.log import BETTER, NO_GAIN
 from ..problem import Problem
 from ..run import Run
-from ..scheme import Entry, Look, Option, searching
+from ..scheme import Entry, Option, PlotStyle, searching
 from .kernel import COUNTS, Search, Tree, bnb_kernel
 from .queue import Queue
 from .subtree import Reach
@@ -148,7 +148,7 @@ ENTRIES = {
             dives=Option(8, "Greedy dives of the warm start", 1, 1000),
             leaf_bits=Option(8, "Free bits at which a subtree is enumerated", 0, 12),
         ),
-        Look("#CC79A7", "square", "s"),
+        PlotStyle("#CC79A7", "square", "s"),
         bnb,
         kernels=(ao_kernel, bnb_kernel),
         cost=cost,

@@ -15,7 +15,7 @@ from ..grids import Table, arrivals, build_grid, planes, settings, short_end_rec
 from ..kernels.grid import Grid
 from ..kernels.lanes import LANES, aligned_zeros
 from ..run import Run, Task
-from ..scheme import Entry, Look, searching
+from ..scheme import Entry, PlotStyle, searching
 from .kernel import Share, Sieve, exact_kernel
 from .screen import FAMILIES, Screen
 
@@ -214,7 +214,7 @@ def exact(run: Run) -> None:
 ENTRIES = {
     "exact": Entry(
         searching("Exact", "Proves the optimum while skipping the states that bounds rule out."),
-        Look("#009E73", "star", "*"),
+        PlotStyle("#009E73", "star", "*"),
         exact,
         kernels=(exact_kernel,),
         borrows=("fast",),

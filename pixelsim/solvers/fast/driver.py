@@ -8,7 +8,7 @@ from ...common.checks import MAX_ANTENNAS
 from ...links.link import Link
 from ..problem import Problem
 from ..run import Run
-from ..scheme import Entry, Look, Option, searching
+from ..scheme import Entry, Option, PlotStyle, searching
 from .candidates import Candidates
 from .pool_kernel import grow_kernel
 from .replace_kernel import Restarts, replace_kernel
@@ -99,7 +99,7 @@ ENTRIES = {
             "Gives one antenna at a time the best coder that it can find. It proves nothing.",
             effort=Option(1.0, "Scales the work of the search", 0.01, 10_000),
         ),
-        Look("#D55E00", "diamond", "d"),
+        PlotStyle("#D55E00", "diamond", "d"),
         fast,
         kernels=(replace_kernel,),
         uses_pool=uses_pool,

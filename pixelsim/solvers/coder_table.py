@@ -20,7 +20,7 @@ from .warmup import warm_up_for_solve
 
 
 @dataclass(frozen=True, eq=False)
-class Repertoire:
+class CoderTable:
     """Distinct (M, S) coders, and their (M, r) patterns in a (2K, r) orthonormal basis."""
 
     coders: np.ndarray
@@ -40,7 +40,7 @@ def _solved(end: Terminal, coders: np.ndarray, basis: np.ndarray) -> tuple[np.nd
 
 @lru_cache(maxsize=16)
 @blas.one_thread()
-def _kept(content: Content, realized: bool) -> Repertoire:
+def _kept(content: Content, realized: bool) -> CoderTable:
     antenna = content.antenna
     end, size = Terminal(antenna, 1, 0.0, realized), antenna.n_switches
     if size <= TABLE_SWITCHES:
@@ -60,9 +60,9 @@ def _kept(content: Content, realized: bool) -> Repertoire:
         patterns = patterns[first]
     if not len(coders):
         raise ValueError("no coder of this antenna has a pattern")
-    return Repertoire(coders.astype(np.uint8), patterns.astype(complex), basis)
+    return CoderTable(coders.astype(np.uint8), patterns.astype(complex), basis)
 
 
-def repertoire_of(antenna: Antenna, realized: bool) -> Repertoire:
+def coder_table(antenna: Antenna, realized: bool) -> CoderTable:
     """With `realized`, each pattern's power is its coder's efficiency."""
     return _kept(content_of(antenna), realized)

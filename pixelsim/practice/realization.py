@@ -79,7 +79,7 @@ def judge(link: Link, result: Result, pilots: int = 0, coherence: int | None = N
 
 
 @dataclass(frozen=True, eq=False)
-class Episode:
+class Realization:
     """A scenario's link for one seed, which also draws the pilots' noise. Schemes share one."""
 
     scenario: Scenario
@@ -88,7 +88,9 @@ class Episode:
 
     @classmethod
     @quietly()
-    def of(cls, scenario: Scenario, seed: int | None, channel: np.ndarray | None = None) -> Episode:
+    def of(
+        cls, scenario: Scenario, seed: int | None, channel: np.ndarray | None = None
+    ) -> Realization:
         return cls(scenario, checks.seed(seed), scenario.link(seed, channel))
 
     @cached_property
@@ -150,4 +152,4 @@ def solve_scenario(
             "to draw another channel, or channel_seed=0 if that is meant"
         )
     solver = checks.choice("solver", solver, ENTRIES)
-    return Episode.of(scenario, channel_seed).solve(solver, **keywords)
+    return Realization.of(scenario, channel_seed).solve(solver, **keywords)
