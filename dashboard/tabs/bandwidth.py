@@ -12,6 +12,7 @@ import numpy as np
 
 import pixelsim as ps
 from pixelsim.antennas import MATCHED_DB, Band, Pair
+from pixelsim.common import quietly
 from pixelsim.links import BandRates, held_rates, link_responses
 from pixelsim.teaching import amplitude_db, locate
 
@@ -63,6 +64,7 @@ _KEPT = 6
 _responses: dict[tuple[ps.Antenna, ps.Antenna], list[ps.FrequencyResponse]] = {}
 
 
+@quietly()  # the tab shows their warnings
 def _responses_of(link: ps.Link, stop: threading.Event) -> list[ps.FrequencyResponse]:
     """A class looks at the same antenna. Visitors come here in turns."""
     if (ends := (link.tx.antenna, link.rx.antenna)) not in _responses:

@@ -1,7 +1,8 @@
 """What every layer uses: the limits, the checks of input, and BLAS on one thread."""
 
 from .checks import MAX_ANTENNAS, MAX_SWITCHES, SNR_RANGE_DB, seed_text
+from .notices import quietly
 
-__all__ = ["MAX_ANTENNAS", "MAX_SWITCHES", "SNR_RANGE_DB", "seed_text"]
+__all__ = ["MAX_ANTENNAS", "MAX_SWITCHES", "SNR_RANGE_DB", "quietly", "seed_text"]
 
 __version__ = "0.1.0"

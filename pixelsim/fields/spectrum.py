@@ -21,7 +21,7 @@ from ..antennas.response import FrequencyResponse
 from ..antennas.sweep import Sweep, place_of
 from ..common import blas, checks
 from .meshing import COARSEST_CELL, bare, mesh_cells
-from .simulation import simulate, solve_scaled
+from .simulation import simulate, solve_fields, solve_scaled
 
 SPAN = 0.2  # to either side of a board's frequency, by default
 WIDEST_SPAN = 0.5
@@ -35,7 +35,7 @@ _LOAD = 300.0  # ohms; near a gap's own reactance, where it damps most
 @lru_cache(maxsize=128)
 def _loaded(board: Board, cells: int, scale: float, tilt_deg: float, n_angles: int) -> np.ndarray:
     """(G + 2K, G): the currents and then the patterns, with `_LOAD` volts behind each load."""
-    fields = solve_scaled(board, cells, scale)
+    fields = solve_fields(board, cells) if scale == 1 else solve_scaled(board, cells, scale)
     currents = np.linalg.inv(fields.impedance / _LOAD + np.eye(len(fields.impedance)))
     return np.vstack([currents, fields.horizon(tilt_deg, n_angles) @ currents])
 
@@ -124,29 +124,6 @@ def _import_sweep(antenna: Antenna, asked: ArrayLike | None) -> Sweep:
 
 
 @blas.one_thread()
-def respond(
-    antenna: Antenna | Board,
-    frequencies_hz: ArrayLike | None = None,
-    cells_per_gap: int | None = None,
-    stop: threading.Event | None = None,
-) -> FrequencyResponse:
-    """`frequency_response` for callers that show its `warnings` in their own way."""
-    if isinstance(antenna, Board):
-        antenna = simulate(antenna, cells_per_gap=cells_per_gap)
-    if not isinstance(antenna, Antenna):
-        raise ValueError(f"antenna must be an Antenna or a Board, got {type(antenna).__name__}")
-    if (board := antenna.board) is None:
-        return FrequencyResponse(antenna, _import_sweep(antenna, frequencies_hz))
-    if not _same(antenna.impedance, simulate(board, cells_per_gap=cells_per_gap).impedance):
-        raise ValueError(
-            "this antenna's impedance is not its board's; if it was simulated with cells_per_gap, "
-            "give the same here"
-        )
-    board = replace(board, frequency_hz=antenna.frequency_hz or board.frequency_hz)
-    sweep = _board_sweep(antenna, board, frequencies_hz, cells_per_gap, stop)
-    return FrequencyResponse(replace(antenna, frequency_hz=board.frequency_hz), sweep)
-
-
 def frequency_response(
     antenna: Antenna | Board,
     frequencies_hz: ArrayLike | None = None,
@@ -165,6 +142,19 @@ def frequency_response(
     Warns:
         AntennaWarning: Where an import fails a check at another frequency.
     """
-    response = respond(antenna, frequencies_hz, cells_per_gap, stop)
-    warn_about(response.warnings)
-    return response
+    if isinstance(antenna, Board):
+        antenna = simulate(antenna, cells_per_gap=cells_per_gap)
+    if not isinstance(antenna, Antenna):
+        raise ValueError(f"antenna must be an Antenna or a Board, got {type(antenna).__name__}")
+    if (board := antenna.board) is None:
+        sweep = _import_sweep(antenna, frequencies_hz)
+        warn_about(sweep.warnings)
+        return FrequencyResponse(antenna, sweep)
+    if not _same(antenna.impedance, simulate(board, cells_per_gap=cells_per_gap).impedance):
+        raise ValueError(
+            "this antenna's impedance is not its board's; if it was simulated with cells_per_gap, "
+            "give the same here"
+        )
+    board = replace(board, frequency_hz=antenna.frequency_hz or board.frequency_hz)
+    sweep = _board_sweep(antenna, board, frequencies_hz, cells_per_gap, stop)
+    return FrequencyResponse(replace(antenna, frequency_hz=board.frequency_hz), sweep)

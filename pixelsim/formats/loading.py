@@ -13,7 +13,7 @@ from ..antennas.doubts import frequency_doubts, warn_about
 from ..common import blas
 from ..common.notices import quietly
 from ..fields.simulation import board_sphere, simulate
-from ..fields.spectrum import respond
+from ..fields.spectrum import frequency_response
 from .antenna_file import MARK, from_variables
 from .azimuths import resample
 from .board_file import parse_board
@@ -72,7 +72,7 @@ def _read_saved(name: str, antenna: Antenna, options: Options) -> Report:
         if not same_frequency(have, asked).any():
             listed = list_frequencies(have.tolist())
             raise FormatError(name, f"has no data at {hertz(asked)}, only {listed}")
-        response = respond(antenna)
+        response = frequency_response(antenna)
         antenna, doubts = response.at(asked), (*doubts, *response.warnings)
 
     def resampled(patterns: np.ndarray) -> tuple[np.ndarray, list[str]]:

@@ -9,11 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..antennas.doubts import warn_about
 from ..antennas.response import FrequencyResponse
 from ..antennas.sweep import SAME_FREQUENCY, place_of
 from ..common import blas, checks
-from ..fields.spectrum import WIDEST_SPAN, respond
+from ..fields.spectrum import WIDEST_SPAN, frequency_response
 from .capacity import water_fill_all
 from .link import Link
 from .terminal import Terminal
@@ -72,7 +71,7 @@ def link_responses(
         )
     responses = {}
     for antenna in sorted(antennas, key=lambda antenna: antenna.board is not None):
-        responses[antenna] = response = respond(antenna, frequencies_hz, stop=stop)
+        responses[antenna] = response = frequency_response(antenna, frequencies_hz, stop=stop)
         if antenna.board is None and any(other.board for other in antennas):
             hertz = response.pattern_frequencies_hz
             frequencies_hz = hertz[np.abs(hertz / own[0] - 1) <= WIDEST_SPAN]
@@ -91,5 +90,4 @@ def rate_across_band(
         frequencies_hz: As in `frequency_response`. Imports give those with patterns at both ends.
     """
     responses = link_responses(link, frequencies_hz)
-    warn_about(dict.fromkeys(text for response in responses for text in response.warnings))
     return held_rates(link, (tx_coders, rx_coders), responses)

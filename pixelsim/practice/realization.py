@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -14,11 +13,10 @@ from ..common import blas, checks
 from ..common.notices import Default, quietly, warn
 from ..links.link import Link
 from ..links.scenario import PRACTICE, Scenario
-from ..solvers.registry import ENTRIES, full_options, is_blind
-from ..solvers.result import Result, Step
+from ..solvers.registry import ENTRIES, is_blind
+from ..solvers.result import Result
 from ..solvers.solve import check_link, evaluate, solve, transmission
-from ..solvers.strongest import keep_strongest
-from ..solvers.training import books_for, default_books
+from ..solvers.training import default_books
 from .estimation import estimate_link
 
 _FIRST = Default(0)
@@ -55,6 +53,8 @@ def judge(link: Link, result: Result, pilots: int = 0, coherence: int | None = N
         coherence = checks.integer("coherence", coherence, *PRACTICE["coherence"])
     true = evaluate(link, *result.coders) if result.coders else transmission(link, "", None)
     blind = result.solver in ENTRIES and is_blind(result.solver)
+    own = result.solver in ENTRIES and ENTRIES[result.solver].spends_pilots
+    promised = result.believed_rate if own and result.believed_rate is not None else result.rate
     trace = [
         replace(step, rate=link.rate(step.tx_coders, step.rx_coders))
         for step in result.trace[:-1]
@@ -73,7 +73,7 @@ def judge(link: Link, result: Result, pilots: int = 0, coherence: int | None = N
         true,
         **{name: getattr(result, name) for name in kept},
         trace=(*trace, *(replace(step, rate=true.rate) for step in result.trace[-1:])),
-        believed_rate=true.rate if blind else result.rate,
+        believed_rate=true.rate if blind else promised,
     )
     return _with_net(true, link, 0 if blind else pilots, coherence)
 
@@ -99,12 +99,6 @@ class Realization:
         pilots = self.scenario.pilots
         return self.link if pilots is None else estimate_link(self.link, pilots, self.seed)
 
-    def keywords(self, solver: str) -> dict[str, Any]:
-        """What `solve` needs of the scenario for a scheme."""
-        if not ENTRIES[checks.choice("solver", solver, ENTRIES)].uses_book:
-            return {}
-        return {"book": self.scenario.book or default_books(self.link, self.scenario)}
-
     def rated(self, result: Result) -> Result:
         """A result on `known`, with its true, believed and net rates as far as they apply."""
         pilots, coherence = self.scenario.pilots, self.scenario.coherence
@@ -113,25 +107,16 @@ class Realization:
         return judge(self.link, result, pilots, coherence)
 
     @blas.one_thread()
-    def _try_book(self, book: object) -> Result:
-        """`strongest` spends the pilots on its own tries, not on an estimate."""
-        books, started = books_for(self.link, book), time.perf_counter()
-        coders, promised, pairs = keep_strongest(self.link, books, self.scenario.pilots, self.seed)
-        result, seconds = (
-            transmission(self.link, "strongest", coders),
-            time.perf_counter() - started,
-        )
-        trace = (Step(seconds, promised, *coders, pairs),)
-        return replace(result, rate=promised, seconds=seconds, evaluations=pairs, trace=trace)
-
     def solve(self, solver: str, **keywords: Any) -> Result:
         """`pixelsim.solve`, under the scenario's book, pilots and coherence length."""
-        keywords = self.keywords(solver) | keywords
-        if solver == "strongest" and self.scenario.pilots is not None:
-            shared = ("book", "seed", "time_limit", "stop", "threads")
-            full_options(solver, {key: keywords[key] for key in keywords if key not in shared})
-            return self.rated(self._try_book(keywords["book"]))
-        return self.rated(solve(self.link if is_blind(solver) else self.known, solver, **keywords))
+        entry, pilots = ENTRIES[checks.choice("solver", solver, ENTRIES)], self.scenario.pilots
+        if entry.uses_book and "book" not in keywords:
+            keywords["book"] = self.scenario.book or default_books(self.link, self.scenario)
+        if pilots is None or is_blind(solver):
+            return self.rated(solve(self.link, solver, **keywords))
+        if entry.spends_pilots:
+            return self.rated(solve(self.link, solver, sounding=(pilots, self.seed), **keywords))
+        return self.rated(solve(self.known, solver, **keywords))
 
 
 def solve_scenario(

@@ -31,10 +31,12 @@ class Mean(NamedTuple):
 
     @classmethod
     def of(cls, samples: np.ndarray) -> Mean:
-        """From (channels, …) samples, at least two."""
-        count = len(samples)
-        error = samples.std(axis=0, ddof=1) / np.sqrt(count)
-        return cls(samples.mean(axis=0), stdtrit(count - 1, 0.975) * error)
+        """From (channels, …) samples, with Student's t. NaN is left out."""
+        known = ~np.isnan(samples)
+        with np.errstate(invalid="ignore", divide="ignore"):  # under two samples give NaN
+            mean = np.sum(samples, axis=0, where=known) / (count := known.sum(axis=0))
+            variance = np.sum((samples - mean) ** 2, axis=0, where=known) / (count - 1)
+            return cls(mean, stdtrit(count - 1.0, 0.975) * np.sqrt(variance / count))
 
 
 @dataclass(frozen=True, eq=False)

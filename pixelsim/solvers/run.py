@@ -55,6 +55,7 @@ class Run:
         upper_bound: A rate that the scheme has proven no state can beat.
         started: When the search began, in ns; preparation moves it on.
         proven: Whether the last step is proven best. None leaves that to the general bound.
+        believed_rate: What noisy measurements of the scheme's own promise.
     """
 
     def __init__(
@@ -73,6 +74,7 @@ class Run:
         self.stats: Counter[str] = Counter()
         self.upper_bound = math.inf
         self.proven: bool | None = None
+        self.believed_rate: float | None = None
         self.interrupted = False
         self.note = ""
         self.started = time.perf_counter_ns()

@@ -89,6 +89,7 @@ class Entry:
         obstacle: Why it cannot finish on a link at all; empty if it can.
         uses_pool: Whether it searches a link from `fast`'s pools. None if it never does.
         uses_book: Whether `search` also takes each end's codebook, as `books`.
+        spends_pilots: Whether it takes the pilots and their seed as `sounding`, not an estimate.
     """
 
     scheme: Scheme
@@ -101,3 +102,4 @@ class Entry:
     obstacle: Callable[[Link], str] = field(default=lambda link: "")
     uses_pool: Callable[[Link], bool] | None = None
     uses_book: bool = False
+    spends_pilots: bool = False

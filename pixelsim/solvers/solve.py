@@ -169,7 +169,8 @@ def solve(
     """
     check_link(link)
     solver = checks.choice("solver", solver, ENTRIES)
-    options, seed = full_options(solver, options), checks.seed(seed)
+    sounding = {"sounding": options.pop("sounding", None)} if ENTRIES[solver].spends_pilots else {}
+    options, seed = full_options(solver, options) | sounding, checks.seed(seed)
     threads = CORES if threads is None else checks.integer("threads", threads, 1)
     if stop is not None and not callable(getattr(stop, "is_set", None)):
         raise ValueError(f"stop must be a threading.Event, got {type(stop).__name__}")
@@ -220,4 +221,5 @@ def solve(
         interrupted=run.interrupted,
         note=run.note or (cut if run.interrupted else ""),
         stats=dict(run.stats),
+        believed_rate=run.believed_rate,
     )

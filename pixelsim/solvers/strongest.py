@@ -98,8 +98,9 @@ def keep_strongest(
     return max(options, key=lambda kept: kept.promised)
 
 
-def strongest(run: Run, books: Books) -> None:
-    kept = keep_strongest(run.problem.link, books)
+def strongest(run: Run, books: Books, sounding: tuple[int, int | None] | None = None) -> None:
+    kept = keep_strongest(run.problem.link, books, *sounding or ())
+    run.believed_rate = kept.promised if sounding else None
     run.evaluations += kept.pairs - 1
     run.choose(run.problem.state(*kept.coders))
 
@@ -111,5 +112,6 @@ ENTRIES = {
         strongest,
         trial=lambda run: None,
         uses_book=True,
+        spends_pilots=True,
     )
 }

@@ -4,20 +4,18 @@ from __future__ import annotations
 
 import warnings
 
-import numpy as np
 import xarray as xr
-from scipy.special import stdtrit
 
 from ..common import checks
+from ..practice import Mean
 from .labels import along, require
 from .results import with_evaluations
 
 
 def interval(values: xr.DataArray) -> xr.Dataset:
     """`mean`, `count` and the `low` and `high` ends of Student's 95% interval."""
-    with warnings.catch_warnings(action="ignore"):  # of points with under two results
-        count, mean = values.count("realization"), values.mean("realization")
-        margin = stdtrit(count - 1.0, 0.975) * values.std("realization", ddof=1) / np.sqrt(count)
+    values, count = values.transpose("realization", ...), values.count("realization")
+    mean, margin = (count.copy(data=part) for part in Mean.of(values.values))
     return xr.Dataset({"mean": mean, "low": mean - margin, "high": mean + margin, "count": count})
 
 
