@@ -99,7 +99,7 @@ class Uploads(param.Parameterized):
         super().__init__()
         self._state, self._transfer = state, transfer
         self._held, self._drops, self._syncing = _Held(Upload(), (), {}), list[Drop](), False
-        self._worker = new_worker(lambda: self._load(replace(self._held, outcome="")))
+        self._worker = new_worker(on_error=lambda: self._load(replace(self._held, outcome="")))
         self.on_restored: Callable[[str], None] | None = None
         transfer.receivers["antenna"] = self._receive
         self.param.watch(self._read_again, list(OPTIONS))

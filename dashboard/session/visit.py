@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -46,7 +45,7 @@ class Visit(param.Parameterized):
         self.actions: dict[str, Callable[[str], None]] = {}
         self.touch, self._before_closeup = False, "overview"
         self._workers: list[Worker] = []
-        self._dimmer: threading.Timer | None = None
+        self._dimmer = self.worker()
         self._request: Request | None = None
         self.solver = self.worker(on_error=lambda: self.param.update(failed=True))
         self.transfer = Transfer(self.fail)
@@ -54,24 +53,20 @@ class Visit(param.Parameterized):
         # Last of all watchers, so that the others do not run against a solver's clock.
         state.param.watch(self._solve, list(State.SOLVING), precedence=9)
 
-    def worker(self, on_error: Callable[[], object] = lambda: None) -> Worker:
+    def worker(self, kind: str = "", on_error: Callable[[], object] = lambda: None) -> Worker:
         """A worker whose errors reach the page and whose work ends with the visit."""
 
         def fail(message: str) -> None:
             on_error()
             self.fail(message)
 
-        self._workers.append(Worker(self._post, fail))
+        self._workers.append(Worker(self._post, fail, kind))
         return self._workers[-1]
 
     def download(self, label: str, filename: str, content: Callable[[], bytes]) -> Button:
         """A button that saves a file, which is made off the server's thread when it is clicked."""
-        worker = self.worker()
-
-        def job(stop: threading.Event) -> Iterator[bytes]:
-            yield packed(content())
-
-        return button(label, lambda: worker.submit(job, partial(self.transfer.send, filename)))
+        submit, send = self.worker().submit, partial(self.transfer.send, filename)
+        return button(label, lambda: submit(lambda stop: packed(content()), send))
 
     def fail(self, message: str) -> None:
         """Show an error, and keep the last good view."""
@@ -127,18 +122,14 @@ class Visit(param.Parameterized):
         timing.note_move()
         self._request = Request.of(self.state)
         self.solver.submit(partial(frames, self._request, self.frame), self._show)
-        if self._dimmer is None:
-            self._dimmer = threading.Timer(_DIM_SECONDS, self._post, [self._dim])
-            self._dimmer.start()
+        if not self._dimmer.has_job:
+            self._dimmer.submit(lambda stop: True, self._dim, delay=_DIM_SECONDS)
 
-    def _dim(self) -> None:
-        if self._dimmer is not None:
-            self._dimmer, self.stale = None, not self.current
+    def _dim(self, due: bool) -> None:
+        self.stale = not self.current
 
     def _show(self, frame: Frame) -> None:
-        if self._dimmer is not None:
-            self._dimmer.cancel()
-            self._dimmer = None
+        self._dimmer.cancel()
         timing.note_move()
         message = self.message or next(iter(frame.errors.values()), "")
         self.param.update(frame=frame, stale=False, message=message)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
@@ -41,7 +41,7 @@ class _Inspection(NamedTuple):
     facts: str
 
 
-def _inspect(frame: Frame, report: Report | None) -> _Inspection:
+def _inspect(frame: Frame, report: Report | None, stop: threading.Event) -> _Inspection:
     antenna, coders, board = frame.link.antenna, frame.shown.coders, frame.link.antenna.board
     count = _independent_patterns(antenna)
     facts = f"<b>{count:.1f} independent patterns</b> at S = {antenna.n_switches}"
@@ -62,14 +62,13 @@ def _inspect(frame: Frame, report: Report | None) -> _Inspection:
 
 def _search(
     board: ps.Board, switches: int, goal: str, tell: Callable[[str], None], stop: threading.Event
-) -> Iterator[ps.Board]:
+) -> ps.Board:
     def progress(done: int, total: int) -> None:
         tell(f"Searching, {done / total:.0%} (cancel)")
 
     if goal == "gain":
-        yield ps.search_matched_layout(board, switches, stop=stop, progress=progress)
-    else:
-        yield ps.search_layout(board, switches, stop=stop)
+        return ps.search_matched_layout(board, switches, stop=stop, progress=progress)
+    return ps.search_layout(board, switches, stop=stop)
 
 
 class Settings(param.Parameterized):
@@ -170,7 +169,7 @@ class Antenna(Tab):
 
     def draw(self, frame: Frame, before: Frame | None) -> None:
         if before is None or before.shown is not frame.shown:
-            self.compute(partial(_inspect, frame, self.state.report), self._show)
+            self.worker.submit(partial(_inspect, frame, self.state.report), self._show)
 
     def _show(self, found: _Inspection) -> None:
         self._sphere.show(found.directivity, found.tilt_deg)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from html import escape
@@ -19,9 +18,8 @@ from pixelsim.teaching import amplitude_db, locate
 from ..session.visit import Visit
 from ..views.boards import Boards, Picture
 from ..views.curves import Curve, Curves
-from ..widgets.parts import box, dim, doubts, grid, hold, text
+from ..widgets.parts import box, dim, doubts, grid, text
 from ..work.solving import Frame
-from ..work.worker import in_turns
 from .base import Tab
 from .closeup import antenna_chips
 
@@ -142,15 +140,11 @@ class Bandwidth(Tab):
         if (frame.link.tx.antenna, frame.link.rx.antenna) not in _responses:
             self._heading.object = "<p>Solving the antenna across its band…</p>"
             dim(self._grid, True)
-
-        def job(stop: threading.Event) -> Iterator[tuple[Picture, _Findings | str]]:
-            return in_turns(self._work(frame, antenna, stop), self.name(), stop)
-
-        self._computer.submit(job, partial(self._show, frame, antenna))
+        self.worker.submit(partial(self._work, frame, antenna), partial(self._show, frame, antenna))
 
     def _work(
         self, frame: Frame, antenna: int, stop: threading.Event
-    ) -> Iterator[tuple[Picture, _Findings | str]]:
+    ) -> tuple[Picture, _Findings | str]:
         link, coders = frame.link, frame.shown.coders
         found: _Findings | str = "conventional MIMO has ideal antennas. Choose another solver"
         try:
@@ -158,22 +152,21 @@ class Bandwidth(Tab):
                 found = _find(link, coders, antenna, _responses_of(link, stop))
         except ValueError as error:
             found = str(error)
-        yield Picture(link, coders, frame.gains, only=antenna), found
+        return Picture(link, coders, frame.gains, only=antenna), found
 
     def _show(self, frame: Frame, antenna: int, outcome: tuple[Picture, _Findings | str]) -> None:
         picture, found = outcome
-        with hold():
-            self._grid.visible = isinstance(found, _Findings)
-            dim(self._grid, False)
-            if isinstance(found, str):
-                self._heading.object = f"<p>There is no band to show: {escape(found)}.</p>"
-                return
-            self._heading.object = (
-                f"<p>The coder of {antenna_chips(frame, antenna)} {_verdict(found)}.</p>"
-                + doubts(found.response.warnings)
-            )
-            self._board.show(picture)
-            self._plot(found, frame.results.get("conventional"))
+        self._grid.visible = isinstance(found, _Findings)
+        dim(self._grid, False)
+        if isinstance(found, str):
+            self._heading.object = f"<p>There is no band to show: {escape(found)}.</p>"
+            return
+        self._heading.object = (
+            f"<p>The coder of {antenna_chips(frame, antenna)} {_verdict(found)}.</p>"
+            + doubts(found.response.warnings)
+        )
+        self._board.show(picture)
+        self._plot(found, frame.results.get("conventional"))
 
     def _plot(self, found: _Findings, conventional: ps.Result | None) -> None:
         response, plots = found.response, self._plots

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from typing import Any
 
 import panel as pn
 import param
@@ -12,9 +10,7 @@ import param
 from ..session.visit import Visit
 from ..widgets.parts import hold
 from ..work.solving import Frame
-from ..work.worker import in_turns
-
-T = TypeVar("T")
+from ..work.worker import Worker
 
 
 class Tab:
@@ -28,6 +24,7 @@ class Tab:
         live: Whether the tab shows the frame, and so is dimmed while the frame is stale.
         knows_channel: Whether its own solvers see the true channel, even where pilots are set.
         frame: The frame on show; None while the tab is closed.
+        worker: For what a frame needs worked out before it is drawn. Visitors take turns at it.
     """
 
     Settings: type[param.Parameterized] = param.Parameterized
@@ -40,7 +37,8 @@ class Tab:
         self.visit, self.state, self.theme = visit, visit.state, visit.theme
         self.settings: Any = visit.choices.tabs[self.name()]
         self.frame: Frame | None = None
-        self._computer = visit.worker()
+        self._workers: list[Worker] = []
+        self.worker = self.new_worker(self.name())
 
     @classmethod
     def name(cls) -> str:
@@ -56,13 +54,10 @@ class Tab:
     def draw(self, frame: Frame, before: Frame | None) -> None:
         """Bring the views up to date; what they have in common with `before` may stay."""
 
-    def compute(self, work: Callable[[], T], show: Callable[[T], None]) -> None:
-        """Do `work` off the server's thread and show its value, unless newer work replaces it."""
-
-        def job(stop: threading.Event) -> Iterator[T]:
-            return in_turns((each() for each in [work]), self.name(), stop)
-
-        self._computer.submit(job, show)
+    def new_worker(self, kind: str = "") -> Worker:
+        """One whose job ends when the tab is left."""
+        self._workers.append(self.visit.worker(kind))
+        return self._workers[-1]
 
     def redraw(self, *events: Any) -> None:
         """Draw the same frame again, after one of the tab's own controls has changed."""
@@ -72,5 +67,6 @@ class Tab:
 
     def leave(self) -> None:
         """Stop whatever plays: another tab is about to open."""
-        self._computer.cancel()
+        for worker in self._workers:
+            worker.cancel()
         self.frame = None

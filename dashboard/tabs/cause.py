@@ -85,8 +85,9 @@ class Cause(Tab):
 
     def draw(self, frame: Frame, before: Frame | None) -> None:
         antenna = self.visit.view.focus
-        work = partial(_follow, frame, antenna)
-        self.compute(work, partial(self._show, frame, antenna))
+        self.worker.submit(
+            lambda stop: _follow(frame, antenna), partial(self._show, frame, antenna)
+        )
 
     def _show(
         self, frame: Frame, antenna: int, parts: tuple[Signal, Picture, Picture, Spots]

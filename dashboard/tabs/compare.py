@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -25,7 +24,6 @@ from ..views.sidebar import scheme_choice
 from ..views.tiling import tile_rows
 from ..widgets.parts import box, dim, grid, grid_styles, text
 from ..work.solving import Frame, wait_until_ready
-from ..work.worker import in_turns
 from .base import Tab
 
 _SIDES = ("first", "second")
@@ -33,9 +31,8 @@ _FEW = "first spread / second spread / patterns spread", "1.6fr 1fr"
 _MANY = "first second / patterns spread", "1fr 1fr"
 
 
-def _rates(link: ps.Link, stop: threading.Event) -> Iterator[np.ndarray]:
-    if wait_until_ready(["best-single-on"], stop):
-        yield from in_turns((ps.state_rates(k, stop=stop) for k in [link]), "states", stop)
+def _rates(link: ps.Link, stop: threading.Event) -> np.ndarray | None:
+    return ps.state_rates(link, stop=stop) if wait_until_ready(["best-single-on"], stop) else None
 
 
 def _compare(frame: Frame, *names: str) -> tuple[list[ps.Result], list[boards.Picture], str]:
@@ -69,7 +66,7 @@ class Compare(Tab):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        self._worker, self._results = visit.worker(), list[ps.Result]()
+        self._sampler, self._results = self.new_worker("states"), list[ps.Result]()
         self._rates: np.ndarray | None = None
         self._boards = [
             boards.Boards(visit, partial(self._edit, side), side, (690, 160)) for side in _SIDES
@@ -93,10 +90,6 @@ class Compare(Tab):
         self.state.set_yours(coders)
         setattr(self.settings, side, YOURS)
 
-    def leave(self) -> None:
-        self._worker.cancel()
-        super().leave()
-
     def _take_rates(self, link: ps.Link, rates: np.ndarray) -> None:
         self._rates = rates
         self._spread.show(link, rates, self._results)
@@ -105,13 +98,13 @@ class Compare(Tab):
         link, names = frame.link, [getattr(self.settings, side) for side in _SIDES]
         if before is None or before.link is not link:
             self._rates = None
-            self._worker.submit(partial(_rates, link), partial(self._take_rates, link))
+            self._sampler.submit(partial(_rates, link), partial(self._take_rates, link))
         missing = [name for name in names if name not in frame.results]
         dim(self._grid, bool(missing))
         arrangement = _FEW if link.n_tx + link.n_rx <= 5 else _MANY
         self._grid.styles = grid_styles(*arrangement) | tile_rows(link)
         if missing:
-            self._computer.cancel()
+            self.worker.cancel()
             self._results, name = [], missing[0]
             reason = (
                 "is still solving" if name in frame.pending else "has no result: choose another"
@@ -120,7 +113,7 @@ class Compare(Tab):
                 reason = "needs a book: set its size in the sidebar"
             self._summary.object = f"<p>{label(name)} {reason}.</p>"
             return
-        self.compute(partial(_compare, frame, *names), self._show)
+        self.worker.submit(lambda stop: _compare(frame, *names), self._show)
 
     def _show(self, found: tuple[list[ps.Result], list[boards.Picture], str]) -> None:
         self._results, pictures, summary = found

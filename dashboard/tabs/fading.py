@@ -18,9 +18,8 @@ from pixelsim.teaching import Moment, Tracker
 
 from ..session.visit import Visit
 from ..views.timeline import WINDOW, Flips, Timeline
-from ..widgets.parts import box, button, grid, hold, widget
+from ..widgets.parts import box, button, grid, widget
 from ..work.solving import Frame, Request, wait_until_ready
-from ..work.worker import in_turns, paced
 from .base import Tab
 
 _HISTORY = 40  # steps that come at once, so that there is something to see before Play
@@ -40,7 +39,6 @@ class Fading(Tab):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        self._worker = visit.worker()
         self._moments: deque[Moment] = deque(maxlen=WINDOW)
         self._request: Request | None = None
         self._timeline, self._flips = Timeline(self.theme), Flips(self.theme)
@@ -83,7 +81,6 @@ class Fading(Tab):
             self._timeline.show(self._moments, new.selected)
 
     def leave(self) -> None:
-        self._worker.cancel()
         self._play.label = "Play"
         super().leave()
 
@@ -92,7 +89,7 @@ class Fading(Tab):
         if self._play.label == "Pause":
             self._run()
         else:
-            self._worker.cancel()
+            self.worker.cancel()
 
     def _restart(self, *events: Any) -> None:
         self._moments.clear()
@@ -106,25 +103,23 @@ class Fading(Tab):
             request.scenario, request.seed, self.settings.correlation, self.settings.interval
         )
         last = self._moments[-1] if self._moments else None
-        self._worker.submit(
-            partial(_play, tracker, request, last, self._play.label == "Pause"), self._add
-        )
+        playing = self._play.label == "Pause"
+        job = partial(_play, tracker, request, last, playing)
+        self.worker.submit(job, self._add, pace=_STEP_SECONDS * playing)
 
     def _add(self, moments: list[Moment]) -> None:
         self._moments.extend(moments)
-        with hold():
-            self._timeline.show(self._moments, self.state.solver)
-            self._flips.show(self._moments)
+        self._timeline.show(self._moments, self.state.solver)
+        self._flips.show(self._moments)
 
 
 def _play(
     tracker: Tracker, request: Request, last: Moment | None, playing: bool, stop: threading.Event
-) -> Iterator[list[Moment]]:
+) -> Iterator[list[Moment] | None]:
     if not wait_until_ready(ps.SOLVERS, stop):
         return
     limit = min(request.budget, _SOLVE_SECONDS)
     moments = tracker.follow(ps.SOLVERS, last, options=request.options, time_limit=limit, stop=stop)
-    moments = in_turns(moments, "fading", stop)
     batch: list[Moment] = []
     due = time.monotonic() + _BATCH_SECONDS
     for moment in islice(moments, _HISTORY if last is None else 0):
@@ -132,5 +127,7 @@ def _play(
         if stop.is_set() or time.monotonic() > due or moment.step == _HISTORY - 1:
             yield batch
             batch, due = [], time.monotonic() + _BATCH_SECONDS
+        else:
+            yield None  # another visitor's turn
     if playing:
-        yield from paced(([moment] for moment in moments), _STEP_SECONDS, stop)
+        yield from ([moment] for moment in moments)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -28,11 +27,11 @@ from .base import Tab
 _LISTED = 1024  # coders; a larger antenna is sampled
 
 
-def _count(antenna: ps.Antenna, stop: threading.Event) -> Iterator[str]:
+def _count(antenna: ps.Antenna, stop: threading.Event) -> str:
     size = antenna.n_switches
     coders = f"{2**size:,}" if size <= 20 else f"2<sup>{size}</sup>"
     count = ps.independent_patterns(antenna)
-    yield f"<p>{coders} coders amount to <b>{count:.1f} independent patterns</b>.</p>"
+    return f"<p>{coders} coders amount to <b>{count:.1f} independent patterns</b>.</p>"
 
 
 def _page(frame: Frame, side: int, which: str, page: int) -> Sheet:
@@ -70,7 +69,7 @@ class Gallery(Tab):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        self._worker, self._pages = visit.worker(), 1
+        self._counter, self._pages = self.new_worker(), 1
         self._view = PatternGallery(self.theme, self._load)
         self._target = widget(widgets.Select, label="A click loads into", width=190)
         self._target.param.watch(
@@ -99,8 +98,10 @@ class Gallery(Tab):
         self._target.param.update(options=names, value=side * link.n_tx + index)
         work = partial(_page, frame, side, self.settings.gallery, self.settings.page)
         current = bit_string(frame.shown.coders[side][:, index]) if frame.shown.coders else ""
-        self.compute(work, partial(self._show, current))
-        self._worker.submit(partial(_count, end.antenna), partial(setattr, self._summary, "object"))
+        self.worker.submit(lambda stop: work(), partial(self._show, current))
+        self._counter.submit(
+            partial(_count, end.antenna), partial(setattr, self._summary, "object")
+        )
 
     def _show(self, current: str, sheet: Sheet) -> None:
         self._pages = sheet.pages

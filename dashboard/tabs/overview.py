@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import param
 
+import pixelsim as ps
 from pixelsim.common import MAX_ANTENNAS
 
 from ..session.visit import Visit
-from ..state.link import State
+from ..state.link import YOURS, State
 from ..views.boards import Boards, Picture
 from ..views.linking import link_views
 from ..views.patterns import Patterns
@@ -39,11 +38,6 @@ _MANY = (
 )
 
 
-def _timed(frame: Frame, stop: threading.Event) -> Iterator[None]:
-    timing.steady(frame, stop)
-    yield
-
-
 class Settings(param.Parameterized):
     race_axis: Any = param.Selector(objects=list(AXES))
     picks_page = param.Integer(1, bounds=(1, 2 * MAX_ANTENNAS))
@@ -55,7 +49,7 @@ class Overview(Tab):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        theme, self._timer = self.theme, visit.worker()
+        theme, self._fastest = self.theme, dict[ps.Result, ps.Result]()
         self._boards = Boards(visit, self.state.set_yours)
         self._patterns = Patterns(theme, on_pick=visit.look_closer)
         self._singular, self._water = SingularValues(theme), WaterFilling(theme)
@@ -73,11 +67,7 @@ class Overview(Tab):
             rows=_FEW[2],
         )
         self.settings.param.watch(self._compare, ["race_axis", "picks_page"])
-        self.state.param.watch(lambda *events: self._timer.cancel(), list(State.SOLVING))
-
-    def leave(self) -> None:
-        self._timer.cancel()
-        super().leave()
+        self.state.param.watch(lambda *events: self.worker.cancel(), list(State.SOLVING))
 
     def draw(self, frame: Frame, before: Frame | None) -> None:
         link, shown = frame.link, frame.shown
@@ -89,12 +79,19 @@ class Overview(Tab):
             self._water.show(shown, arrangement is _MANY)
         self._singular.show(shown, frame.results.get("conventional"), arrangement is _MANY)
         self._compare()
-        if not frame.pending and not timing.times_of(frame).final:
-            self._timer.submit(partial(_timed, frame), self._compare)
+        self._fastest = {r: self._fastest[r] for r in frame.results.values() if r in self._fastest}
+        noisy = [result for result in frame.results.values() if timing.is_noisy(frame, result)]
+        if not frame.pending and (untimed := [r for r in noisy if r not in self._fastest]):
+            self.worker.submit(partial(timing.fastest, frame, untimed), self._take_times)
+
+    def _take_times(self, fastest: dict[ps.Result, ps.Result]) -> None:
+        self._fastest |= fastest
+        self._compare()
 
     def _compare(self, *events: Any) -> None:
-        if self.frame is not None:
-            times = timing.times_of(self.frame)
+        if (frame := self.frame) is not None:
+            timed = {n: self._fastest.get(r, r) for n, r in frame.results.items() if n != YOURS}
             with hold():
-                self._race.show(self.frame, times, self.settings.race_axis)
-                self._picks.show(self.frame, times.seconds, self.settings.picks_page)
+                self._race.show(frame, timed, self.settings.race_axis)
+                seconds = {name: result.seconds for name, result in timed.items()}
+                self._picks.show(frame, seconds, self.settings.picks_page)

@@ -20,25 +20,26 @@ from ..session.visit import Visit
 from ..views.book import MOST, BookPatterns
 from ..views.sidebar import in_practice
 from ..views.tradeoffs import Tradeoffs, about
-from ..widgets.parts import box, dim, grid, hold, text
+from ..widgets.parts import box, dim, grid, text
 from ..work.solving import Frame, wait_until_ready
 from .base import Tab
 
 _COHERENCE = 1000
-_REST_SECONDS, _REDRAW_SECONDS = 0.2, 0.7
+_REST_SECONDS, _REDRAW_SECONDS = 0.2, 0.7  # a drag starts no work
 
 
 def _streamed(source: Any, scenario: ps.Scenario, stop: threading.Event) -> Iterator[Any]:
-    """The first and the last of a source's values, and a few between. A drag gets none."""
-    if stop.wait(_REST_SECONDS) or not wait_until_ready(["exact", "fast"], stop):
+    """The first and the last of a source's values, and a few between."""
+    if not wait_until_ready(["exact", "fast"], stop):
         return
     due, held = 0.0, None
     for held in source(scenario, stop=stop):
         if time.monotonic() >= due:
             yield held
             due, held = time.monotonic() + _REDRAW_SECONDS, None
-    if held is not None:
-        yield held
+        else:
+            yield None  # another visitor's turn
+    yield held
 
 
 def _book(frame: Frame) -> tuple[ps.Codebook, np.ndarray]:
@@ -73,7 +74,7 @@ class Practice(Tab):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        self._workers = visit.worker(), visit.worker()
+        self._means = self.new_worker("means"), self.new_worker("means")
         self._plots, self._patterns = Tradeoffs(self.theme), BookPatterns(self.theme)
         self._asked: ps.Scenario | None = None
         self._found: PilotRates | None = None
@@ -99,8 +100,6 @@ class Practice(Tab):
         return codebook_text(self._book).encode() if self._book else b""
 
     def leave(self) -> None:
-        for worker in self._workers:
-            worker.cancel()
         self._asked = None
         super().leave()
 
@@ -113,9 +112,10 @@ class Practice(Tab):
         self._answer.object = "<p>Sounding channels and training books…</p>"
         for card in self._cards.values():
             dim(card, True)
-        self._workers[0].submit(partial(_streamed, pilot_rates, asked), self._show_pilots)
-        self._workers[1].submit(partial(_streamed, book_rates, asked), self._show_books)
-        self.compute(partial(_book, frame), self._show_book)
+        sources = (pilot_rates, self._show_pilots), (book_rates, self._show_books)
+        for worker, (source, show) in zip(self._means, sources, strict=True):
+            worker.submit(partial(_streamed, source, asked), show, delay=_REST_SECONDS)
+        self.worker.submit(lambda stop: _book(frame), self._show_book)
 
     def _show_book(self, found: tuple[ps.Codebook, np.ndarray]) -> None:
         self._book, patterns = found
@@ -123,16 +123,14 @@ class Practice(Tab):
         self._patterns.show(patterns, self._book.size)
 
     def _show_books(self, found: BookRates) -> None:
-        with hold():
-            dim(self._cards["sizes"], False)
-            self._plots.show_books(found, self._book.size if self._book else DEFAULT_SIZE)
+        dim(self._cards["sizes"], False)
+        self._plots.show_books(found, self._book.size if self._book else DEFAULT_SIZE)
 
     def _show_pilots(self, found: PilotRates | None) -> None:
         self._found, coherence = found, self.state.coherence or _COHERENCE
         if found is not None:
-            with hold():
-                self._plots.show_pilots(found, coherence, self.state.pilots)
-                self._plots.show_lengths(found, coherence)
-                self._answer.object = _answer(found, coherence)
-                for name in ("sounding", "lengths"):
-                    dim(self._cards[name], False)
+            self._plots.show_pilots(found, coherence, self.state.pilots)
+            self._plots.show_lengths(found, coherence)
+            self._answer.object = _answer(found, coherence)
+            for name in ("sounding", "lengths"):
+                dim(self._cards[name], False)

@@ -21,7 +21,6 @@ from ..views.progress import Progress
 from ..views.tiling import tile_rows
 from ..widgets.parts import box, button, grid, text, widget
 from ..work.solving import Frame
-from ..work.worker import paced
 from .base import Tab
 
 _BOUND_STEPS = 20
@@ -57,7 +56,7 @@ class Replay(Tab):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        self._worker, self._last = visit.worker(), 0
+        self._player, self._last = self.new_worker(), 0
         self._boards = boards.Boards(visit, self._take_over, size=(730, 260))
         self._boards.set_keys([*boards.KEYS, ("◎", "mark", "just flipped")])
         self._patterns, self._progress = Patterns(self.theme, size=(730, 260)), Progress(self.theme)
@@ -93,7 +92,7 @@ class Replay(Tab):
         self._go(min(self.settings.step, self._last) + steps)
 
     def _pause(self) -> None:
-        self._worker.cancel()
+        self._player.cancel()
         self._play.label = "Play"
 
     def _toggle(self) -> None:
@@ -105,7 +104,7 @@ class Replay(Tab):
             self.settings.step + 1 if self.settings.step < self._last else 0, self._last + 1
         )
         seconds = min(0.6, max(0.12, 12 / (self._last + 1)))
-        self._worker.submit(partial(paced, iter(steps), seconds), self._advance)
+        self._player.submit(lambda stop: iter(steps), self._advance, pace=seconds)
 
     def _advance(self, step: int) -> None:
         self._go(step)
@@ -126,7 +125,8 @@ class Replay(Tab):
         seconds, index = times[at]
         self._slider.param.update(end=max(self._last, 1), value=at, disabled=not self._last)
         moved = at > 0 and times[at - 1][1] != index
-        self.compute(partial(_state, frame, index, moved), partial(self._show, frame, seconds))
+        show = partial(self._show, frame, seconds)
+        self.worker.submit(lambda stop: _state(frame, index, moved), show)
 
     def _show(self, frame: Frame, seconds: float, found: tuple[ps.Result, boards.Picture]) -> None:
         link, result, (state, picture) = frame.link, frame.shown, found

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from itertools import repeat
@@ -27,9 +27,8 @@ from ..session.visit import Visit
 from ..state.link import label
 from ..views import boards, narration, tree, tries
 from ..views.tiling import tile_rows
-from ..widgets.parts import Card, box, button, dim, grid, hold, notice, text, widget
+from ..widgets.parts import Card, box, button, dim, grid, notice, text, widget
 from ..work.solving import Frame
-from ..work.worker import paced
 from .base import Tab
 
 _EXPLANATION = (
@@ -52,18 +51,17 @@ class _Scene:
     drawing: tree.Drawing | None
 
 
-def _scene(recording: Recording, index: int, stop: threading.Event) -> Iterator[_Scene | str]:
+def _scene(recording: Recording, index: int, stop: threading.Event) -> _Scene | str:
     try:
         index = recording.reach(index, stop)
     except ValueError as error:
-        yield f"{label(recording.algorithm)} cannot be stepped through here: {error}."
-        return
+        return f"{label(recording.algorithm)} cannot be stepped through here: {error}."
     recent = recording.events[max(index + 1 - tries.WINDOW, 0) : index + 1]
     drawing = (
         tree.lay_out(recording.tree(index), recent[-1]) if recording.algorithm == "bnb" else None
     )
     last = recording.ended and index == len(recording.events) - 1
-    yield _Scene(index, last, recent, _picture(recent[-1]), drawing)
+    return _Scene(index, last, recent, _picture(recent[-1]), drawing)
 
 
 def _picture(event: Event) -> boards.Picture:
@@ -90,7 +88,7 @@ class Steps(Tab):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        self._worker, self._player = visit.worker(), visit.worker()
+        self._recorder, self._player = self.new_worker(), self.new_worker()
         self._recording: Recording | None = None
         self._source: Any = None  # what the recording is of
         self._boards = boards.Boards(visit, self._take_over, size=(660, 220))
@@ -146,12 +144,11 @@ class Steps(Tab):
         self._go(self.settings.event + steps)
 
     def _skip(self, wanted: Callable[[Event], bool]) -> None:
-        def find(recording: Recording, after: int, stop: threading.Event) -> Iterator[int]:
-            yield recording.find(wanted, after, stop)
-
         self._pause()
         if self._recording is not None:
-            self._worker.submit(partial(find, self._recording, self.settings.event), self._go)
+            self._recorder.submit(
+                partial(self._recording.find, wanted, self.settings.event), self._go
+            )
 
     def _pause(self) -> None:
         self._player.cancel()
@@ -167,12 +164,14 @@ class Steps(Tab):
 
     def _keep_playing(self, *events: Any) -> None:
         if self._play.label == "Pause":
-            ticks = partial(paced, repeat(1), 1 / self.settings.pace)
-            self._player.submit(ticks, lambda step: self._go(self.settings.event + step))
+            self._player.submit(
+                lambda stop: repeat(1),
+                lambda step: self._go(self.settings.event + step),
+                pace=1 / self.settings.pace,
+            )
 
     def leave(self) -> None:
         self._pause()
-        self._worker.cancel()
         super().leave()
 
     def draw(self, frame: Frame, before: Frame | None) -> None:
@@ -191,31 +190,30 @@ class Steps(Tab):
             self._pause()
             if moved and not self.visit.view.lesson:
                 self.settings.event = 0
-        self._worker.submit(partial(_scene, self._recording, self.settings.event), self._show)
+        self._recorder.submit(partial(_scene, self._recording, self.settings.event), self._show)
 
     def _show(self, scene: _Scene | str) -> None:
-        with hold():
-            failed = isinstance(scene, str)
-            self._problem.param.update(object=notice(str(scene)) if failed else "", visible=failed)
-            dim(self._grid, failed)
-            for control in self._forward:
-                control.disabled = isinstance(scene, str) or scene.last
-            if isinstance(scene, str):
-                self._recording = None
-                self._pause()
-                return
-            event = scene.recent[-1]
-            if scene.last:
-                self._pause()
-                self._go(scene.index)
-            self._nodes.visible = self._below[1].visible = scene.drawing is not None
-            self._below[0].visible = scene.drawing is None
-            self._code.body.object = narration.listing(self.settings.algorithm, event)
-            cut = " Stepping ends here." * (scene.last and event.step != "select")
-            words = f"Step {scene.index:,}. {narration.verdict(event)}{cut}"
-            self._boards.card.set_detail(f'<p class="readout verdict">{words}</p>')
-            self._boards.show(scene.picture)
-            if scene.drawing is None:
-                self._tries.show(scene.recent, scene.index)
-            else:
-                self._tree.show(scene.drawing)
+        failed = isinstance(scene, str)
+        self._problem.param.update(object=notice(str(scene)) if failed else "", visible=failed)
+        dim(self._grid, failed)
+        for control in self._forward:
+            control.disabled = isinstance(scene, str) or scene.last
+        if isinstance(scene, str):
+            self._recording = None
+            self._pause()
+            return
+        event = scene.recent[-1]
+        if scene.last:
+            self._pause()
+            self._go(scene.index)
+        self._nodes.visible = self._below[1].visible = scene.drawing is not None
+        self._below[0].visible = scene.drawing is None
+        self._code.body.object = narration.listing(self.settings.algorithm, event)
+        cut = " Stepping ends here." * (scene.last and event.step != "select")
+        words = f"Step {scene.index:,}. {narration.verdict(event)}{cut}"
+        self._boards.card.set_detail(f'<p class="readout verdict">{words}</p>')
+        self._boards.show(scene.picture)
+        if scene.drawing is None:
+            self._tries.show(scene.recent, scene.index)
+        else:
+            self._tree.show(scene.drawing)

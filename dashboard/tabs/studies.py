@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
 from functools import partial
 from html import escape
 from typing import Any
@@ -16,7 +15,7 @@ from pixelsim.studies import AXIS_LABELS, FIGURES, PENDING, failures, netcdf_byt
 from ..session.transfer import Drop
 from ..session.visit import Visit
 from ..views.study import StudyPlots, Tables, tabulate
-from ..widgets.parts import box, button, chips, doubts, grid, hold, text, widget
+from ..widgets.parts import box, button, chips, doubts, grid, text, widget
 from ..work import study_jobs
 from ..work.solving import Frame
 from .base import Tab
@@ -33,8 +32,8 @@ _FIGURE_BUTTONS = "<p>The paper's figures: {}</p>".format(
 
 def _tabulate(
     dataset: xr.Dataset, axis: str, point: dict[str, Any], measure: str, stop: threading.Event
-) -> Iterator[tuple[Tables, list[str]]]:
-    yield tabulate(dataset, axis, point, measure), failures(dataset)
+) -> tuple[Tables, list[str]]:
+    return tabulate(dataset, axis, point, measure), failures(dataset)
 
 
 class Studies(Tab):
@@ -44,7 +43,7 @@ class Studies(Tab):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        self._runner, self._plotter = visit.worker(on_error=self._finish), visit.worker()
+        self._runner = visit.worker(on_error=self._finish)  # it goes on behind other tabs
         self._dataset: xr.Dataset | None = None
         self._points: dict[str, dict[str, Any]] = {}
         self._plots, self._launched = StudyPlots(self.theme), ""
@@ -167,25 +166,24 @@ class Studies(Tab):
             return
         fresh = self._dataset is None or self._dataset.attrs["study"] != dataset.attrs["study"]
         self._dataset = dataset
-        with hold():
-            if fresh:
-                study = study_of(dataset)
-                sweep, warnings = study.sweep, study.scenario.warnings
-                # Those of the sidebar's antenna are above the tab already.
-                own = doubts(warnings) * (warnings != self.state.scenario().warnings)
-                self._doubts.param.update(object=own, visible=bool(own))
-                points = [{axis: getattr(point, axis) for axis in sweep} for point in study.points]
-                names = [
-                    ", ".join(f"{axis} = {value:g}" for axis, value in p.items()) or "the one point"
-                    for p in points
-                ]
-                self._points = dict(zip(names, points, strict=True))
-                axes = [axis for axis in sweep if len(sweep[axis]) > 1] or [*sweep, "snr_db"][:1]
-                self._axis.param.update(
-                    options={AXIS_LABELS[a]: a for a in axes}, value=axes[0], visible=len(axes) > 1
-                )
-                self._point.param.update(options=names, value=names[len(names) // 2])
-            self._report()
+        if fresh:
+            study = study_of(dataset)
+            sweep, warnings = study.sweep, study.scenario.warnings
+            # Those of the sidebar's antenna are above the tab already.
+            own = doubts(warnings) * (warnings != self.state.scenario().warnings)
+            self._doubts.param.update(object=own, visible=bool(own))
+            points = [{axis: getattr(point, axis) for axis in sweep} for point in study.points]
+            names = [
+                ", ".join(f"{axis} = {value:g}" for axis, value in p.items()) or "the one point"
+                for p in points
+            ]
+            self._points = dict(zip(names, points, strict=True))
+            axes = [axis for axis in sweep if len(sweep[axis]) > 1] or [*sweep, "snr_db"][:1]
+            self._axis.param.update(
+                options={AXIS_LABELS[a]: a for a in axes}, value=axes[0], visible=len(axes) > 1
+            )
+            self._point.param.update(options=names, value=names[len(names) // 2])
+        self._report()
         self._replot()
 
     def draw(self, frame: Frame, before: Frame | None) -> None:
@@ -205,12 +203,11 @@ class Studies(Tab):
                 self._points[self._point.value],
                 self.settings.study_measure,
             )
-            self._plotter.submit(job, self._show)
+            self.worker.submit(job, self._show)
 
     def _show(self, outcome: tuple[Tables, list[str]]) -> None:
-        with hold():
-            self._plots.show(outcome[0])
-            self._status.object = "".join(
-                f'<p class="warn">{escape(line)}</p>' for line in outcome[1][:3]
-            )
-            self._outcome.visible = True
+        self._plots.show(outcome[0])
+        self._status.object = "".join(
+            f'<p class="warn">{escape(line)}</p>' for line in outcome[1][:3]
+        )
+        self._outcome.visible = True

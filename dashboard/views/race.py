@@ -16,15 +16,14 @@ from ..state.link import YOURS, label
 from ..widgets.parts import Card, chips
 from ..widgets.theme import Theme
 from ..work.solving import Frame
-from ..work.timing import Times
 from .canvas import Source, duration, style_of, time_canvas
 
 AXES = {"time": "Time", "states": "States"}
 _EXPLANATION = (
     "Up and to the left is better. A line follows a search from one improvement to the next; a "
     "hollow marker ran out of time. Markers that would hide each other move aside, on a stalk. "
-    "A time is the best of several runs; its fixed cost is what the scheme takes with no switches. "
-    "States have no fixed cost, but they leave out the bounds of Exact and of branch and bound."
+    "A time is the best of a few runs of this solve, so it varies with the server's load. States "
+    "are the same on every run, but leave out the bounds of Exact and of branch and bound."
     "<math><mi>R</mi><mo>=</mo><msub><mi>log</mi><mn>2</mn></msub><mi>det</mi>"
     "<mo stretchy='false'>(</mo>"
     "<mi>I</mi><mo>+</mo><mi>H</mi><mi>Q</mi><msup><mi>H</mi><mtext>H</mtext></msup>"
@@ -67,15 +66,14 @@ def dodge(spots: np.ndarray, size: np.ndarray) -> np.ndarray:
     return np.column_stack([placed.real, placed.imag])
 
 
-def _remark(frame: Frame, times: Times) -> str:
-    """What keeps the times from telling of the algorithms."""
+def _remark(frame: Frame, runs: Mapping[str, ps.Result]) -> str:
+    """What keeps the times from telling of the algorithms. A fixed rule has fixed cost alone."""
     if frame.plain:
         return "Hollow markers are plain Python:\ntheir times do not compare."
-    searches = [name for name in times.seconds if ps.describe(name).searches]
-    slowed = [n for n in searches if times.fixed.get(n, 0) > times.seconds[n] / 2]
-    if 2 * len(slowed) >= len(searches) > 0:
+    searches = [result.seconds for name, result in runs.items() if ps.describe(name).searches]
+    if searches and "all-on" in runs and np.median(searches) < 2 * runs["all-on"].seconds:
         return "Fixed cost dominates at this size.\nChoose States, or raise S."
-    return f"Mostly fixed cost: {', '.join(map(label, slowed))}" if slowed else ""
+    return ""
 
 
 class Race:
@@ -159,15 +157,17 @@ class Race:
         )
         return start, end
 
-    def show(self, frame: Frame, times: Times, axis: str) -> None:
-        """Draw the frame along one of `AXES`."""
-        self._canvas.redraw_on_resize(partial(self.show, frame, times, axis))
+    def show(self, frame: Frame, runs: Mapping[str, ps.Result], axis: str) -> None:
+        """Draw each scheme's fastest run along one of `AXES`."""
+        self._canvas.redraw_on_resize(partial(self.show, frame, runs, axis))
         timed = axis == "time"
-        counts = {n: frame.results[n].evaluations for n in times.seconds if n not in frame.plain}
-        costs: Mapping[str, float] = times.seconds if timed else counts
+        measure = "seconds" if timed else "evaluations"
+        costs = {
+            n: getattr(run, measure) for n, run in runs.items() if timed or n not in frame.plain
+        }
         start, end = self._fit(frame, costs, timed)
         order = sorted(costs, key=lambda n: (n != frame.shown.solver, not ps.describe(n).searches))
-        results = [frame.results[name] for name in order]
+        results = [runs[name] for name in order]
         spots = self._pixels([costs[name] for name in order], [r.rate for r in results])
         zoom = self._canvas.em / 12  # markers grow with the text
         self._spots = zoom * dodge(spots / zoom, np.divide(self._canvas.size, zoom))[::-1]
@@ -178,7 +178,8 @@ class Race:
         for result, (x, y), moved in zip(
             results[::-1], self._spots / self._canvas.size, shifts, strict=True
         ):
-            name, chosen, plain = result.solver, result is frame.shown, result.solver in frame.plain
+            name = result.solver
+            chosen, plain = name == frame.shown.solver, name in frame.plain
             searches = ps.describe(name).searches
             spot = start * (end / start) ** x, low + y * (high - low), costs[name], result.rate
             size, solid = (
@@ -191,14 +192,14 @@ class Race:
                     *style_of(name),
                     size * zoom,
                     solid,
-                    _tip(frame, result, times),
+                    _tip(frame, result),
                     name,
                     6 * zoom * moved,
                 )
             )
             if searches and not plain:
-                xs, ys = staircase(result, "seconds" if timed else "evaluations")
-                xs = np.maximum(xs * costs[name] / xs[-1], start)
+                xs, ys = staircase(result, measure)
+                xs = np.maximum(xs, start)
                 style = style_of(name)[0], 3 if chosen else 1.2, 0.8 if chosen else 0.45
                 traces.append((xs.astype(np.float32), ys.astype(np.float32), *style))
         self.ends.rows(ends)
@@ -210,16 +211,15 @@ class Race:
         if YOURS in frame.results:
             levels.append((frame.results[YOURS].rate, "", style_of(YOURS)[0]))
         self._levels.rows([([start, end], [y, y], start, y, *rest) for y, *rest in levels])
-        self._note.rows([(end, low, _remark(frame, times))] if timed else [])
+        self._note.rows([(end, low, _remark(frame, runs))] if timed else [])
         choices = {f"race_axis={name}": title for name, title in AXES.items()}
         self.card.set_keys([], f"Rate versus {axis}", chips(choices, f"race_axis={axis}"))
 
 
-def _tip(frame: Frame, result: ps.Result, times: Times) -> str:
+def _tip(frame: Frame, result: ps.Result) -> str:
     name = result.solver
-    tip = f"{label(name)}\n{result.rate:.3f} bit/s/Hz in {duration(times.seconds[name])}"
+    tip = f"{label(name)}\n{result.rate:.3f} bit/s/Hz in {duration(result.seconds)}"
     if name in frame.plain:
         return tip + "\nin plain Python"
-    tip += f"\nfixed cost: {duration(times.fixed[name])}" if name in times.fixed else ""
     tip += f"\nstates evaluated: {result.evaluations:,}"
     return tip + "\nproven optimal" * result.optimal + "\ncut short" * result.interrupted

@@ -47,6 +47,9 @@ class Request:
         booked = self.scenario.book_size or self.selected in ps.BOOK_SOLVERS
         return SOLVERS if booked else ps.SOLVERS
 
+    def solve(self, realization: Realization, name: str, stop: threading.Event) -> ps.Result:
+        return realization.solve(name, time_limit=self.budget, stop=stop, **self.options[name])
+
     def same_link(self, other: Request) -> bool:
         return (self.scenario, self.seed) == (other.scenario, other.seed)
 
@@ -182,9 +185,9 @@ class _Progress:
             if compiled:
                 return realization.rated(ps.evaluate(realization.known, *coders))
             return plain_result(self.link, YOURS, coders)
-        keywords = {"time_limit": request.budget, "stop": self.stop, **request.options[name]}
         if compiled:
-            return realization.solve(name, **keywords)
+            return request.solve(realization, name, self.stop)
+        keywords = {"time_limit": request.budget, "stop": self.stop, **request.options[name]}
         plain = stand_in(self.link, name, **keywords) if request.scenario.pilots is None else None
         return plain and realization.rated(plain)
 

@@ -14,30 +14,24 @@ from pixelsim.solvers import CORES
 from pixelsim.studies import Study, in_order, parse_study, run_study, stand_by, stream_study
 
 from .solving import is_ready, wait_until_ready
+from .worker import turn
 
 _REDRAW_SECONDS = 1.0
-# Each study has its own processes, so a class cannot all run one at once.
-_TURNS = threading.BoundedSemaphore(2)
+_AT_ONCE = 2  # studies; each has its own processes
 _examples: dict[str, xr.Dataset] = {}
-_example_lock = threading.Lock()
 
 
 def run(study: Study, stop: threading.Event) -> Iterator[xr.Dataset | str]:
     """The study as it grows."""
     study.check()
-    while not (all(map(is_ready, study.solvers)) and _TURNS.acquire(blocking=False)):
-        yield "Waiting for another study, or for the solvers to compile…"
-        if stop.wait(0.5):
-            return
-    try:
-        due = 0.0
-        with closing(stream_study(study, workers=CORES, stop=stop, isolated=True)) as stream:
-            for results in stream:
-                if time.monotonic() >= due or results.done == study.size:
-                    yield results.dataset().copy(deep=True)
-                    due = time.monotonic() + _REDRAW_SECONDS
-    finally:
-        _TURNS.release()
+    yield "Waiting for another study, or for the solvers to compile…"
+    wait_until_ready(study.solvers, stop)
+    stream, due = stream_study(study, workers=CORES, stop=stop, isolated=True), 0.0
+    with turn("running studies", stop, _AT_ONCE), closing(stream):
+        for results in stream:
+            if time.monotonic() >= due or results.done == study.size:
+                yield results.dataset().copy(deep=True)
+                due = time.monotonic() + _REDRAW_SECONDS
 
 
 def example(study: Study, stop: threading.Event) -> Iterator[xr.Dataset | str]:
@@ -47,7 +41,7 @@ def example(study: Study, stop: threading.Event) -> Iterator[xr.Dataset | str]:
     if wait_until_ready(study.solvers, stop):
         sketch = [] if repr(study) in _examples else [replace(study, realizations=3)]
         for each in (*sketch, study):
-            with _example_lock:
+            with turn("example", stop):
                 if (key := repr(each)) not in _examples:
                     dataset = run_study(each, workers=1)
                     _examples[key] = dataset.assign_attrs(example=each.realizations)
@@ -55,10 +49,10 @@ def example(study: Study, stop: threading.Event) -> Iterator[xr.Dataset | str]:
         stand_by(CORES)
 
 
-def read(name: str, data: bytes, stop: threading.Event) -> Iterator[xr.Dataset]:
+def read(name: str, data: bytes, stop: threading.Event) -> xr.Dataset:
     """A saved study."""
     dataset = parse_study(name, data)
     try:
-        yield in_order(dataset)
+        return in_order(dataset)
     except ValueError as error:
         raise ValueError(f"{name} was changed, and cannot be shown: {error}") from None

@@ -5,54 +5,94 @@ from __future__ import annotations
 import logging
 import threading
 import time
-from collections import defaultdict
-from collections.abc import Callable, Iterator
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import islice
-from typing import Any, cast
+from typing import Any
 
 from ..widgets.parts import hold
 
 Post = Callable[[Callable[[], None]], Any]
-Job = Callable[[threading.Event], Iterator[Any]]
+Job = Callable[[threading.Event], Any]
 
 _LOG = logging.getLogger("pixelsim.dashboard")
+_TURNS: dict[str, threading.Semaphore] = {}
+
+
+class _Stopped(Exception):
+    """A job was replaced while it waited."""
+
+
+@contextmanager
+def turn(kind: str, stop: threading.Event, places: int = 1) -> Iterator[None]:
+    """Within a job: wait until fewer than `places` visitors are at work of this kind.
+
+    Python runs one thread at a time anyway, and thirty busy ones would starve the server's own.
+    """
+    free = _TURNS.setdefault(kind, threading.Semaphore(places))
+    while not free.acquire(timeout=0.1):
+        if stop.is_set():
+            raise _Stopped
+    try:
+        if stop.is_set():
+            raise _Stopped
+        yield
+    finally:
+        free.release()
 
 
 @dataclass
 class _Order:
     job: Job
     deliver: Callable[[Any], None]
+    delay: float
+    pace: float
     stop: threading.Event = field(default_factory=threading.Event)
+
+    def values(self) -> Generator[Any, None, None]:
+        if isinstance(outcome := self.job(self.stop), Iterator):
+            yield from outcome
+        else:
+            yield outcome
 
 
 class Worker:
     """Runs one job at a time on a thread of its own. A new job stops and replaces the last.
 
-    A job is a generator that takes a stop event. What it yields is delivered on the page's thread
-    unless the job was replaced meanwhile. The job then waits for that delivery, so that results
-    never queue up and drawing never runs against a solver's clock.
+    A job takes a stop event, and returns a value or yields several. Each is delivered on the page's
+    thread, unless it is None or the job was replaced meanwhile. The job waits for that delivery, so
+    that results never queue up and drawing never runs against a solver's clock.
 
     Args:
         post: Schedules a function on the page's thread, from any thread.
         fail: Takes the message of a job's error.
+        kind: If given, visitors take a `turn` for each value.
     """
 
-    def __init__(self, post: Post, fail: Callable[[str], None]) -> None:
-        self._post, self._fail = post, fail
+    def __init__(self, post: Post, fail: Callable[[str], None], kind: str = "") -> None:
+        self._post, self._fail, self._kind = post, fail, kind
         self._changed = threading.Condition()
         self._latest: _Order | None = None
         self._running: _Order | None = None
         self._ready: tuple[_Order, Callable[[], None]] | None = None
         self.busy = False
 
-    def submit(self, job: Job, deliver: Callable[[Any], None]) -> None:
-        """Start `job` as soon as the one before it has stopped."""
+    @property
+    def has_job(self) -> bool:
+        return self._latest is not None
+
+    def submit(
+        self, job: Job, deliver: Callable[[Any], None], delay: float = 0, pace: float = 0
+    ) -> None:
+        """Start `job` once the one before it has stopped and `delay` seconds have passed.
+
+        Args:
+            pace: The least seconds between two deliveries.
+        """
         with self._changed:
             self.cancel()
-            self._latest = _Order(job, deliver)
+            self._latest = _Order(job, deliver, delay, pace)
             if not self.busy:
                 self.busy = True
                 threading.Thread(target=self._work, name="dashboard", daemon=True).start()
@@ -100,24 +140,32 @@ class Worker:
                     self._changed.notify_all()
                     return
             try:
-                with closing(cast(Any, order.job(order.stop))) as values:
-                    for value in values:
-                        if not self._hand_over(order, partial(order.deliver, value)):
-                            break
+                self._run(order)
             except Exception as error:
-                self._hand_over(order, partial(self._fail, _message(error)))
+                if not isinstance(error, _Stopped | StopIteration):
+                    self._hand_over(order, partial(self._fail, _message(error)))
             done = order
 
-    def _hand_over(self, order: _Order, action: Callable[[], None]) -> bool:
+    def _run(self, order: _Order) -> None:
+        order.stop.wait(order.delay)
+        with closing(order.values()) as values:
+            due = 0.0
+            while not order.stop.is_set():
+                with turn(self._kind, order.stop) if self._kind else nullcontext():
+                    value = next(values)
+                if value is not None and not order.stop.wait(max(due - time.monotonic(), 0)):
+                    due = time.monotonic() + order.pace
+                    self._hand_over(order, partial(order.deliver, value))
+
+    def _hand_over(self, order: _Order, action: Callable[[], None]) -> None:
         with self._changed:
             if order.stop.is_set():
-                return False
+                return
             self._ready = ready = order, action
             self._changed.notify_all()
         self._post(self._on_tick)
         with self._changed:
             self._changed.wait_for(lambda: self._ready is not ready)
-        return not order.stop.is_set()
 
     def _on_tick(self) -> None:
         self.deliver()
@@ -128,29 +176,3 @@ def _message(error: Exception) -> str:
         return str(error)
     _LOG.error("unexpected error", exc_info=error)
     return f"{type(error).__name__}: {error}"
-
-
-_TURNS: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
-
-
-def in_turns(values: Iterator[Any], kind: str, stop: threading.Event) -> Iterator[Any]:
-    """`values`, with one visitor at a time working out the next of this kind.
-
-    Python runs one thread at a time anyway, and thirty busy ones would starve the server's own.
-    """
-    while True:
-        with _TURNS[kind]:
-            step = [] if stop.is_set() else list(islice(values, 1))
-        if not step:
-            return
-        yield step[0]
-
-
-def paced(values: Iterator[Any], seconds: float, stop: threading.Event) -> Iterator[Any]:
-    """`values`, no faster than one each `seconds`."""
-    due = time.monotonic()
-    for value in values:
-        if stop.wait(max(due - time.monotonic(), 0)):
-            return
-        due = time.monotonic() + seconds
-        yield value

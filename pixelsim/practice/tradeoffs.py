@@ -20,7 +20,6 @@ from .realization import Realization, data_share
 PILOTS = (2, 4, 8, 18, 32, 72, 128, 200, 450, 1000, 3200)
 _SIZES = tuple(2**bits for bits in range(9))
 _SECONDS, _FEWEST, _MOST = 8.0, 8, 100  # the work to aim for, and the channels that it may buy
-_turn = threading.Lock()  # callers who ask the same at once share the work
 
 
 class Mean(NamedTuple):
@@ -115,8 +114,7 @@ def _rate(scenario: Scenario, solver: str, seed: int, stop: threading.Event | No
     """NaN after a stop."""
     if not ENTRIES[solver].uses_book:
         scenario = replace(scenario, book_size=None, book=None)
-    with _turn:
-        return np.nan if stop and stop.is_set() else _kept_rate(scenario, solver, seed)
+    return np.nan if stop and stop.is_set() else _kept_rate(scenario, solver, seed)
 
 
 def book_rates(

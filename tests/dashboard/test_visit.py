@@ -270,3 +270,20 @@ def test_a_tab_solves_no_pattern_on_the_page_s_thread(tab, monkeypatch):
         settle(visit, worker)
     assert threads
     assert not any(on_page for _, on_page in threads), threads
+
+
+def test_visitors_take_turns_and_one_who_leaves_the_queue_does_no_work():
+    inside, release, done = threading.Event(), threading.Event(), []
+    first, second, third = (Worker(lambda callback: None, pytest.fail, "a") for _ in range(3))
+    first.submit(lambda stop: (inside.set(), release.wait(60), done.append(1)), id)
+    inside.wait(60)
+    for number, worker in ((2, second), (3, third)):
+        worker.submit(lambda stop, number=number: done.append(number), id)
+    second.cancel()
+    assert not second.deliver(wait=60)
+    assert done == []
+    release.set()
+    for worker in (first, third):
+        while worker.deliver(wait=60):
+            pass
+    assert done == [1, 3]
