@@ -132,7 +132,7 @@ class Page(pn.viewable.Viewer):
 
     def _annotate(self, *events: Any) -> None:
         visit = self._visit
-        markup = notice(visit.message) + doubts(visit.state.scenario().warnings)
+        markup = notice(visit.message) + doubts(visit.state.warnings)
         if visit.state.pilots is not None and TABS[visit.view.tab].knows_channel:
             markup += '<p class="muted">This view knows the channel for free, without pilots.</p>'
         for name in self._idle.keys() & visit.state.idle().keys():

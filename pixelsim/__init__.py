@@ -23,9 +23,9 @@ from .formats.text import FormatError
 from .links.band import rate_across_band
 from .links.budget import LinkBudget
 from .links.capacity import WaterFilling, achievable_rate, water_fill
-from .links.channels import clustered_channel, rayleigh_channel, rician_channel
+from .links.channels import rayleigh_channel
 from .links.link import Link
-from .links.scenario import Scenario
+from .links.scenario import Scenario, clustered_channel, rician_channel
 from .practice.estimation import estimate_link
 from .practice.realization import judge, solve_scenario
 from .solvers.registry import BOOK_SOLVERS, SOLVERS, describe

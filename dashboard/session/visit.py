@@ -120,7 +120,13 @@ class Visit(param.Parameterized):
         if events:
             self.param.update(message="", failed=False)
         timing.note_move()
-        self._request = Request.of(self.state)
+        try:
+            self._request = Request.of(self.state)
+        except ValueError as error:  # such as more switches than the receiver has
+            self._request = None
+            self.solver.cancel()
+            self.param.update(failed=True, stale=True, message=str(error))
+            return
         self.solver.submit(partial(frames, self._request, self.frame), self._show)
         if not self._dimmer.has_job:
             self._dimmer.submit(lambda stop: True, self._dim, delay=_DIM_SECONDS)

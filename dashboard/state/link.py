@@ -3,25 +3,16 @@
 from __future__ import annotations
 
 import math
-from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import param
 
 import pixelsim as ps
 from pixelsim.antennas import Pair, bit_string
-from pixelsim.common import MAX_ANTENNAS, MAX_SWITCHES, SNR_RANGE_DB
+from pixelsim.common import MAX_ANTENNAS, MAX_SWITCHES, Setting, quietly
 from pixelsim.formats import Report
-from pixelsim.links import (
-    CHANNELS,
-    MAX_SPACING,
-    PRACTICE,
-    SWITCH_TYPES,
-    Source,
-    idle_settings,
-    most_switches,
-)
+from pixelsim.links import SETTINGS, Source, idle_settings, most_switches
 
 from . import antennas
 
@@ -33,11 +24,6 @@ OPTIONS = {
     for solver in ps.SOLVERS
     for name, option in ps.describe(solver).options.items()
 }
-_SCENARIO = [
-    field.name
-    for field in fields(ps.Scenario)
-    if field.name not in ("antenna", "rx_antenna", "book")
-]
 _CODERS = rf"b[01]{{0,{MAX_SWITCHES}}}(\.b[01]{{0,{MAX_SWITCHES}}}){{0,{MAX_ANTENNAS - 1}}}"
 
 
@@ -46,12 +32,14 @@ def label(solver: str) -> str:
     return "Yours" if solver == YOURS else ps.describe(solver).label
 
 
-def _option(name: str) -> param.Parameter:
-    option = OPTIONS[name][1]
-    if option.choices:
-        return param.Selector(default=option.default, objects=list(option.choices))
-    kind: Any = param.Integer if isinstance(option.default, int) else param.Number
-    return kind(default=option.default, bounds=(option.low, option.high))
+def _parameter(setting: Setting) -> param.Parameter:
+    if setting.kind is str:
+        return param.Selector(default=setting.default, objects=list(setting.choices))
+    if setting.kind is bool:
+        return param.Boolean(setting.default)
+    kind: Any = param.Integer if setting.kind is int else param.Number
+    default = None if setting.default is None else setting.kind(setting.default)
+    return kind(default=default, bounds=(setting.low, setting.high))
 
 
 class State(param.Parameterized):
@@ -62,10 +50,6 @@ class State(param.Parameterized):
     )
     imported: Any = param.Parameter(doc="The report of this visitor's last upload.")
 
-    snr_db = param.Number(0.0, bounds=SNR_RANGE_DB)
-    switches = param.Integer(3, bounds=(0, 39))
-    n_tx = param.Integer(2, bounds=(1, MAX_ANTENNAS))
-    n_rx = param.Integer(2, bounds=(1, MAX_ANTENNAS))
     solver: Any = param.Selector(default="exact", objects=[*SOLVERS, YOURS])
     seed = param.Integer(0, bounds=(0, MAX_SEED))
     yours = param.String(
@@ -75,29 +59,22 @@ class State(param.Parameterized):
     budget = param.Number(1.0, bounds=(0.001, 60))
     solver_seed = param.Integer(0, bounds=(0, MAX_SEED))
 
-    spacing = param.Number(0.0, bounds=(0, MAX_SPACING))
-    realized = param.Boolean(False)
-    switch_type: Any = param.Selector(objects=list(SWITCH_TYPES))
-    channel: Any = param.Selector(objects=list(CHANNELS))
-    clusters = param.Integer(4, bounds=(1, 20))
-    spread_deg = param.Number(10.0, bounds=(1, 90))
-    xpr_db = param.Number(8.0, bounds=(-10, 30))
-    k_factor_db = param.Number(6.0, bounds=(-20, 30))
     rx_antenna: Any = param.Selector(objects=["same", *antennas.LABELS])
-    rx_switches = param.Integer(None, bounds=(0, MAX_SWITCHES), allow_None=True)
 
-    book_size = param.Integer(None, bounds=PRACTICE["book_size"], allow_None=True)
-    pilots = param.Integer(None, bounds=PRACTICE["pilots"], allow_None=True)
-    coherence = param.Integer(None, bounds=PRACTICE["coherence"], allow_None=True)
-
-    LINK = (*_SCENARIO, "antenna", "rx_antenna", "seed")
+    LINK = (*SETTINGS, "antenna", "rx_antenna", "seed")
     SOLVING = (*LINK, "imported", "solver", "yours", "budget", "solver_seed", *OPTIONS)
+
+    if TYPE_CHECKING:  # each of `SETTINGS` and of `OPTIONS` is added below the class
+        switches: int
+
+        def __getattr__(self, name: str) -> Any: ...
 
     def __init__(self) -> None:
         super().__init__()
         self._history: list[tuple[str, str]] = []
         self._origin = State.solver
         self.param.watch(self._fit_switches, ["antenna", "imported"])
+        self._fit_switches()
 
     @property
     def source(self) -> Source:
@@ -137,13 +114,19 @@ class State(param.Parameterized):
 
     def idle(self) -> dict[str, str]:
         """The controls that were moved but belong to another channel, each with a note."""
-        moved = (name for name in _SCENARIO if getattr(self, name) != getattr(State, name))
+        moved = (name for name in SETTINGS if getattr(self, name) != SETTINGS[name].default)
         return idle_settings(self.channel, {name: getattr(self, name) for name in moved})
 
-    def scenario(self) -> ps.Scenario:
-        """The link's setting."""
-        idle = self.idle()
-        values = {name: getattr(self, name) for name in _SCENARIO if name not in idle}
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Why the antenna's data may be wrong."""
+        return ps.Scenario(antenna=self.source, switches=0).warnings
+
+    @quietly()
+    def scenario(self, any_channel: bool = False) -> ps.Scenario:
+        """The link's setting, which keeps the settings of other channel models only if asked."""
+        idle = {} if any_channel else self.idle()
+        values = {name: getattr(self, name) for name in SETTINGS if name not in idle}
         values["switches"] = min(self.switches, self.most_switches)
         if self.rx_antenna != "same":
             values["rx_antenna"] = antennas.source(self.rx_antenna) or ps.builtin_board()
@@ -184,8 +167,8 @@ class State(param.Parameterized):
         self.param.update(yours="", solver=self._origin if self.solver == YOURS else self.solver)
 
 
-for _name in OPTIONS:  # so that a new scheme's options need no line here
-    State.param.add_parameter(_name, _option(_name))
+for _name, _setting in (SETTINGS | {name: each[1] for name, each in OPTIONS.items()}).items():
+    State.param.add_parameter(_name, _parameter(_setting))
 
 
 def fit_coders(text: str, link: ps.Link) -> Pair:

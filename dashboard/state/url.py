@@ -9,15 +9,18 @@ from urllib.parse import urlencode
 
 import param
 
+from pixelsim.links import in_group
+
 from .antennas import IMPORTED
 from .choices import Choices
 from .link import YOURS, State
 
-_ALWAYS = ("snr_db", "switches", "n_tx", "n_rx", "solver", "seed")
+_ALWAYS = (*in_group("link"), "solver", "seed")
 _FLAGS = {"true": True, "1": True, "false": False, "0": False}
 
 
-def _text(value: Any) -> str:
+def written(value: Any) -> str:
+    """A value as an address has it."""
     if isinstance(value, bool):
         return str(value).lower()
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
@@ -28,9 +31,9 @@ def encode(choices: Choices) -> str:
     always = (*_ALWAYS, "antenna") if choices.state.imported is not None else _ALWAYS
     return urlencode(
         {
-            name: _text(choices[name])
-            for name, default in choices.defaults.items()
-            if name in always or choices[name] != default
+            name: written(choices[name])
+            for name in (*always, *choices.defaults)
+            if name in always or choices[name] != choices.defaults[name]
         }
     )
 
@@ -54,7 +57,7 @@ def _accepted(parameter: param.Parameter) -> str:
         return "one of " + ", ".join(parameter.objects)
     if isinstance(parameter, param.Number):
         kind = "a whole number" if isinstance(parameter, param.Integer) else "a number"
-        return "{} from {} to {}".format(kind, *map(_text, parameter.bounds or ()))
+        return "{} from {} to {}".format(kind, *map(written, parameter.bounds or ()))
     return str(parameter.doc)
 
 

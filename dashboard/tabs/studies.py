@@ -5,15 +5,18 @@ from __future__ import annotations
 import threading
 from functools import partial
 from html import escape
+from itertools import product
 from typing import Any
 
 import xarray as xr
 from panel import widgets
 
-from pixelsim.studies import AXIS_LABELS, FIGURES, PENDING, failures, netcdf_bytes, study_of, to_csv
+from pixelsim.links import SETTINGS
+from pixelsim.studies import FIGURES, PENDING, failures, netcdf_bytes, study_of, to_csv
 
 from ..session.transfer import Drop
 from ..session.visit import Visit
+from ..state.url import written
 from ..views.study import StudyPlots, Tables, tabulate
 from ..widgets.parts import box, button, chips, doubts, grid, text, widget
 from ..work import study_jobs
@@ -170,17 +173,19 @@ class Studies(Tab):
             study = study_of(dataset)
             sweep, warnings = study.sweep, study.scenario.warnings
             # Those of the sidebar's antenna are above the tab already.
-            own = doubts(warnings) * (warnings != self.state.scenario().warnings)
+            own = doubts(warnings) * (warnings != self.state.warnings)
             self._doubts.param.update(object=own, visible=bool(own))
-            points = [{axis: getattr(point, axis) for axis in sweep} for point in study.points]
+            labels = product(*(dataset[axis].values.tolist() for axis in sweep))
+            points = [dict(zip(sweep, each, strict=True)) for each in labels]
             names = [
-                ", ".join(f"{axis} = {value:g}" for axis, value in p.items()) or "the one point"
+                ", ".join(f"{axis} = {written(value)}" for axis, value in p.items())
+                or "the one point"
                 for p in points
             ]
             self._points = dict(zip(names, points, strict=True))
             axes = [axis for axis in sweep if len(sweep[axis]) > 1] or [*sweep, "snr_db"][:1]
             self._axis.param.update(
-                options={AXIS_LABELS[a]: a for a in axes}, value=axes[0], visible=len(axes) > 1
+                options={SETTINGS[a].label: a for a in axes}, value=axes[0], visible=len(axes) > 1
             )
             self._point.param.update(options=names, value=names[len(names) // 2])
         self._report()

@@ -8,26 +8,18 @@ import param
 from panel import widgets
 
 import pixelsim as ps
-from pixelsim.studies import AXES, AXIS_LABELS, FIGURES, Study, paper_studies, parse_values
+from pixelsim.common import Setting
+from pixelsim.links import SETTINGS, in_group
+from pixelsim.studies import FIGURES, Study, paper_studies, parse_values
 
 from ..state.link import SOLVERS, State, label
 from ..views.sidebar import number_box
 from ..views.study import MEASURES
 from ..widgets.parts import box, widget
 
-_VALUES = {
-    "snr_db": "-10:20:5",
-    "switches": "0:{}",
-    "n_tx": "1:4",
-    "n_rx": "1:4",
-    "book_size": "1,2,4,8,16,32",
-    "pilots": "0,8,18,32,72,200",
-    "coherence": "50,100,200,500,1000",
-}
-
 
 class Settings(param.Parameterized):
-    study_axis: Any = param.Selector(objects=list(AXES))
+    study_axis: Any = param.Selector(objects=list(SETTINGS))
     study_values = param.String("-10:20:5")
     study_solvers = param.String(
         "exact,ao,sebo,conventional,best-single-off,all-on",
@@ -37,6 +29,14 @@ class Settings(param.Parameterized):
     study_measure: Any = param.Selector(objects=list(MEASURES))
     realizations = param.Integer(100, bounds=(1, 10_000))
     study_limit = param.Number(None, bounds=(0.001, 60), allow_None=True)
+
+
+def _values(setting: Setting) -> str:
+    """What to suggest for a sweep."""
+    if setting.kind in (str, bool):
+        return ",".join(str(value).lower() for value in setting.choices or (False, True))
+    start, end = (setting.slider or (setting.low, setting.high))[:2]
+    return setting.sweep or f"{start:g}:{end:g}:{setting.kind((end - start) / 5) or 1:g}"
 
 
 def _in_order(names: Any) -> list[str]:
@@ -60,7 +60,7 @@ class StudyForm:
             value=_in_order(settings.study_solvers.split(",")),
             css_classes=["chips"],
         )
-        axes = {AXIS_LABELS[axis]: axis for axis in AXES}
+        axes = {setting.label: axis for axis, setting in SETTINGS.items()}
         sweep = box(
             "bar",
             widget(
@@ -95,7 +95,10 @@ class StudyForm:
         self._schemes.value = _in_order(event.new.split(","))
 
     def _suggest_values(self, event: Any) -> None:
-        self._settings.study_values = _VALUES[event.new].format(min(6, self._state.most_switches))
+        state, setting = self._state, SETTINGS[event.new]
+        self._settings.study_values = _values(setting).format(switches=min(6, state.most_switches))
+        if not setting.applies_to(state.channel):
+            state.param.update(channel=setting.channels[0])
         if event.new == "book_size":  # no other scheme depends on it
             self._schemes.value = _in_order([*self._schemes.value, "codebook"])
         elif event.new == "coherence":
@@ -105,7 +108,7 @@ class StudyForm:
         """Fill in the sidebar and the form as one of the paper's figures has them."""
         state, settings, (axis, measure, _) = self._state, self._settings, FIGURES[figure]
         paper = ps.Scenario(switches=min(ps.Scenario().switches, state.most_switches))
-        state.param.update({each: getattr(paper, each) for each in AXES})
+        state.param.update({each: getattr(paper, each) for each in in_group("link", "practice")})
         study = paper_studies(state.scenario(), settings.realizations, state.seed)[axis]
         settings.study_axis = axis  # first, since it suggests values
         settings.param.update(
@@ -121,7 +124,7 @@ class StudyForm:
         return Study(
             names,
             {settings.study_axis: parse_values(settings.study_axis, settings.study_values)},
-            state.scenario(),
+            state.scenario(any_channel=settings.study_axis == "channel"),
             settings.realizations,
             state.seed,
             settings.study_limit,

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import panel as pn
 import param
 from panel import widgets
+
+from pixelsim.common import Setting
+from pixelsim.links import SETTINGS, in_group
 
 from ..state.antennas import IMPORTED, LABELS
 from ..state.choices import View
@@ -21,11 +24,6 @@ _DOCK = {
     "n_rx": "N<sub>R</sub>",
     "solver": "Solver",
     "more": "More",
-}
-_PRACTICE = {
-    "book_size": "Coders in the book",
-    "pilots": "Pilot symbols",
-    "coherence": "Coherence (symbols)",
 }
 
 
@@ -65,50 +63,47 @@ def number_box(owner: param.Parameterized, name: str, title: str, **options: Any
     return field
 
 
+def control(state: State, name: str, setting: Setting, **options: Any) -> Any:
+    """The widget of a setting, which shows only while the setting applies."""
+    title, parameter = options.pop("title", setting.short or setting.label), state.param[name]
+    if setting.channels:
+        options["visible"] = state.param.channel.rx().rx.pipe(setting.applies_to)
+    if setting.slider or setting.group == "link":
+        if setting.slider:  # an address may have set it beyond its slider
+            (start, end, step), value = setting.slider, getattr(state, name)
+            options |= {"start": min(start, value), "end": max(end, value), "step": step}
+        kind = widgets.IntSlider if setting.kind is int else widgets.FloatSlider
+        return widget(kind, parameter, label=title, **options)
+    if isinstance(setting.choices, Mapping) and setting.choices:
+        values = parameter.objects if setting.kind is str else setting.choices
+        options["options"] = {setting.choices.get(value, value): value for value in values}
+    if setting.kind in (str, bool):
+        options.setdefault("options", list(setting.choices or (False, True)))
+        return widget(widgets.Select, parameter, label=title, description=setting.doc, **options)
+    options |= {"step": 1 if setting.kind is int else 0.1, "description": setting.doc}
+    return number_box(state, name, title, **options)
+
+
 def _solver_options(state: State) -> Iterator[Any]:
     for name, (solver, option) in OPTIONS.items():
-        title = f"{solver}: {name.replace('_', ' ')}"
-        if option.choices:
-            yield widget(widgets.Select, state.param[name], label=title, description=option.doc)
-        else:
-            step = 1 if isinstance(option.default, int) else 0.1
-            yield number_box(state, name, title, description=option.doc, step=step)
+        yield control(state, name, option, title=f"{solver}: {name.replace('_', ' ')}")
     yield number_box(state, "solver_seed", "Solvers' seed")
 
 
 def _beyond_the_paper(state: State) -> Iterator[Any]:
-    def slider(name: str, title: str, step: float, channel: str = "", **options: Any) -> Any:
-        kind = widgets.IntSlider if name == "clusters" else widgets.FloatSlider
-        shown = state.param.channel.rx() == channel if channel else True
-        return widget(kind, state.param[name], label=title, step=step, visible=shown, **options)
-
-    yield slider("spacing", "Antenna spacing (λ)", 0.05, end=max(2, state.spacing))
-    yield text('<p class="muted">Coupling between boards is ignored.</p>')
-    scales = {"Normalized": False, "Realized (lossy)": True}
-    yield widget(widgets.Select, state.param.realized, label="Patterns", options=scales)
-    kinds = {"Ideal": "ideal", "PIN diodes": "pin"}
-    yield widget(widgets.Select, state.param.switch_type, label="Switches", options=kinds)
-    kinds = {"Rich scattering": "rayleigh", "Clusters": "clustered", "Line of sight": "rician"}
-    yield widget(widgets.Select, state.param.channel, label="Channel", options=kinds)
-    yield slider("clusters", "Clusters", 1, "clustered")
-    yield slider("spread_deg", "Angular spread (°)", 1, "clustered")
-    yield slider("xpr_db", "Cross-polar ratio (dB)", 1, "clustered")
-    yield slider("k_factor_db", "Rician factor (dB)", 1, "rician")
     kinds = {"Same as transmitter": "same"} | {title: word for word, title in LABELS.items()}
     yield widget(widgets.Select, state.param.rx_antenna, label="Receive antenna", options=kinds)
-    yield widget(
-        widgets.IntInput,
-        state.param.rx_switches,
-        label="Receiver's S (0 is fixed)",
-        placeholder="same as transmitter",
-    )
+    for name in in_group("beyond"):
+        yield control(state, name, SETTINGS[name])
+        if name == "spacing":
+            yield text('<p class="muted">Coupling between boards is ignored.</p>')
 
 
 def in_practice(state: State, **placeholders: int) -> Iterator[Any]:
     """Boxes for the options that are off while they are empty."""
-    for name, title in _PRACTICE.items():
+    for name in in_group("practice"):
         empty = f"{placeholders[name]:,}" if name in placeholders else "off"
-        yield number_box(state, name, title, placeholder=empty, min_width=150)
+        yield control(state, name, SETTINGS[name], placeholder=empty, min_width=150)
 
 
 def _antenna_choice(state: State) -> widgets.Select:
@@ -132,8 +127,9 @@ def sidebar(state: State, view: View) -> pn.Column:
     def toggle_theme() -> None:
         view.theme = "dark" if view.theme == "light" else "light"
 
-    def slider(name: str, title: str, kind: Any = widgets.IntSlider, **options: Any) -> Any:
-        return widget(kind, state.param[name], label=title, css_classes=[f"dock-{name}"], **options)
+    def slider(name: str) -> Any:
+        form = {"format": "0[.]0"} if SETTINGS[name].kind is float else {}
+        return control(state, name, SETTINGS[name], css_classes=[f"dock-{name}"], **form)
 
     dock = "".join(f'<button data-dock="{name}">{title}</button>' for name, title in _DOCK.items())
     return box(
@@ -141,10 +137,7 @@ def sidebar(state: State, view: View) -> pn.Column:
         text(
             '<h1>pixelsim</h1><p class="muted">Antenna coding for MIMO</p>', css_classes=["brand"]
         ),
-        slider("snr_db", "SNR (dB)", widgets.FloatSlider, step=1, format="0[.]0"),
-        slider("switches", "Switches S"),
-        slider("n_tx", "Transmitters"),
-        slider("n_rx", "Receivers"),
+        *map(slider, in_group("link")),
         scheme_choice(state, state, "solver", "Solver", css_classes=["dock-solver"]),
         _antenna_choice(state),
         box(

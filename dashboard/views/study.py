@@ -13,7 +13,8 @@ import pandas as pd
 import xarray as xr
 from bokeh import models
 
-from pixelsim.studies import AXIS_LABELS, interval, on_shares, summarize
+from pixelsim.links import SETTINGS
+from pixelsim.studies import interval, on_shares, summarize
 
 from ..state.link import label
 from ..widgets.parts import Card, chips
@@ -49,6 +50,7 @@ class Tables:
     """All that the plots show, worked out away from the page's thread."""
 
     axis: str
+    ticks: dict[int, str]  # for an axis of words
     measure: str
     measures: list[str]
     means: Layers
@@ -62,6 +64,10 @@ def tabulate(dataset: xr.Dataset, axis: str, point: Mapping[str, Any], measure: 
     measures = [name for name in MEASURES if name in dataset]
     here, measure = dataset.sel(point), measure if measure in measures else "rate"
     along = dataset.sel({name: value for name, value in point.items() if name != axis})
+    words = along[axis].values.tolist() if SETTINGS[axis].kind in (str, bool) else []
+    if words:  # each gets a place along x
+        along = along.assign_coords({axis: range(len(words))})
+    names = SETTINGS[axis].choices if isinstance(SETTINGS[axis].choices, Mapping) else {}
     curves = interval((along.sortby(axis) if axis in point else along)[measure])
     summary, unit = summarize(here), MEASURES[measure][2]
     means, spread, cost = Layers([], [], []), Layers([], [], []), Layers([], [], [])
@@ -117,6 +123,7 @@ def tabulate(dataset: xr.Dataset, axis: str, point: Mapping[str, Any], measure: 
     ]
     return Tables(
         axis,
+        {place: str(dict(names).get(word, word)) for place, word in enumerate(words)},
         measure,
         measures,
         means,
@@ -203,7 +210,7 @@ class StudyPlots:
         self._means = _Plot(
             theme,
             "study-means",
-            lambda data: _overlay(data, AXIS_LABELS[self._axis], MEASURES[self._measure][1]),
+            lambda data: _overlay(data, SETTINGS[self._axis].label, MEASURES[self._measure][1]),
             empty,
         )
         self._spread = _Plot(
@@ -223,6 +230,7 @@ class StudyPlots:
             self._means.figure.yaxis[0].formatter,
             models.CustomJSTickFormatter(code=_POWERS),
         )
+        self._tickers = self._means.figure.xaxis[0].ticker, models.FixedTicker()
         self.cards = {
             "means": Card(
                 self._means.figure,
@@ -253,6 +261,9 @@ class StudyPlots:
         axis.formatter = self._formatters[tables.measure in _COSTS]
         axis.ticker.min_interval = int(tables.measure in _COSTS)
         self._means.send(tables.means)
+        across = self._means.figure.xaxis[0]
+        self._tickers[1].ticks, across.major_label_overrides = list(tables.ticks), tables.ticks
+        across.ticker = self._tickers[bool(tables.ticks)]
         self._spread.send(tables.spread)
         self._cost.send(tables.cost)
         self._shares.send(tables.shares)

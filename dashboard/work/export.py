@@ -10,7 +10,7 @@ from typing import Any
 import pixelsim as ps
 from pixelsim.antennas import bit_string
 from pixelsim.common import seed_text
-from pixelsim.links import PRACTICE
+from pixelsim.links import in_group
 from pixelsim.solvers import check_size, results_document, setting_of
 
 from ..state.antennas import IMPORTED, board_word, example
@@ -78,7 +78,7 @@ def to_python(frame: Frame) -> str:
     setting = ", ".join(f"{name}={_expression(value)}" for name, value in values.items())
     calls = "".join(f'    "{name}": {_call(frame, r)},\n' for name, r in frame.results.items())
     # Given coders need the true link alone, and a link warns of the settings that it leaves out.
-    off = ", ".join(f"{name}=None" for name in PRACTICE if name in values)
+    off = ", ".join(f"{name}=None" for name in in_group("practice") if name in values)
     link = f"link = {f'replace(scenario, {off})' if off else 'scenario'}.link(channel_seed)\n"
     has_coders = "ps.evaluate" in calls
     return (

@@ -4,35 +4,27 @@ from __future__ import annotations
 
 import argparse
 import sys
+from collections.abc import Collection
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..antennas.antenna import Antenna
 from ..antennas.doubts import UNKNOWN_LOSS
-from ..common.notices import warn
+from ..common.notices import quietly, warn
 from ..formats import loading
 from ..formats.codebook_file import load_codebook
 from ..formats.options import Options
 from ..formats.presets import PRESETS, builtin_board
 from ..formats.report import Report
-from ..links.scenario import CHANNELS, SWITCH_TYPES, Scenario, Source, most_switches
+from ..links.scenario import SETTINGS, Scenario, Source, in_group, most_switches
 from ..resources import ASSETS, EXAMPLE
 
-_BEYOND: dict[str, tuple[Any, str]] = {
-    "rx_switches": (int, "the receiver's S if it differs; 0 is a fixed antenna"),
-    "spacing": (float, "wavelengths between the antennas of an end"),
-    "switch_type": (str, " or ".join(SWITCH_TYPES)),
-    "channel": (str, ", ".join(CHANNELS)),
-    "clusters": (int, "of the clustered channel"),
-    "spread_deg": (float, "a cluster's angular spread"),
-    "xpr_db": (float, "the clustered channel's cross-polarization ratio"),
-    "k_factor_db": (float, "the Rician factor"),
-}
-_PRACTICE = {
-    "book_size": "coders to train for the solvers codebook and strongest",
-    "pilots": "symbols to estimate the channel with",
-    "coherence": "symbols for which the channel lasts; gives the net rate",
+_GROUPS = {
+    "link": "the link",
+    "beyond": "beyond the paper",
+    "practice": "in practice; each is off by default",
 }
 IMPORT_FLAGS = ("tilt_deg", "n_angles", "feed_port", "frequency_ghz", "load_ohms", "variables")
 ANTENNA_HELP = f"a folder, zip or file, or one of {', '.join(PRESETS)}, example"
@@ -63,29 +55,28 @@ def add_antenna_flags(parser: argparse.ArgumentParser) -> None:
     add_import_flags(group)
 
 
-def add_setting_flags(parser: argparse.ArgumentParser) -> None:
-    """The antenna's flags and those of `Scenario`, but for the four axes."""
+def add_setting_flags(parser: argparse.ArgumentParser, *groups: str, swept: bool = False) -> None:
+    """The antenna's flags, and one for each setting of the groups: by default, of all."""
     add_antenna_flags(parser)
-    group = parser.add_argument_group("beyond the paper")
-    group.add_argument("--rx-antenna", metavar="PATH", help="another antenna for the receiver")
-    group.add_argument(
-        "--realized",
-        action="store_true",
-        help="pay for mismatch and loss; all that is radiated still counts as on the horizon",
-    )
-    for name, (kind, text) in _BEYOND.items():
-        default = getattr(Scenario, name)
-        text += "" if default is None else "; default: %(default)s"
-        group.add_argument(f"--{name.replace('_', '-')}", type=kind, default=default, help=text)
+    for group in groups or _GROUPS:
+        flags = parser.add_argument_group(_GROUPS[group])
+        for name in in_group(group):
+            setting = SETTINGS[name]
+            text = f"{setting.label}. {setting.doc}"
+            text += f" One of {', '.join(setting.choices)}." if setting.kind is str else ""
+            text += "" if setting.default is None else f" Default: {setting.default}."
+            alone: dict[str, Any] = {"nargs": "?", "const": "true"} if setting.kind is bool else {}
+            word = "VALUES" if swept else "VALUE"
+            flags.add_argument(f"--{name.replace('_', '-')}", metavar=word, help=text, **alone)
+        if group == "beyond":
+            flags.add_argument("--rx-antenna", metavar="PATH", help="the receiver's, if it differs")
+        elif group == "practice":
+            flags.add_argument("--book", metavar="FILE.csv", help="a codebook of your own")
 
 
-def add_practice_flags(parser: argparse.ArgumentParser, swept: bool = False) -> None:
-    """A book, pilots and a coherence length, each one number or, if `swept`, a sweep's values."""
-    group = parser.add_argument_group("in practice; each is off by default")
-    for name, text in _PRACTICE.items():
-        kind: dict[str, Any] = {"metavar": "VALUES"} if swept else {"type": int, "metavar": "N"}
-        group.add_argument(f"--{name.replace('_', '-')}", help=text, **kind)
-    group.add_argument("--book", metavar="FILE.csv", help="a codebook of your own")
+def given_settings(arguments: argparse.Namespace) -> dict[str, str]:
+    """Each setting that has a flag, as it was typed."""
+    return {name: text for name in SETTINGS if (text := getattr(arguments, name, None)) is not None}
 
 
 def read_antenna(text: str, arguments: argparse.Namespace) -> Report:
@@ -117,11 +108,10 @@ def antenna_of(text: str | None, arguments: argparse.Namespace) -> Source:
     return read_antenna(text or PRESETS[0], arguments).antenna
 
 
-def scenario_of(arguments: argparse.Namespace, **axes: Any) -> Scenario:
-    """The scenario of the flags and the given axes. S defaults to a book's, or to at most 3."""
+def scenario_of(arguments: argparse.Namespace, swept: Collection[str] = ()) -> Scenario:
+    """The scenario of the flags that are not swept. S defaults to a book's, or to at most 3."""
     antenna = antenna_of(arguments.antenna, arguments)
-    values: dict[str, Any] = {name: getattr(arguments, name) for name in (*_BEYOND, "realized")}
-    values["switches"] = min(Scenario().switches, most := most_switches(antenna))
+    values: dict[str, Any] = {"switches": min(3, most := most_switches(antenna))}
     # `paper` sweeps S and has no such flag, and a preset has the paper's S like the default board.
     unset = getattr(arguments, "switches", "") is None and not arguments.book
     if unset and most > values["switches"] and arguments.antenna not in (None, *PRESETS):
@@ -129,9 +119,11 @@ def scenario_of(arguments: argparse.Namespace, **axes: Any) -> Scenario:
     if getattr(arguments, "book", None):
         values["book"] = load_codebook(arguments.book)
         values["switches"] = min(len(values["book"].coders), most_switches(antenna))
-    values |= {name: value for name, value in axes.items() if value is not None}
+    for name, text in given_settings(arguments).items():
+        values |= {} if name in swept else {name: SETTINGS[name].parse(name, text)}
     rx_antenna = antenna_of(arguments.rx_antenna, arguments) if arguments.rx_antenna else None
-    for end in (antenna, rx_antenna) if arguments.realized else ():
+    for end in (antenna, rx_antenna) if values.get("realized") or "realized" in swept else ():
         if isinstance(end, Antenna) and end.loss_ohms is None:
             warn(UNKNOWN_LOSS)
-    return Scenario(antenna=antenna, rx_antenna=rx_antenna, **values)
+    with quietly() if "channel" in swept else nullcontext():  # any model's setting may apply then
+        return Scenario(antenna=antenna, rx_antenna=rx_antenna, **values)

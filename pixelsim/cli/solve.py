@@ -13,7 +13,6 @@ from ..formats.codebook_file import save_codebook
 from ..formats.sources import user_path
 from ..links.budget import LinkBudget
 from ..links.link import Link
-from ..links.scenario import PRACTICE
 from ..practice.realization import Realization
 from ..solvers.registry import ENTRIES
 from ..solvers.result import Result
@@ -22,15 +21,11 @@ from ..solvers.solve import SearchTooLarge, check_size
 from ..solvers.training import default_books
 from ..solvers.warmup import warm_up
 from .arguments import add_option_flag, solver_names, solver_options
-from .setting import add_practice_flags, add_setting_flags, scenario_of
+from .setting import add_setting_flags, scenario_of
 
 
 def register(commands: Any) -> None:
     parser = commands.add_parser("solve", help="compare the schemes on one channel")
-    parser.add_argument("--snr-db", type=float, default=0.0, help="default: %(default)s")
-    parser.add_argument("--switches", type=int, help="S; default: 3")
-    parser.add_argument("--n-tx", type=int, default=2, help="default: %(default)s")
-    parser.add_argument("--n-rx", type=int, default=2, help="default: %(default)s")
     parser.add_argument("--seed", type=int, default=0, help="of the channel; default: %(default)s")
     parser.add_argument("--solver-seed", type=int, default=0, help="default: %(default)s")
     parser.add_argument(
@@ -47,7 +42,6 @@ def register(commands: Any) -> None:
         "--save-book", type=user_path, metavar="FILE.csv", help="write the transmitter's codebook"
     )
     add_setting_flags(parser)
-    add_practice_flags(parser)
     parser.set_defaults(run=run)
 
 
@@ -83,8 +77,7 @@ def _print_table(link: Link, seed: int, results: list[Result]) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    axes = ("snr_db", "switches", "n_tx", "n_rx", *PRACTICE)
-    scenario = scenario_of(arguments, **{name: getattr(arguments, name) for name in axes})
+    scenario = scenario_of(arguments)
     realization, names = Realization.of(scenario, arguments.seed), solver_names(arguments)
     link = realization.link
     booked = arguments.save_book or any(ENTRIES[name].uses_book for name in names)

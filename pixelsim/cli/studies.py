@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..formats.sources import check_writable, user_path, write_atomically
+from ..links.scenario import in_group
 from ..solvers.warmup import warm_up
 from .arguments import add_option_flag, solver_names, solver_options
-from .setting import add_practice_flags, add_setting_flags, scenario_of
+from .setting import add_setting_flags, given_settings, scenario_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -25,15 +26,14 @@ def _add_run_flags(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--workers", type=int, help="local processes; default: one a core")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    add_setting_flags(parser)
 
 
 def register(commands: Any) -> None:
     sweep = commands.add_parser(
-        "sweep", help="run a Monte Carlo study; the same command resumes it"
+        "sweep",
+        help="run a Monte Carlo study; the same command resumes it",
+        description="Any setting takes several VALUES, such as 1,2,4 or 0:6:2 or ideal,pin.",
     )
-    for flag in ("--snr-db", "--switches", "--n-tx", "--n-rx"):
-        sweep.add_argument(flag, metavar="VALUES", help="such as 1,2,4 or 0:6:2")
     sweep.add_argument("--solvers", "--solver", default="all", metavar="NAMES", help="default: all")
     sweep.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each solve")
     add_option_flag(sweep)
@@ -42,12 +42,13 @@ def register(commands: Any) -> None:
         "--csv", type=user_path, metavar="FILE.csv", help="also write every solve as a row"
     )
     _add_run_flags(sweep)
-    add_practice_flags(sweep, swept=True)
+    add_setting_flags(sweep, swept=True)
     sweep.set_defaults(run=run_sweep)
 
     paper = commands.add_parser("paper", help="make the paper's figures")
     paper.add_argument("--out", type=user_path, required=True, metavar="DIR")
     _add_run_flags(paper)
+    add_setting_flags(paper, "beyond")
     paper.set_defaults(run=run_paper)
 
 
@@ -85,10 +86,11 @@ def _run(study: Study, out: Path, arguments: argparse.Namespace) -> xr.Dataset:
 
 def run_sweep(arguments: argparse.Namespace) -> None:
     from ..studies import Study, summarize, to_csv
-    from ..studies.study import AXES, parse_values
+    from ..studies.study import parse_values
 
-    texts = {axis: getattr(arguments, axis) for axis in AXES}
-    sweep = {axis: parse_values(axis, text) for axis, text in texts.items() if text is not None}
+    sweep = {axis: parse_values(axis, text) for axis, text in given_settings(arguments).items()}
+    # One value beyond the paper is no axis, so that the commands of stored studies still fit them.
+    sweep = {x: each for x, each in sweep.items() if len(each) > 1 or x not in in_group("beyond")}
     names, csv = solver_names(arguments), arguments.csv
     if arguments.out.suffix.lower() == ".csv" or (csv and csv.resolve() == arguments.out.resolve()):
         raise ValueError("--out is a NetCDF file, such as run.nc; add --csv run.csv for a table")
@@ -99,7 +101,7 @@ def run_sweep(arguments: argparse.Namespace) -> None:
     study = Study(
         names,
         sweep,
-        scenario_of(arguments),
+        scenario_of(arguments, sweep),
         arguments.realizations,
         arguments.seed,
         arguments.time_limit,

@@ -2,20 +2,17 @@
 
 from .alignment import align_ends, differences
 from .band import BandRates, held_rates, link_responses
-from .link import MAX_SPACING
-from .scenario import CHANNELS, PRACTICE, SWITCH_TYPES, Source, idle_settings, most_switches
+from .scenario import SETTINGS, Source, idle_settings, in_group, most_switches
 
 __all__ = [
-    "CHANNELS",
-    "MAX_SPACING",
-    "PRACTICE",
-    "SWITCH_TYPES",
+    "SETTINGS",
     "BandRates",
     "Source",
     "align_ends",
     "differences",
     "held_rates",
     "idle_settings",
+    "in_group",
     "link_responses",
     "most_switches",
 ]

@@ -6,8 +6,9 @@ entries a mean power of 1, averaged over the matrix, so that an SNR means the sa
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -54,16 +55,11 @@ class Scene:
         return next(self.fade(0.0, seed))
 
 
-def clustered_scene(
-    n_angles: int, seed: int | None, clusters: int, spread_deg: float, xpr_db: float
+def _clustered(
+    rng: np.random.Generator, n_angles: int, clusters: int, spread_deg: float, xpr_db: float
 ) -> Scene:
-    """The scene of `clustered_channel`."""
-    n_angles = Scene(n_angles).n_angles
-    azimuths = 360 * np.arange(n_angles) / n_angles
-    clusters = checks.integer("clusters", clusters, 1, 100)
-    spread_deg = checks.number("spread_deg", spread_deg, 0.1, 180)
-    leak = 10 ** (-checks.number("xpr_db", xpr_db, -60, 60) / 10)
-    centers = side_stream(seed, "scene").uniform(0, 360, (2, 1, clusters))
+    azimuths, leak = 360 * np.arange(n_angles) / n_angles, 10 ** (-xpr_db / 10)
+    centers = rng.uniform(0, 360, (2, 1, clusters))
     exponents = (((azimuths[:, None] - centers + 180) % 360 - 180) / spread_deg) ** 2 / 2
     lobes = np.exp(exponents.min(axis=1, keepdims=True) - exponents)
     arrival, departure = lobes / lobes.sum(axis=1, keepdims=True)
@@ -71,11 +67,8 @@ def clustered_scene(
     return Scene(n_angles, deviation=np.sqrt(power / power.mean()))
 
 
-def rician_scene(n_angles: int, seed: int | None, k_factor_db: float) -> Scene:
-    """The scene of `rician_channel`."""
-    factor = 10 ** (checks.number("k_factor_db", k_factor_db, -60, 60) / 10)
-    n_angles = Scene(n_angles).n_angles
-    rng, size = side_stream(seed, "scene"), 2 * n_angles
+def _rician(rng: np.random.Generator, n_angles: int, k_factor_db: float) -> Scene:
+    factor, size = 10 ** (k_factor_db / 10), 2 * n_angles
     (arrival, departure), phase = rng.integers(n_angles, size=2), np.exp(2j * np.pi * rng.random())
     mean = np.zeros((size, size), complex)
     for offset in (0, n_angles):
@@ -85,33 +78,23 @@ def rician_scene(n_angles: int, seed: int | None, k_factor_db: float) -> Scene:
     return Scene(n_angles, mean, float(np.sqrt(1 / (factor + 1))))
 
 
+class ChannelModel(NamedTuple):
+    """Its name in a menu, and its draw.
+
+    `draw` takes a random generator, K and, by name, the settings that are declared for the model.
+    """
+
+    label: str
+    draw: Callable[..., Scene]
+
+
+CHANNEL_MODELS = {
+    "rayleigh": ChannelModel("Rich scattering", lambda rng, n_angles: Scene(n_angles)),
+    "clustered": ChannelModel("Clusters", _clustered),
+    "rician": ChannelModel("Line of sight", _rician),
+}
+
+
 def rayleigh_channel(n_angles: int = 72, seed: int | None = None) -> np.ndarray:
     """The paper's rich scattering: (2K, 2K) independent CN(0, 1) entries."""
     return Scene(n_angles).draw(seed)
-
-
-def clustered_channel(
-    n_angles: int = 72,
-    seed: int | None = None,
-    *,
-    clusters: int = 4,
-    spread_deg: float = 10.0,
-    xpr_db: float = 8.0,
-) -> np.ndarray:
-    """(2K, 2K) scattering from clusters of equal power, each at a random azimuth at either end.
-
-    Args:
-        spread_deg: The standard deviation of a cluster's Gaussian lobe.
-        xpr_db: Co-polarized over cross-polarized power.
-    """
-    return clustered_scene(n_angles, seed, clusters, spread_deg, xpr_db).draw(seed)
-
-
-def rician_channel(
-    n_angles: int = 72, seed: int | None = None, *, k_factor_db: float = 6.0
-) -> np.ndarray:
-    """(2K, 2K) rich scattering plus a line of sight between two random azimuths.
-
-    The line of sight keeps each polarization and has `k_factor_db` more power than the rest.
-    """
-    return rician_scene(n_angles, seed, k_factor_db).draw(seed)

@@ -10,7 +10,7 @@ import numpy as np
 from ..common import blas, checks
 from ..links.channels import complex_normal, side_stream
 from ..links.link import Link
-from ..links.scenario import PRACTICE
+from ..links.scenario import check_setting
 from ..solvers.solve import check_link
 from .sounding import Sounding, plan_sounding
 
@@ -54,7 +54,7 @@ def estimate_link(link: Link, pilots: int, seed: int | None = 0) -> Link:
         seed: Of that noise, which is independent of the channel with the same seed.
     """
     check_link(link)
-    pilots, seed = checks.integer("pilots", pilots, *PRACTICE["pilots"]), checks.seed(seed)
+    pilots, seed = check_setting("pilots", checks.integer("pilots", pilots, 0)), checks.seed(seed)
     if not pilots:
         return replace(link, channel=np.zeros_like(link.channel))
     sounding = plan_sounding(link, pilots)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..common import blas, checks
 from ..common.notices import Default, quietly, warn
 from ..links.link import Link
-from ..links.scenario import PRACTICE, Scenario
+from ..links.scenario import Scenario, check_setting
 from ..solvers.registry import ENTRIES, is_blind
 from ..solvers.result import Result
 from ..solvers.solve import check_link, evaluate, solve, transmission
@@ -48,9 +48,8 @@ def judge(link: Link, result: Result, pilots: int = 0, coherence: int | None = N
     if not isinstance(result, Result):
         raise ValueError(f"result must be a pixelsim.Result, got {type(result).__name__}")
     check_link(link)
-    pilots = checks.integer("pilots", pilots, *PRACTICE["pilots"])
-    if coherence is not None:
-        coherence = checks.integer("coherence", coherence, *PRACTICE["coherence"])
+    pilots = check_setting("pilots", checks.integer("pilots", pilots, 0))
+    coherence = check_setting("coherence", coherence)
     true = evaluate(link, *result.coders) if result.coders else transmission(link, "", None)
     blind = result.solver in ENTRIES and is_blind(result.solver)
     own = result.solver in ENTRIES and ENTRIES[result.solver].spends_pilots

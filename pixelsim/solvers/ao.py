@@ -9,13 +9,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..common.setting import Setting
 from .kernels.block_search import Trial, converge
 from .kernels.gains import Scratch
 from .kernels.jit import kernel
 from .kernels.live_link import LiveLink
 from .kernels.log import Log
 from .run import Run
-from .scheme import Entry, Option, PlotStyle, searching
+from .scheme import Entry, PlotStyle, searching
 
 
 @kernel
@@ -39,7 +40,7 @@ ENTRIES = {
         searching(
             "Alternating (AO)",
             "Flips one switch at a time, then water-fills; the best of several random starts.",
-            starts=Option(10, "Random starts, L", 1, 1000),
+            starts=Setting(10, "Random starts, L", 1, 1000),
         ),
         PlotStyle("#E69F00", "triangle", "^"),
         ao,

@@ -8,7 +8,7 @@ from typing import Any
 from ..antennas.antenna import Antenna
 from ..antennas.board import Board, board_values
 from ..antennas.codebook import Codebook
-from ..links.scenario import Scenario
+from ..links.scenario import Scenario, in_group
 from .result import Result
 
 VERSION = 1
@@ -16,7 +16,7 @@ VERSION = 1
 
 def setting_of(scenario: Scenario) -> dict[str, Any]:
     """The four main values of a scenario, and whatever else differs from the paper's."""
-    main = {name: getattr(scenario, name) for name in ("snr_db", "switches", "n_tx", "n_rx")}
+    main = {name: getattr(scenario, name) for name in in_group("link")}
     return main | scenario.changes()
 
 

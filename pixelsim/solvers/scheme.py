@@ -3,39 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from ..common import checks
+from ..common.setting import Setting
 from ..links.link import Link
-
-
-@dataclass(frozen=True)
-class Option:
-    """A keyword of `solve` for one scheme: a number in [low, high], or one of `choices`."""
-
-    default: int | float | str
-    doc: str
-    low: float = 0
-    high: float = 0
-    choices: tuple[str, ...] = ()
-
-    def check(self, name: str, value: Any) -> Any:
-        """`value` if it is accepted; otherwise a ValueError that says what would be."""
-        if self.choices:
-            return checks.choice(name, value, self.choices)
-        if isinstance(self.default, int):
-            return checks.integer(name, value, int(self.low), self.high)
-        return checks.number(name, value, self.low, self.high)
-
-    def parse(self, name: str, text: str) -> Any:
-        """`check` for a value that was typed."""
-        value: Any = text
-        with suppress(ValueError):
-            value = type(self.default)(text)
-        return self.check(name, value)
 
 
 @dataclass(frozen=True)
@@ -51,7 +24,7 @@ class Scheme:
 
     label: str
     summary: str
-    options: Mapping[str, Option] = field(default_factory=dict)
+    options: Mapping[str, Setting] = field(default_factory=dict)
     searches: bool = False
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -59,7 +32,7 @@ class Scheme:
         return Scheme, (self.label, self.summary, dict(self.options), self.searches)
 
 
-def searching(label: str, summary: str, **options: Option) -> Scheme:
+def searching(label: str, summary: str, **options: Setting) -> Scheme:
     """A scheme that improves a state over time."""
     return Scheme(label, summary, MappingProxyType(options), searches=True)
 

@@ -9,13 +9,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..common.setting import Setting
 from .kernels.block_search import Trial, converge
 from .kernels.gains import Scratch
 from .kernels.jit import kernel
 from .kernels.live_link import LiveLink
 from .kernels.log import Log, last_entry
 from .run import Run
-from .scheme import Entry, Option, PlotStyle, searching
+from .scheme import Entry, PlotStyle, searching
 
 
 @kernel
@@ -52,8 +53,8 @@ ENTRIES = {
         searching(
             "SEBO",
             "Searches a block of switches at a time, then flips a few at random and tries again.",
-            block=Option(3, "Switches in a block, J", 1, 12),
-            rounds=Option(3, "Rounds of random flips", 0, 1000),
+            block=Setting(3, "Switches in a block, J", 1, 12),
+            rounds=Setting(3, "Rounds of random flips", 0, 1000),
         ),
         PlotStyle("#56B4E9", "inverted_triangle", "v"),
         sebo,

@@ -12,7 +12,6 @@ chooses, and BLAS works in double precision, where its rounding decides nothing.
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -24,7 +23,7 @@ from ..common import blas, checks
 from ..fields.simulation import simulate
 from ..links.channels import complex_normal, side_stream
 from ..links.link import Link
-from ..links.scenario import CHANNEL_SETTINGS, Scenario
+from ..links.scenario import Scenario, channel_settings
 from .coder_table import coder_table
 from .fast.pool import Content, content_of
 
@@ -125,8 +124,9 @@ def _trained(content: Content, size: int, seed: int, scenario: Scenario) -> Code
 
 def _model(scenario: Scenario) -> Scenario:
     """The part of a scenario that a book depends on."""
-    kept = ("channel", "realized", *CHANNEL_SETTINGS[scenario.channel])
-    return replace(Scenario(), **{name: getattr(scenario, name) for name in kept})
+    return Scenario(
+        channel=scenario.channel, realized=scenario.realized, **channel_settings(scenario)
+    )
 
 
 def train_codebook(

@@ -12,7 +12,7 @@ from .results import (
 )
 from .running import run_study, stream_study as stream_study
 from .statistics import interval as interval, on_shares as on_shares, paired_difference, summarize
-from .study import AXES as AXES, AXIS_LABELS as AXIS_LABELS, Study, parse_values as parse_values
+from .study import Study, parse_values as parse_values
 from .table import to_csv
 from .work import PENDING as PENDING
 

@@ -16,11 +16,11 @@ from ..formats.antenna_file import antenna_bytes, from_variables
 from ..formats.codebook_file import codebook_text, parse_codebook
 from ..formats.matrices import read_workspace
 from ..formats.presets import builtin_board
-from ..links.scenario import PRACTICE, Scenario, Source
+from ..links.scenario import SETTINGS, Scenario, Source, in_group
 from .study import Study
 
 _ENDS = ("antenna", "rx_antenna")
-_OFF = (*PRACTICE, "book")  # left out while they are None
+_OFF = (*in_group("practice"), "book")  # left out while they are None
 
 
 def _encode(source: Source) -> Any:
@@ -55,6 +55,11 @@ def _sources(study: Study) -> tuple[Source, Source]:
     return study.scenario.antenna or builtin_board(), study.scenario.rx_antenna
 
 
+def version_of(study: Study) -> int:
+    """The oldest format that holds it. 4 adds the axes beyond the paper, and users' functions."""
+    return 4 if study.sweep.keys() & in_group("beyond") else 3
+
+
 def to_json(study: Study) -> str:
     """All that is needed to rerun a study."""
     ends = dict(zip(_ENDS, map(_encode, _sources(study)), strict=True))
@@ -78,6 +83,12 @@ def from_json(text: str) -> Study:
     setting.update({end: _decode(setting[end]) for end in _ENDS})
     if "book" in setting:
         setting["book"] = parse_codebook("the codebook", setting["book"].encode())
+    for name in setting.keys() & SETTINGS.keys():  # earlier releases left idle settings unchecked
+        try:
+            SETTINGS[name].check(name, setting[name])
+        except ValueError:
+            if not SETTINGS[name].applies_to(setting.get("channel")):
+                del setting[name]
     scenario = Scenario(**setting)
     if scenario.antenna == builtin_board():
         scenario = replace(scenario, antenna=None)

@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..formats.sources import write_atomically
+from ..links.scenario import SETTINGS
 from ..solvers.registry import STYLES, describe
 from .paper import FIGURES
 from .statistics import interval
-from .study import AXIS_LABELS
 
 _STYLE = {"font.family": "STIXGeneral", "font.size": 9, "pdf.fonttype": 42, "axes.linewidth": 0.6}
 
@@ -41,7 +41,7 @@ def _draw(summary: xr.Dataset, axis: str, label: str, logarithmic: bool) -> Figu
             markeredgewidth=0.8,
             label=describe(name).label,
         )
-    axes.set(xlabel=AXIS_LABELS[axis], ylabel=label, yscale="log" if logarithmic else "linear")
+    axes.set(xlabel=SETTINGS[axis].label, ylabel=label, yscale="log" if logarithmic else "linear")
     axes.xaxis.set_major_locator(MaxNLocator(7, integer=True, steps=[1, 2, 5, 10]))
     axes.grid(linewidth=0.3)
     figure.legend(loc="outside lower center", ncols=2, frameon=False, fontsize=8, labelspacing=0.25)

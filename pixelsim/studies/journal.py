@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from ..formats.sources import check_writable
-from .definition import from_json, to_json
+from .definition import from_json, to_json, version_of
 from .results import VERSION
 from .study import Study
 from .work import Batch, blank_records, record_type
@@ -87,7 +87,7 @@ class Journal:
         with self._database as database:
             database.execute("DELETE FROM batches")
             database.execute("DELETE FROM study")
-            database.execute("INSERT INTO study VALUES (?, ?)", (VERSION, to_json(study)))
+            database.execute("INSERT INTO study VALUES (?, ?)", (version_of(study), to_json(study)))
             database.executemany(_INSERT, map(_row, batches))
 
     def batches(self, study: Study) -> Iterator[Batch]:
@@ -103,7 +103,7 @@ class Journal:
     def append(self, batch: Batch) -> None:
         try:
             with self._database as database:
-                database.execute("UPDATE study SET version = ? WHERE version < ?", (VERSION,) * 2)
+                database.execute("UPDATE study SET version = 3 WHERE version < 3")  # today's `fast`
                 database.execute(_INSERT, _row(batch))
         except sqlite3.OperationalError as error:
             raise OSError(f"cannot write {self.path}: {error}") from None

@@ -10,11 +10,12 @@ from collections.abc import Iterable
 import numpy as np
 import xarray as xr
 
+from ..links.scenario import SETTINGS
 from .definition import from_json
-from .study import AXES, Study
+from .study import Study
 
 CODER_DIMS = {"tx_coders": ("tx_switch", "tx"), "rx_coders": ("rx_switch", "rx")}
-LABELS = ("solver", *AXES, "realization")
+LABELS = ("solver", *SETTINGS, "realization")
 
 
 def require(dataset: object, names: Iterable[str] = ()) -> None:

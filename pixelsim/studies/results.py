@@ -15,12 +15,12 @@ from ..antennas.doubts import warn_about
 from ..common import __version__
 from ..formats.sources import PathLike, reading, user_path
 from ..formats.text import FormatError
-from .definition import to_json
+from .definition import to_json, version_of
 from .labels import CODER_DIMS, along, on_grid, study_of
 from .study import MAX_RESULT_BYTES, Study
 from .work import DONE, PENDING, Batch, blank_records, record_type
 
-VERSION = 3
+VERSION = 4  # the latest
 _MAX_MESSAGES = 1000
 _ATTRIBUTES: dict[str, dict[str, Any]] = {
     "rate": {"units": "bit/s/Hz"},
@@ -55,7 +55,7 @@ class Results:
     """
 
     def __init__(self, study: Study) -> None:
-        self.study, self.done, self.version, self.note = study, 0, VERSION, ""
+        self.study, self.done, self.version, self.note = study, 0, version_of(study), ""
         self._records = blank_records(study, study.size)
         self._error = np.full(self._records.shape, -1, np.int16)
         self._messages: dict[str, int] = {}

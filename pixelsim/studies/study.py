@@ -13,28 +13,19 @@ import numpy as np
 
 from ..common import checks
 from ..common.notices import quietly, warn
-from ..links.scenario import Scenario
+from ..links.scenario import SETTINGS, Scenario, check_setting, in_group, switch_counts
 from ..solvers.registry import ENTRIES, full_options
 from ..solvers.solve import check_size, rough_seconds
 from ..solvers.training import books_for
 
-AXIS_LABELS = {
-    "snr_db": "SNR (dB)",
-    "switches": "Switches per antenna, S",
-    "n_tx": "Transmit antennas",
-    "n_rx": "Receive antennas",
-    "book_size": "Coders in the book",
-    "pilots": "Pilot symbols",
-    "coherence": "Coherence length (symbols)",
-}
-AXES = tuple(AXIS_LABELS)
 MAX_POINTS = 10_000
 MAX_RESULT_BYTES = 2e9
 
 
 def parse_values(axis: str, text: str) -> list[Any]:
-    """An axis's values from "0,10,20" or from "0:20:5", which includes both ends."""
-    kind = float if axis == "snr_db" else int
+    """An axis's values from "0,10,20" or from "0:20:5", which includes both ends; or its words."""
+    if (kind := SETTINGS[axis].kind) not in (int, float):
+        return [SETTINGS[axis].parse(axis, part) for part in text.split(",")]
     values: list[Any] = []
     try:
         for part in text.replace("−", "-").split(","):
@@ -59,8 +50,7 @@ class Study:
 
     Attributes:
         solvers: Names from `SOLVERS` and `BOOK_SOLVERS`.
-        sweep: Values for any of "snr_db", "switches", "n_tx", "n_rx", "book_size", "pilots" and
-            "coherence".
+        sweep: Values for any settings of `Scenario` but its antennas and its book.
         scenario: Whatever is not swept.
         seed: Fixes every channel and every solver's random choices.
         time_limit: Seconds for each solve. With one, results depend on the machine.
@@ -84,11 +74,11 @@ class Study:
         for name in self.options:
             checks.choice("solver in options", name, solvers)
         for axis in self.sweep:
-            checks.choice("axis", axis, AXES)
+            checks.choice("axis", axis, SETTINGS)
         limit = self.time_limit
         checked = {
             "solvers": solvers,
-            "sweep": {axis: _values(axis, self.sweep[axis]) for axis in AXES if axis in self.sweep},
+            "sweep": {x: _values(x, self.sweep[x]) for x in SETTINGS if x in self.sweep},
             "realizations": checks.integer("realizations", self.realizations, 1),
             "seed": checks.integer("seed", self.seed, 0),
             "time_limit": None if limit is None else checks.number("time_limit", limit, 0),
@@ -100,6 +90,10 @@ class Study:
         booked = "book_size" in self.axes or self.scenario.book
         if booked and not any(ENTRIES[name].uses_book for name in solvers):
             warn("none of the study's solvers uses its book; add codebook or strongest")
+        channels = self.sweep.get("channel", [self.scenario.channel])
+        for axis in self.sweep:
+            if not any(map(SETTINGS[axis].applies_to, channels)):
+                warn(f"sweeping {axis} has no effect; set channel={SETTINGS[axis].channels[0]}")
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -108,8 +102,9 @@ class Study:
 
     @property
     def axes(self) -> list[str]:
-        """Those that are swept or set; the book's size, the pilots and the coherence may be off."""
-        return [x for x in AXES if x in self.sweep or getattr(self.scenario, x) is not None]
+        """Those that are swept, and the paper's and those of practice that are set."""
+        named = [x for x in in_group("link", "practice") if getattr(self.scenario, x) is not None]
+        return [axis for axis in SETTINGS if axis in self.sweep or axis in named]
 
     @property
     def extra_rates(self) -> list[str]:
@@ -132,14 +127,11 @@ class Study:
         return math.prod(self.shape) * self.realizations
 
     @cached_property
-    @quietly()
     def coder_shapes(self) -> tuple[tuple[int, int], ...]:
         """The largest (S, N_T) and (S, N_R) of any point."""
-        largest = replace(
-            self.scenario, **{axis: max(values) for axis, values in self.sweep.items()}
-        )
-        link = largest.link()
-        return link.tx.shape, link.rx.shape
+        sizes = [(*switch_counts(point), point.n_tx, point.n_rx) for point in self.points]
+        tx_switches, rx_switches, n_tx, n_rx = map(max, zip(*sizes, strict=True))
+        return (tx_switches, n_tx), (rx_switches, n_rx)
 
     def seeds(self, realization: int) -> tuple[int, int]:
         """The channel's seed and the solvers'. Both fit the dashboard's seed boxes."""
@@ -172,9 +164,9 @@ class Study:
 def _values(axis: str, given: Any) -> tuple[Any, ...]:
     given = checks.plain(given)
     given = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    values = [
-        checks.number(axis, v) if axis == "snr_db" else checks.integer(axis, v, 0) for v in given
-    ]
+    values = [check_setting(axis, value) for value in given]
+    if None in values:
+        raise ValueError(f"the sweep over {axis} takes numbers; run the case None by itself")
     if not values:
         raise ValueError(f"the sweep over {axis} has no values")
     return tuple(dict.fromkeys(values))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common import blas
+from ..links.scenario import channel_settings
 from ..practice.realization import Realization
 from ..solvers.solve import compile_solver, prepare
 from .study import Study
@@ -65,12 +66,13 @@ def run_units(study: Study, units: list[int], wanted: np.ndarray | None = None) 
         for name in study.solvers:
             compile_solver(name)
         records, errors, started = blank_records(study, len(units)), [], time.perf_counter()
-        channels: dict[int, np.ndarray] = {}
+        drawn: dict[object, np.ndarray] = {}
         for at, (unit, row) in enumerate(zip(units, records, strict=True)):
             number, point = divmod(unit, len(study.points))
-            channel_seed, seed = study.seeds(number)
-            realization = Realization.of(study.points[point], channel_seed, channels.get(number))
-            channels = {number: realization.link.channel}  # no axis changes it, and it is dear
+            (channel_seed, seed), scenario = study.seeds(number), study.points[point]
+            key = number, scenario.channel, *channel_settings(scenario).values()
+            realization = Realization.of(scenario, channel_seed, drawn.get(key))
+            drawn = {key: realization.link.channel}  # it is dear, and most axes leave it as it is
             for place, (name, record) in enumerate(zip(study.solvers, row, strict=True)):
                 if wanted is not None and not wanted[at, place]:
                     continue

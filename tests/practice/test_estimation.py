@@ -122,7 +122,10 @@ def test_the_options_are_off_by_default_and_a_short_coherence_leaves_nothing():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: ps.estimate_link(builtin_link(), -1), "pilots must be an integer from 0"),
+        (
+            lambda: ps.estimate_link(builtin_link(), -1),
+            "pilots must be an integer (from|of at least) 0",
+        ),
         (lambda: ps.estimate_link(builtin_link(), 2.5), "pilots"),
         (lambda: ps.estimate_link(ps.Scenario(), 8), "must be a pixelsim.Link"),
         (lambda: ps.Scenario(coherence=0), "coherence must be an integer from 1"),

@@ -60,9 +60,9 @@ def test_exact_counts_its_warm_start_and_bnb_its_leaves():
 
 NEW_SCHEME = """
 from .baselines import uniform
-from .scheme import Entry, PlotStyle, Option, searching
+from .scheme import Entry, PlotStyle, Setting, searching
 
-SCHEME = searching("Mine", "Sets all switches alike.", level=Option(1, "Their bit", 0, 1))
+SCHEME = searching("Mine", "Sets all switches alike.", level=Setting(1, "Their bit", 0, 1))
 LOOK = PlotStyle("#123456", "dot", "p")
 ENTRIES = {"mine": Entry(SCHEME, LOOK, lambda run, level: uniform(run, level))}
 """

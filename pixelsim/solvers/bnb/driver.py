@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...common.setting import Setting
 from ...links.capacity import water_fill
 from ...links.link import Link
 from ..ao import ao, ao_kernel
@@ -17,7 +18,7 @@ from ..bounds import entry_count, entry_table, largest_entry
 from ..kernels.log import BETTER, NO_GAIN
 from ..problem import Problem
 from ..run import Run
-from ..scheme import Entry, Option, PlotStyle, searching
+from ..scheme import Entry, PlotStyle, searching
 from .kernel import COUNTS, Search, Tree, bnb_kernel
 from .queue import Queue
 from .subtree import Reach
@@ -142,11 +143,11 @@ ENTRIES = {
         searching(
             "Branch and bound",
             "Alternates water-filling with the best coders for that power allocation.",
-            bound=Option("valid", "The valid bound, or the paper's", choices=("valid", "paper")),
-            c1=Option(0.5, "The paper's bound: γ = c1 + c2 · share of free bits", 0, 1000),
-            c2=Option(0.5, "The paper's bound: see c1", 0, 1000),
-            dives=Option(8, "Greedy dives of the warm start", 1, 1000),
-            leaf_bits=Option(8, "Free bits at which a subtree is enumerated", 0, 12),
+            bound=Setting("valid", "The valid bound, or the paper's", choices=("valid", "paper")),
+            c1=Setting(0.5, "The paper's bound: γ = c1 + c2 · share of free bits", 0, 1000),
+            c2=Setting(0.5, "The paper's bound: see c1", 0, 1000),
+            dives=Setting(8, "Greedy dives of the warm start", 1, 1000),
+            leaf_bits=Setting(8, "Free bits at which a subtree is enumerated", 0, 12),
         ),
         PlotStyle("#CC79A7", "square", "s"),
         bnb,

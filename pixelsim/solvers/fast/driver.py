@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ...common.checks import MAX_ANTENNAS
+from ...common.setting import Setting
 from ...links.link import Link
 from ..problem import Problem
 from ..run import Run
-from ..scheme import Entry, Option, PlotStyle, searching
+from ..scheme import Entry, PlotStyle, searching
 from .candidates import Candidates
 from .pool_kernel import grow_kernel
 from .replace_kernel import Restarts, replace_kernel
@@ -97,7 +98,7 @@ ENTRIES = {
         searching(
             "Fast",
             "Gives one antenna at a time the best coder that it can find. It proves nothing.",
-            effort=Option(1.0, "Scales the work of the search", 0.01, 10_000),
+            effort=Setting(1.0, "Scales the work of the search", 0.01, 10_000),
         ),
         PlotStyle("#D55E00", "diamond", "d"),
         fast,

@@ -1,0 +1,74 @@
+"""A setting, declared once. Its check, flag, URL parameter, widget and study axis follow."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any
+
+from . import checks
+
+_FLAGS = {"true": True, "1": True, "false": False, "0": False}
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A flag, a number in [low, high], or one of `choices`. With no default, it is a count or off.
+
+    Attributes:
+        doc: What it does, in one sentence.
+        choices: Its values. A mapping also gives their names on the page, as it may for a flag.
+        label, short: Its name with its unit: on an axis, and in the sidebar if that differs.
+        group: "link" for the paper's own settings, "beyond" or "practice".
+        channels: The channel models that it applies to; none means all.
+        slider: The start, end and step of its slider. Without one it gets a box.
+        sweep: The values that the page suggests for a study, if not the slider's or the choices.
+    """
+
+    default: Any
+    doc: str
+    low: float = 0
+    high: float = 0
+    choices: Collection[Any] = ()
+    _: KW_ONLY
+    label: str = ""
+    short: str = ""
+    group: str = "beyond"
+    channels: tuple[str, ...] = ()
+    slider: tuple[float, float, float] | None = None
+    sweep: str = ""
+
+    @property
+    def kind(self) -> type:
+        """bool, int, float or str."""
+        kinds = (kind for kind in (bool, float, str) if isinstance(self.default, kind))
+        return next(kinds, int)
+
+    def applies_to(self, channel: object) -> bool:
+        return not self.channels or channel in self.channels
+
+    def check(self, name: str, value: Any) -> Any:
+        """`value` if it is accepted; otherwise a ValueError that says what would be."""
+        if value is None and self.default is None:
+            return None
+        if self.kind is bool:
+            return checks.flag(name, value)
+        if self.kind is str:
+            return checks.choice(name, value, self.choices)
+        if self.kind is int:
+            return checks.integer(name, value, int(self.low), self.high)
+        return checks.number(name, value, self.low, self.high)
+
+    def parse(self, name: str, text: str) -> Any:
+        """`check` for a value that was typed."""
+        value: Any = (text := text.strip())
+        with suppress(ValueError, KeyError):
+            value = _FLAGS[text.lower()] if self.kind is bool else self.kind(text)
+        return self.check(name, value)
+
+
+def declare(*arguments: Any, **keywords: Any) -> Any:
+    """A dataclass's field that is a `Setting`."""
+    setting = Setting(*arguments, **keywords)
+    return field(default=setting.default, metadata={"setting": setting})
