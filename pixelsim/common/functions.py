@@ -1,0 +1,206 @@
+"""A user's own function, as a solver or a channel: its name, its errors, and how it travels."""
+
+from __future__ import annotations
+
+import io
+import marshal
+import re
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+from functools import cache, cached_property, partial
+from inspect import unwrap
+from pathlib import Path
+from types import CodeType, ModuleType
+from typing import Any
+
+import cloudpickle
+
+from .fingerprint import Fingerprint, is_users
+
+_NOT_IN_NAMES = r"[^\w .=()+-]"
+_registry = threading.Lock()  # cloudpickle's list of modules that go by value is global
+
+
+def _name(function: Any) -> str:
+    if isinstance(function, partial) and not hasattr(function, "__name__"):
+        given = (f"{k}={v}" for k, v in function.keywords.items() if isinstance(v, int | float))
+        return f"{_name(function.func)}({' '.join(given)})".removesuffix("()")
+    return re.sub(_NOT_IN_NAMES, "", getattr(function, "__name__", type(function).__name__))
+
+
+def _code(function: Any) -> CodeType | None:
+    function = unwrap(function.func if isinstance(function, partial) else function)
+    return getattr(function, "__code__", getattr(type(function).__call__, "__code__", None))
+
+
+def _failure(error: BaseException, file: str | None) -> str:
+    """The user's last line that an error came through, and the error. Empty if there is none."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if frame.filename == file or is_users(frame.filename)]
+    place = f" in {own[-1].filename}, line {own[-1].lineno}" if own else ""
+    return place and f"{place}: {type(error).__name__}: {error}".removesuffix(": ")
+
+
+class _Packer(cloudpickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        """Keep the file's name for errors, which some versions of cloudpickle drop."""
+        if isinstance(value, CodeType):
+            return marshal.loads, (marshal.dumps(value),)
+        return super().reducer_override(value)
+
+
+class Own(str):
+    """A function under its name, so that it can go wherever a solver's or a channel's name does.
+
+    Two of them are equal if their code is too. One from a stored study has no function.
+
+    Attributes:
+        origin: The file and the name that the command line gave, if it did.
+    """
+
+    origin: tuple[str, str] | None = None
+    _function: Callable[..., Any] | None = None
+    _packed: bytes | None = None
+
+    @classmethod
+    def of(cls, function: Callable[..., Any], taken: Collection[str], name: str = "") -> Own:
+        """Named after itself, or "own-…" where that name is taken."""
+        name = name or _name(function)
+        own = cls(f"own-{name}" if name in taken else name)
+        own._function = function
+        return own
+
+    @classmethod
+    def stored(cls, name: str, digest: str, packed: bytes | None = None) -> Own:
+        if re.search(_NOT_IN_NAMES, name):  # a file may say anything, and names go into pages
+            raise ValueError(f"{name!r} is no function's name")
+        own = cls(name)
+        own.digest, own._packed = digest, packed
+        return own
+
+    @cached_property
+    def digest(self) -> str:
+        return Fingerprint(self._function).digest
+
+    def sealed(self) -> Own:
+        """Itself, with the digest taken now, before a value that it reads can change."""
+        self.digest = self.digest
+        return self
+
+    @property
+    def function(self) -> Callable[..., Any]:
+        if self._function is None and self._packed is not None:
+            try:
+                self._function = cloudpickle.loads(self._packed)
+            except Exception as error:
+                raise ValueError(f"{self} cannot be loaded on a worker: {error}") from error
+        if self._function is None:
+            raise ValueError(
+                f"a study's file keeps the name {self}, but not its code; build the Study again "
+                "with the function"
+            )
+        return self._function
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Own) and other is not self and self.digest != other.digest:
+            return False
+        return other is self._function if callable(other) else str.__eq__(self, other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = str.__hash__
+
+    def __deepcopy__(self, memo: Any) -> Own:
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The code goes along, since a worker has neither the notebook nor the user's files."""
+        if self._packed is None and self._function is not None:
+            with _registry:
+                listed = cloudpickle.list_registry_pickle_by_value()
+                found = Fingerprint(self._function).modules
+                modules = [m for m in found if m.__name__ in sys.modules.keys() - listed]
+                try:
+                    for module in modules:
+                        cloudpickle.register_pickle_by_value(module)
+                    _Packer(buffer := io.BytesIO()).dump(self._function)
+                    self._packed = buffer.getvalue()
+                except Exception as error:
+                    problem = f"{self} cannot be sent to other processes ({error})"
+                    raise ValueError(f"{problem}; use workers=1") from error
+                finally:
+                    for module in modules:
+                        cloudpickle.unregister_pickle_by_value(module)
+        return Own.stored, (str(self), self.digest, self._packed)
+
+    @property
+    def _place(self) -> str:
+        code = _code(self.function)
+        return f" in {code.co_filename}, line {code.co_firstlineno}" if code else ""
+
+    def call(self, *arguments: Any, **keywords: Any) -> Any:
+        """The function's value. Whatever it raises becomes a ValueError with its file and line."""
+        function = self.function
+        try:
+            return function(*arguments, **keywords)
+        except (Exception, SystemExit) as error:
+            code = _code(function)
+            failure = _failure(error, code.co_filename if code else None)
+            raise ValueError(f"{self} failed{failure or f'{self._place}: {error}'}") from error
+
+    @contextmanager
+    def checking(self) -> Iterator[None]:
+        """A ValueError of the block is the fault of what the function returned."""
+        try:
+            yield
+        except ValueError as error:
+            raise ValueError(f"{self}{self._place} returned the wrong thing: {error}") from None
+
+
+def distinct(values: Iterable[Any]) -> tuple[Any, ...]:
+    """Each value once. Functions must differ in name, since results go by it."""
+    kept = tuple(dict.fromkeys(values))
+    names = [str(value) for value in kept if isinstance(value, Own)]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise ValueError(f"two functions are called {twice[0]}; give one another __name__")
+    return kept
+
+
+@cache
+def _run_file(path: Path, source: bytes) -> ModuleType:
+    module = ModuleType(f"pixelsim_user_{len(sys.modules)}")
+    module.__file__, sys.modules[module.__name__] = str(path), module
+    sys.path.append(str(path.resolve().parent))  # for the files beside it
+    try:
+        exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
+    except (Exception, SystemExit) as error:
+        failure = _failure(error, str(path))
+        if isinstance(error, SyntaxError) and not failure:
+            failure = f" in {path}, line {error.lineno}: {error.msg}"
+        raise ValueError(f"loading {path} failed{failure or f': {error}'}") from error
+    return module
+
+
+def names_code(text: str) -> bool:
+    """Whether a word of the command line is meant as FILE.py:NAME."""
+    return ":" in text or text.lower().endswith(".py")
+
+
+def load_function(text: str, taken: Collection[str]) -> Own:
+    """The function of "mine.py:guesses". It runs the file, so only a command may lead here."""
+    file, _, name = text.rpartition(":")
+    if not (file and name.isidentifier()):
+        raise ValueError(f"{text} names no function; write it as FILE.py:NAME")
+    if not (path := Path(file).expanduser()).is_file():
+        raise ValueError(f"there is no file {path}")
+    found = vars(module := _run_file(path, path.read_bytes()))
+    if not callable(found.get(name)):
+        own = (key for key, x in found.items() if getattr(x, "__module__", "") == module.__name__)
+        raise ValueError(f"{path} has no function {name}; it has {', '.join(own) or 'none'}")
+    function = Own.of(found[name], taken, name)
+    function.origin = str(path), name
+    return function
