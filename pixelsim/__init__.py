@@ -28,6 +28,7 @@ from .links.link import Link
 from .links.scenario import Scenario, clustered_channel, rician_channel
 from .practice.estimation import estimate_link
 from .practice.realization import judge, solve_scenario
+from .solvers.own import Search
 from .solvers.registry import BOOK_SOLVERS, SOLVERS, describe
 from .solvers.result import Result, Step
 from .solvers.solve import SearchTooLarge, compile_solver, evaluate, solve
@@ -48,6 +49,7 @@ __all__ = [
     "LinkBudget",
     "Result",
     "Scenario",
+    "Search",
     "SearchTooLarge",
     "Step",
     "WaterFilling",

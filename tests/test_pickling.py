@@ -44,4 +44,5 @@ def test_each_comes_back_as_it_was(values):
 
 def test_no_public_class_is_left_out(values):
     public = [getattr(module, name) for module in (ps, studies) for name in module.__all__]
+    public.remove(ps.Search)  # a search in progress, which lives only inside a solve
     assert {each for each in public if isinstance(each, type)} <= set(map(type, values))

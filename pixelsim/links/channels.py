@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common import checks
+from ..common.functions import Own
 
 
 def complex_normal(rng: np.random.Generator, *shape: int) -> np.ndarray:
@@ -76,6 +77,16 @@ def _rician(rng: np.random.Generator, n_angles: int, k_factor_db: float) -> Scen
             phase * size * np.sqrt(factor / (factor + 1) / 2)
         )
     return Scene(n_angles, mean, float(np.sqrt(1 / (factor + 1))))
+
+
+def own_scene(function: Own, seed: int | None, n_angles: int) -> Scene:
+    """What a user's function draws. It is one whole channel, so nothing of it is left to fade."""
+    drawn = function.call(np.random.default_rng(checks.seed(seed)), n_angles)
+    with function.checking():
+        if np.shape(drawn) != (shape := (2 * n_angles,) * 2):
+            got = np.shape(drawn) or type(drawn).__name__
+            raise ValueError(f"H_V must have shape {shape}, twice n_angles each way, got {got}")
+        return Scene(n_angles, checks.matrix("H_V", drawn), 0.0)
 
 
 class ChannelModel(NamedTuple):

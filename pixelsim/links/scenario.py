@@ -14,11 +14,12 @@ from ..antennas.board import Board
 from ..antennas.codebook import MAX_BOOK, Codebook
 from ..antennas.doubts import frequency_doubts
 from ..common import blas, checks
+from ..common.functions import Own
 from ..common.notices import Default, warn
 from ..common.setting import Setting, declare
 from ..fields.simulation import simulate
 from ..formats.presets import builtin_antenna, builtin_board
-from .channels import CHANNEL_MODELS, Scene, side_stream
+from .channels import CHANNEL_MODELS, Scene, own_scene, side_stream
 from .link import MAX_SPACING, Link
 
 _CHANNELS = {name: model.label for name, model in CHANNEL_MODELS.items()}
@@ -55,6 +56,7 @@ class Scenario:
     Attributes:
         antenna: The antenna or board with all of its switches; None is the built-in one.
         rx_antenna: The receiver's, where it differs.
+        channel: A model's name, or a function(rng, n_angles) that returns the (2K, 2K) H_V.
         book: A book of your own, in place of one that is trained.
     """
 
@@ -166,6 +168,8 @@ class Scenario:
     def scene(self, seed: int | None, n_angles: int | None = None) -> Scene:
         """The part of the seed's channel that does not fade, by default at its antenna's K."""
         angles = Scene(self.antennas()[0].n_angles if n_angles is None else n_angles).n_angles
+        if isinstance(self.channel, Own):
+            return own_scene(self.channel, seed, angles)
         draw = CHANNEL_MODELS[self.channel].draw
         return draw(side_stream(seed, "scene"), angles, **channel_settings(self))
 
@@ -198,6 +202,8 @@ SETTINGS: dict[str, Setting] = {
 
 def check_setting(name: str, value: Any) -> Any:
     """A value for one of `SETTINGS`, or a ValueError that says what would be one."""
+    if name == "channel" and (callable(value) or isinstance(value, Own)):
+        return (Own.of(value, CHANNEL_MODELS) if callable(value) else value).sealed()
     return SETTINGS[name].check(name, value)
 
 

@@ -13,7 +13,7 @@ from ..common import blas, checks
 from ..common.notices import Default, quietly, warn
 from ..links.link import Link
 from ..links.scenario import Scenario, check_setting
-from ..solvers.registry import ENTRIES, is_blind
+from ..solvers.registry import ENTRIES, Solver, as_solver, entry_of, is_blind
 from ..solvers.result import Result
 from ..solvers.solve import check_link, evaluate, solve, transmission
 from ..solvers.training import default_books
@@ -108,7 +108,7 @@ class Realization:
     @blas.one_thread()
     def solve(self, solver: str, **keywords: Any) -> Result:
         """`pixelsim.solve`, under the scenario's book, pilots and coherence length."""
-        entry, pilots = ENTRIES[checks.choice("solver", solver, ENTRIES)], self.scenario.pilots
+        entry, pilots = entry_of(solver), self.scenario.pilots
         if entry.uses_book and "book" not in keywords:
             keywords["book"] = self.scenario.book or default_books(self.link, self.scenario)
         if pilots is None or is_blind(solver):
@@ -119,7 +119,7 @@ class Realization:
 
 
 def solve_scenario(
-    scenario: Scenario, solver: str = "fast", channel_seed: int | None = _FIRST, **keywords: Any
+    scenario: Scenario, solver: Solver = "fast", channel_seed: int | None = _FIRST, **keywords: Any
 ) -> Result:
     """`solve` on `scenario.link(channel_seed)`, with the scenario's book, pilots and coherence.
 
@@ -135,5 +135,5 @@ def solve_scenario(
             "seed is the solver's, so the channel stays that of channel_seed=0. Give channel_seed "
             "to draw another channel, or channel_seed=0 if that is meant"
         )
-    solver = checks.choice("solver", solver, ENTRIES)
+    solver = as_solver(solver)
     return Realization.of(scenario, channel_seed).solve(solver, **keywords)

@@ -21,7 +21,7 @@ from .bounds import general_bound, within_precision
 from .compiling import uses_pool
 from .fast import growth, pool_seconds
 from .problem import Problem, flip_seconds
-from .registry import ENTRIES, describe, full_options
+from .registry import ENTRIES, Solver, as_solver, describe, entry_of, full_options
 from .result import Result, Step
 from .run import Run
 from .scheme import Entry
@@ -46,7 +46,7 @@ def _takes_hours(entry: Entry, link: Link) -> bool:
 
 def check_size(link: Link, solver: str) -> None:
     """Raise `SearchTooLarge` if `solve` would refuse this search without a time limit."""
-    entry = ENTRIES[checks.choice("solver", solver, ENTRIES)]
+    entry = entry_of(solver)
     way_out = "Use the solver fast, or set a time limit to get the best state found by then"
     if reason := entry.obstacle(link):
         raise SearchTooLarge(f"{reason}. {way_out}")
@@ -61,16 +61,16 @@ def check_size(link: Link, solver: str) -> None:
 
 def rough_seconds(link: Link, solver: str) -> float:
     """The order of magnitude of a solve's time with default options, for planning."""
-    entry = ENTRIES[solver]
+    entry = entry_of(solver)
     walk = 5e-4 + link.n_bits * flip_seconds(link) * (30 if entry.scheme.searches else 2)
     if uses_pool(link, solver):
         walk = pool_seconds(link)
     return walk + (10 ** min(entry.cost(link), 30) if entry.cost else 0)
 
 
-def compile_solver(solver: str) -> None:
+def compile_solver(solver: Solver) -> None:
     """Compile a scheme's kernels, or load them from the disk cache. `solve` does so as needed."""
-    warm_up_for_solve(checks.choice("solver", solver, ENTRIES))
+    warm_up_for_solve(as_solver(solver))
 
 
 def prepare(link: Link, solver: str) -> None:
@@ -89,7 +89,7 @@ def transmission(link: Link, solver: str, coders: tuple[np.ndarray, np.ndarray] 
     channel = rx.conj().T @ link.channel @ tx
     return Result(
         **vars(water_fill(channel, link.power)),
-        solver=solver,
+        solver=str(solver),
         tx_coders=None if coders is None else checks.frozen(coders[0]),
         rx_coders=None if coders is None else checks.frozen(coders[1]),
         tx_patterns=checks.frozen(tx),
@@ -137,7 +137,7 @@ def evaluate(link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike) -> Result:
 @blas.one_thread()
 def solve(
     link: Link,
-    solver: str = "fast",
+    solver: Solver = "fast",
     *,
     seed: int | None = 0,
     time_limit: float | None = None,
@@ -152,7 +152,8 @@ def solve(
     `SOLVERS` are the paper's schemes.
 
     Args:
-        solver: One of `SOLVERS` or `BOOK_SOLVERS`.
+        solver: One of `SOLVERS` or `BOOK_SOLVERS`, or a function of your own. That takes a
+            `Search` and returns the (S, N_T) and (S, N_R) coders.
         seed: Fixes the scheme's random choices. Without a time limit or a stop, the same seed
             gives the same result for any number of threads.
         time_limit: Seconds after which the search returns its best state so far. The
@@ -165,11 +166,11 @@ def solve(
 
     Raises:
         SearchTooLarge: The search would take hours and has no time limit.
-        ValueError: An argument is not accepted, or a coder has no pattern.
+        ValueError: An argument is not accepted, a coder has no pattern, or your function fails.
     """
     check_link(link)
-    solver = checks.choice("solver", solver, ENTRIES)
-    sounding = {"sounding": options.pop("sounding", None)} if ENTRIES[solver].spends_pilots else {}
+    solver = as_solver(solver)
+    sounding = {"sounding": options.pop("sounding", None)} if entry_of(solver).spends_pilots else {}
     options, seed = full_options(solver, options) | sounding, checks.seed(seed)
     threads = CORES if threads is None else checks.integer("threads", threads, 1)
     if stop is not None and not callable(getattr(stop, "is_set", None)):
@@ -178,11 +179,11 @@ def solve(
         check_size(link, solver)
     else:
         time_limit = checks.number("time_limit", time_limit, 0)
-    if book is not None and not ENTRIES[solver].uses_book:
+    if book is not None and not entry_of(solver).uses_book:
         raise ValueError(f"{solver} takes no book; codebook and strongest do")
     warm_up_for_solve(solver, link)
 
-    search = ENTRIES[solver].search
+    search = entry_of(solver).search
     if search is None:
         started = time.perf_counter()
         result = transmission(link, solver, None)
@@ -191,7 +192,7 @@ def solve(
 
     called = time.perf_counter_ns()
     problem = Problem(link)
-    if ENTRIES[solver].uses_book:
+    if entry_of(solver).uses_book:
         options["books"] = books_for(link, book)
     run = Run(problem, seed, time_limit, stop, threads)
     search(run, **options)

@@ -20,6 +20,7 @@ from ..antennas.antenna import Antenna
 from ..antennas.board import Board
 from ..antennas.codebook import MAX_BOOK, Codebook
 from ..common import blas, checks
+from ..common.functions import Own
 from ..fields.simulation import simulate
 from ..links.channels import complex_normal, side_stream
 from ..links.link import Link
@@ -40,13 +41,17 @@ def _targets(scenario: Scenario, basis: np.ndarray, rng: np.random.Generator) ->
     size, parts = len(basis), []
     if scenario.channel == "rayleigh":
         return basis.T @ complex_normal(rng, size, _TARGETS)
-    for seed in rng.integers(2**60, 2**62, _SCENES).tolist():  # beyond any study's or page's seed
-        scene, shape = scenario.scene(seed, size // 2), (size, _TARGETS // _SCENES)
+    # A user's scene is one channel, of any rank, and its two ends may see different things.
+    own = isinstance(scenario.channel, Own)
+    seeds = rng.integers(2**60, 2**62, _SCENES * (4 if own else 1))  # beyond any study's or page's
+    for at, seed in enumerate(seeds.tolist()):
+        scene, shape = scenario.scene(seed, size // 2), (size, _TARGETS // len(seeds))
         mean, deviation = (np.broadcast_to(x, (size, size)) for x in (scene.mean, scene.deviation))
+        mean = mean.conj().T if own and at % 2 else mean
         spread = np.sqrt(np.sum(deviation**2, axis=1, keepdims=True))
         parts.append(mean @ complex_normal(rng, *shape) + spread * complex_normal(rng, *shape))
     targets = np.hstack(parts)
-    return basis.T @ (targets.conj() / np.linalg.norm(targets, axis=0))
+    return basis.T @ (targets.conj() / np.maximum(np.linalg.norm(targets, axis=0), 1e-300))
 
 
 def _powers(patterns: np.ndarray, targets: np.ndarray) -> np.ndarray:

@@ -18,7 +18,7 @@ from pathlib import Path
 
 from ..links.link import Link
 from .compiling import POOL, is_loaded, is_on_disk, load, parts_of
-from .registry import ENTRIES, SOLVERS
+from .registry import SOLVERS, entry_of
 
 _HELPERS = 2
 # At a low priority, so that a page which is being served stays quick.
@@ -86,7 +86,7 @@ def warm_up_for_solve(solver: str, link: Link | None = None) -> None:
     """`warm_up` for a script, which would otherwise sit silent."""
 
     def announce() -> None:
-        label = ENTRIES[solver].scheme.label
+        label = entry_of(solver).scheme.label
         wait = "This takes up to about half a minute, on its first use only."
         print(f"pixelsim: compiling the solver {label}. {wait}", file=sys.stderr)
 

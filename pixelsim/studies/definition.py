@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import json
+from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
@@ -11,12 +12,13 @@ import numpy as np
 
 from ..antennas.antenna import Antenna
 from ..antennas.board import Board, board_values
+from ..common.functions import Own
 from ..common.notices import quietly
 from ..formats.antenna_file import antenna_bytes, from_variables
 from ..formats.codebook_file import codebook_text, parse_codebook
 from ..formats.matrices import read_workspace
 from ..formats.presets import builtin_board
-from ..links.scenario import SETTINGS, Scenario, Source, in_group
+from ..links.scenario import SETTINGS, Scenario, Source, check_setting, in_group
 from .study import Study
 
 _ENDS = ("antenna", "rx_antenna")
@@ -57,7 +59,7 @@ def _sources(study: Study) -> tuple[Source, Source]:
 
 def version_of(study: Study) -> int:
     """The oldest format that holds it. 4 adds the axes beyond the paper, and users' functions."""
-    return 4 if study.sweep.keys() & in_group("beyond") else 3
+    return 4 if study.sweep.keys() & in_group("beyond") or study.functions else 3
 
 
 def to_json(study: Study) -> str:
@@ -70,13 +72,27 @@ def to_json(study: Study) -> str:
     }
     if book := study.scenario.book:
         plain["book"] = codebook_text(book)
+    if study.functions:
+        plain["functions"] = {name: function.digest for name, function in study.functions.items()}
     return json.dumps(plain | ends, default=lambda value: value.item())
 
 
 @quietly()
-def from_json(text: str) -> Study:
-    """The inverse of `to_json`."""
+def from_json(text: str, functions: Mapping[str, Own] | None = None) -> Study:
+    """The inverse of `to_json`. A file holds no code, so only the given `functions` can run."""
     values = json.loads(text)
+    digests = values.pop("functions", {})
+
+    def named(role: str, name: str) -> str:
+        if (key := f"{role} {name}") not in digests:
+            return name
+        return (functions or {}).get(key) or Own.stored(name, digests[key])
+
+    values["solvers"] = [named("solver", name) for name in values["solvers"]]
+    if "channel" in values["sweep"]:
+        values["sweep"]["channel"] = [named("channel", x) for x in values["sweep"]["channel"]]
+    elif "channel" in values:
+        values["channel"] = named("channel", values["channel"])
     setting = {
         field.name: values.pop(field.name) for field in fields(Scenario) if field.name in values
     }
@@ -85,7 +101,7 @@ def from_json(text: str) -> Study:
         setting["book"] = parse_codebook("the codebook", setting["book"].encode())
     for name in setting.keys() & SETTINGS.keys():  # earlier releases left idle settings unchecked
         try:
-            SETTINGS[name].check(name, setting[name])
+            check_setting(name, setting[name])
         except ValueError:
             if not SETTINGS[name].applies_to(setting.get("channel")):
                 del setting[name]
@@ -114,6 +130,8 @@ def _same_source(first: Source, second: Source, diodes: bool) -> bool:
 
 def differences(first: Study, second: Study) -> list[str]:
     """The names of what two studies do not share. An antenna may differ by rounding."""
+    if edited := [x for x, own in first.functions.items() if second.functions.get(x, own) != own]:
+        return [f"the code of the {name}, or the Python version that runs it" for name in edited]
     ours, theirs = _plain(first), _plain(second)
     names = [name for name in ours if name in theirs and ours[name] != theirs[name]]
     ends = zip(_ENDS, _sources(first), _sources(second), strict=True)

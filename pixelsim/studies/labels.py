@@ -48,7 +48,7 @@ def along(dataset: xr.Dataset, *labels: str) -> xr.Dataset:
         if not dataset[name].dims:
             dataset = dataset.expand_dims(name)
         elif name in getattr(dataset.indexes.get(dim := dataset[name].dims[0]), "names", ()):
-            dataset = dataset.unstack(dim)
+            dataset = dataset.unstack([dim])
         elif dataset[name].ndim == 1 and dim not in LABELS:
             dataset = dataset.swap_dims({dim: name})
         else:

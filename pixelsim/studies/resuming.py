@@ -9,7 +9,7 @@ import numpy as np
 from ..common.notices import quietly
 from ..solvers.compiling import uses_pool
 from ..solvers.fast import tries_one_beam
-from .definition import counts_no_loss, differences
+from .definition import counts_no_loss, differences, from_json, to_json
 from .journal import Journal
 from .labels import study_of
 from .results import Results, finished_batch, load_study
@@ -49,7 +49,10 @@ def restore(study: Study, out: Path, journal: Journal, overwrite: bool) -> Resul
                 f"{path} holds another study, which differs in {', '.join(changed)}. {way_out}"
             )
     # The stored antenna, not one that was imported again, keeps the results the same to the bit.
-    results = Results(begun or (study if saved is None else study_of(saved)))
+    stored = begun or (study if saved is None else study_of(saved))
+    if study.functions and stored is not study:
+        stored = from_json(to_json(stored), study.functions)
+    results = Results(stored)
     if begun is None:
         journal.begin(results.study)
     try:

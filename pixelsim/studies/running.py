@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pickle
 import threading
 import warnings
 from collections.abc import Callable, Generator, Iterator
@@ -71,11 +72,14 @@ def stream_study(
             raise journal.obstacle
         yield results
         if results.done < study.size:
+            small = count == 1 or (workers is None and seconds < _WORTH_PROCESSES)
+            for own in study.functions.values():  # refuse here what a worker would fail on
+                if callable(own.function) and (scheduler or isolated or not small):
+                    pickle.dumps(own)
             if scheduler is not None:
                 pool = executors.cluster(scheduler)
             else:
                 warm_up(study.solvers)
-                small = count == 1 or (workers is None and seconds < _WORTH_PROCESSES)
                 if isolated:
                     pool = executors.processes(count, lambda: results.done == study.size)
                 else:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 
 from ..common import checks
+from ..common.functions import Own, distinct
 from ..common.notices import quietly, warn
 from ..links.scenario import SETTINGS, Scenario, check_setting, in_group, switch_counts
-from ..solvers.registry import ENTRIES, full_options
+from ..solvers.registry import as_solver, as_solvers, entry_of, full_options
 from ..solvers.solve import check_size, rough_seconds
 from ..solvers.training import books_for
 
@@ -22,10 +23,10 @@ MAX_POINTS = 10_000
 MAX_RESULT_BYTES = 2e9
 
 
-def parse_values(axis: str, text: str) -> list[Any]:
+def parse_values(axis: str, text: str, parse: Callable[[str, str], Any] | None = None) -> list[Any]:
     """An axis's values from "0,10,20" or from "0:20:5", which includes both ends; or its words."""
     if (kind := SETTINGS[axis].kind) not in (int, float):
-        return [SETTINGS[axis].parse(axis, part) for part in text.split(",")]
+        return [(parse or SETTINGS[axis].parse)(axis, part) for part in text.split(",")]
     values: list[Any] = []
     try:
         for part in text.replace("−", "-").split(","):
@@ -49,7 +50,7 @@ class Study:
     """Every scheme at every point of a sweep, on the same `realizations` channels.
 
     Attributes:
-        solvers: Names from `SOLVERS` and `BOOK_SOLVERS`.
+        solvers: Names from `SOLVERS` and `BOOK_SOLVERS`, and functions of your own.
         sweep: Values for any settings of `Scenario` but its antennas and its book.
         scenario: Whatever is not swept.
         seed: Fixes every channel and every solver's random choices.
@@ -57,22 +58,23 @@ class Study:
         options: Each scheme's own keywords for `solve`.
     """
 
-    solvers: Sequence[str]
+    solvers: Sequence[Any]
     sweep: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     scenario: Scenario = field(default_factory=Scenario)
     realizations: int = 100
     seed: int = 0
     time_limit: float | None = None
-    options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    options: Mapping[Any, Mapping[str, Any]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         given = checks.plain(self.solvers)
-        names = [given] if isinstance(given, str) else given
-        solvers = tuple(dict.fromkeys(checks.choice("solver", name, ENTRIES) for name in names))
+        solvers = as_solvers([given] if isinstance(given, str) or callable(given) else given)
         if not solvers:
             raise ValueError("a study needs at least one solver")
-        for name in self.options:
-            checks.choice("solver in options", name, solvers)
+        options = {
+            checks.choice("solver in options", as_solver(x) if callable(x) else x, solvers): each
+            for x, each in self.options.items()
+        }
         for axis in self.sweep:
             checks.choice("axis", axis, SETTINGS)
         limit = self.time_limit
@@ -82,18 +84,27 @@ class Study:
             "realizations": checks.integer("realizations", self.realizations, 1),
             "seed": checks.integer("seed", self.seed, 0),
             "time_limit": None if limit is None else checks.number("time_limit", limit, 0),
-            "options": {name: full_options(name, self.options.get(name, {})) for name in solvers},
+            "options": {str(name): _options(name, options.get(name, {})) for name in solvers},
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         checks.integer("the number of points in the sweep", math.prod(self.shape), 1, MAX_POINTS)
+        for function in self.functions.values():
+            function.sealed()
         booked = "book_size" in self.axes or self.scenario.book
-        if booked and not any(ENTRIES[name].uses_book for name in solvers):
+        if booked and not any(entry_of(name).uses_book for name in solvers):
             warn("none of the study's solvers uses its book; add codebook or strongest")
         channels = self.sweep.get("channel", [self.scenario.channel])
         for axis in self.sweep:
             if not any(map(SETTINGS[axis].applies_to, channels)):
                 warn(f"sweeping {axis} has no effect; set channel={SETTINGS[axis].channels[0]}")
+
+    @property
+    def functions(self) -> dict[str, Own]:
+        """The user's own, by their role and name, such as "solver guesses"."""
+        channels = self.sweep.get("channel", [self.scenario.channel])
+        roles = {"solver": self.solvers, "channel": channels}
+        return {f"{role} {x}": x for role in roles for x in roles[role] if isinstance(x, Own)}
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -146,7 +157,7 @@ class Study:
         for point in self.points:
             link = point.link()
             for name in self.solvers:
-                if point.book and ENTRIES[name].uses_book:
+                if point.book and entry_of(name).uses_book:
                     books_for(link, point.book)
                 if self.time_limit is None:
                     check_size(link, name)
@@ -169,4 +180,15 @@ def _values(axis: str, given: Any) -> tuple[Any, ...]:
         raise ValueError(f"the sweep over {axis} takes numbers; run the case None by itself")
     if not values:
         raise ValueError(f"the sweep over {axis} has no values")
-    return tuple(dict.fromkeys(values))
+    return distinct(values)
+
+
+def _options(solver: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    options = {name: checks.plain(value) for name, value in full_options(solver, given).items()}
+    for name, value in options.items():
+        if not isinstance(value, int | float | str | None):
+            raise ValueError(
+                f"the option {name} of {solver} is stored with the study, so it must be a number "
+                "or a text; bind anything else with functools.partial"
+            )
+    return options

@@ -70,13 +70,14 @@ def run_units(study: Study, units: list[int], wanted: np.ndarray | None = None) 
         for at, (unit, row) in enumerate(zip(units, records, strict=True)):
             number, point = divmod(unit, len(study.points))
             (channel_seed, seed), scenario = study.seeds(number), study.points[point]
-            key = number, scenario.channel, *channel_settings(scenario).values()
-            realization = Realization.of(scenario, channel_seed, drawn.get(key))
-            drawn = {key: realization.link.channel}  # it is dear, and most axes leave it as it is
+            draw = number, scenario.channel, *channel_settings(scenario).values()
+            realization, channel = None, drawn.get(draw)
             for place, (name, record) in enumerate(zip(study.solvers, row, strict=True)):
                 if wanted is not None and not wanted[at, place]:
                     continue
                 try:
+                    realization = realization or Realization.of(scenario, channel_seed, channel)
+                    drawn = {draw: realization.link.channel}  # it is dear, and most axes keep it
                     if study.time_limit is not None:
                         prepare(realization.link, name)
                     options = study.options[name]

@@ -9,6 +9,7 @@ from pixelsim.solvers.warmup import warm_up
 PARTS = (
     "solvers",
     "search",
+    "own",
     "scaling",
     "page",
     "classroom",

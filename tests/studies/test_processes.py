@@ -18,6 +18,7 @@ from PIL import Image
 from pixelsim.cli import main
 from pixelsim.studies import Study, executors, load_study, run_study
 
+from ..own.test_studies import assert_runs_elsewhere
 from .test_practice import STUDY as IN_PRACTICE
 from .test_studies import assert_same_results
 
@@ -133,6 +134,7 @@ def test_a_dask_cluster_gives_the_same_results_and_a_killed_worker_loses_nothing
     assert workers[1].wait(300) == -signal.SIGKILL
     there, here = run_study(IN_PRACTICE, scheduler=cluster.address), run_study(IN_PRACTICE)
     assert there["net_rate"].equals(here["net_rate"])
+    assert_runs_elsewhere(scheduler=cluster.address)
 
 
 def test_a_cluster_that_grows_gets_more_batches(cluster, monkeypatch):
