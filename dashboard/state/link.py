@@ -6,6 +6,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import panel as pn
 import param
 
 import pixelsim as ps
@@ -17,7 +18,9 @@ from pixelsim.links import SETTINGS, Source, idle_settings, most_switches
 from . import antennas
 
 YOURS = "yours"
-SOLVERS = (*ps.SOLVERS, *ps.BOOK_SOLVERS)
+# From `pixelsim serve --solver`. A visitor can only pick these by name, and never add to them.
+OWN: dict[str, Any] = {str(own): own for own in pn.state.cache.get("own_solvers", ())}
+SOLVERS = (*ps.SOLVERS, *ps.BOOK_SOLVERS, *OWN)
 MAX_SEED = 2**53 - 1  # the largest whole number that a browser holds exactly
 OPTIONS = {
     name: (solver, option)
@@ -27,9 +30,16 @@ OPTIONS = {
 _CODERS = rf"b[01]{{0,{MAX_SWITCHES}}}(\.b[01]{{0,{MAX_SWITCHES}}}){{0,{MAX_ANTENNAS - 1}}}"
 
 
+def runnable(solver: str) -> str:
+    """What the engine takes for a scheme's name."""
+    return OWN.get(solver, solver)
+
+
 def label(solver: str) -> str:
-    """A scheme's name as people see it."""
-    return "Yours" if solver == YOURS else ps.describe(solver).label
+    """A scheme's name as people see it. A stored study may have any."""
+    if solver in (*ps.SOLVERS, *ps.BOOK_SOLVERS):
+        return ps.describe(solver).label
+    return "Yours" if solver == YOURS else solver
 
 
 def _parameter(setting: Setting) -> param.Parameter:

@@ -112,7 +112,7 @@ class Practice(Tab):
         self._answer.object = "<p>Sounding channels and training books…</p>"
         for card in self._cards.values():
             dim(card, True)
-        sources = (pilot_rates, self._show_pilots), (book_rates, self._show_books)
+        sources: Any = (pilot_rates, self._show_pilots), (book_rates, self._show_books)
         for worker, (source, show) in zip(self._means, sources, strict=True):
             worker.submit(partial(_streamed, source, asked), show, delay=_REST_SECONDS)
         self.worker.submit(lambda stop: _book(frame), self._show_book)

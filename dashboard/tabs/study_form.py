@@ -12,7 +12,7 @@ from pixelsim.common import Setting
 from pixelsim.links import SETTINGS, in_group
 from pixelsim.studies import FIGURES, Study, paper_studies, parse_values
 
-from ..state.link import SOLVERS, State, label
+from ..state.link import SOLVERS, State, label, runnable
 from ..views.sidebar import number_box
 from ..views.study import MEASURES
 from ..widgets.parts import box, widget
@@ -122,7 +122,7 @@ class StudyForm:
         state, settings = self._state, self._settings
         names = list(filter(None, settings.study_solvers.split(",")))
         return Study(
-            names,
+            list(map(runnable, names)),
             {settings.study_axis: parse_values(settings.study_axis, settings.study_values)},
             state.scenario(any_channel=settings.study_axis == "channel"),
             settings.realizations,

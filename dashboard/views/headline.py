@@ -7,7 +7,7 @@ from html import escape
 import pixelsim as ps
 from pixelsim.solvers import FIRST_START, STYLES
 
-from ..state.link import YOURS, label
+from ..state.link import YOURS, label, runnable
 from ..work.solving import Frame
 
 _SAME = 1e-9  # of the rate
@@ -56,7 +56,7 @@ def _detail(frame: Frame) -> str:
         return f'<span class="warn">{escape(shown.note)}.</span>'
     if shown.solver == YOURS:
         return "Made by hand. Click switches to go on."
-    return ps.describe(shown.solver).summary
+    return ps.describe(runnable(shown.solver)).summary
 
 
 def headline(frame: Frame | None, waiting: str = "") -> str:

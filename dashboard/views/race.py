@@ -12,7 +12,7 @@ from bokeh import models
 
 import pixelsim as ps
 
-from ..state.link import YOURS, label
+from ..state.link import YOURS, label, runnable
 from ..widgets.parts import Card, chips
 from ..widgets.theme import Theme
 from ..work.solving import Frame
@@ -70,7 +70,9 @@ def _remark(frame: Frame, runs: Mapping[str, ps.Result]) -> str:
     """What keeps the times from telling of the algorithms. A fixed rule has fixed cost alone."""
     if frame.plain:
         return "Hollow markers are plain Python:\ntheir times do not compare."
-    searches = [result.seconds for name, result in runs.items() if ps.describe(name).searches]
+    searches = [
+        result.seconds for name, result in runs.items() if ps.describe(runnable(name)).searches
+    ]
     if searches and "all-on" in runs and np.median(searches) < 2 * runs["all-on"].seconds:
         return "Fixed cost dominates at this size.\nChoose States, or raise S."
     return ""
@@ -166,7 +168,9 @@ class Race:
             n: getattr(run, measure) for n, run in runs.items() if timed or n not in frame.plain
         }
         start, end = self._fit(frame, costs, timed)
-        order = sorted(costs, key=lambda n: (n != frame.shown.solver, not ps.describe(n).searches))
+        order = sorted(
+            costs, key=lambda n: (n != frame.shown.solver, not ps.describe(runnable(n)).searches)
+        )
         results = [runs[name] for name in order]
         spots = self._pixels([costs[name] for name in order], [r.rate for r in results])
         zoom = self._canvas.em / 12  # markers grow with the text
@@ -180,7 +184,7 @@ class Race:
         ):
             name = result.solver
             chosen, plain = name == frame.shown.solver, name in frame.plain
-            searches = ps.describe(name).searches
+            searches = ps.describe(runnable(name)).searches
             spot = start * (end / start) ** x, low + y * (high - low), costs[name], result.rate
             size, solid = (
                 18 if chosen else 12 if searches else 9,

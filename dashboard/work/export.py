@@ -14,7 +14,7 @@ from pixelsim.links import in_group
 from pixelsim.solvers import check_size, results_document, setting_of
 
 from ..state.antennas import IMPORTED, board_word, example
-from ..state.link import YOURS
+from ..state.link import OWN, YOURS, runnable
 from .solving import Frame
 
 
@@ -65,11 +65,13 @@ def _call(frame: Frame, result: ps.Result) -> str:
         return f"ps.evaluate(  # {reason}\n        link,\n        {tx},\n        {rx},\n    )"
     options = dict(frame.request.options[result.solver])
     try:
-        check_size(frame.link, result.solver)
+        check_size(frame.link, runnable(result.solver))
     except ps.SearchTooLarge:  # it finished on the page, but without a limit it would be refused
         options["time_limit"] = 3600
     keywords = "".join(f", {name}={value!r}" for name, value in options.items())
-    return f'ps.solve_scenario(scenario, "{result.solver}", channel_seed{keywords})'
+    own = OWN.get(result.solver)
+    solver = "runpy.run_path({!r})[{!r}]".format(*own.origin) if own else f'"{result.solver}"'
+    return f"ps.solve_scenario(scenario, {solver}, channel_seed{keywords})"
 
 
 def to_python(frame: Frame) -> str:
@@ -82,7 +84,8 @@ def to_python(frame: Frame) -> str:
     link = f"link = {f'replace(scenario, {off})' if off else 'scenario'}.link(channel_seed)\n"
     has_coders = "ps.evaluate" in calls
     return (
-        "from dataclasses import replace\n" * bool(has_coders and off)
+        "import runpy\n" * ("runpy" in calls)
+        + "from dataclasses import replace\n" * bool(has_coders and off)
         + "import numpy as np\n" * has_coders
         + "import pixelsim as ps\n"
         + "from pixelsim.resources import EXAMPLE\n" * ("EXAMPLE" in setting)

@@ -16,7 +16,7 @@ from pixelsim.practice import Realization
 from pixelsim.solvers import on_disk, rough_seconds, uses_pool, warm_up_in_background
 from pixelsim.teaching import plain_result, stand_in
 
-from ..state.link import SOLVERS, YOURS, State, fit_coders, label
+from ..state.link import OWN, SOLVERS, YOURS, State, fit_coders, label, runnable
 
 SCHEMES = (*SOLVERS, YOURS)
 _FIRST_SECONDS = 0.03  # schemes that fit in here join the selected one's paint, which is dear
@@ -45,10 +45,11 @@ class Request:
     def solvers(self) -> tuple[str, ...]:
         """Those with a book join once a book is asked for."""
         booked = self.scenario.book_size or self.selected in ps.BOOK_SOLVERS
-        return SOLVERS if booked else ps.SOLVERS
+        return SOLVERS if booked else (*ps.SOLVERS, *OWN)
 
     def solve(self, realization: Realization, name: str, stop: threading.Event) -> ps.Result:
-        return realization.solve(name, time_limit=self.budget, stop=stop, **self.options[name])
+        options = self.options[name]
+        return realization.solve(runnable(name), time_limit=self.budget, stop=stop, **options)
 
     def same_link(self, other: Request) -> bool:
         return (self.scenario, self.seed) == (other.scenario, other.seed)
@@ -119,7 +120,7 @@ def _still_valid(before: Frame, request: Request) -> dict[str, ps.Result]:
 
 def is_ready(name: str, link: ps.Link | None = None) -> bool:
     """Whether a scheme can start without a wait for the compiler."""
-    name = "all-on" if name == YOURS else name
+    name = "all-on" if name == YOURS else runnable(name)
     if on_disk(name, link):
         return True
     return not warm_up_in_background().is_alive()
@@ -135,7 +136,10 @@ def wait_until_ready(names: Sequence[str], stop: threading.Event) -> bool:
 
 def _plan(request: Request, link: ps.Link) -> dict[str, float]:
     """Each scheme's rough seconds, by which they take turns. The first to be shown has −1."""
-    seconds = {name: min(rough_seconds(link, name), request.budget) for name in request.solvers}
+    seconds = {
+        name: request.budget if name in OWN else min(rough_seconds(link, name), request.budget)
+        for name in request.solvers
+    }
     seconds |= {YOURS: 0.0} if request.yours else {}
     seconds["conventional"] = 0.0
     for name in seconds.keys() & ps.BOOK_SOLVERS:  # their book may have to be trained
@@ -173,7 +177,7 @@ class _Progress:
         for name in self.pending:
             if is_ready(name, self.link):
                 turns.append((name, self.seconds[name]))
-            elif name not in self._tried:
+            elif name not in self._tried and name not in OWN:
                 slow = name in ("ao", "sebo") and self.seconds[name] >= 0
                 turns.append((name, _PLAIN_SECONDS if slow else min(self.seconds[name], 0.01)))
         return sorted(turns, key=lambda turn: turn[1])
@@ -197,9 +201,10 @@ class _Progress:
         try:
             result = self._solve(name, compiled)
         except ValueError as error:
-            if name == self.request.selected:
+            if name == self.request.selected and name not in OWN:
                 raise
-            self.errors[name], result, compiled = f"{label(name)}: {error}", None, True
+            self.errors[name] = str(error) if name in OWN else f"{label(name)}: {error}"
+            result, compiled = None, True
         self.results |= {name: result} if result else {}
         if compiled or name == YOURS:
             self.pending.remove(name)
@@ -216,7 +221,7 @@ class _Progress:
         if (
             shown.coders
             and state not in self._gains
-            and not self.errors
+            and self.errors.keys() <= OWN.keys()
             and is_ready("best-single-on")
         ):
             self._gains[state] = ps.flip_gains(link, *shown.coders)

@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..common import checks
-from ..solvers.registry import ENTRIES, SOLVERS, describe
+from ..common.functions import load_function, names_code
+from ..solvers.registry import ENTRIES, SOLVERS, TAKEN, as_solvers, describe
 
 
 class Parser(argparse.ArgumentParser):
@@ -19,14 +19,18 @@ class Parser(argparse.ArgumentParser):
         self._negative_number_matcher = re.compile(r"^-\.?\d")
 
 
+def solver_of(word: str) -> str:
+    """A scheme's name, or a user's function as FILE.py:NAME."""
+    return load_function(word, TAKEN) if names_code(word) else word
+
+
 def solver_names(arguments: argparse.Namespace) -> list[str]:
-    """Checked names from "ao,sebo" or "all", which has the schemes with a book if there is one."""
-    text, everything = (
-        arguments.solvers,
-        ENTRIES if arguments.book or arguments.book_size else SOLVERS,
+    """Those of "ao,mine.py:guesses". "all" has the schemes with a book if there is one."""
+    everything = ENTRIES if arguments.book or arguments.book_size else SOLVERS
+    words = (word.strip() for word in arguments.solvers.split(","))
+    return list(
+        as_solvers(x for w in words for x in (everything if w == "all" else [solver_of(w)]))
     )
-    names = everything if text == "all" else [name.strip() for name in text.split(",")]
-    return list(dict.fromkeys(checks.choice("solver", name, ENTRIES) for name in names))
 
 
 def add_option_flag(parser: argparse.ArgumentParser) -> None:

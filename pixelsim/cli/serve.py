@@ -8,8 +8,10 @@ import sys
 from typing import Any
 
 from ..common import checks
+from ..common.functions import load_function
 from ..formats.sources import user_path
 from ..resources import DASHBOARD, LESSONS_VARIABLE
+from ..solvers.registry import TAKEN, as_solvers
 from .setting import IMPORT_FLAGS, add_antenna_flags, read_antenna
 
 
@@ -34,6 +36,14 @@ def register(commands: Any) -> None:
         metavar="PATH",
         help="a lesson file of your own, or a folder of them; may be repeated",
     )
+    parser.add_argument(
+        "--solvers",
+        "--solver",
+        action="append",
+        default=[],
+        metavar="FILE.py:NAME",
+        help="a function of yours, to run beside the schemes; may be repeated",
+    )
     add_antenna_flags(parser)
     parser.set_defaults(run=run)
 
@@ -45,6 +55,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.antenna or any(getattr(arguments, name) is not None for name in IMPORT_FLAGS):
         # The server runs in this process, and each page looks here for its opening antenna.
         pn.state.cache["opening_antenna"] = read_antenna(arguments.antenna or "5x5", arguments)
+    words = (word.strip() for text in arguments.solvers for word in text.split(","))
+    pn.state.cache["own_solvers"] = as_solvers(load_function(word, TAKEN) for word in words)
     if missing := [path for path in arguments.lessons if not os.path.exists(path)]:
         raise ValueError(f"--lessons: there is no file or folder {missing[0]}")
     if arguments.lessons:

@@ -12,6 +12,7 @@ from typing import Any
 
 from ..antennas.antenna import Antenna
 from ..antennas.doubts import UNKNOWN_LOSS
+from ..common.functions import load_function, names_code
 from ..common.notices import quietly, warn
 from ..formats import loading
 from ..formats.codebook_file import load_codebook
@@ -64,6 +65,7 @@ def add_setting_flags(parser: argparse.ArgumentParser, *groups: str, swept: bool
             setting = SETTINGS[name]
             text = f"{setting.label}. {setting.doc}"
             text += f" One of {', '.join(setting.choices)}." if setting.kind is str else ""
+            text += " Or a function of yours, as FILE.py:NAME." * (name == "channel")
             text += "" if setting.default is None else f" Default: {setting.default}."
             alone: dict[str, Any] = {"nargs": "?", "const": "true"} if setting.kind is bool else {}
             word = "VALUES" if swept else "VALUE"
@@ -77,6 +79,13 @@ def add_setting_flags(parser: argparse.ArgumentParser, *groups: str, swept: bool
 def given_settings(arguments: argparse.Namespace) -> dict[str, str]:
     """Each setting that has a flag, as it was typed."""
     return {name: text for name in SETTINGS if (text := getattr(arguments, name, None)) is not None}
+
+
+def parse_setting(name: str, text: str) -> Any:
+    """A flag's value. Only here, and never on the page, may a channel name code."""
+    if name == "channel" and names_code(text):
+        return load_function(text.strip(), SETTINGS[name].choices)
+    return SETTINGS[name].parse(name, text)
 
 
 def read_antenna(text: str, arguments: argparse.Namespace) -> Report:
@@ -120,7 +129,7 @@ def scenario_of(arguments: argparse.Namespace, swept: Collection[str] = ()) -> S
         values["book"] = load_codebook(arguments.book)
         values["switches"] = min(len(values["book"].coders), most_switches(antenna))
     for name, text in given_settings(arguments).items():
-        values |= {} if name in swept else {name: SETTINGS[name].parse(name, text)}
+        values |= {} if name in swept else {name: parse_setting(name, text)}
     rx_antenna = antenna_of(arguments.rx_antenna, arguments) if arguments.rx_antenna else None
     for end in (antenna, rx_antenna) if values.get("realized") or "realized" in swept else ():
         if isinstance(end, Antenna) and end.loss_ohms is None:

@@ -5,16 +5,18 @@ from __future__ import annotations
 import argparse
 import json
 import sys
-from typing import Any
+from contextlib import redirect_stdout
+from typing import Any, TextIO
 
 from ..antennas.coders import bit_string
+from ..common.functions import Own
 from ..common.notices import warn
 from ..formats.codebook_file import save_codebook
 from ..formats.sources import user_path
 from ..links.budget import LinkBudget
 from ..links.link import Link
 from ..practice.realization import Realization
-from ..solvers.registry import ENTRIES
+from ..solvers.registry import ENTRIES, entry_of
 from ..solvers.result import Result
 from ..solvers.results_file import results_document
 from ..solvers.solve import SearchTooLarge, check_size
@@ -33,7 +35,8 @@ def register(commands: Any) -> None:
         "--solver",
         default="all",
         metavar="NAMES",
-        help=f"comma-separated, from: {', '.join(ENTRIES)}; default: all that can finish",
+        help=f"comma-separated, from: {', '.join(ENTRIES)}, all, or a function of yours as "
+        "FILE.py:NAME; default: all that can finish",
     )
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each solver")
     add_option_flag(parser)
@@ -76,11 +79,17 @@ def _print_table(link: Link, seed: int, results: list[Result]) -> None:
     print("\nBit 0 is on and bit 1 is off. The gap is to the best pixel scheme listed.")
 
 
-def run(arguments: argparse.Namespace) -> None:
+def run(arguments: argparse.Namespace) -> int:
+    output = sys.stdout
+    with redirect_stdout(sys.stderr if arguments.json else output):  # a user's code may print
+        return _run(arguments, output)
+
+
+def _run(arguments: argparse.Namespace, output: TextIO) -> int:
     scenario = scenario_of(arguments)
     realization, names = Realization.of(scenario, arguments.seed), solver_names(arguments)
     link = realization.link
-    booked = arguments.save_book or any(ENTRIES[name].uses_book for name in names)
+    booked = arguments.save_book or any(entry_of(name).uses_book for name in names)
     if (scenario.book or scenario.book_size) and not booked:
         warn("none of the chosen solvers uses the book; add codebook or strongest to --solvers")
     if arguments.save_book:
@@ -93,19 +102,25 @@ def run(arguments: argparse.Namespace) -> None:
         try:
             check_size(link, name)
         except SearchTooLarge as error:
-            if arguments.solvers != "all":
+            if "all" not in arguments.solvers.replace(" ", "").split(","):
                 raise
             skipped[name] = str(error)
             print(f"skipped: {error}", file=sys.stderr)
     names = [name for name in names if name not in skipped]
     warm_up(names, announce=lambda text: print(text, file=sys.stderr), link=link)
     shared = {"seed": arguments.solver_seed, "time_limit": arguments.time_limit}
-    results = [realization.solve(name, **shared, **options.get(name, {})) for name in names]
-    if not arguments.json:
+    results, status = [], 0
+    for name in names:
+        try:
+            results.append(realization.solve(name, **shared, **options.get(name, {})))
+        except ValueError as error:
+            if not isinstance(name, Own):
+                raise
+            print(f"pixelsim: error: {error}", file=sys.stderr)
+            skipped[name], status = str(error), 2
+    if arguments.json:
+        document = results_document(scenario, arguments.seed, results) | {"skipped": skipped}
+        print(json.dumps(document, indent=2), file=output)
+    elif results:
         _print_table(link, arguments.seed, results)
-        return
-    print(
-        json.dumps(
-            results_document(scenario, arguments.seed, results) | {"skipped": skipped}, indent=2
-        )
-    )
+    return status

@@ -11,7 +11,7 @@ from ..formats.sources import check_writable, user_path, write_atomically
 from ..links.scenario import in_group
 from ..solvers.warmup import warm_up
 from .arguments import add_option_flag, solver_names, solver_options
-from .setting import add_setting_flags, given_settings, scenario_of
+from .setting import add_setting_flags, given_settings, parse_setting, scenario_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -34,7 +34,9 @@ def register(commands: Any) -> None:
         help="run a Monte Carlo study; the same command resumes it",
         description="Any setting takes several VALUES, such as 1,2,4 or 0:6:2 or ideal,pin.",
     )
-    sweep.add_argument("--solvers", "--solver", default="all", metavar="NAMES", help="default: all")
+    sweep.add_argument(
+        "--solvers", "--solver", default="all", metavar="NAMES", help="as for solve; default: all"
+    )
     sweep.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each solve")
     add_option_flag(sweep)
     sweep.add_argument("--out", type=user_path, required=True, metavar="FILE.nc")
@@ -88,7 +90,10 @@ def run_sweep(arguments: argparse.Namespace) -> None:
     from ..studies import Study, summarize, to_csv
     from ..studies.study import parse_values
 
-    sweep = {axis: parse_values(axis, text) for axis, text in given_settings(arguments).items()}
+    sweep = {
+        axis: parse_values(axis, text, parse_setting)
+        for axis, text in given_settings(arguments).items()
+    }
     # One value beyond the paper is no axis, so that the commands of stored studies still fit them.
     sweep = {x: each for x, each in sweep.items() if len(each) > 1 or x not in in_group("beyond")}
     names, csv = solver_names(arguments), arguments.csv

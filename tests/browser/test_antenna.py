@@ -10,6 +10,7 @@ import pixelsim as ps
 from pixelsim.formats.board_file import parse_board
 
 from ..formats.writers import EXPORT, SCATTERING, touchstone, zipped
+from ..own import mine
 from ..support import OPENEMS
 from .driver import serve
 
@@ -132,16 +133,19 @@ def test_an_upload_is_private_its_names_stay_text_and_a_bad_one_changes_nothing(
     other.expect_rate(rate(None, 2))
 
 
-def test_the_server_can_open_on_an_antenna(new_visitor):
-    command = [
-        sys.executable,
-        "-m",
-        "pixelsim",
-        "serve",
-        "--antenna",
-        OPENEMS / "antenna",
-        "--tilt-deg",
-        "20",
-    ]
+def test_the_server_can_open_on_an_antenna_and_with_solvers_of_one_s_own(new_visitor):
+    command = [sys.executable, "-m", "pixelsim", "serve", "--antenna", OPENEMS / "antenna"]
+    command += ["--tilt-deg", "20", "--solver", f"{mine.__file__}:guesses,{mine.__file__}:broken"]
     with serve(command) as server:
-        new_visitor(server.url).open().expect_rate(rate(ps.load_antenna(EXPORT, 20)))
+        visitor = new_visitor(server.url).open()
+        visitor.expect_rate(rate(antenna := ps.load_antenna(EXPORT, 20)))
+        own = ps.solve(ps.Scenario(antenna=antenna, switches=3).link(0), mine.guesses)
+        expect(visitor.page.get_by_text(re.compile(r"mine.py, line .*<b>missing"))).to_be_visible()
+        for plot in ("picks", "race"):
+            assert "guesses" in str(visitor.data(plot))
+        visitor.page.get_by_label("Solver", exact=True).select_option(label="guesses")
+        expect(visitor.page.locator(".headline")).to_contain_text("A solver of your own")
+        visitor.expect_rate(own.rate)
+        visitor.tab("Solvers", "Replay", plot="progress")
+        visitor.until(lambda: f"{own.trace[0].rate:.5f}"[:-1] in str(visitor.data("progress")))
+        assert "Traceback" not in server.log
