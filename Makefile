@@ -4,10 +4,11 @@ BIN := .venv/bin
 # Tests start Python dozens of times, and pip leaves the bytecode to the first of them.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: serve test test-quick test-lowest kernels lint bench browser
+.PHONY: serve test test-all test-quick test-lowest kernels lint bench browser
 
 # One worker more than a small machine has cores, since browser tests spend time waiting.
 WORKERS ?= 3
+CASES ?= --sample
 SHARED_OUT := -q --numprocesses $(WORKERS) --dist loadgroup --no-loadscope-reorder
 
 serve: .venv/app
@@ -15,10 +16,14 @@ serve: .venv/app
 
 test: .venv/dev
 	@$(MAKE) --no-print-directory --jobs 2 browser kernels
-	$(BIN)/pytest $(SHARED_OUT)
+	$(BIN)/pytest $(SHARED_OUT) $(CASES)
+
+# Every case of the dearest tests too. Run it after a change to the physics or the solvers.
+test-all:
+	@$(MAKE) --no-print-directory test CASES=
 
 test-quick: kernels
-	$(BIN)/pytest $(SHARED_OUT) -m "not long"
+	$(BIN)/pytest $(SHARED_OUT) $(CASES) -m "not long"
 
 COMPILE := python -c "from pixelsim.solvers.warmup import SOLVERS, warm_up; warm_up(SOLVERS, print)"
 kernels: .venv/dev
@@ -27,7 +32,7 @@ kernels: .venv/dev
 # The same tests on the oldest version of each library that pyproject.toml allows.
 test-lowest: .venv/lowest/ready browser
 	.venv/lowest/bin/$(COMPILE)
-	.venv/lowest/bin/pytest $(SHARED_OUT)
+	.venv/lowest/bin/pytest $(SHARED_OUT) $(CASES)
 
 lint: .venv/dev
 	$(BIN)/ruff check .

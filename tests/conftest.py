@@ -1,3 +1,5 @@
+import gc
+from collections import defaultdict
 from contextlib import nullcontext
 
 import pytest
@@ -11,6 +13,8 @@ from pixelsim.solvers.warmup import warm_up
 def compiled_kernels():
     """Compile on two cores once, rather than on one core inside whichever test comes first."""
     warm_up(ps.SOLVERS)
+    gc.freeze()  # or each full collection walks through all the libraries
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -27,8 +31,23 @@ _BROWSER_GROUPS = {
 }
 
 
+def pytest_addoption(parser):
+    parser.addoption("--sample", action="store_true", help="fewer cases of the dearest tests")
+
+
+def _sample(items):
+    """Always the same cases, so that a run repeats. Every test and every assertion still runs."""
+    cases, left_out = defaultdict(list), set()
+    for item in items:
+        if marker := item.get_closest_marker("sampled"):
+            cases[item.function, marker.args[0]].append(item)
+    for (_, count), each in cases.items():
+        left_out |= set(each) - {each[k * len(each) // count] for k in range(count)}
+    return [item for item in items if item not in left_out]
+
+
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     """With several workers, a file's tests stay together, since they share its fixtures."""
     groups = {f"test_{file}": name for name, files in _BROWSER_GROUPS.items() for file in files}
 
@@ -43,4 +62,4 @@ def pytest_collection_modifyitems(items):
         item.add_marker(pytest.mark.xdist_group(group))
         if not later:
             item.add_marker(pytest.mark.long)
-    items.sort(key=place)
+    items[:] = sorted(_sample(items) if config.getoption("sample") else items, key=place)

@@ -70,8 +70,11 @@ def test_bad_input_is_named(make, message):
 
 
 @pytest.mark.long
-def test_the_built_in_layout_is_what_the_search_finds():
-    assert ps.search_layout(ps.Board(5, 5, 0.5), seed=0) == ps.builtin_board()
+@pytest.mark.sampled(1)
+@pytest.mark.parametrize("switches", [7, 39])
+def test_the_built_in_layout_is_what_the_search_finds(switches):
+    found = ps.search_layout(ps.Board(5, 5, 0.5), switches, seed=0)
+    assert found == ps.builtin_board().with_switches(switches)
 
 
 def test_the_built_in_antenna_is_matched_without_switches():

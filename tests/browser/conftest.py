@@ -1,18 +1,15 @@
 import re
-import sys
 
 import pytest
 
-from .driver import Visitor, chromium, free_port, serve
+from .driver import LIGHT, Visitor, chromium, free_port, serve
 
 
 @pytest.fixture(scope="package")
 def server():
     port, proxy_port = free_port(), free_port()
     origins = [f"--allow-websocket-origin=localhost:{each}" for each in (port, proxy_port)]
-    with serve(
-        [sys.executable, "-m", "tests.browser.serving", "serve", "dashboard", *origins], port=port
-    ) as running:
+    with serve([*LIGHT, *origins], port=port) as running:
         running.port, running.proxy_port = port, proxy_port
         yield running
 

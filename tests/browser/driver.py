@@ -18,6 +18,7 @@ from playwright.sync_api import expect, sync_playwright
 from ..support import ROOT
 
 PANEL = [sys.executable, "-m", "panel", "serve"]
+LIGHT = [sys.executable, "-m", "tests.browser.serving", "serve", "dashboard"]
 # In seconds. Only a test that fails waits this long, so a slow machine passes too.
 PATIENCE = int(os.environ.get("PIXELSIM_PATIENCE", "180"))
 expect.set_options(timeout=1000 * PATIENCE)

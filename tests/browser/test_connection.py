@@ -16,7 +16,7 @@ from pixelsim.studies.results import Results, finished_batch, netcdf_bytes
 from pixelsim.studies.work import Batch
 
 from ..formats.writers import EXPORT
-from .driver import PANEL, free_port, serve
+from .driver import PANEL, serve
 from .proxy import Proxy
 from .test_antenna import rate
 
@@ -78,10 +78,10 @@ def test_the_page_says_that_it_is_cut_off_and_comes_back_by_itself(failure, prox
     forgive_the_outage(visitor)
 
 
-def test_an_upload_outlives_its_server_and_several_processes_need_no_internet(new_visitor):
-    port, expected = free_port(), rate(ps.load_antenna(EXPORT))
-    with serve(port=port) as server:
-        visitor = new_visitor(server.url).open(tab="antenna")
+def test_an_upload_outlives_its_server_and_several_processes_need_no_internet(server, new_visitor):
+    expected = rate(ps.load_antenna(EXPORT))
+    with closing(Proxy(port := server.proxy_port, server.port)):  # the first server, until it goes
+        visitor = new_visitor(f"http://localhost:{port}/dashboard").open(tab="antenna")
         visitor.drop(EXPORT)
         visitor.expect_rate(expected)
         visitor.until(lambda: "imported" in visitor.page.url)

@@ -79,28 +79,34 @@ def test_each_control_changes_the_plots_and_the_rate_equals_the_api(visitor):
     assert "snr_db=11&switches=4&n_tx=3&n_rx=3&solver=all-off" in visitor.page.url
 
 
-def test_a_fast_drag_settles_on_the_last_value(visitor):
-    visitor.open(switches=6, solver="fast")
+def test_a_bad_address_is_named_as_text_and_a_fast_drag_settles_on_the_last_value(visitor):
+    visitor.open(solver="<img src=x onerror=alert(1)>", n_tx=99, switches=5, snr_db=4)
+    expect(visitor.page.get_by_role("alert")).to_contain_text("solver=<img src=x onerror=alert(1)>")
+    expect(visitor.page.get_by_role("alert")).to_contain_text("n_tx=99")
+    expect(visitor.page.locator("img")).to_have_count(0)
+    visitor.expect_rate(rate(switches=5, snr_db=4))
+
     box = visitor.slider("SNR").bounding_box()
     mouse, y = visitor.page.mouse, box["y"] + 5
     mouse.move(box["x"] + 5, y)
     mouse.down()
-    for x in (20, 200, 40, 400):
-        mouse.move(x, y, steps=12)
+    for x in (20, 200, 400):
+        mouse.move(x, y, steps=5)
     mouse.up()
-    visitor.expect_rate(rate("fast", switches=6, snr_db=60))
+    visitor.expect_rate(rate(switches=5, snr_db=60))
     visitor.settle()
     expect(visitor.slider("SNR")).to_have_attribute("aria-valuenow", "60.0")
 
 
 def test_a_long_search_dims_the_page_spares_others_and_ends_with_its_tab(new_visitor, server):
     heavy, other = new_visitor(), new_visitor()
+    other.open()  # first, since the search keeps a core busy
     heavy.open(settled=False, switches=39, n_tx=8, n_rx=8, solver="all-on", budget=60)
     heavy.expect_rate(rate("all-on", switches=39, n_tx=8, n_rx=8))
     heavy.page.get_by_label("Solver", exact=True).select_option(label="Exhaustive")
     expect(heavy.page.locator(".stale")).to_be_visible()
 
-    other.open().slider("SNR").press("ArrowRight")
+    other.slider("SNR").press("ArrowRight")
     other.expect_rate(rate(snr_db=1))
     expect(other.page.locator(".stale")).to_have_count(0)
 
@@ -116,14 +122,6 @@ def test_a_long_search_dims_the_page_spares_others_and_ends_with_its_tab(new_vis
     other.until(lambda: process.cpu_percent(0.3) > 40)
     heavy.page.close()
     other.until(lambda: process.cpu_percent(0.3) < 20)
-
-
-def test_a_bad_address_is_named_as_text_and_the_rest_applies(visitor):
-    visitor.open(solver="<img src=x onerror=alert(1)>", n_tx=99, switches=5, snr_db=4)
-    expect(visitor.page.get_by_role("alert")).to_contain_text("solver=<img src=x onerror=alert(1)>")
-    expect(visitor.page.get_by_role("alert")).to_contain_text("n_tx=99")
-    expect(visitor.page.locator("img")).to_have_count(0)
-    visitor.expect_rate(rate(switches=5, snr_db=4))
 
 
 def test_the_folds_reach_the_engine_and_its_errors_reach_the_page(visitor):

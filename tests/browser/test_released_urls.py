@@ -7,7 +7,6 @@ from playwright.sync_api import expect
 import pixelsim as ps
 
 from ..released.test_interface import FIRST, SECOND
-from .test_antenna import rate
 
 EVERYTHING = dict(
     parse_qsl(
@@ -38,33 +37,6 @@ def test_every_parameter_applies_and_stays_in_the_address(visitor):
     assert {name: address.get(name) for name in EVERYTHING} == EVERYTHING | {
         "snr_db": address["snr_db"]
     }
-
-
-LANDMARKS = {
-    "overview": "Rate versus time",
-    "cause": "Surface currents",
-    "gallery": "A click loads into",
-    "replay": "just flipped",
-    "fading": "Steps between re-optimizations",
-    "studies": "Drop a saved study",
-    "antenna": "Save antenna",
-    "lessons": "What one switch does",
-    "share": "Copy as Python",
-    "steps": "Next improvement",
-    "bandwidth": "Pattern drift",
-    "practice": "Save book",
-    "closeup": "Close",
-}
-
-
-def test_every_tab_opens(visitor):
-    """One load, and then the page's own way to apply a parameter: a load is the dear part."""
-    visitor.open(tab="share", antenna="2x2")  # its band takes a tenth of the default's time
-    for tab, landmark in LANDMARKS.items():
-        order = "(tab) => Bokeh.documents[0].get_model_by_name('orders').tags = [`tab=${tab}`]"
-        visitor.page.evaluate(order, tab)
-        visitor.expect_rate(rate(ps.builtin_board("2x2")))
-        expect(visitor.page.get_by_text(landmark).filter(visible=True).first, tab).to_be_visible()
 
 
 def test_the_addresses_of_a_lesson_s_answer_and_of_pilots(visitor):

@@ -35,6 +35,7 @@ def test_commands_write_in_any_encoding(command, status, expected, encoding, tmp
 
 @pytest.mark.parametrize("reader_left", [False, True])
 @pytest.mark.long
+@pytest.mark.sampled(1)
 def test_check_saves_through_a_windows_pipe(reader_left, tmp_path):
     command = [sys.executable, "-m", "pixelsim", "check", "example", "--save", tmp_path / "a.mat"]
     environment = os.environ | {"PYTHONIOENCODING": "cp1252"}

@@ -211,7 +211,30 @@ def frames_once(request, before, stop):
     yield from known
 
 
-@pytest.mark.parametrize("tab", TABS)
+# What each tab of a released address shows.
+LANDMARKS = {
+    "overview": "Who picked what",
+    "cause": "Surface currents",
+    "gallery": "A click loads into",
+    "replay": "just flipped",
+    "fading": "Steps between re-optimizations",
+    "studies": "Drop a saved study",
+    "antenna": "Save antenna",
+    "lessons": "What one switch does",
+    "share": "Copy as Python",
+    "steps": "Next improvement",
+    "bandwidth": "Pattern drift",
+    "practice": "Save book",
+    "closeup": "Close",
+}
+
+
+def words(layout):
+    values = (value for part in layout.select() for value in part.param.values().values())
+    return " ".join(value for value in values if isinstance(value, str))
+
+
+@pytest.mark.parametrize("tab", [*TABS | LANDMARKS])
 @pytest.mark.long
 def test_every_tab_draws_every_corner_of_the_controls(tab, monkeypatch):
     monkeypatch.setattr("dashboard.session.visit.frames", frames_once)
@@ -227,6 +250,7 @@ def test_every_tab_draws_every_corner_of_the_controls(tab, monkeypatch):
             settle(visit, worker)
         assert visit.message == "", corner
         assert page.tabs[tab].frame is frame
+    assert LANDMARKS.get(tab, "") in words(page.tabs[tab].layout)
 
 
 def test_past_its_table_exact_shows_the_state_of_fast_while_it_searches():

@@ -21,6 +21,7 @@ def mean_rate(name, switches=6, solver="exact", channels=200):
     ("name", "rate", "matched"),
     [("matched", 4.3, 20), ("stacked", 4.55, 56), ("grounded", 4.5, 56)],
 )
+@pytest.mark.sampled(1)
 def test_most_of_the_gain_is_realized(name, rate, matched):
     antenna = ps.simulate(ps.builtin_board(name).with_switches(6))
     assert sum(abs(antenna.reflection(b)) <= 10**-0.5 for b in np.ndindex(*[2] * 6)) >= matched

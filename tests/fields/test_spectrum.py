@@ -36,6 +36,7 @@ def scaled(board, factor):
         pytest.param(ps.Board(4, 2, 0.6, dipole=ps.Dipole(0.15, 0.44)), marks=pytest.mark.long),
     ],
 )
+@pytest.mark.sampled(1)
 def test_interpolation_equals_a_direct_solve(board, monkeypatch):
     monkeypatch.setattr(Strip, "cells_along", lambda *sizes: 15)  # its own, at any frequency
     response = ps.frequency_response(board)
@@ -80,6 +81,7 @@ def test_a_resonant_circuit_has_the_textbook_band():
 
 
 @pytest.mark.parametrize("realized", [False, True])
+@pytest.mark.sampled(1)
 def test_the_rate_across_the_band_is_that_of_a_link_built_at_each_frequency(realized):
     other = ps.builtin_board("2x2").with_switches(2)
     setting = {"realized": realized, "snr_db": 10, "n_rx": 3, "spacing": 0.4}

@@ -42,6 +42,7 @@ def ports(stack):
 
 
 @pytest.mark.parametrize("distance", [0.05, 0.1, 0.25, 0.5, 1, 2])
+@pytest.mark.sampled(2)
 def test_two_dipoles_have_the_textbook_mutual_impedance(distance):
     stack, current = Stack([THIN, THIN], [0, -distance]), sinusoid(THIN)
     block = stack.impedance()[tuple(stack.parts)]
@@ -51,6 +52,7 @@ def test_two_dipoles_have_the_textbook_mutual_impedance(distance):
 
 
 @pytest.mark.parametrize("height", [0.05, 0.1, 0.25, 0.5, 0.8])
+@pytest.mark.sampled(2)
 def test_a_dipole_over_ground_has_the_textbook_impedance_and_pattern(height):
     stack, current = Stack([THIN], [0], -height), sinusoid(THIN)
     change = current @ (stack.impedance() - THIN.impedance()) @ current
@@ -103,6 +105,7 @@ def test_the_ground_equals_a_mirror_image_that_is_driven_against_the_board():
         ps.Board(2, 1, 0.6, dipole=ps.Dipole(0.5, 1.5, 0.1), ground_depth=2),
     ],
 )
+@pytest.mark.sampled(2)
 def test_ports_are_reciprocal_and_radiate_what_they_accept(board):
     fields = solve_fields(board)
     z, weights = np.polynomial.legendre.leggauss(40)

@@ -170,6 +170,7 @@ SAVED_AS = {
 @pytest.mark.parametrize("kind", FORMATS)
 @pytest.mark.parametrize("style", SAVED_AS)
 @pytest.mark.long
+@pytest.mark.sampled(19)
 def test_files_read_the_same_however_they_were_saved(kind, style):
     assert_same(
         {name.upper(): SAVED_AS[style](data.decode()) for name, data in FORMATS[kind].items()}

@@ -121,6 +121,7 @@ def with_loss(switches, seed=0):
 
 
 @pytest.mark.parametrize("solver", ["exhaustive", "exact", "fast"])
+@pytest.mark.sampled(1)
 def test_searches_pay_for_the_loss(solver):
     for seed in range(5):
         ends = {"rx_antenna": with_loss(2, seed + 9) if seed % 2 else None, "realized": True}

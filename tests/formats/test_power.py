@@ -45,6 +45,7 @@ def balance(files, **options):
 
 @pytest.mark.parametrize("writer", [writers.ffd, upper_half])
 @pytest.mark.parametrize("factor", [1e-3, 0.05, 0.5, 0.5**0.5, 1, 2**0.5, 1e3])
+@pytest.mark.sampled(5)
 def test_a_common_factor_passes_and_hides_no_mismatch(factor, writer):
     assert balance(files_of(driven() * factor, writer)).passed
     assert balance(files_of(driven()[..., [0, 1, 3, 2]] * factor, writer)).passed is False
@@ -55,6 +56,7 @@ def test_a_common_factor_passes_and_hides_no_mismatch(factor, writer):
     ("own", "writer"),
     [(own, writers.ffd) for own in (0.1, 0.7, 2**0.5, 10)] + [(0.45, upper_half), (2, upper_half)],
 )
+@pytest.mark.sampled(7)
 def test_one_port_s_own_factor_is_singled_out(own, common, writer):
     check = balance(files_of(driven() * [1, 1, own, 1] * common, writer))
     assert check.passed is False

@@ -101,6 +101,7 @@ DAMAGED = {kind: (files, list(files)[1]) for kind, files in writers.FORMATS.item
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("kind", DAMAGED)
 @pytest.mark.long
+@pytest.mark.sampled(6)
 def test_a_damaged_file_is_read_or_refused_with_a_message(kind):
     (files, name), rng, messages = DAMAGED[kind], np.random.default_rng(0), []
     for _ in range(50):

@@ -180,6 +180,7 @@ def test_bad_board_files_are_named(text, message):
 
 @pytest.mark.parametrize("name", PRESETS)
 @pytest.mark.long
+@pytest.mark.sampled(3)
 def test_each_preset_is_a_usable_antenna(name):
     board = ps.builtin_board(name)
     antenna = ps.simulate(board.with_switches(3))

@@ -61,6 +61,7 @@ def hfss_text():
 @pytest.mark.parametrize("style", ["crlf", "bom", "utf-16"])
 @pytest.mark.parametrize("kinds", ["xml", "json", "txt json", "txt xml", "txt json xml"])
 @pytest.mark.long
+@pytest.mark.sampled(5)
 def test_an_index_gives_each_port_its_power_and_origin(kinds, style):
     index = {"xml": hfss_xml(), "json": hfss_json(), "txt": hfss_text()}
     saved = {f"index.{kind}": SAVED_AS[style](index[kind].decode()) for kind in kinds.split()}

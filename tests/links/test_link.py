@@ -48,6 +48,7 @@ def wishart_mean():
 
 @pytest.mark.parametrize("solver", ["all-on", "all-off", "conventional"])
 @pytest.mark.long
+@pytest.mark.sampled(1)
 def test_mean_rates_agree_with_theory(solver):
     expected = wishart_mean() if solver == "conventional" else np.exp(0.25) * exp1(0.25) / np.log(2)
     antenna = ps.simulate(ps.builtin_board().with_switches(3), n_angles=8)

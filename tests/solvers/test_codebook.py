@@ -88,6 +88,7 @@ def test_sixteen_trained_coders_come_near_sixteen_orthogonal_ones():
 
 @pytest.mark.long
 @pytest.mark.parametrize("setting", [{"realized": True}, {"channel": "clustered", "clusters": 1}])
+@pytest.mark.sampled(1)
 def test_a_book_for_the_scenario_beats_the_plain_one_there(setting):
     scenario = ps.Scenario(switches=39, **setting)
     own, plain = (ps.train_codebook(FULL, 8, scenario=each) for each in (scenario, None))
@@ -99,6 +100,7 @@ def test_a_book_for_the_scenario_beats_the_plain_one_there(setting):
     ("switches", "size"), [(0, 1), (10, 1), (10, 1024), (11, 1024), (39, 1024)]
 )
 @pytest.mark.parametrize("realized", [False, True])
+@pytest.mark.sampled(4)
 def test_a_book_has_its_size_in_distinct_coders(switches, size, realized):
     scenario = ps.Scenario(realized=realized)
     book = ps.train_codebook(ps.builtin_antenna(switches), size, scenario=scenario)

@@ -19,6 +19,7 @@ SEARCHES = [name for name in ps.SOLVERS if ps.describe(name).searches]
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.sampled(19)
 def test_results_are_consistent_and_none_beats_exhaustive(seed):
     link = random_link(np.random.default_rng(seed), max_bits=16)
     capacity = ps.solve(link, "exhaustive").rate

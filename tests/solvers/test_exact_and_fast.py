@@ -34,6 +34,7 @@ def start(request, monkeypatch):
 
 @pytest.mark.usefixtures("start")
 @pytest.mark.parametrize("batch", range(10))
+@pytest.mark.sampled(9)
 def test_exact_equals_exhaustive(batch):
     for seed in range(24 * batch, 24 * batch + 24):
         rng = np.random.default_rng(seed)
@@ -49,6 +50,7 @@ def test_exact_equals_exhaustive(batch):
 @pytest.mark.parametrize("snr_db", [-30, 0, 5, 20, 40, 60])
 @pytest.mark.parametrize("size", [(6, 2, 2), (4, 3, 3), (3, 4, 4), (3, 2, 5), (9, 1, 1)])
 @pytest.mark.long
+@pytest.mark.sampled(23)
 def test_exact_equals_exhaustive_on_the_built_in_antenna(size, snr_db):
     link = builtin_link(*size, snr_db, seed=snr_db + 30)
     assert ps.solve(link, "exact").rate == pytest.approx(
@@ -116,6 +118,7 @@ def test_past_its_table_exact_searches_until_it_is_stopped(monkeypatch):
 @pytest.mark.parametrize("snr_db", [0, 20])
 @pytest.mark.parametrize(("switches", "draws"), [(6, 60), (10, 4), (11, 2)])
 @pytest.mark.long
+@pytest.mark.sampled(2)
 def test_fast_is_near_the_optimum(switches, draws, snr_db):
     links = [builtin_link(switches, snr_db=snr_db, seed=seed) for seed in range(draws)]
     shares = [ps.solve(link, "fast").rate / ps.solve(link, "exact").rate for link in links]
@@ -124,6 +127,7 @@ def test_fast_is_near_the_optimum(switches, draws, snr_db):
 
 @pytest.mark.parametrize("size", [(2, 2, -20), (2, 2, 0), (2, 2, 20), (1, 3, 0), (4, 3, 10)])
 @pytest.mark.long
+@pytest.mark.sampled(2)
 def test_fast_beats_sebo_on_the_full_board(size):
     links = [builtin_link(39, *size, seed=seed) for seed in range(8)]
     assert np.mean([ps.solve(k, "fast").rate - ps.solve(k, "sebo").rate for k in links]) > 0
@@ -166,6 +170,7 @@ def test_a_long_chain_of_rank_one_updates_matches_a_fresh_solve(antenna):
 
 
 @pytest.mark.parametrize("snr_db", [-10, -3, 0, 2, 5, 10, 30])
+@pytest.mark.sampled(2)
 def test_the_spectral_bound_is_what_an_optimizer_finds_over_free_patterns(snr_db):
     link, rng = builtin_link(0, 3, 4, snr_db), np.random.default_rng(0)
 
@@ -178,6 +183,7 @@ def test_the_spectral_bound_is_what_an_optimizer_finds_over_free_patterns(snr_db
 
 
 @pytest.mark.parametrize("seed", range(2000, 2012))
+@pytest.mark.sampled(5)
 def test_fast_never_misses_the_best_single_beam_of_many_antennas(seed):
     link = ps.Link(ps.load_antenna(OPENEMS / "antenna"), ps.rayleigh_channel(72, seed), 8, 8, -10)
     coders = [np.tile(np.array(coder)[:, None], 8) for coder in np.ndindex(2, 2, 2)]

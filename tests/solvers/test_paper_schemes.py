@@ -17,6 +17,7 @@ from ..support import all_channels, as_literal, builtin_link, normal, random_lin
     ("switches", "n_tx", "n_rx", "snr_db"),
     [(3, 2, 2, 0), (2, 3, 2, 20), (2, 1, 3, -10), (4, 1, 1, 5), (0, 2, 2, 0), (1, 4, 5, 30)],
 )
+@pytest.mark.sampled(3)
 def test_exhaustive_equals_the_literal_search(switches, n_tx, n_rx, snr_db):
     link = builtin_link(switches, n_tx, n_rx, snr_db)
     result = ps.solve(link, "exhaustive")
@@ -43,6 +44,7 @@ def test_exhaustive_visits_each_state_once_whatever_the_table_size(block_bits, m
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("size", [(7, 2, 2, 0), (5, 3, 4, 20), (4, 1, 3, 10)])
+@pytest.mark.sampled(5)
 def test_ao_and_sebo_take_the_literal_path_from_the_same_seed(seed, size):
     link = builtin_link(*size, seed=seed)
     ao = literal.alternating(as_literal(link), np.random.default_rng(seed), starts=3)
@@ -65,6 +67,7 @@ def test_no_single_flip_improves_ao_at_its_own_covariance(seed):
 @pytest.mark.parametrize("seed", range(40))
 @pytest.mark.parametrize("variant", ["table", "no table", "tiny queue", "spaced"])
 @pytest.mark.long
+@pytest.mark.sampled(53)
 def test_bnb_s_inner_search_equals_brute_force_at_fixed_covariance(seed, variant, monkeypatch):
     rng = np.random.default_rng(seed)
     link = random_link(rng, max_bits=12, spacing=0.4 * (variant == "spaced"))

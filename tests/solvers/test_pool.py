@@ -44,6 +44,7 @@ def story(result):
         lambda: random_antenna(np.random.default_rng(0), 128, 72),
     ],
 )
+@pytest.mark.sampled(4)
 def test_a_member_s_pattern_is_that_of_its_coder(antenna, realized):
     link = ps.Link(antenna(), np.eye(144), 1, 1, realized=realized)
     coders, patterns = grown(link)
@@ -63,6 +64,7 @@ def test_a_pool_has_nearly_the_best_coder_for_new_targets():
 
 @pytest.mark.parametrize("case", list(best_known()))
 @pytest.mark.long
+@pytest.mark.sampled(3)
 def test_fast_reaches_the_best_states_known(case):
     links, rates = zip(*best_known()[case], strict=True)
     assert sum(ps.solve(link).rate for link in links) > 0.955 * sum(rates)
@@ -144,6 +146,7 @@ def test_pools_go_by_an_antenna_s_numbers_and_the_oldest_are_dropped():
 
 @pytest.mark.parametrize("scale", [0, 1e-200, 1e-9, 1e8])
 @pytest.mark.parametrize("snr_db", [-50, 60])
+@pytest.mark.sampled(3)
 def test_the_scale_of_a_channel_does_not_matter(scale, snr_db):
     link = ps.Link(ps.builtin_antenna(11), scale * ps.rayleigh_channel(72, 0), 1, 2, snr_db)
     assert ps.solve(link).rate == pytest.approx(ps.solve(link, "exact").rate, rel=0.01)

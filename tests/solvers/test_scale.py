@@ -28,6 +28,7 @@ def capacities(link):
 
 @pytest.mark.parametrize("factor", [1e-3, 1e-6, 1e-9, 1e-30, 1e-120])
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.sampled(19)
 def test_proofs_and_bounds_hold_on_a_faint_channel(seed, factor):
     options = {"spacing": 0.3 * (seed % 2), "realized": seed % 3 == 0}
     link = scaled(random_link(np.random.default_rng(seed), 10, **options), factor)

@@ -56,6 +56,7 @@ def table(dataset):
 
 
 @pytest.mark.parametrize("how", REORDERED | PARTS)
+@pytest.mark.sampled(4)
 def test_a_changed_file_resumes_and_shows_with_each_rate_in_its_place(how, dataset, tmp_path):
     changed, out, seen = (REORDERED | PARTS)[how](dataset), tmp_path / "a.nc", []
     changed.drop_encoding().to_netcdf(out, engine="h5netcdf")

@@ -36,6 +36,7 @@ SCENARIOS = [
 @pytest.mark.parametrize(
     ("plain", "options"), [(ao, {"starts": 3}), (sebo, {}), (sebo, {"block": 4, "rounds": 1})]
 )
+@pytest.mark.sampled(11)
 def test_ao_and_sebo_take_the_compiled_path(plain, options, scenario, seed):
     link = scenario.link(seed)
     events = list(plain(link, seed, **options))
@@ -100,6 +101,7 @@ def test_the_tree_finds_the_compiled_rate_at_a_fixed_covariance_and_accounts_for
 @pytest.mark.parametrize("snr_db", [0, 20])
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.long
+@pytest.mark.sampled(2)
 def test_bnb_reaches_the_compiled_result(seed, snr_db):
     link = builtin_link(3, snr_db=snr_db, seed=seed)
     *_, result = bnb(link, seed, dives=1, leaf_bits=1)
