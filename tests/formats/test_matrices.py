@@ -316,7 +316,8 @@ def test_openems_with_one_struct_a_port(form, frequencies, tmp_path):
         "numbered": {f"nf2ff_{k}": port for k, port in enumerate(ports, 1)},
     }
     scipy.io.savemat(tmp_path / "a.mat", {"S": S, "f0": 2.4e9, "Z0": 50, **forms[form]})
-    assert_is(ps.load_antenna(tmp_path / "a.mat", 30, frequency_hz=2.4e9), E * 1e-12)
+    expected = E if form == "numbered" else ps.load_antenna(EXPORT, 30).patterns  # its own K, or 72
+    assert_is(ps.load_antenna(tmp_path / "a.mat", 30, frequency_hz=2.4e9), expected * 1e-12)
 
 
 def test_quadriga_s_names_and_the_hint_for_any_other_pair(load):

@@ -11,6 +11,7 @@ from .. import sources
 # A variable's arrays by their path within it: "" for itself, ".field", "{2}". Text is 0-d.
 Arrays = dict[str, np.ndarray]
 
+SHARED = "#shared"  # after the path of an array that all items of a cell repeat
 MAX_DEPTH = 20
 _MAX_DENSE = 10**7  # entries; a larger sparse matrix is no antenna
 _MAX_LOOSE = 200  # the items of a larger cell are of use only if they stack
@@ -39,14 +40,14 @@ def cell(shape: Sequence[int], items: Sequence[Arrays]) -> Arrays:
     """
     if len(items) == 1:
         return items[0]
-    arrays = {}
+    arrays = Arrays()
     for key, first in items[0].items() if items else ():
         parts = [item.get(key, np.array("")) for item in items]
         if any(part.dtype.kind == "U" or part.shape != first.shape for part in parts):
             continue
         is_setting = not np.iscomplexobj(first) and first.any()
         if is_setting and all(np.array_equal(part, first) for part in parts):
-            arrays[key] = first
+            arrays |= {key: first, key + SHARED: np.array("")}
         else:
             arrays[key] = np.stack(parts, axis=-1).reshape((*first.shape, *shape), order="F")
     stacked = set(arrays)

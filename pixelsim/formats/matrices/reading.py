@@ -144,7 +144,8 @@ def _assemble(
         return Report(Antenna(impedance, fields, frequency_hz=frequency), []), "the horizon"
     checks.matrix("patterns", layout.values[at].reshape(-1, len(ports)))
     names = [str(port + 1) for port in range(len(ports))]
-    n_angles = options.n_angles or min(len(ports[0].folded[1]), checks.MAX_ANGLES)
+    held = min(len(ports[0].folded[1]), checks.MAX_ANGLES)
+    n_angles = options.n_angles or (72 if workspace.port_by_port else held)  # as for any export
     report = assemble(impedance, ports, names, loads, frequency, options.tilt_deg or 0, n_angles)
     return report, f"{ports[0].grid}; the horizon at a tilt of {report.tilt_deg:g}°"
 

@@ -12,7 +12,7 @@ import numpy as np
 from ..options import Variables
 from ..samples import in_degrees
 from ..text import FormatError
-from .containers import Arrays
+from .containers import SHARED, Arrays
 from .workspace import PICKLED
 
 ROLES = (
@@ -76,7 +76,11 @@ def _parse_choices(given: Variables | None) -> dict[str, str]:
 
 @dataclass
 class Workspace:
-    """The numeric variables of a file, and the notes of whoever reads them."""
+    """The numeric variables of a file, and the notes of whoever reads them.
+
+    Attributes:
+        port_by_port: Whether it has a list of structs that each state the angles, as from openEMS.
+    """
 
     name: str
     variables: dict[str, Variable]
@@ -84,6 +88,7 @@ class Workspace:
     inventory: str
     assumed: list[str] = field(default_factory=list)
     risks: list[str] = field(default_factory=list)
+    port_by_port: bool = False
 
     @classmethod
     def of(cls, name: str, arrays: Arrays, given: Variables | None) -> Workspace:
@@ -96,6 +101,7 @@ class Workspace:
         listed += [f"{key} ({PICKLED})" for key in arrays if arrays[key] is PICKLED]
         variables = {key: Variable(key, np.squeeze(array), key) for key, array in numeric.items()}
         workspace = cls(name, variables, _parse_choices(given), ", ".join(listed) or "no arrays")
+        workspace.port_by_port = any(key.endswith(f".phi{SHARED}") for key in arrays)
         workspace._join_complex_parts()
         return workspace
 
