@@ -23,7 +23,8 @@ from .registry import SOLVERS, entry_of
 _HELPERS = 2
 # At a low priority, so that a page which is being served stays quick.
 _PROGRAM = """
-import os, sys
+import gc, os, sys
+gc.set_threshold(100_000)  # the compiler makes many objects, and keeps most
 getattr(os, "nice", int)(10)
 sys.path.insert(0, sys.argv[1])
 from pixelsim.solvers.compiling import load
