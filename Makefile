@@ -3,6 +3,10 @@ PORT ?= 5006
 BIN := .venv/bin
 # Tests start Python dozens of times, and pip leaves the bytecode to the first of them.
 unexport PYTHONDONTWRITEBYTECODE
+# glibc would hand each large array back to the system, and page faults take a tenth of the time.
+test test-quick test-lowest kernels lint: export MALLOC_MMAP_THRESHOLD_ = 33554432
+test test-quick test-lowest kernels lint: export MALLOC_TRIM_THRESHOLD_ = 268435456
+test test-quick test-lowest kernels lint: export MALLOC_TOP_PAD_ = 16777216
 
 .PHONY: serve test test-all test-quick test-lowest kernels lint bench browser
 
@@ -15,7 +19,7 @@ serve: .venv/app
 	$(BIN)/pixelsim serve --port $(PORT)
 
 test: .venv/dev
-	@$(MAKE) --no-print-directory --jobs 2 browser kernels
+	@$(MAKE) --no-print-directory --jobs 2 browser kernels .venv/bytecode
 	$(BIN)/pytest $(SHARED_OUT) $(CASES)
 
 # Every case of the dearest tests too. Run it after a change to the physics or the solvers.
@@ -55,6 +59,11 @@ browser:
 		&& exit 0; \
 	has chromium chromium-browser google-chrome || \
 		{ $(MAKE) --no-print-directory .venv/dev && $(BIN)/playwright install chromium; }
+
+# Or every worker would compile the same libraries at the same time.
+.venv/bytecode: .venv/dev
+	$(BIN)/pytest --collect-only -qq >/dev/null || true
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

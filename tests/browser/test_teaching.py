@@ -60,18 +60,14 @@ def test_switches_flip_by_mouse_and_keyboard_with_undo_reset_and_a_link(visitor,
     friend.expect_rate(mine)
 
 
-def test_quick_clicks_each_count(visitor):
-    link = builtin_link(snr_db=10)
-    visitor.open(snr_db=10)
-    for point in [visitor.point("boards", "on", switch) for switch in (0, 7, 11)]:
-        visitor.page.mouse.click(*point)
-    visitor.expect_rate(flipped(link, ps.solve(link, "exact").coders, 0, 7, 11))
-
-
-def test_a_tablet_taps_switches_and_nothing_spills_sideways(new_visitor):
+def test_a_tablet_taps_switches_quick_clicks_each_count_and_nothing_spills_sideways(new_visitor):
     tablet = new_visitor(size=(820, 1180), has_touch=True).open()
     tablet.page.touchscreen.tap(*tablet.point("boards", "on", 0))
     tablet.expect_rate(flipped(builtin_link(), ps.solve(builtin_link(), "exact").coders, 0))
+    for point in [tablet.point("boards", "on", switch) for switch in (4, 7, 11)]:
+        tablet.page.mouse.click(*point)
+    coders = ps.solve(builtin_link(), "exact").coders
+    tablet.expect_rate(flipped(builtin_link(), coders, 0, 4, 7, 11))
     assert tablet.page.locator(".page").evaluate("el => el.scrollWidth <= el.clientWidth")
 
 

@@ -234,15 +234,16 @@ def words(layout):
     return " ".join(value for value in values if isinstance(value, str))
 
 
-@pytest.mark.parametrize("tab", [*TABS | LANDMARKS])
+@pytest.mark.parametrize(("tab", "step"), [(tab, k) for tab in TABS | LANDMARKS for k in (3, 1)])
 @pytest.mark.long
-def test_every_tab_draws_every_corner_of_the_controls(tab, monkeypatch):
+@pytest.mark.sampled(len(TABS))
+def test_every_tab_draws_every_corner_of_the_controls(tab, step, monkeypatch):
     monkeypatch.setattr("dashboard.session.visit.frames", frames_once)
     for name, less in LESS_WORK.items():
         monkeypatch.setattr(name, less)
     visit = new_visit(tab=tab, budget=0.02)
     page = Page(visit)
-    for corner in CORNERS:
+    for corner in CORNERS[[*TABS].index(tab) % step :: step]:
         visit.state.antenna = corner.get("antenna", visit.state.antenna)  # it sets the range of S
         visit.choices.update(corner)
         frame = settle(visit)

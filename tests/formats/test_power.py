@@ -145,6 +145,7 @@ def test_a_warning_stays_with_the_antenna_in_saved_files_and_studies(doubtful):
     ],
 )
 @pytest.mark.long
+@pytest.mark.sampled(2)
 def test_every_command_prints_the_warning_once(command, doubtful, capsys):
     assert main(command.format(doubtful).split()) == 2 * command.startswith("serve")
     (line,) = (line for line in capsys.readouterr().err.splitlines() if "radiates" in line)
