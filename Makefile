@@ -29,7 +29,7 @@ test-all:
 test-quick: kernels
 	$(BIN)/pytest $(SHARED_OUT) $(CASES) -m "not long"
 
-COMPILE := python -c "from pixelsim.solvers.warmup import SOLVERS, warm_up; warm_up(SOLVERS, print)"
+COMPILE := python -c "from pixelsim.solvers.warmup import warm_up_all; warm_up_all(print)"
 kernels: .venv/dev
 	$(BIN)/$(COMPILE)
 

@@ -55,7 +55,9 @@ def pytest_collection_modifyitems(config, items):
         path = item.path.relative_to(item.config.rootpath)
         if "browser" in path.parts:
             return 0, groups.get(path.stem, "views")
-        return 1, ".".join(path.with_suffix("").parts)
+        # The short ones come last, so that the workers end together.
+        quick = path.parts[1] not in ("dashboard", "studies", "fields", "test_settings.py")
+        return 1 + quick, ".".join(path.with_suffix("").parts)
 
     for item in items:
         later, group = place(item)

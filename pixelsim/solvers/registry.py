@@ -57,6 +57,8 @@ def as_solvers(solvers: Iterable[Any]) -> tuple[str, ...]:
 
 
 def entry_of(solver: Solver) -> Entry:
+    if type(solver) is str and solver in ENTRIES:  # a small solve asks a dozen times
+        return ENTRIES[solver]
     solver = as_solver(solver)
     return own_entry(solver) if isinstance(solver, Own) else ENTRIES[solver]
 

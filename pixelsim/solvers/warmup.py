@@ -17,7 +17,7 @@ from functools import cache
 from pathlib import Path
 
 from ..links.link import Link
-from .compiling import POOL, is_loaded, is_on_disk, load, parts_of
+from .compiling import OWN, POOL, is_loaded, is_on_disk, load, parts_of
 from .registry import SOLVERS, entry_of
 
 _HELPERS = 2
@@ -81,6 +81,14 @@ def warm_up(
     # What the page opens with comes first, and what only large antennas need comes last.
     order = sorted(parts, key=lambda part: (part not in ("exact", "fast"), part == POOL))
     _make_ready(order, lambda: announce(FIRST_START))
+
+
+def warm_up_all(announce: Callable[[str], None]) -> None:
+    """Make every kernel ready, those for a user's own solver too."""
+    parts = dict.fromkeys(part for solver in SOLVERS for part in parts_of(solver))
+    _make_ready(
+        [POOL, *(part for part in parts if part != POOL), OWN], lambda: announce(FIRST_START)
+    )
 
 
 def warm_up_for_solve(solver: str, link: Link | None = None) -> None:

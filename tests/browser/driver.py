@@ -1,5 +1,6 @@
 """A dashboard server on loopback, and a visitor who drives it in Chromium."""
 
+import itertools
 import os
 import shutil
 import signal
@@ -21,6 +22,8 @@ PANEL = [sys.executable, "-m", "panel", "serve"]
 LIGHT = [sys.executable, "-m", "tests.browser.serving", "serve", "dashboard"]
 # In seconds. Only a test that fails waits this long, so a slow machine passes too.
 PATIENCE = int(os.environ.get("PIXELSIM_PATIENCE", "180"))
+_FIRST_PORT = 20_000 + os.getpid() % 100 * 100  # workers keep out of each other's way
+_PORTS = itertools.cycle(range(_FIRST_PORT, _FIRST_PORT + 100))
 expect.set_options(timeout=1000 * PATIENCE)
 # A starved server falls silent, and the page would lock. So its alarm waits until a test arms it.
 _HELD_ALARM = """
@@ -43,10 +46,15 @@ class Server:
         return self._log.read_text()
 
 
+def is_free(port):
+    with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+        return True
+    return False
+
+
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """Below the range of outgoing connections, one of which could take it at any time."""
+    return next(filter(is_free, _PORTS))
 
 
 @contextmanager
@@ -78,6 +86,10 @@ def serve(command=(*PANEL, "dashboard"), cwd=ROOT, path="dashboard", port=None, 
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)  # with the helpers that it started
             process.wait()
+            for _ in range(10 * PATIENCE):  # its forks may hold the port a moment longer
+                if is_free(port):
+                    break
+                time.sleep(0.1)
 
 
 def system_chromium():

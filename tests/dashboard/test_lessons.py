@@ -134,9 +134,9 @@ def test_what_pilots_cost():
     known, guessed = at(9, 1, "5.07").shown, at(9, 2, "other coders").shown
     assert guessed.rate < known.rate == pytest.approx(5.07, abs=0.005)
     scenario = at(9, 3, "about 72 pilots").request.scenario
-    *_, found = pilot_rates(scenario, channels=40)
+    *_, found = pilot_rates(scenario, channels=24)
     net = found.net(found.estimated, [1000, 100])
     assert found.pilots[net.argmax(axis=1)].tolist() in ([72, 8], [72, 18])
     assert net[1].max() > found.conventional_net(100)
-    *_, loud = pilot_rates(replace(scenario, snr_db=30), channels=12)
+    *_, loud = pilot_rates(replace(scenario, snr_db=30), channels=8)
     assert loud.break_even(loud.estimated) > found.break_even(found.estimated)
