@@ -168,7 +168,8 @@ class _Progress:
         self.seconds = _plan(request, self.link)
         missing = (self.seconds.keys() - self.results.keys()) | self.plain
         self.pending = sorted(missing, key=lambda name: (self.seconds[name], name))
-        self.errors: dict[str, str] = {}
+        # A user's error stays until its function has run again, or the page would jump.
+        self.errors = {n: text for n, text in before.errors.items() if n in OWN} if before else {}
         self._tried, self._gains = set(self.plain), dict[bytes, Pair]()
 
     def turns(self) -> list[tuple[str, float]]:
@@ -198,6 +199,7 @@ class _Progress:
     def run(self, name: str) -> None:
         compiled = is_ready(name, self.link)
         self._tried.add(name)
+        self.errors.pop(name, None)
         try:
             result = self._solve(name, compiled)
         except ValueError as error:
