@@ -84,7 +84,8 @@ def test_the_statistics_are_the_same(how, dataset):
     changed = (REORDERED | STACKED)[how](dataset)
     for of in (summarize, lambda each: paired_difference(each, "exact", "ao")):
         right = of(dataset)
-        xr.testing.assert_allclose(of(changed).reindex_like(right), right, check_dim_order=False)
+        found = of(changed).reindex_like(right).transpose(*right.dims)
+        xr.testing.assert_allclose(found, right.transpose(*right.dims))
 
 
 @pytest.mark.parametrize(
