@@ -7,6 +7,7 @@ unexport PYTHONDONTWRITEBYTECODE
 test test-quick test-lowest kernels lint: export MALLOC_MMAP_THRESHOLD_ = 33554432
 test test-quick test-lowest kernels lint: export MALLOC_TRIM_THRESHOLD_ = 268435456
 test test-quick test-lowest kernels lint: export MALLOC_TOP_PAD_ = 16777216
+test test-quick test-lowest kernels lint: export PYTHONPATH = $(CURDIR)/tests/startup
 
 .PHONY: serve test test-all test-quick test-lowest kernels lint bench browser
 

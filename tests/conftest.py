@@ -14,7 +14,6 @@ def compiled_kernels():
     """Compile on two cores once, rather than on one core inside whichever test comes first."""
     warm_up(ps.SOLVERS)
     gc.freeze()  # or each full collection walks through all the libraries
-    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="module", autouse=True)

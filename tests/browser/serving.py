@@ -1,6 +1,5 @@
 """`panel serve` with less work to do. The pages are the same."""
 
-import gc
 import sys
 
 import panel as pn
@@ -39,6 +38,5 @@ def time_each_solve_once(context):
 if __name__ == "__main__":
     tradeoffs._MOST = CHANNELS
     remember_plain_defaults()
-    gc.set_threshold(20_000)
     pn.state.on_session_created(time_each_solve_once)
     main()

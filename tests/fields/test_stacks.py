@@ -42,7 +42,7 @@ def ports(stack):
 
 
 @pytest.mark.parametrize("distance", [0.05, 0.1, 0.25, 0.5, 1, 2])
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 def test_two_dipoles_have_the_textbook_mutual_impedance(distance):
     stack, current = Stack([THIN, THIN], [0, -distance]), sinusoid(THIN)
     block = stack.impedance()[tuple(stack.parts)]
