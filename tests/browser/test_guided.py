@@ -32,8 +32,8 @@ def test_ao_tries_flips_line_by_line_and_the_tree_grows(visitor):
     expect(line).to_contain_text("keep the flip")
     visitor.press("Back")
     expect(verdict).to_contain_text(f"Step {kept - 1}. ")
-    visitor.press("Play")
-    expect(verdict).to_contain_text(f"Step {kept + 1}. ")
+    visitor.press("Play")  # any one step may pass between two looks
+    visitor.until(lambda: int(verdict.inner_text().split()[1].rstrip(".")) > kept)
     visitor.press("End")
     expect(verdict).to_contain_text(f"The result: {ps.solve(builtin_link(), 'ao').rate:.2f}")
 
