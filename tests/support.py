@@ -86,3 +86,11 @@ def brute_force(link):
 
 def correlation(a, b):
     return abs(np.vdot(a, b)) / np.linalg.norm(a) / np.linalg.norm(b)
+
+
+def even_angles(count):
+    """(count, 2) θ and φ that share the sphere equally: a Fibonacci lattice."""
+    places = np.arange(count) + 0.5
+    return np.column_stack(
+        [np.degrees(np.arccos(1 - 2 * places / count)), 137.50776405 * places % 360]
+    )

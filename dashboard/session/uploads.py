@@ -19,7 +19,16 @@ from ..state.link import State
 from ..work.worker import Worker
 from .transfer import Drop, Transfer
 
-OPTIONS = ("feed_port", "frequency_ghz", "tilt_deg", "n_angles", "load_ohms", "variables")
+OPTIONS = (
+    "feed_port",
+    "frequency_ghz",
+    "tilt_deg",
+    "roll_deg",
+    "n_angles",
+    "load_ohms",
+    "variables",
+)
+_NUMBERS = {"frequency_ghz": float, "tilt_deg": float, "roll_deg": float, "n_angles": int}
 _ABOUT_THE_FILES = {"load_ohms": "", "variables": ""}  # they say nothing of the next upload
 
 
@@ -35,7 +44,7 @@ class _Held:
 
 def _parse(texts: Mapping[str, str]) -> Options:
     given: dict[str, Any] = {name: text.strip() for name, text in texts.items() if text.strip()}
-    for name, kind in (("frequency_ghz", float), ("tilt_deg", float), ("n_angles", int)):
+    for name, kind in _NUMBERS.items():
         with suppress(KeyError, ValueError):  # `Options` names what is no number
             given[name] = kind(given[name].replace(",", "."))
     if (ghz := given.pop("frequency_ghz", None)) is not None:
@@ -65,8 +74,8 @@ def _read(held: _Held, drop: Drop | None, stop: threading.Event) -> Iterator[_He
     options = {**held.options, **_ABOUT_THE_FILES} if held.upload.complete else held.options
     readings = [_Held(Upload(files), tuple(drop.ids), options)]
     if held.upload.complete:  # the last upload's frequency or tilt may be none that this one has
-        unset = {"frequency_ghz": "", "tilt_deg": ""}
-        relaxed = [{**options, name: ""} for name in unset] + [{**options, **unset}]
+        tuned, flat = {"frequency_ghz": ""}, {"tilt_deg": "", "roll_deg": ""}
+        relaxed = [{**options, **unset} for unset in (tuned, flat, tuned | flat)]
         readings += [replace(readings[0], options=each) for each in relaxed if each != options]
     if joins:  # but a drop that is an antenna by itself is not spoiled by leftovers
         together = replace(held.upload, files={**held.upload.files, **files})
@@ -87,6 +96,7 @@ class Uploads(param.Parameterized):
     feed_port = param.String("")
     frequency_ghz = param.String("")
     tilt_deg = param.String("")
+    roll_deg = param.String("")
     n_angles = param.String("")
     load_ohms = param.String("")
     variables = param.String("")

@@ -27,7 +27,7 @@ LABELS = {
 }
 _CODE = re.compile(
     r"(\d+)x(\d+)_([^_]+)_([^_]+)_([^_]+)_f(\d*)_s([\d.]*)_c([\d.]*)_p([\d.]*)"
-    r"(?:_d(?P<dipole>[^_]+_[^_]+_[^_]+))?(?:_g(?P<ground>[^_]+))?"
+    r"(?:_d(?P<dipole>[^_]+_[^_]+_[^_]+))?(?:_g(?P<ground>[^_]+))?(?:_r(?P<roll>[^_]+))?"
 )
 
 
@@ -46,7 +46,8 @@ def board_word(board: ps.Board) -> str:
     )
     if dipole := board.dipole:
         word += f"_d{dipole.depth}_{dipole.length}_{dipole.width}"
-    return word + f"_g{board.ground_depth}" * bool(board.ground_depth)
+    word += f"_g{board.ground_depth}" * bool(board.ground_depth)
+    return word + f"_r{board.roll_deg}" * bool(board.roll_deg)
 
 
 def _board(word: str) -> ps.Board:
@@ -63,6 +64,7 @@ def _board(word: str) -> ps.Board:
         float(parts[3]),
         frequency_hz=float(parts[4]),
         tilt_deg=float(parts[5]),
+        roll_deg=float(parts["roll"] or 0),
         feed=int(parts[6]) if parts[6] else None,
         switches=switches,
         shorted=shorted,

@@ -12,7 +12,7 @@ import param
 from panel import widgets
 
 import pixelsim as ps
-from pixelsim.antennas import ROLES, directivity_db
+from pixelsim.antennas import ROLES, Mount, directivity_db
 from pixelsim.fields import board_sphere
 from pixelsim.formats import Report, antenna_bytes, board_text
 from pixelsim.teaching import amplitude_db
@@ -36,7 +36,7 @@ _independent_patterns = lru_cache(maxsize=16)(ps.independent_patterns)
 
 class _Inspection(NamedTuple):
     directivity: np.ndarray | None
-    tilt_deg: float
+    mount: Mount
     faces: Faces
     facts: str
 
@@ -56,8 +56,9 @@ def _inspect(frame: Frame, report: Report | None, stop: threading.Event) -> _Ins
             f"{'at most ' * (antenna.loss_ohms is None)}{antenna.efficiency(coder):.1%}"
         ).replace("-", "−")
         directivity = None if sphere is None else directivity_db(sphere, antenna.currents(coder))
-    tilt = board.tilt_deg if board else report.tilt_deg if report else 0.0
-    return _Inspection(directivity, tilt, scene(directivity, tilt, board, coder), f"<p>{facts}</p>")
+    mount = board.mount if board else antenna.sphere.mount if antenna.sphere else Mount()
+    faces = scene(directivity, mount, board, coder)
+    return _Inspection(directivity, mount, faces, f"<p>{facts}</p>")
 
 
 def _search(
@@ -172,6 +173,6 @@ class Antenna(Tab):
             self.worker.submit(partial(_inspect, frame, self.state.report), self._show)
 
     def _show(self, found: _Inspection) -> None:
-        self._sphere.show(found.directivity, found.tilt_deg)
+        self._sphere.show(found.directivity, found.mount)
         self._lobe.show(found.faces)
         self._facts.object = found.facts

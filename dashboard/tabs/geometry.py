@@ -23,6 +23,7 @@ _SIZES = {
     "aperture": ("Aperture (λ)", 0.05),
     "gigahertz": ("Frequency (GHz)", 0.1),
     "tilt_deg": ("Tilt (°)", 5.0),
+    "roll_deg": ("Roll (°)", 15.0),
 }
 _LAYERS = {
     "depth": ("Dipole's depth (λ)", 0.01),

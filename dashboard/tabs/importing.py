@@ -21,6 +21,7 @@ _FIELDS = {
     "feed_port": ("Feed port", "1"),
     "frequency_ghz": ("At (GHz)", "auto"),
     "tilt_deg": ("Tilted by (°)", "0"),
+    "roll_deg": ("Rolled by (°)", "0"),
     "n_angles": ("Azimuths K", "auto"),
     "load_ohms": ("Idle ports' load (Ω)", "auto, 50, short, open"),
     "variables": ("Variables", "impedance=Z patterns=E"),

@@ -9,7 +9,7 @@ from bokeh import events, models
 from bokeh.palettes import Viridis256
 
 import pixelsim as ps
-from pixelsim.antennas import mounting, unit_vectors
+from pixelsim.antennas import Mount, mounting, unit_vectors
 
 from ..widgets.parts import Card, asset
 from ..widgets.theme import Theme
@@ -84,7 +84,7 @@ def _layers(board: ps.Board, closed: list[int]) -> list[Faces]:
 
 def scene(
     directivity: np.ndarray | None,
-    tilt_deg: float,
+    mount: Mount,
     board: ps.Board | None,
     coder: np.ndarray | None,
 ) -> Faces:
@@ -94,7 +94,7 @@ def scene(
         bits = () if coder is None else coder
         on = [gap for gap, bit in zip(board.switches, bits, strict=False) if bit == 0]
         parts += _layers(board, [*board.shorted, *on])
-    parts = [part._replace(corners=part.corners @ mounting(tilt_deg).T) for part in parts]
+    parts = [part._replace(corners=part.corners @ mounting(*mount).T) for part in parts]
     if parts:
         theta, phi = np.meshgrid([89.6, 90.4], np.linspace(0, 360, 73))
         ring = unit_vectors(theta, phi)[0] * np.array([1.02, 1.035])[:, None]

@@ -6,7 +6,7 @@ import numpy as np
 from bokeh import models
 from bokeh.palettes import Viridis256
 
-from pixelsim.antennas import angles, horizon
+from pixelsim.antennas import Mount, angles, horizon
 
 from ..widgets.parts import Card
 from ..widgets.theme import Theme
@@ -47,9 +47,9 @@ class Sphere:
         canvas.span("y", 180, 0)
         self.card = Card(canvas.plot, "Directivity (dBi)", _EXPLANATION)
 
-    def show(self, directivity: np.ndarray | None, tilt_deg: float) -> None:
+    def show(self, directivity: np.ndarray | None, mount: Mount) -> None:
         """Draw (36, 72) dBi, or say that there is none."""
-        theta, phi = angles(horizon(tilt_deg, 72)[0])
+        theta, phi = angles(horizon(mount, 72)[0])
         known = directivity is not None
         self._image.rows([] if directivity is None else [(directivity.astype(np.float32),)])
         self._horizon.rows(list(zip(phi, theta, strict=True)) if known else [])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import json
+import re
 from typing import Any
 
 import pixelsim as ps
@@ -25,7 +26,7 @@ def _expression(value: Any) -> str:
         )
     if isinstance(value, ps.Board):
         text = f"ps.{value!r}".replace("=Dipole(", "=ps.Dipole(")
-        return text.replace(", dipole=None", "").replace(", ground_depth=None", "")
+        return re.sub(r", (dipole=None|ground_depth=None|roll_deg=0\.0(?=,))", "", text)
     return repr(value)
 
 

@@ -2,7 +2,7 @@
 
 from .board import MAX_SIDE, ROLES
 from .coders import Pair, bit_string
-from .directions import angles, directivity_db, horizon, mounting, unit_vectors
+from .directions import Mount, angles, directivity_db, horizon, mounting, unit_vectors
 from .doubts import UNKNOWN_LOSS
 from .response import MATCHED_DB, Band
 
@@ -12,6 +12,7 @@ __all__ = [
     "ROLES",
     "UNKNOWN_LOSS",
     "Band",
+    "Mount",
     "Pair",
     "angles",
     "bit_string",

@@ -16,6 +16,7 @@ from ..common import checks
 from .board import Board
 from .coders import bit_string
 from .doubts import ODD_FREQUENCY, frequency_doubts, warn_about
+from .sphere import Sphere
 from .sweep import Sweep
 
 NEGLIGIBLE = 1e-13  # relative size at which a pivot or a field is rounding noise
@@ -78,6 +79,8 @@ class Antenna:
         port_names: S + 1 names, feed first; empty if the ports have none.
         warnings: Why its data may be wrong: the failed checks and risky assumptions of its import.
         sweep: An import's data at all frequencies of its files, for `frequency_response`.
+        sphere: The ports' fields in all directions, which a channel in space needs. Boards have
+            it, and so do imports that cover the whole sphere.
     """
 
     impedance: np.ndarray
@@ -91,6 +94,7 @@ class Antenna:
     port_names: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     sweep: Sweep | None = None
+    sphere: Sphere | None = None
 
     def __post_init__(self) -> None:
         for name in ("impedance", "patterns"):
@@ -122,6 +126,10 @@ class Antenna:
             )
         if self.loss_ohms is not None or self.board is not None:
             object.__setattr__(self, "loss_ohms", _checked_loss(self.loss_ohms, ports))
+        if not isinstance(self.sphere, Sphere | None):
+            raise ValueError(f"sphere must be another antenna's, got {type(self.sphere).__name__}")
+        if self.sphere and self.sphere.ports != ports:  # `replace` has given it other ports
+            object.__setattr__(self, "sphere", None)
         if self.frequency_hz is not None:
             hertz = checks.positive("frequency_hz", self.frequency_hz)
             object.__setattr__(self, "frequency_hz", hertz)
@@ -175,6 +183,7 @@ class Antenna:
             board=self.board and self.board.with_switches(count),
             port_names=self.port_names[:ports],
             sweep=self.sweep and self.sweep.with_ports(range(ports)),
+            sphere=self.sphere and self.sphere.mixed(wiring),
         )
 
     def with_pin_diodes(self) -> Antenna:
@@ -221,6 +230,42 @@ class Antenna:
     @cached_property
     def _scaled_patterns(self) -> np.ndarray:
         return self.patterns / np.abs(self.patterns).max()
+
+    @cached_property
+    def whole_sphere(self) -> Sphere:
+        """`sphere`, or a ValueError that says how to get one."""
+        if self.sphere is None:
+            remedy = "Import it from far fields that cover the whole sphere"
+            if self.board is not None:
+                remedy = "ps.simulate(antenna.board) has the whole sphere; save that again"
+            raise ValueError(
+                "this antenna is known on the horizon only, but a channel in space needs its "
+                f"field in every direction. {remedy}"
+            )
+        ours, theirs = self._scaled_patterns, self.sphere.on_horizon(self.n_angles)
+        theirs = theirs / (np.abs(theirs).max() or 1)
+        if abs(np.vdot(ours, theirs)) <= 0.9 * np.linalg.norm(ours) * np.linalg.norm(theirs):
+            raise ValueError(
+                "this antenna's patterns on the horizon do not fit its sphere. If they were "
+                "changed, simulate or import it again"
+            )
+        return self.sphere
+
+    def far_field(self, coder: ArrayLike, angles_deg: ArrayLike) -> np.ndarray:
+        """(P, 2) complex field along θ̂ and φ̂, whose squared norm is the realized gain.
+
+        It follows the mounting, and its mean power over the sphere is `efficiency(coder)`. Its
+        phase is relative to the feed's current.
+
+        Args:
+            angles_deg: (P, 2) θ from the zenith, and φ from x toward y.
+        """
+        sphere, currents = self.whole_sphere, self.currents(coder)
+        norm = np.linalg.norm(sphere.root @ currents)
+        if norm <= NEGLIGIBLE * np.abs(sphere.root).max() * np.abs(currents).max():
+            raise silent_error(np.asarray(coder))
+        weights = currents * (math.sqrt(self.efficiency(coder)) / norm)
+        return sphere.at(checks.angle_pairs("angles_deg", angles_deg)) @ weights
 
     def input_impedance(self, coder: ArrayLike) -> complex:
         """The impedance at the feed, in ohms."""

@@ -11,6 +11,7 @@ from scipy.constants import speed_of_light
 
 from ..common import checks
 from .dipole import Dipole, as_dipole, depth
+from .directions import Mount, mounting
 from .doubts import frequency_doubts, warn_about
 
 PIXEL = 5  # a pixel's side, in gap widths
@@ -36,6 +37,8 @@ class Board:
         frequency_hz: In hertz, such as 2.4e9. It sets the physical size and what PIN diodes do;
             the fields depend on `aperture` alone.
         tilt_deg: How the board is mounted: its tilt about x, with 0 lying flat.
+        roll_deg: Its turn about its own normal, before the tilt. At 90 its y axis lies along the
+            world's x, so the dipole of an upright board is vertical.
         feed: The gap that holds the feed; None on a stacked board.
         switches: The gaps that hold switches, in coder order. By default, every gap that is
             neither the feed nor shorted.
@@ -51,6 +54,7 @@ class Board:
     aperture: float
     frequency_hz: float
     tilt_deg: float
+    roll_deg: float
     feed: int | None
     switches: tuple[int, ...]
     shorted: tuple[int, ...]
@@ -66,6 +70,7 @@ class Board:
         *,
         frequency_hz: float = 2.4e9,
         tilt_deg: float = 45.0,
+        roll_deg: float = 0.0,
         feed: int | None = 0,
         switches: Sequence[int] | None = None,
         shorted: Sequence[int] = (),
@@ -82,6 +87,7 @@ class Board:
         keep("frequency_hz", checks.positive("frequency_hz", frequency_hz))
         warn_about(frequency_doubts(self.frequency_hz))
         keep("tilt_deg", checks.number("tilt_deg", tilt_deg, -180, 180))
+        keep("roll_deg", checks.number("roll_deg", roll_deg, -180, 180))
         if self.n_gaps == 0:
             raise ValueError("a 1×1 board has no gap for a port; use at least two pixels")
         keep("dipole", as_dipole(dipole))
@@ -198,6 +204,21 @@ class Board:
         return levels
 
     @property
+    def mount(self) -> Mount:
+        return Mount(self.tilt_deg, self.roll_deg)
+
+    @property
+    def extent(self) -> np.ndarray:
+        """(2,) the size of all its metal along its own x and y, in wavelengths."""
+        pixels = (PITCH * np.array([self.columns, self.rows]) - 1) * self.gap_width
+        return np.maximum(pixels, (self.dipole.length, self.dipole.width) if self.dipole else 0)
+
+    @property
+    def width(self) -> float:
+        """The wavelengths that it takes up, as mounted, in a row of boards along x."""
+        return round(float(np.abs(mounting(*self.mount)[0, :2]) @ self.extent), 9)
+
+    @property
     def wavelength_mm(self) -> float:
         """The millimeters in one of the wavelengths that its dimensions are given in."""
         return 1e3 * speed_of_light / self.frequency_hz
@@ -236,4 +257,5 @@ class Board:
 
 def board_values(board: Board) -> dict[str, Any]:
     """The keywords that make this board, as plain values. What it does not have is left out."""
-    return {name: value for name, value in asdict(board).items() if value is not None}
+    values = asdict(board) | {"roll_deg": board.roll_deg or None}
+    return {name: value for name, value in values.items() if value is not None}

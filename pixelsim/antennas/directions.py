@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,30 +24,47 @@ def angles(directions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.degrees(np.arctan2(np.hypot(x, y), z)), np.degrees(np.arctan2(y, x)).round(9) % 360
 
 
-def mounting(tilt_deg: float) -> np.ndarray:
-    """(3, 3) whose rows are the world's axes in the frame of an antenna tilted about x."""
-    cos, sin = np.cos(np.radians(tilt_deg)), np.sin(np.radians(tilt_deg))
-    return np.array([[1, 0, 0], [0, cos, sin], [0, -sin, cos]])
+class Mount(NamedTuple):
+    """An antenna is rolled about its own z axis, a board's normal, and then tilted about x."""
+
+    tilt_deg: float = 0.0
+    roll_deg: float = 0.0
+
+    def __str__(self) -> str:
+        rolled = f" and a roll of {self.roll_deg:g}°" * bool(self.roll_deg)
+        return f"a tilt of {self.tilt_deg:g}°{rolled}"
 
 
-def horizon(tilt_deg: float, n_angles: int) -> np.ndarray:
+def mounting(tilt_deg: float, roll_deg: float = 0.0) -> np.ndarray:
+    """(3, 3) whose rows are the world's axes in the frame of an antenna with that `Mount`."""
+    turns = np.radians([tilt_deg, roll_deg])
+    (cos, c), (sin, s) = np.cos(turns), np.sin(turns)
+    tilt = np.array([[1, 0, 0], [0, cos, sin], [0, -sin, cos]])
+    return tilt @ np.array([[c, s, 0], [-s, c, 0], [0, 0, 1]])
+
+
+def horizon(mount: Mount, n_angles: int) -> np.ndarray:
     """(3, K, 3): the horizon's directions and their vertical and horizontal polarizations.
 
     An antenna tilted by t about x sees azimuth φ along (cos φ, sin φ·cos t, sin φ·sin t).
     """
     world = unit_vectors(np.full(n_angles, 90.0), 360 * np.arange(n_angles) / n_angles)
-    return world @ mounting(tilt_deg)
+    return world @ mounting(*mount)
 
 
-def on_horizon(far_field: FarField, tilt_deg: float, n_angles: int) -> np.ndarray:
+def on_horizon(far_field: FarField, mount: Mount, n_angles: int) -> np.ndarray:
     """(2K, ports) patterns: K vertical samples, then K horizontal ones."""
-    frame = horizon(tilt_deg, n_angles)
+    frame = horizon(mount, n_angles)
     return np.einsum("ndc,dcp->ndp", frame[1:], far_field(frame[0])).reshape(2 * n_angles, -1)
 
 
-# The centers of 5° cells, θ slowest.
+def cell_centers(rows: int) -> np.ndarray:
+    """(2, 2·rows²) θ and φ in degrees of a grid with square cells, θ slowest."""
+    return 180 / rows * (np.indices((rows, 2 * rows)).reshape(2, -1) + 0.5)
+
+
 SPHERE_SHAPE = (36, 72)
-_THETA, _PHI = (5 * (grid.ravel() + 0.5) for grid in np.indices(SPHERE_SHAPE))
+_THETA, _PHI = cell_centers(SPHERE_SHAPE[0])
 SPHERE = unit_vectors(_THETA, _PHI)[0]
 SOLID_ANGLES = 4 * np.pi * np.sin(np.radians(_THETA)) / np.sin(np.radians(_THETA)).sum()
 

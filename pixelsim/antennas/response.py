@@ -77,6 +77,7 @@ class FrequencyResponse:
             diodes.off_impedance,
         )
         patterns = dict(zip(sweep.pattern_frequencies_hz, sweep.patterns, strict=True))
+        spheres = dict(zip(sweep.pattern_frequencies_hz, sweep.spheres, strict=False))
         for hertz, impedance in zip(sweep.frequencies_hz, sweep.impedance, strict=True):
             antenna = replace(
                 own,
@@ -85,6 +86,7 @@ class FrequencyResponse:
                 loss_ohms=own.loss_ohms if sweep.losses is None else sweep.loss_at(hertz),
                 frequency_hz=float(hertz),
                 board=None,
+                sphere=spheres.get(hertz),
             )
             antennas.append(antenna.with_pin_diodes() if has_diodes else antenna)
         return antennas

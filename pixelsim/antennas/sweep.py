@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .sphere import Sphere
+
 SAME_FREQUENCY = 1e-4  # relative
 
 
@@ -28,6 +30,7 @@ class Sweep:
         warnings: Why the data at some frequencies may be wrong.
         losses: (G, P, P) as `Antenna.loss_ohms`, and NaN where it is unknown. None leaves the
             antenna's own at every frequency.
+        spheres: G of them, as `Antenna.sphere`; none unless all are known.
     """
 
     frequencies_hz: np.ndarray
@@ -36,6 +39,7 @@ class Sweep:
     patterns: np.ndarray
     warnings: tuple[str, ...] = ()
     losses: np.ndarray | None = None
+    spheres: tuple[Sphere, ...] = ()
 
     @classmethod
     def of(
@@ -44,10 +48,12 @@ class Sweep:
         patterns: Mapping[float, np.ndarray],
         warnings: Sequence[str] = (),
         losses: Mapping[float, np.ndarray] | None = None,
+        spheres: Mapping[float, Sphere | None] | None = None,
     ) -> Sweep:
         """From the arrays by their hertz."""
         first, second = sorted(impedance), sorted(patterns)
         unknown = np.full_like(impedance[first[0]], np.nan)
+        known = tuple(filter(None, map((spheres or {}).get, second)))
         return cls(
             np.array(first),
             np.array([impedance[hertz] for hertz in first]),
@@ -55,13 +61,16 @@ class Sweep:
             np.array([patterns[hertz] for hertz in second]),
             tuple(warnings),
             np.array([losses.get(hertz, unknown) for hertz in second]) if losses else None,
+            known if len(known) == len(second) else (),
         )
 
     def with_ports(self, ports: Sequence[int]) -> Sweep:
         """Those ports in that order; the others are left open."""
         impedance = self.impedance[:, ports][:, :, ports]
         losses = None if self.losses is None else self.losses[:, ports][:, :, ports]
-        return replace(self, impedance=impedance, patterns=self.patterns[..., ports], losses=losses)
+        spheres = tuple(sphere.with_ports(list(ports)) for sphere in self.spheres)
+        patterns = self.patterns[..., ports]
+        return replace(self, impedance=impedance, patterns=patterns, losses=losses, spheres=spheres)
 
     def loss_at(self, hertz: float) -> np.ndarray | None:
         """(P, P) ohms at exactly one of `frequencies_hz`, if the loss is known there."""

@@ -27,13 +27,22 @@ _GROUPS = {
     "beyond": "beyond the paper",
     "practice": "in practice; each is off by default",
 }
-IMPORT_FLAGS = ("tilt_deg", "n_angles", "feed_port", "frequency_ghz", "load_ohms", "variables")
+IMPORT_FLAGS = (
+    "tilt_deg",
+    "roll_deg",
+    "n_angles",
+    "feed_port",
+    "frequency_ghz",
+    "load_ohms",
+    "variables",
+)
 ANTENNA_HELP = f"a folder, zip or file, or one of {', '.join(PRESETS)}, example"
 
 
 def add_import_flags(parser: Any) -> None:
     """How to read an antenna."""
     parser.add_argument("--tilt-deg", type=float, help="about x; default: 0, or a board's own")
+    parser.add_argument("--roll-deg", type=float, help="about its own z, before the tilt")
     parser.add_argument("--n-angles", type=int, help="K; default: 72, or what a .mat file holds")
     parser.add_argument("--feed-port", help="a port's name, or its number from 1; default: 1")
     parser.add_argument("--frequency-ghz", type=float, help="where the files hold several")
@@ -97,6 +106,7 @@ def read_antenna(text: str, arguments: argparse.Namespace) -> Report:
         arguments.n_angles,
         arguments.feed_port or 1,
         None if ghz is None else ghz * 1e9,
+        roll_deg=arguments.roll_deg,
     )
     if Path(text).exists() or text not in shipped:
         variables = arguments.variables and " ".join(arguments.variables)

@@ -104,6 +104,20 @@ def matrix(name: str, value: Any) -> np.ndarray:
     return frozen(array)
 
 
+def angle_pairs(name: str, value: Any) -> np.ndarray:
+    """A read-only (P, 2) copy of finite angles θ and φ."""
+    try:
+        array = np.array(value)
+    except ValueError:
+        raise ValueError(f"{name} must have shape (P, 2), got rows of unequal length") from None
+    if array.dtype.kind not in "iuf" or array.ndim != 2 or array.shape[1] != 2:
+        got = f"shape {array.shape}" if array.dtype.kind in "iuf" else f"{array.dtype} values"
+        raise ValueError(f"{name} must be (P, 2) real angles θ and φ in degrees, got {got}")
+    for row in np.flatnonzero(~np.isfinite(array).all(axis=1))[:1]:
+        raise ValueError(f"{name}[{row}] is {array[row].tolist()}; every angle must be finite")
+    return frozen(array.astype(float, order="C"))
+
+
 def bits(name: str, value: Any, shape: tuple[int, ...]) -> np.ndarray:
     """`value` as an integer array of zeros and ones with the given shape."""
     try:

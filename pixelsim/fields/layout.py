@@ -121,7 +121,7 @@ def search_layout(
     most = min(ports - 1, checks.MAX_SWITCHES)
     count = most if switches is None else checks.integer("switches", switches, 0, most)
     candidates = checks.integer("candidates", candidates, 1)
-    network = _Network(fields.impedance, fields.horizon(board.tilt_deg, 72), stop)
+    network = _Network(fields.impedance, fields.horizon(board.mount, 72), stop)
     rng = np.random.default_rng(checks.seed(seed))
     sample = rng.integers(0, 2, (2**SAMPLED_BITS, board.n_gaps))
 

@@ -193,7 +193,7 @@ def search_matched_layout(
         if progress is not None and 100 * done // total > 100 * (done - 1) // total:
             progress(done, total)
 
-    gains = _Gains(fields.impedance, fields.horizon(board.tilt_deg, 72), rng)
+    gains = _Gains(fields.impedance, fields.horizon(board.mount, 72), rng)
     runs = [_anneal(gains, board, scored, steps, rng, advance) for _ in range(starts)]
     _, layout = max(runs, key=lambda run: round(run[0], 9))
     layout = _extend(gains, _put_in_order(gains, layout), count, advance)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 
@@ -10,10 +11,18 @@ from numpy.typing import ArrayLike
 
 from ..antennas.antenna import Antenna, short_ports
 from ..antennas.board import Board
-from ..antennas.directions import SPHERE, on_horizon
+from ..antennas.directions import SPHERE, Mount, on_horizon
+from ..antennas.sphere import Sphere
 from ..common import blas, checks
 from .meshing import bare, mesh_cells, pixel_mesh, stack_of
+from .sheet import WAVENUMBER
 from .stack import Stack
+
+
+def rings_for(stack: Stack) -> int:
+    """How many rings of samples give its far field to about eight digits."""
+    size = WAVENUMBER * stack.radius
+    return math.ceil(size + 6 * size ** (1 / 3) + 3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,14 +40,26 @@ class Fields:
     impedance: np.ndarray
     currents: np.ndarray
 
-    def horizon(self, tilt_deg: float, n_angles: int) -> np.ndarray:
-        """(2K, G) open-circuit patterns on the horizon of a board tilted about x."""
-        return on_horizon(partial(self.stack.far_field, self.currents), tilt_deg, n_angles)
+    def horizon(self, mount: Mount, n_angles: int) -> np.ndarray:
+        """(2K, G) open-circuit patterns on the horizon of a board that is mounted so."""
+        return on_horizon(partial(self.stack.far_field, self.currents), mount, n_angles)
 
     @cached_property
-    def sphere(self) -> np.ndarray:
-        """(directions, 3, G) open-circuit patterns on the sphere's grid."""
+    def sphere(self) -> Sphere:
+        """The G open-circuit patterns in all directions."""
+        return self.sampled(self.currents)
+
+    @cached_property
+    def vectors(self) -> np.ndarray:
+        """(directions, 3, G) the same on the 5° grid of maps and checks."""
         return self.stack.far_field(self.currents, SPHERE)
+
+    def sampled(self, currents: np.ndarray, rows: int | None = None) -> Sphere:
+        """The fields of (unknowns, n) currents; by default on the grid that their size needs."""
+        far_field = partial(self.stack.far_field, currents, behind=True)
+        return Sphere.of(
+            far_field, rows or rings_for(self.stack), grounded=self.stack.ground is not None
+        )
 
     def wiring(self, board: Board) -> np.ndarray:
         """(G, S + 1) currents for one ampere in each of a board's ports, with its shorts."""
@@ -74,6 +95,7 @@ def simulate(
     n_angles: int = 72,
     *,
     cells_per_gap: int | None = None,
+    roll_deg: float | None = None,
 ) -> Antenna:
     """Solve the fields of `board`, in air, and return it as an antenna.
 
@@ -82,21 +104,25 @@ def simulate(
             sends only horizontal polarization to the horizon.
         n_angles: K, the number of equally spaced azimuths.
         cells_per_gap: Mesh cells across a gap. The default aims for λ/40 where that is quick.
+        roll_deg: The turn about its normal, in place of the board's own.
     """
     n_angles = checks.integer("n_angles", n_angles, 1, checks.MAX_ANGLES)
     if tilt_deg is not None:
         board = replace(as_board(board), tilt_deg=tilt_deg)
+    if roll_deg is not None:
+        board = replace(as_board(board), roll_deg=roll_deg)
     fields = solve_fields(board, cells_per_gap)
     wiring = fields.wiring(board)
     impedance = fields.impedance[board.ports] @ wiring
-    patterns = fields.horizon(board.tilt_deg, n_angles) @ wiring
-    return Antenna(impedance, patterns, board=board, frequency_hz=board.frequency_hz)
+    patterns = fields.horizon(board.mount, n_angles) @ wiring
+    sphere = replace(fields.sphere.mixed(wiring), mount=board.mount)
+    return Antenna(impedance, patterns, board=board, frequency_hz=board.frequency_hz, sphere=sphere)
 
 
 def board_sphere(board: Board) -> np.ndarray:
     """(directions, 3, S + 1) open-circuit patterns of a board's ports on the sphere's grid."""
     fields = solve_fields(board)
-    return fields.sphere @ fields.wiring(board)
+    return fields.vectors @ fields.wiring(board)
 
 
 def surface_current(antenna: Antenna, coder: ArrayLike) -> np.ndarray:

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from ..antennas.antenna import Antenna, short_ports
 from ..antennas.board import Board
+from ..antennas.directions import Mount
 from ..antennas.doubts import warn_about
 from ..antennas.response import FrequencyResponse
 from ..antennas.sweep import Sweep, place_of
@@ -33,11 +34,11 @@ _LOAD = 300.0  # ohms; near a gap's own reactance, where it damps most
 
 
 @lru_cache(maxsize=128)
-def _loaded(board: Board, cells: int, scale: float, tilt_deg: float, n_angles: int) -> np.ndarray:
+def _loaded(board: Board, cells: int, scale: float, mount: Mount, n_angles: int) -> np.ndarray:
     """(G + 2K, G): the currents and then the patterns, with `_LOAD` volts behind each load."""
     fields = solve_fields(board, cells) if scale == 1 else solve_scaled(board, cells, scale)
     currents = np.linalg.inv(fields.impedance / _LOAD + np.eye(len(fields.impedance)))
-    return np.vstack([currents, fields.horizon(tilt_deg, n_angles) @ currents])
+    return np.vstack([currents, fields.horizon(mount, n_angles) @ currents])
 
 
 def _series(
@@ -49,7 +50,7 @@ def _series(
         for node in nodes.tolist():
             if stop is not None and stop.is_set():
                 raise ValueError("the frequency sweep was stopped")
-            values.append(_loaded(bare(board), cells, 1 + span * node, board.tilt_deg, n_angles))
+            values.append(_loaded(bare(board), cells, 1 + span * node, board.mount, n_angles))
         series = np.tensordot(np.linalg.inv(chebvander(nodes, count - 1)), values, 1)
         currents, patterns = np.split(np.abs(series), [series.shape[2]], axis=1)
         if max(currents[-1].max(), patterns[-1].max() / patterns.max()) <= _TOLERANCE:

@@ -37,6 +37,13 @@ class Stack:
         ends = np.cumsum([0, *(len(sheet.edges[1]) for sheet in self.sheets)]).tolist()
         return [slice(*pair) for pair in pairwise(ends)]
 
+    @property
+    def radius(self) -> float:
+        """The wavelengths from the origin within which all currents and their images lie."""
+        depth = -min(self.levels) if self.ground is None else max(self.levels) - 2 * self.ground
+        reach = max(np.hypot(*(line.edges[-1] for line in sheet.lines)) for sheet in self.sheets)
+        return float(np.hypot(reach, depth))
+
     def _mutual(self, first: int, second: int) -> np.ndarray:
         z, other_z = self.levels[first], self.levels[second]
 
@@ -74,13 +81,20 @@ class Stack:
         impedance = np.linalg.inv(sources.T @ shorted)
         return impedance, shorted @ impedance
 
-    def far_field(self, currents: np.ndarray, directions: np.ndarray) -> np.ndarray:
-        """(d, 3, p) peak r·E in volts, for (n, p) currents and (d, 3) unit directions."""
+    def far_field(
+        self, currents: np.ndarray, directions: np.ndarray, behind: bool = False
+    ) -> np.ndarray:
+        """(d, 3, p) peak r·E in volts, for (n, p) currents and (d, 3) unit directions.
+
+        Args:
+            behind: Whether the currents and their images also radiate behind the ground plane.
+        """
         moment, up = np.zeros((len(directions), 3, currents.shape[1]), complex), directions[:, 2]
         for sheet, z, part in zip(self.sheets, self.levels, self.parts, strict=True):
             phase = np.exp(1j * WAVENUMBER * z * up)
             if self.ground is not None:
-                phase = (phase - np.exp(1j * WAVENUMBER * (2 * self.ground - z) * up)) * (up > 0)
+                phase -= np.exp(1j * WAVENUMBER * (2 * self.ground - z) * up)
+                phase *= (up > 0) | behind
             moment[:, :2] += phase[:, None, None] * sheet.moment(currents[part], directions)
         radial = np.einsum("dc,dcp->dp", directions, moment)
         transverse = moment - directions[:, :, None] * radial[:, None]

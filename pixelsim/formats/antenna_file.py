@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,14 @@ import scipy.io
 
 from ..antennas.antenna import Antenna
 from ..antennas.board import Board, board_values
+from ..antennas.directions import Mount
+from ..antennas.sphere import Sphere
 from ..antennas.sweep import Sweep
 from .sources import PathLike, reading, suffix, write_atomically
 from .text import FormatError
 
-VERSION = 3  # 2 adds layers and sweeps, and 3 loss. A file gets the lowest version that holds it
+# 2 adds layers and sweeps, 3 loss, and 4 the sphere. A file gets the lowest version that holds it.
+VERSION = 4
 MARK = "pixelsim_format"
 _SWEPT = ("frequencies_hz", "impedance", "pattern_frequencies_hz", "patterns")
 
@@ -28,26 +31,43 @@ def to_variables(antenna: Antenna) -> dict[str, Any]:
         "port_names": antenna.port_names,
         "board": antenna.board and board_values(antenna.board),
     } | ({"warnings": antenna.warnings} if antenna.warnings else {})
-    swept, losses = {}, {"loss_ohms": antenna.loss_ohms}
+    swept, spheres, losses = {}, {}, {"loss_ohms": antenna.loss_ohms}
     if sweep := antenna.sweep:
         losses["sweep_losses"] = sweep.losses
         swept = {f"sweep_{name}": getattr(sweep, name) for name in _SWEPT}
         details["sweep_warnings"] = sweep.warnings
+    if sphere := antenna.sphere:
+        details["sphere"] = {"mount": sphere.mount, "grounded": sphere.grounded}
+        spheres = {"sphere": sphere.fields}
+        if sweep and sweep.spheres:
+            spheres["sweep_spheres"] = np.array([each.fields for each in sweep.spheres])
     layered = antenna.board is not None and len(antenna.board.levels) > 1
     known = {name: loss for name, loss in losses.items() if loss is not None}
     lossy = any(np.nan_to_num(loss).any() for loss in known.values())
+    rolled = antenna.board is not None and antenna.board.roll_deg
     return {
-        MARK: float(3 if lossy else 2 if layered or swept else 1),
+        MARK: float(4 if sphere or rolled else 3 if lossy else 2 if layered or swept else 1),
         "impedance": antenna.impedance,
         "patterns": antenna.patterns,
         "switch_impedances": np.array([antenna.on_impedance, antenna.off_impedance], complex),
         "details": json.dumps(details, default=float),
         **swept,
         **known,
+        **spheres,
     }
 
 
-def _sweep(variables: Mapping[str, Any], warnings: Sequence[str]) -> Sweep:
+def _spheres(variables: Mapping[str, Any], name: str, details: Any) -> tuple[Sphere, ...]:
+    """MATLAB drops the last axis of a single port."""
+    if "sphere" not in details or (name != "sphere" and name not in variables):
+        return ()
+    rows, (tilt, roll) = len(variables["sphere"]), details["sphere"]["mount"]
+    each = np.reshape(variables[name], (-1, rows, 2 * rows, 2, len(variables["impedance"])))
+    mount = Mount(float(tilt), float(roll))
+    return tuple(Sphere(fields, mount, bool(details["sphere"]["grounded"])) for fields in each)
+
+
+def _sweep(variables: Mapping[str, Any], details: Mapping[str, Any]) -> Sweep:
     hertz, impedance, pattern_hertz, patterns = (variables[f"sweep_{name}"] for name in _SWEPT)
     hertz, pattern_hertz, ports = (
         np.ravel(hertz),
@@ -62,8 +82,9 @@ def _sweep(variables: Mapping[str, Any], warnings: Sequence[str]) -> Sweep:
         np.reshape(impedance, (len(hertz), ports, ports)),
         pattern_hertz,
         np.reshape(patterns, (len(pattern_hertz), -1, ports)),
-        tuple(map(str, warnings)),
+        tuple(map(str, details["sweep_warnings"])),
         None if losses is None else np.reshape(losses, (len(pattern_hertz), ports, ports)),
+        _spheres(variables, "sweep_spheres", details),
     )
 
 
@@ -84,9 +105,8 @@ def from_variables(name: str, variables: Mapping[str, Any]) -> Antenna:
             frequency_hz=details["frequency_hz"],
             port_names=details["port_names"],
             warnings=details.get("warnings", ()),
-            sweep=_sweep(variables, details["sweep_warnings"])
-            if "sweep_warnings" in details
-            else None,
+            sweep=_sweep(variables, details) if "sweep_warnings" in details else None,
+            sphere=next(iter(_spheres(variables, "sphere", details)), None),
         )
 
 

@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..antennas.antenna import Antenna
-from ..antennas.directions import SOLID_ANGLES, SPHERE, horizon, on_horizon
+from ..antennas.directions import SOLID_ANGLES, SPHERE, SPHERE_SHAPE, Mount, horizon, on_horizon
+from ..antennas.sphere import Sphere
 from ..fields.sheet import ETA
 from .options import describe_loads
 from .physical import POWER_UNCHECKED, Balance, Check, radiation_matrix
@@ -89,7 +90,7 @@ def _check_power(
     return check, own.loss_ohms(all(samples.power_stated or samples.gain for samples in ports))
 
 
-def _check_grids(ports: Sequence[Samples], tilt_deg: float, n_angles: int) -> None:
+def _check_grids(ports: Sequence[Samples], mount: Mount, n_angles: int) -> None:
     grids = [samples.grid for samples in ports]
     usual = ports[grids.index(max(grids, key=grids.count))]
     for samples in ports:
@@ -99,10 +100,10 @@ def _check_grids(ports: Sequence[Samples], tilt_deg: float, n_angles: int) -> No
                 f"its grid ({samples.grid}) differs from that of {usual.name} ({usual.grid})",
             )
     for samples in ports:
-        if not samples.covers(horizon(tilt_deg, n_angles)[0]).all():
+        if not samples.covers(horizon(mount, n_angles)[0]).all():
             raise FormatError(
                 samples.name,
-                f"its grid ({samples.grid}) does not cover the horizon at a tilt of {tilt_deg:g}°",
+                f"its grid ({samples.grid}) does not cover the horizon at {mount}",
             )
 
 
@@ -112,7 +113,7 @@ def assemble(
     names: Sequence[str],
     loads: np.ndarray,
     frequency: float | None,
-    tilt_deg: float,
+    mount: Mount,
     n_angles: int,
 ) -> Report:
     """The antenna with its power balance. The caller adds what was read and assumed.
@@ -121,13 +122,13 @@ def assemble(
         ports, names: Each port's far field and name, in the order of the (P, P) impedance.
         loads: (P,) ohms on each port while another was driven.
     """
-    _check_grids(ports, tilt_deg, n_angles)
+    _check_grids(ports, mount, n_angles)
     conversion = _drive(impedance, ports, loads)[1]
 
     def driven(directions: np.ndarray) -> np.ndarray:
         return np.stack([samples.at(directions, frequency or 0) for samples in ports], axis=-1)
 
-    patterns = on_horizon(lambda directions: driven(directions) @ conversion, tilt_deg, n_angles)
+    patterns = on_horizon(lambda directions: driven(directions) @ conversion, mount, n_angles)
     antenna = Antenna(impedance, patterns, frequency_hz=frequency, port_names=tuple(names))
     covered = np.all([samples.covers(SPHERE) for samples in ports], axis=0)
     coverage = 1.0 if covered.all() else float(SOLID_ANGLES @ covered / (4 * np.pi))
@@ -136,7 +137,9 @@ def assemble(
         fields = driven(SPHERE) * covered[:, None, None]
         power, loss = _check_power(impedance, ports, names, loads, fields, coverage)
         antenna = replace(antenna, loss_ohms=loss)
-        sphere = fields @ conversion if covered.all() else None
+        if covered.all() and np.isfinite(vectors := fields @ conversion).all():
+            sphere, whole = vectors, Sphere.of(lambda directions: vectors, SPHERE_SHAPE[0])
+            antenna = replace(antenna, sphere=replace(whole, mount=mount))
     risks = [
         f"{samples.name} gives one direction, such as a pole, fields that differ by "
         f"{samples.disagreement:.0%}; check its components and its angles"
@@ -144,5 +147,5 @@ def assemble(
         if (samples.disagreement or 0) > DISAGREEMENT
     ]
     return Report(
-        antenna, [], sphere=sphere, tilt_deg=tilt_deg, power_balance=power, risks=risks[:1]
+        antenna, [], sphere=sphere, tilt_deg=mount.tilt_deg, power_balance=power, risks=risks[:1]
     )

@@ -13,11 +13,14 @@ from ..fields.meshing import mesh_cells
 from .sources import PathLike, read_file, write_atomically
 from .text import FormatError, decode
 
-VERSION = 2  # adds the dipole and the ground; a board with neither is still written as version 1
+VERSION = (
+    3  # 2 adds the dipole and the ground, and 3 the roll. A file gets the lowest that holds it
+)
 _KEYS = ("version", *(field.name for field in fields(Board)))
 _REMARKS = {
     "aperture": "The longer side, in wavelengths",
     "tilt_deg": "About x; 0 lies flat",
+    "roll_deg": "About the board's own normal, before the tilt",
     "feed": "Gaps count from 0: first between x-neighbors, row by row from the bottom, then y",
     "switches": "In coder order; gaps listed nowhere are open",
     "parked_on": "Switches that are shorts, not opens, while S leaves them out",
@@ -28,7 +31,8 @@ _REMARKS = {
 
 def board_text(board: Board) -> str:
     """The file's content."""
-    lines = ["# A pixelsim board.", f"version = {VERSION if len(board.levels) > 1 else 1}"]
+    version = 3 if board.roll_deg else 2 if len(board.levels) > 1 else 1
+    lines = ["# A pixelsim board.", f"version = {version}"]
     for name, value in board_values(board).items():
         text = repr(list(value) if isinstance(value, tuple) else value)
         if isinstance(value, dict):

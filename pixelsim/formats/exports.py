@@ -142,7 +142,7 @@ def read_export(touchstone: str, files: Mapping[str, bytes], options: Options) -
     fields, index = _find_fields(network, files)
     at = _choose_frequency(network, fields, options.frequency_hz)
     frequency, count = float(network.frequencies[at]), len(network.port_names)
-    stated, tilt_deg = options.loads(count), options.tilt_deg or 0.0
+    stated, mount = options.loads(count), options.mount()
 
     def assembled(place: int) -> tuple[Report, dict[str, Samples], str]:
         hertz = float(network.frequencies[place])
@@ -158,7 +158,7 @@ def read_export(touchstone: str, files: Mapping[str, bytes], options: Options) -
             network.port_names,
             network.references[place] if stated is None else stated,
             hertz,
-            tilt_deg,
+            mount,
             options.n_angles or 72,
         )
         return report, paired, method
@@ -169,7 +169,7 @@ def read_export(touchstone: str, files: Mapping[str, bytes], options: Options) -
     read = [
         f"{touchstone}: {network.kind.upper()} parameters of {count} ports at {hertz(frequency)}",
         f"{count} far fields ({kinds}): {ports[0].grid}",
-        f"the horizon at a tilt of {tilt_deg:g}°; files paired with ports {method}",
+        f"the horizon at {mount}; files paired with ports {method}",
     ]
     if unused := sorted({s.name for s in fields} - {s.name for s in ports}):
         read.append(f"at other frequencies: {', '.join(unused)}")

@@ -9,6 +9,7 @@ from numbers import Integral
 import numpy as np
 
 from ..antennas.antenna import Antenna
+from ..antennas.directions import Mount
 from ..antennas.doubts import frequency_doubts, warn_about
 from ..common import blas
 from ..common.notices import quietly
@@ -56,16 +57,39 @@ def _with_feed(report: Report, feed_port: int | str) -> Report:
             port_names=tuple(names[port] for port in order),
             board=None,
             sweep=antenna.sweep and antenna.sweep.with_ports(order),
+            sphere=antenna.sphere and antenna.sphere.with_ports(order),
         ),
         pairing=[report.pairing[port] for port in order if report.pairing],
         sphere=None if report.sphere is None else report.sphere[..., order],
     )
 
 
+def _mounted(name: str, antenna: Antenna, options: Options) -> Antenna:
+    """A saved antenna, turned as asked. Its horizon then comes from its sphere."""
+    board, sphere, sweep = antenna.board, antenna.sphere, antenna.sweep
+    if sphere is None:
+        own = board.mount if board else Mount()
+        if any(asked not in (0, had) for asked, had in zip(options.mount(), own, strict=True)):
+            raise FormatError(name, options.unturnable())
+        return antenna
+    if (mount := options.mount(sphere.mount)) == sphere.mount:
+        return antenna
+    sphere, *others = (replace(x, mount=mount) for x in (sphere, *(sweep.spheres if sweep else ())))
+    if sweep and not others:
+        raise FormatError(name, f"at other frequencies, it {options.unturnable()}")
+    cuts = np.array([each.on_horizon(antenna.n_angles) for each in (sphere, *others)])
+    return replace(
+        antenna,
+        patterns=cuts[0],
+        sphere=sphere,
+        board=board and replace(board, tilt_deg=mount.tilt_deg, roll_deg=mount.roll_deg),
+        sweep=sweep and replace(sweep, patterns=cuts[1:], spheres=tuple(others)),
+    )
+
+
 def _read_saved(name: str, antenna: Antenna, options: Options) -> Report:
-    tilt_deg, asked, known = options.tilt_deg, options.frequency_hz, antenna.frequency_hz
-    if tilt_deg and tilt_deg != (antenna.board and antenna.board.tilt_deg):
-        raise FormatError(name, f"holds the horizon only, so it cannot be tilted by {tilt_deg:g}°")
+    antenna = _mounted(name, antenna, options)
+    asked, known = options.frequency_hz, antenna.frequency_hz
     sweep, doubts = antenna.sweep, antenna.warnings
     if asked and known and not same_frequency(asked, known):
         have = sweep.pattern_frequencies_hz if sweep else np.array([known])
@@ -101,21 +125,21 @@ def _read_board(name: str, data: bytes, options: Options) -> Report:
     board = parse_board(name, data)
     if str(options.feed_port) != "1":
         raise FormatError(name, "a board file sets its own feed; edit it there")
-    tilt_deg = board.tilt_deg if options.tilt_deg is None else options.tilt_deg
-    board = replace(board, frequency_hz=options.frequency_hz or board.frequency_hz)
+    (tilt, roll), own = options.mount(board.mount), options.frequency_hz or board.frequency_hz
+    board = replace(board, frequency_hz=own, tilt_deg=tilt, roll_deg=roll)
     read = f"{name}: a {board.columns}×{board.rows} board, {board.aperture:g} wavelengths wide"
     if board.dipole:
         read += f", {board.dipole.depth:g} above a dipole"
     if board.ground_depth:
         read += f", {board.ground_depth:g} above a ground plane"
-    antenna, sphere = simulate(board, tilt_deg, options.n_angles or 72), board_sphere(board)
+    antenna, sphere = simulate(board, n_angles=options.n_angles or 72), board_sphere(board)
     balance = Balance(antenna.impedance, radiation_matrix(sphere))
     return Report(
         antenna,
-        [f"{read}, at a tilt of {tilt_deg:g}°"],
+        [f"{read}, at {board.mount}"],
         ["perfect conductors in free space, with no dielectric"],
         sphere=sphere,
-        tilt_deg=tilt_deg,
+        tilt_deg=tilt,
         power_balance=balance.check([str(port + 1) for port in range(antenna.n_switches + 1)]),
     )
 
@@ -164,9 +188,10 @@ def check_antenna(
     frequency_hz: float | None = None,
     load_ohms: Load | None = None,
     variables: Variables | None = None,
+    roll_deg: float | None = None,
 ) -> Report:
     """`load_antenna` with the report of what was read, assumed and checked."""
-    options = Options(tilt_deg, n_angles, feed_port, frequency_hz, load_ohms, variables)
+    options = Options(tilt_deg, n_angles, feed_port, frequency_hz, load_ohms, variables, roll_deg)
     report = read_antenna(path, options)
     warn_about(report.antenna.warnings)
     return report
@@ -181,6 +206,7 @@ def load_antenna(
     frequency_hz: float | None = None,
     load_ohms: Load | None = None,
     variables: Variables | None = None,
+    roll_deg: float | None = None,
 ) -> Antenna:
     """Read an antenna from a folder, a zip, a single file, or file contents by name.
 
@@ -189,6 +215,7 @@ def load_antenna(
 
     Args:
         tilt_deg: The tilt about x. The default is 0 for an export and a board's own.
+        roll_deg: The turn about the antenna's own z axis before that, with the same default.
         n_angles: K. The default is 72, or what a .mat or .npz file holds.
         feed_port: The feed's name, or its number from 1. The other ports are the switches.
         frequency_hz: Needed where the files hold several.
@@ -203,7 +230,7 @@ def load_antenna(
         AntennaWarning: For each failed check and risky assumption. They stay in the antenna's
             `warnings`, also when it is saved.
     """
-    options = Options(tilt_deg, n_angles, feed_port, frequency_hz, load_ohms, variables)
+    options = Options(tilt_deg, n_angles, feed_port, frequency_hz, load_ohms, variables, roll_deg)
     report = read_antenna(path, options)
     warn_about(report.antenna.warnings)
     return report.antenna

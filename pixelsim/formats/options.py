@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ..antennas.directions import Mount
 from ..antennas.sweep import SAME_FREQUENCY
 from ..common import checks
 from .text import hertz
@@ -30,17 +31,29 @@ class Options:
     frequency_hz: float | None = None
     load_ohms: Load | None = None
     variables: Variables | None = None
+    roll_deg: float | None = None
 
     def __post_init__(self) -> None:
         checked: dict[str, Any] = {}
-        if self.tilt_deg is not None:
-            checked["tilt_deg"] = checks.number("tilt_deg", self.tilt_deg, -180, 180)
+        for name in ("tilt_deg", "roll_deg"):
+            if (degrees := getattr(self, name)) is not None:
+                checked[name] = checks.number(name, degrees, -180, 180)
         if self.n_angles is not None:
             checked["n_angles"] = checks.integer("n_angles", self.n_angles, 1, checks.MAX_ANGLES)
         if self.frequency_hz is not None:
             checked["frequency_hz"] = checks.positive("frequency_hz", self.frequency_hz)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+
+    def mount(self, own: Mount | None = None) -> Mount:
+        """What the user asks for and, where they say nothing, the antenna's `own` or flat."""
+        pairs = zip((self.tilt_deg, self.roll_deg), own or Mount(), strict=True)
+        return Mount(*(usual if asked is None else asked for asked, usual in pairs))
+
+    def unturnable(self) -> str:
+        """Why a file with the horizon alone cannot have this mount."""
+        turn = f"rolled by {self.roll_deg:g}" if self.roll_deg else f"tilted by {self.tilt_deg:g}"
+        return f"holds the horizon only, so it cannot be {turn}°"
 
     def loads(self, ports: int) -> np.ndarray | None:
         """(P,) ohms on each port while another was driven; None if the user does not say."""

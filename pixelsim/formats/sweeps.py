@@ -30,7 +30,7 @@ def with_sweep(
     if (own := antenna.frequency_hz) is None or len(frequencies) < 2:
         return report
     impedance, patterns = {own: antenna.impedance}, {own: antenna.patterns}
-    losses = {own: antenna.loss_ohms}
+    losses, spheres = {own: antenna.loss_ohms}, {own: antenna.sphere}
     nearest = {int(np.abs(frequencies - hertz).argmin()) for hertz in stated}
     doubts: dict[str, list[tuple[float, str]]] = {}
     for place, hertz in enumerate(frequencies.tolist()):
@@ -41,6 +41,7 @@ def with_sweep(
             if place in nearest and same_frequency(stated, hertz).any():
                 other = report_at(place)
                 patterns[hertz], losses[hertz] = other.antenna.patterns, other.antenna.loss_ohms
+                spheres[hertz] = other.antenna.sphere
                 for check in (check for check in other.checks if check.passed is False):
                     doubts.setdefault(f"{check.name} fails", []).append((hertz, check.detail))
         except ValueError as error:
@@ -55,5 +56,5 @@ def with_sweep(
         f"at {list_frequencies(sorted(patterns))}"
     )
     known = {hertz: loss for hertz, loss in losses.items() if loss is not None}
-    sweep = Sweep.of(impedance, patterns, warnings, known)
+    sweep = Sweep.of(impedance, patterns, warnings, known, spheres)
     return replace(report, antenna=replace(antenna, sweep=sweep), read=[*report.read, kept])

@@ -28,7 +28,11 @@ _OFF = (*in_group("practice"), "book")  # left out while they are None
 def _encode(source: Source) -> Any:
     if isinstance(source, Antenna):
         # A sweep can be large, and no result depends on it.
-        return {"mat": base64.b64encode(antenna_bytes(replace(source, sweep=None))).decode()}
+        return {
+            "mat": base64.b64encode(
+                antenna_bytes(replace(source, sweep=None, sphere=None))
+            ).decode()
+        }
     return source and {"board": board_values(source)}
 
 

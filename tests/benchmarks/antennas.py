@@ -19,7 +19,7 @@ CODERS = list(np.ndindex(*[2] * 6))
 
 
 def solve_seconds(board):
-    return timed(lambda: solve_scaled(board, mesh_cells(board)).horizon(board.tilt_deg, 72))[0]
+    return timed(lambda: solve_scaled(board, mesh_cells(board)).horizon(board.mount, 72))[0]
 
 
 def matched(antenna):

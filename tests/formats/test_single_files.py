@@ -1,5 +1,5 @@
 import pickle
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import h5py
@@ -114,8 +114,7 @@ def test_an_hdf5_file_cannot_pull_in_another_file(tmp_path):
 def test_a_saved_antenna_reloads_exactly_and_is_plain_matlab(antenna, tmp_path):
     ps.save_antenna(antenna, tmp_path / "a.mat")
     loaded = ps.load_antenna(tmp_path / "a.mat")
-    for name in antenna.__dataclass_fields__:
-        assert np.array_equal(getattr(loaded, name), getattr(antenna, name)), name
+    np.testing.assert_equal(asdict(loaded), asdict(antenna))
     assert np.array_equal(scipy.io.loadmat(tmp_path / "a.mat")["impedance"], antenna.impedance)
 
 
@@ -142,11 +141,12 @@ def test_layers_survive_every_file_and_a_flat_board_stays_at_version_1(tmp_path)
         (LAYERED, 2),
         (ps.Board(2, 2, ground_depth=0.1), 2),
         (ps.Board(2, 2), 1),
+        (ps.Board(2, 2, roll_deg=30), 3),
     ):
         ps.save_board(board, tmp_path / "a.toml")
         assert f"version = {version}" in (tmp_path / "a.toml").read_text()
         ps.save_antenna(ps.load_antenna(tmp_path / "a.toml"), tmp_path / "a.mat")
-        assert scipy.io.loadmat(tmp_path / "a.mat")["pixelsim_format"] == version
+        assert scipy.io.loadmat(tmp_path / "a.mat")["pixelsim_format"] == 4  # it has a sphere
         assert ps.load_antenna(tmp_path / "a.mat").board == board
         study = Study(["ao"], scenario=ps.Scenario(antenna=board, switches=2))
         assert from_json(to_json(study)).scenario == study.scenario
@@ -156,7 +156,7 @@ def test_layers_survive_every_file_and_a_flat_board_stays_at_version_1(tmp_path)
     ("text", "message"),
     [
         ("columns = 2\nrows = 2", "needs version"),
-        ("version = 3\ncolumns = 2\nrows = 2", "line 1: has version 3"),
+        ("version = 4\ncolumns = 2\nrows = 2", "line 1: has version 4"),
         (SMALL + "feed = 0\ndipole = {}", "line 4: has both a feed gap and a dipole"),
         (SMALL + "[dipole]\nground_depth = 0.2", "line 5: ground_depth stands below"),
         (SMALL + "[dipole]\ndepth = 0", "line 4: the dipole's depth must be positive"),

@@ -86,10 +86,8 @@ def _on_horizon(
     workspace: Workspace, layout: Layout, values: np.ndarray, options: Options
 ) -> np.ndarray:
     """(2K, P) patterns from the (m, 2, P) values of one cut."""
-    if options.tilt_deg:
-        raise workspace.error(
-            f"holds the horizon only, so it cannot be tilted by {options.tilt_deg:g}°"
-        )
+    if any(options.mount()):
+        raise workspace.error(options.unturnable())
     azimuths = layout.phi
     if not layout.is_consistent:
         workspace.risks.append(
@@ -146,8 +144,8 @@ def _assemble(
     names = [str(port + 1) for port in range(len(ports))]
     held = min(len(ports[0].folded[1]), checks.MAX_ANGLES)
     n_angles = options.n_angles or (72 if workspace.port_by_port else held)  # as for any export
-    report = assemble(impedance, ports, names, loads, frequency, options.tilt_deg or 0, n_angles)
-    return report, f"{ports[0].grid}; the horizon at a tilt of {report.tilt_deg:g}°"
+    report = assemble(impedance, ports, names, loads, frequency, options.mount(), n_angles)
+    return report, f"{ports[0].grid}; the horizon at {options.mount()}"
 
 
 def _read(workspace: Workspace, options: Options) -> Report:
