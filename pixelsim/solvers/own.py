@@ -89,7 +89,7 @@ class Search:
         worthwhile = 2 ** states.shape[2] <= min(len(states), _MOST_CODERS)
         try:
             if worthwhile and (tables := self._tables) is not None:
-                rows, channel = np.empty(len(tables), np.int64), self._live.paths.channel.copy()
+                rows, channel = np.empty(len(tables), np.int64), self._live.waves.channel.copy()
                 arguments = tables, rows, channel, run.problem.power, states, gains
                 run.call(lookup_kernel, *arguments, seconds=len(states) * run.problem.flip_seconds)
             else:

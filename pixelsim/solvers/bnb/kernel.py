@@ -57,7 +57,7 @@ class Search(NamedTuple):
 @inner
 def _accept(link: LiveLink, trial: Trial, tree: Tree, scratch: Scratch, log: Log) -> bool:
     """Make the link's state the incumbent if it is better."""
-    gain = fixed_gain(link.paths.channel, trial.beams, tree.streams, scratch)
+    gain = fixed_gain(link.waves.channel, trial.beams, tree.streams, scratch)
     if gain <= above(tree.best[0]):
         return False
     tree.best[0] = gain
@@ -94,14 +94,14 @@ def _go_to_node(link: LiveLink, trial: Trial, tree: Tree, log: Log) -> bool:
 @inline
 def _bound(link: LiveLink, trial: Trial, reach: Reach, tree: Tree, free: int, log: Log) -> float:
     count_bounds(log, 1)
-    streams = min(tree.streams, len(link.paths.channel))
+    streams = min(tree.streams, len(link.waves.channel))
     if len(tree.printed):
         return tree.printed[free]
     if len(reach.entries):
         list_coders(reach, trial, tree.node)
         return table_bound(reach, streams)
     _go_to_node(link, trial, tree, log)
-    return spectral_bound(reach, link.paths, trial, tree.node, streams)
+    return spectral_bound(reach, link.waves, trial, tree.node, streams)
 
 
 @inline
@@ -130,7 +130,7 @@ def _enumerate(
             tree.free[count] = position
             count += 1
     count_states(log, 1)
-    rate_present(link.paths, trial, tree.streams, scratch)
+    rate_present(link.waves, trial, tree.streams, scratch)
     search_block(link, trial, tree.free[:count], tree.streams, scratch, log)
     return _accept(link, trial, tree, scratch, log)
 
@@ -210,6 +210,6 @@ def bnb_kernel(link: LiveLink, search: Search, scratch: Scratch, log: Log) -> No
         settle(
             log,
             since,
-            capacity_gain(link.paths.channel, link.paths.power, scratch),
+            capacity_gain(link.waves.channel, link.waves.power, scratch),
             link.tableaux.bits,
         )

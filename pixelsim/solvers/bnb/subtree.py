@@ -10,7 +10,7 @@ import numpy as np
 from ..kernels.block_search import Trial
 from ..kernels.gains import Scratch, abs2, combined, fixed_gain
 from ..kernels.jit import inline, inner
-from ..kernels.live_link import Paths, dot
+from ..kernels.live_link import Waves, dot
 from ..kernels.log import NO_GAIN
 from .queue import FREE
 
@@ -93,10 +93,10 @@ def table_bound(reach: Reach, streams: int) -> float:
 
 @inner
 def spectral_bound(
-    reach: Reach, paths: Paths, trial: Trial, node: np.ndarray, streams: int
+    reach: Reach, waves: Waves, trial: Trial, node: np.ndarray, streams: int
 ) -> float:
     """A bound that needs no table. The link must hold the node's fixed bits."""
-    n_rx, n_tx = paths.channel.shape
+    n_rx, n_tx = waves.channel.shape
     for antenna in range(n_tx + n_rx):
         trial.changed[antenna] = False
     for position in range(len(node)):
@@ -107,10 +107,10 @@ def spectral_bound(
             if trial.changed[n] and trial.changed[n_tx + m]:
                 reach.peaks[n, 0] = reach.spectral
             elif trial.changed[n] or trial.changed[n_tx + m]:
-                arrival = paths.arrivals[n_tx + m if trial.changed[n] else n]
+                arrival = waves.arrivals[n_tx + m if trial.changed[n] else n]
                 reach.peaks[n, 0] = min(math.sqrt(dot(arrival, arrival).real), reach.spectral)
             else:
-                reach.peaks[n, 0] = math.sqrt(abs2(paths.channel[m, n]))
+                reach.peaks[n, 0] = math.sqrt(abs2(waves.channel[m, n]))
         total += _received(reach, 0)
         product = combined(product, _received(reach, 0))
     return _gain_bound(total, product, streams)

@@ -22,7 +22,7 @@ from ..kernels.gains import (
     two_stream_gain,
 )
 from ..kernels.jit import inline, inner
-from ..kernels.live_link import Paths, ends
+from ..kernels.live_link import Waves, ends
 
 
 class Candidates(NamedTuple):
@@ -47,9 +47,9 @@ def draw(rng: np.ndarray, count: int) -> int:
 
 
 @inline
-def outdate(paths: Paths, candidates: Candidates, antenna: int) -> None:
+def outdate(waves: Waves, candidates: Candidates, antenna: int) -> None:
     """Mark the other end's lines toward an antenna that has moved."""
-    first, _, other, count = ends(paths, antenna)
+    first, _, other, count = ends(waves, antenna)
     for k in range(other, other + count):
         candidates.fresh[candidates.sources[k], antenna - first] = False
 
@@ -93,10 +93,10 @@ def _project(candidates: Candidates, lines: np.ndarray, count: int, columns: int
 
 @inline
 def score(
-    paths: Paths, candidates: Candidates, antenna: int, power: float, scratch: Scratch
+    waves: Waves, candidates: Candidates, antenna: int, power: float, scratch: Scratch
 ) -> None:
     """Fill `candidates.gains` for one antenna's candidates."""
-    first, own, other, count = ends(paths, antenna)
+    first, own, other, count = ends(waves, antenna)
     source, rows, weights, gains = (
         candidates.sources[antenna],
         candidates.rows,
@@ -106,14 +106,14 @@ def score(
     for k in range(count):
         if not candidates.fresh[source, k]:
             _draw_line(
-                candidates.patterns[source], paths.arrivals[other + k], candidates.lines[source, k]
+                candidates.patterns[source], waves.arrivals[other + k], candidates.lines[source, k]
             )
             candidates.fresh[source, k] = True
     for b in range(own):  # the moving antenna's row goes last
         peer = (antenna - first + 1 + b) % own
         for k in range(count):
             rows[b, k] = (
-                paths.channel[k, peer] if first == 0 else paths.channel[peer, k].conjugate()
+                waves.channel[k, peer] if first == 0 else waves.channel[peer, k].conjugate()
             )
     norm, projected = candidates.sums[0], candidates.sums[1]
 

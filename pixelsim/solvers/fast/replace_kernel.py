@@ -27,11 +27,11 @@ def _pick(link: LiveLink, candidates: Candidates, antenna: int, index: int) -> N
     """Give an antenna one entry of its table. Its tableau is left behind."""
     table = candidates.patterns[candidates.sources[antenna]]
     for k in range(table.shape[1]):
-        link.paths.patterns[antenna, k] = complex(table[0, k, index], table[1, k, index])
+        link.waves.patterns[antenna, k] = complex(table[0, k, index], table[1, k, index])
     for switch in range(link.tableaux.sizes[antenna]):
         link.tableaux.bits[antenna, switch] = index >> switch & 1
-    update(link.paths, antenna)
-    outdate(link.paths, candidates, antenna)
+    update(link.waves, antenna)
+    outdate(link.waves, candidates, antenna)
 
 
 @inner
@@ -48,7 +48,7 @@ def _replace_all(
     for _ in range(MAX_SWEEPS * len(picks)):
         if settled == len(picks) or expired(log):
             break
-        score(link.paths, candidates, antenna, power, scratch)
+        score(link.waves, candidates, antenna, power, scratch)
         count_states(log, candidates.counts[antenna])
         best, needed = picks[antenna], above(candidates.gains[picks[antenna]])
         gains = candidates.gains[: candidates.counts[antenna]]
@@ -83,4 +83,4 @@ def replace_kernel(
         offer(link, scratch, log)
         if start % 4 == 3:
             _replace_all(link, candidates, picks, faint, scratch, log)
-        _replace_all(link, candidates, picks, link.paths.power, scratch, log)
+        _replace_all(link, candidates, picks, link.waves.power, scratch, log)

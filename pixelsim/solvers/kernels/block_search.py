@@ -8,7 +8,7 @@ import numpy as np
 
 from .gains import Scratch, fill_beams, fill_gram, fixed_gain
 from .jit import inline, inner
-from .live_link import LiveLink, Paths, dot, move_all, offer, propagate, update
+from .live_link import LiveLink, Waves, dot, move_all, offer, propagate, update
 from .log import MAX_SWEEPS, Log, above, count_states, expired, last_entry, settle
 from .tableau import flip, read_pattern, try_flips
 
@@ -33,7 +33,7 @@ class Trial(NamedTuple):
 @inline
 def _try_block(link: LiveLink, trial: Trial, block: np.ndarray, mask: int) -> None:
     """Fill `trial.channel` for the flips that `mask` picks from the ascending positions."""
-    n_rx, n_tx = link.paths.channel.shape
+    n_rx, n_tx = link.waves.channel.shape
     for antenna in range(n_tx + n_rx):
         trial.changed[antenna] = False
     count = 0
@@ -53,23 +53,23 @@ def _try_block(link: LiveLink, trial: Trial, block: np.ndarray, mask: int) -> No
             if not trial.changed[n_tx + m]:
                 moved = trial.changed[n]
                 value = (
-                    dot(link.paths.arrivals[n_tx + m], trial.patterns[n])
+                    dot(link.waves.arrivals[n_tx + m], trial.patterns[n])
                     if moved
-                    else link.paths.channel[m, n]
+                    else link.waves.channel[m, n]
                 )
             elif not trial.changed[n]:
-                value = dot(trial.patterns[n_tx + m], link.paths.arrivals[n])
+                value = dot(trial.patterns[n_tx + m], link.waves.arrivals[n])
             else:
                 if not propagated:
-                    propagate(link.paths.cores[0], trial.patterns[n], trial.patterns[-1])
+                    propagate(link.waves.cores[0], trial.patterns[n], trial.patterns[-1])
                     propagated = True
                 value = dot(trial.patterns[n_tx + m], trial.patterns[-1])
             trial.channel[m, n] = value
 
 
 @inner
-def rate_present(paths: Paths, trial: Trial, streams: int, scratch: Scratch) -> None:
-    trial.present[0] = fixed_gain(paths.channel, trial.beams, streams, scratch)
+def rate_present(waves: Waves, trial: Trial, streams: int, scratch: Scratch) -> None:
+    trial.present[0] = fixed_gain(waves.channel, trial.beams, streams, scratch)
 
 
 @inner
@@ -96,8 +96,8 @@ def search_block(
         if best_mask >> k & 1:
             flip(link.tableaux, antenna, trial.switches[block[k]])
         if k + 1 == len(block) or trial.owners[block[k + 1]] != antenna:
-            read_pattern(link.tableaux, antenna, link.paths.patterns[antenna])
-            update(link.paths, antenna)
+            read_pattern(link.tableaux, antenna, link.waves.patterns[antenna])
+            update(link.waves, antenna)
     return True
 
 
@@ -107,13 +107,13 @@ def sweep(
 ) -> bool:
     """Search each block of `size` positions in turn. Returns whether the state changed."""
     changed = False
-    rate_present(link.paths, trial, streams, scratch)
+    rate_present(link.waves, trial, streams, scratch)
     for start in range(0, len(trial.positions), size):
         if expired(log):
             break
         if search_block(link, trial, trial.positions[start : start + size], streams, scratch, log):
             offer(link, scratch, log)
-            rate_present(link.paths, trial, streams, scratch)
+            rate_present(link.waves, trial, streams, scratch)
             changed = True
     return changed
 
@@ -121,9 +121,9 @@ def sweep(
 @inline
 def fix_covariance(link: LiveLink, trial: Trial, scratch: Scratch) -> int:
     """Water-fill the present channel into `trial.beams`, and return the number of streams."""
-    n_rx, n_tx = link.paths.channel.shape
-    fill_gram(scratch.gram, link.paths.channel, n_rx, n_tx)
-    return fill_beams(trial.beams, n_tx, link.paths.power, scratch)
+    n_rx, n_tx = link.waves.channel.shape
+    fill_gram(scratch.gram, link.waves.channel, n_rx, n_tx)
+    return fill_beams(trial.beams, n_tx, link.waves.power, scratch)
 
 
 @inline

@@ -12,7 +12,7 @@ from .log import Log, expired, record
 from .tableau import Tableaux, flip, load, read_pattern
 
 
-class Paths(NamedTuple):
+class Waves(NamedTuple):
     """Patterns as coordinates in each end's basis, and what they make of the channel."""
 
     power: float
@@ -26,7 +26,7 @@ class LiveLink(NamedTuple):
     """The whole link as a search moves it: the antennas' switches, and the channel they make."""
 
     tableaux: Tableaux
-    paths: Paths
+    waves: Waves
 
 
 @inline
@@ -39,9 +39,9 @@ def dot(left: np.ndarray, right: np.ndarray) -> complex:
 
 
 @inline
-def ends(paths: Paths, antenna: int) -> tuple[int, int, int, int]:
+def ends(waves: Waves, antenna: int) -> tuple[int, int, int, int]:
     """First antenna and count of this antenna's end, then of the other end."""
-    n_rx, n_tx = paths.channel.shape
+    n_rx, n_tx = waves.channel.shape
     return (0, n_tx, n_tx, n_rx) if antenna < n_tx else (n_tx, n_rx, 0, n_tx)
 
 
@@ -56,16 +56,16 @@ def propagate(core: np.ndarray, pattern: np.ndarray, arrival: np.ndarray) -> Non
 
 
 @inner
-def update(paths: Paths, antenna: int) -> None:
+def update(waves: Waves, antenna: int) -> None:
     """Bring the channel in line with an antenna's new pattern."""
-    n_rx, n_tx = paths.channel.shape
-    propagate(paths.cores[int(antenna >= n_tx)], paths.patterns[antenna], paths.arrivals[antenna])
+    n_rx, n_tx = waves.channel.shape
+    propagate(waves.cores[int(antenna >= n_tx)], waves.patterns[antenna], waves.arrivals[antenna])
     if antenna < n_tx:
         for m in range(n_rx):
-            paths.channel[m, antenna] = dot(paths.patterns[n_tx + m], paths.arrivals[antenna])
+            waves.channel[m, antenna] = dot(waves.patterns[n_tx + m], waves.arrivals[antenna])
     else:
         for n in range(n_tx):
-            paths.channel[antenna - n_tx, n] = dot(paths.arrivals[antenna], paths.patterns[n])
+            waves.channel[antenna - n_tx, n] = dot(waves.arrivals[antenna], waves.patterns[n])
 
 
 @inner
@@ -82,8 +82,8 @@ def move(link: LiveLink, antenna: int, coder: np.ndarray) -> None:
     for switch in range(link.tableaux.sizes[antenna]):
         if coder[switch] != link.tableaux.bits[antenna, switch]:
             flip(link.tableaux, antenna, switch)
-    read_pattern(link.tableaux, antenna, link.paths.patterns[antenna])
-    update(link.paths, antenna)
+    read_pattern(link.tableaux, antenna, link.waves.patterns[antenna])
+    update(link.waves, antenna)
 
 
 @inner
@@ -99,6 +99,6 @@ def move_all(link: LiveLink, state: np.ndarray, log: Log) -> bool:
 @inner
 def offer(link: LiveLink, scratch: Scratch, log: Log) -> float:
     """Record the present state if it is the best so far, and return its water-filled gain."""
-    gain = capacity_gain(link.paths.channel, link.paths.power, scratch)
+    gain = capacity_gain(link.waves.channel, link.waves.power, scratch)
     record(log, gain, link.tableaux.bits)
     return gain
