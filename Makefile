@@ -4,12 +4,13 @@ BIN := .venv/bin
 # Tests start Python dozens of times, and pip leaves the bytecode to the first of them.
 unexport PYTHONDONTWRITEBYTECODE
 # glibc would hand each large array back to the system, and page faults take a tenth of the time.
-test test-quick test-lowest kernels lint: export MALLOC_MMAP_THRESHOLD_ = 33554432
-test test-quick test-lowest kernels lint: export MALLOC_TRIM_THRESHOLD_ = 268435456
-test test-quick test-lowest kernels lint: export MALLOC_TOP_PAD_ = 16777216
-test test-quick test-lowest kernels lint: export PYTHONPATH = $(CURDIR)/tests/startup
+CHECKS := test test-quick test-lowest kernels lint
+$(CHECKS): export MALLOC_MMAP_THRESHOLD_ = 33554432
+$(CHECKS): export MALLOC_TRIM_THRESHOLD_ = 268435456
+$(CHECKS): export MALLOC_TOP_PAD_ = 16777216
+$(CHECKS): export PYTHONPATH = $(CURDIR)/tests/startup
 
-.PHONY: serve test test-all test-quick test-lowest kernels lint bench browser
+.PHONY: serve $(CHECKS) test-all test-sionna bench browser
 
 # One worker more than a small machine has cores, since browser tests spend time waiting.
 WORKERS ?= 3
@@ -38,6 +39,11 @@ kernels: .venv/dev
 test-lowest: .venv/lowest/ready browser
 	.venv/lowest/bin/$(COMPILE)
 	.venv/lowest/bin/pytest $(SHARED_OUT) $(CASES)
+
+# Against the real Sionna RT. Without a GPU it needs LLVM 19, such as Debian's libllvm19.
+DRJIT_LIBLLVM_PATH ?= $(firstword $(wildcard /usr/lib/*/libLLVM-19.so /usr/lib/*/libLLVM.so.19*))
+test-sionna: .venv/sionna/ready
+	DRJIT_LIBLLVM_PATH=$(DRJIT_LIBLLVM_PATH) .venv/sionna/bin/pytest -q -rP tests/space/with_sionna.py
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -79,6 +85,11 @@ $(BIN)/python:
 
 .venv/bench: pyproject.toml | .venv/dev
 	$(BIN)/pip install --quiet -e ".[bench]"
+	touch $@
+
+.venv/sionna/ready: pyproject.toml | $(BIN)/python
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet pytest pytest-xdist -e ".[sionna]"
 	touch $@
 
 .venv/lowest/ready: pyproject.toml | $(BIN)/python

@@ -18,6 +18,7 @@ from .formats.antenna_file import save_antenna
 from .formats.board_file import load_board, save_board
 from .formats.codebook_file import load_codebook, save_codebook
 from .formats.loading import check_antenna, load_antenna
+from .formats.paths_file import load_paths, save_paths
 from .formats.presets import builtin_antenna, builtin_board
 from .formats.text import FormatError
 from .links.band import rate_across_band
@@ -25,9 +26,11 @@ from .links.budget import LinkBudget
 from .links.capacity import WaterFilling, achievable_rate, water_fill
 from .links.channels import rayleigh_channel
 from .links.link import Link
-from .links.scenario import Scenario, clustered_channel, rician_channel
+from .links.scenario import Scenario, cdl_paths, clustered_channel, rician_channel
 from .practice.estimation import estimate_link
 from .practice.realization import judge, solve_scenario
+from .propagation.paths import Paths
+from .propagation.sionna import sionna_pattern
 from .solvers.own import Search
 from .solvers.registry import BOOK_SOLVERS, SOLVERS, describe
 from .solvers.result import Result, Step
@@ -47,6 +50,7 @@ __all__ = [
     "FrequencyResponse",
     "Link",
     "LinkBudget",
+    "Paths",
     "Result",
     "Scenario",
     "Search",
@@ -56,6 +60,7 @@ __all__ = [
     "achievable_rate",
     "builtin_antenna",
     "builtin_board",
+    "cdl_paths",
     "check_antenna",
     "clustered_channel",
     "compile_solver",
@@ -69,15 +74,18 @@ __all__ = [
     "load_antenna",
     "load_board",
     "load_codebook",
+    "load_paths",
     "rate_across_band",
     "rayleigh_channel",
     "rician_channel",
     "save_antenna",
     "save_board",
     "save_codebook",
+    "save_paths",
     "search_layout",
     "search_matched_layout",
     "simulate",
+    "sionna_pattern",
     "solve",
     "solve_scenario",
     "state_rates",

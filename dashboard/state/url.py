@@ -9,6 +9,7 @@ from urllib.parse import urlencode
 
 import param
 
+from pixelsim.common import FLAGS
 from pixelsim.links import in_group
 
 from .antennas import IMPORTED
@@ -16,7 +17,6 @@ from .choices import Choices
 from .link import YOURS, State
 
 _ALWAYS = (*in_group("link"), "solver", "seed")
-_FLAGS = {"true": True, "1": True, "false": False, "0": False}
 
 
 def written(value: Any) -> str:
@@ -40,7 +40,7 @@ def encode(choices: Choices) -> str:
 
 def _parse(parameter: param.Parameter, text: str) -> Any:
     if isinstance(parameter, param.Boolean):
-        return _FLAGS.get(text.lower(), text)
+        return FLAGS.get(text.lower(), text)
     if isinstance(parameter, param.Integer):
         return int(text)
     if isinstance(parameter, param.Number):

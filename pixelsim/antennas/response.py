@@ -77,7 +77,6 @@ class FrequencyResponse:
             diodes.off_impedance,
         )
         patterns = dict(zip(sweep.pattern_frequencies_hz, sweep.patterns, strict=True))
-        spheres = dict(zip(sweep.pattern_frequencies_hz, sweep.spheres, strict=False))
         for hertz, impedance in zip(sweep.frequencies_hz, sweep.impedance, strict=True):
             antenna = replace(
                 own,
@@ -86,7 +85,7 @@ class FrequencyResponse:
                 loss_ohms=own.loss_ohms if sweep.losses is None else sweep.loss_at(hertz),
                 frequency_hz=float(hertz),
                 board=None,
-                sphere=spheres.get(hertz),
+                sphere=None,
             )
             antennas.append(antenna.with_pin_diodes() if has_diodes else antenna)
         return antennas
@@ -99,7 +98,13 @@ class FrequencyResponse:
             raise ValueError(
                 f"there are no patterns at {frequency_hz:g} Hz; the nearest are at {nearest:g} Hz"
             )
-        return self._antennas[int(np.searchsorted(self.frequencies_hz, have[place]))]
+        antenna = self._antennas[int(np.searchsorted(self.frequencies_hz, have[place]))]
+        with quietly():
+            return (
+                replace(antenna, sphere=spheres[place])
+                if (spheres := self._sweep.spheres)
+                else antenna
+            )
 
     @cached_property
     def _known(self) -> dict[tuple[str, float, bytes], np.ndarray]:
@@ -144,6 +149,15 @@ class FrequencyResponse:
     def pattern(self, coder: ArrayLike) -> np.ndarray:
         """(G, 2K) the coder's unit pattern."""
         return self._curve("pattern", coder)
+
+    def far_fields(self, coders: np.ndarray, angles_deg: np.ndarray, place: int) -> np.ndarray:
+        """(P, 2, N) each `far_field` of (S, N) coders, at one place of the G frequencies."""
+        if not self._sweep.spheres:
+            raise ValueError("at its other frequencies, this antenna is known on the horizon only")
+        at = int(np.searchsorted(self.frequencies_hz, self.pattern_frequencies_hz[place]))
+        currents = np.column_stack([self._antennas[at].currents(coder) for coder in coders.T])
+        shares = [self.efficiency(coder)[at] for coder in coders.T]
+        return self._sweep.spheres[place].gains(currents, shares, angles_deg)
 
     def drift(self, coder: ArrayLike) -> np.ndarray:
         """(G,) 1 − |ē(f)ᴴē(f₀)|², the share of the pattern's power that has left its shape."""

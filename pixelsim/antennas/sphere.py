@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..common import checks
 from .directions import FarField, Mount, angles, cell_centers, mounting, unit_vectors
@@ -93,6 +94,12 @@ class Sphere:
             fields[part] = turns[part] @ (down[:, None] @ rings).reshape(-1, 2, self.ports)
         return fields
 
+    def gains(self, currents: np.ndarray, shares: ArrayLike, angles_deg: np.ndarray) -> np.ndarray:
+        """(d, 2, n) fields of (P, n) currents, each scaled to a mean power of its (n,) share."""
+        own = self.mixed(currents)
+        scales = np.sqrt(shares) / np.maximum(np.linalg.norm(own.root, axis=0), 1e-300)
+        return own.at(angles_deg) * scales
+
     def on_horizon(self, n_angles: int) -> np.ndarray:
         """(2K, P), as `Antenna.patterns`."""
         ring = np.column_stack([np.full(n_angles, 90.0), 360 * np.arange(n_angles) / n_angles])
@@ -105,4 +112,4 @@ class Sphere:
         cosines, weights = np.polynomial.legendre.leggauss(len(orders) // 2 + 2)
         weights = np.sqrt(weights / (4 if self.grounded else 2))
         rings = weights[:, None] * np.exp(1j * np.outer(np.arccos(cosines), orders)) @ series
-        return np.linalg.qr(rings.reshape(-1, self.ports), mode="r")
+        return np.asarray(np.linalg.qr(rings.reshape(-1, self.ports), mode="r"))

@@ -39,7 +39,7 @@ class Sweep:
     patterns: np.ndarray
     warnings: tuple[str, ...] = ()
     losses: np.ndarray | None = None
-    spheres: tuple[Sphere, ...] = ()
+    spheres: Sequence[Sphere] = ()
 
     @classmethod
     def of(

@@ -12,7 +12,7 @@ from ..common.functions import load_function
 from ..formats.sources import user_path
 from ..resources import DASHBOARD, LESSONS_VARIABLE
 from ..solvers.registry import TAKEN, as_solvers
-from .setting import IMPORT_FLAGS, add_antenna_flags, read_antenna
+from .setting import IMPORT_FLAGS, add_antenna_flags, add_paths_flags, paths_of, read_antenna
 
 
 def register(commands: Any) -> None:
@@ -45,6 +45,7 @@ def register(commands: Any) -> None:
         help="a function of yours, to run beside the schemes; may be repeated",
     )
     add_antenna_flags(parser)
+    add_paths_flags(parser)
     parser.set_defaults(run=run)
 
 
@@ -55,6 +56,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.antenna or any(getattr(arguments, name) is not None for name in IMPORT_FLAGS):
         # The server runs in this process, and each page looks here for its opening antenna.
         pn.state.cache["opening_antenna"] = read_antenna(arguments.antenna or "5x5", arguments)
+    pn.state.cache["opening_paths"] = paths_of(arguments)
     words = (word.strip() for text in arguments.solvers for word in text.split(","))
     pn.state.cache["own_solvers"] = as_solvers(load_function(word, TAKEN) for word in words)
     if missing := [path for path in arguments.lessons if not os.path.exists(path)]:

@@ -17,9 +17,12 @@ from ..common.notices import quietly, warn
 from ..formats import loading
 from ..formats.codebook_file import load_codebook
 from ..formats.options import Options
+from ..formats.paths_file import load_paths
 from ..formats.presets import PRESETS, builtin_board
 from ..formats.report import Report
+from ..links.channels import IN_SPACE
 from ..links.scenario import SETTINGS, Scenario, Source, in_group, most_switches
+from ..propagation.paths import Paths
 from ..resources import ASSETS, EXAMPLE
 
 _GROUPS = {
@@ -65,6 +68,21 @@ def add_antenna_flags(parser: argparse.ArgumentParser) -> None:
     add_import_flags(group)
 
 
+def add_paths_flags(parser: Any) -> None:
+    parser.add_argument("--paths", metavar="FILE", help="a channel of your own, as .npz or .mat")
+    for role in ("receiver", "transmitter"):
+        parser.add_argument(f"--{role}", type=int, metavar="N", help="of several in it, from 0")
+
+
+def paths_of(arguments: argparse.Namespace) -> Paths | None:
+    """The paths that the flags name."""
+    if arguments.paths:
+        return load_paths(arguments.paths, arguments.receiver, arguments.transmitter)
+    if (arguments.receiver, arguments.transmitter) != (None, None):
+        raise ValueError("--receiver and --transmitter choose from a file; give it with --paths")
+    return None
+
+
 def add_setting_flags(parser: argparse.ArgumentParser, *groups: str, swept: bool = False) -> None:
     """The antenna's flags, and one for each setting of the groups: by default, of all."""
     add_antenna_flags(parser)
@@ -81,6 +99,7 @@ def add_setting_flags(parser: argparse.ArgumentParser, *groups: str, swept: bool
             flags.add_argument(f"--{name.replace('_', '-')}", metavar=word, help=text, **alone)
         if group == "beyond":
             flags.add_argument("--rx-antenna", metavar="PATH", help="the receiver's, if it differs")
+            add_paths_flags(flags)
         elif group == "practice":
             flags.add_argument("--book", metavar="FILE.csv", help="a codebook of your own")
 
@@ -141,7 +160,21 @@ def scenario_of(arguments: argparse.Namespace, swept: Collection[str] = ()) -> S
     for name, text in given_settings(arguments).items():
         values |= {} if name in swept else {name: parse_setting(name, text)}
     rx_antenna = antenna_of(arguments.rx_antenna, arguments) if arguments.rx_antenna else None
-    for end in (antenna, rx_antenna) if values.get("realized") or "realized" in swept else ():
+    values["paths"] = paths = paths_of(arguments)
+    usual = "snr_db" not in swept and "normalize_paths" not in swept
+    if (
+        paths
+        and usual
+        and not values.get("normalize_paths")
+        and paths.gain_db + values.get("snr_db", 0) < -30
+    ):
+        warn(
+            f"the paths lose {-paths.gain_db:.0f} dB, so next to nothing arrives at this SNR. Raise "
+            "--snr-db by as much, or add --normalize-paths"
+        )
+    in_space = paths or set((arguments.channel or "").split(",")) & set(IN_SPACE)
+    lossy = in_space or values.get("realized") or "realized" in swept
+    for end in (antenna, rx_antenna) if lossy else ():
         if isinstance(end, Antenna) and end.loss_ohms is None:
             warn(UNKNOWN_LOSS)
     with quietly() if "channel" in swept else nullcontext():  # any model's setting may apply then

@@ -64,10 +64,13 @@ def _row(result: Result, best: float) -> str:
 
 
 def _print_table(link: Link, seed: int, results: list[Result]) -> None:
-    power = LinkBudget().transmit_power_dbm(link.snr_db)
+    detail = f" ({LinkBudget().transmit_power_dbm(link.snr_db):.1f} dBm)"
+    if link.in_space:
+        paths = link.channel
+        detail = f", {len(paths)} paths with {paths.gain_db:z.1f} dB, {link.spacing:g} λ apart"
     print(
         f"S = {link.antenna.n_switches}, {link.n_tx}×{link.n_rx}, "
-        f"SNR {link.snr_db:g} dB ({power:.1f} dBm), seed {seed}\n"
+        f"SNR {link.snr_db:g} dB{detail}, seed {seed}\n"
     )
     extras = "".join(f"{name:>10}" for name in _extra_rates(results[0]))
     heads = f"{'scheme':<18}{'bit/s/Hz':>10}{'gap':>9}{extras}{'time (ms)':>11}{'evaluations':>15}"
@@ -77,6 +80,8 @@ def _print_table(link: Link, seed: int, results: list[Result]) -> None:
     for result in results:
         print(_row(result, best))
     print("\nBit 0 is on and bit 1 is off. The gap is to the best pixel scheme listed.")
+    if link.in_space:
+        print("Conventional MIMO is vertical half-wave dipoles.")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -89,6 +94,8 @@ def _run(arguments: argparse.Namespace, output: TextIO) -> int:
     scenario = scenario_of(arguments)
     realization, names = Realization.of(scenario, arguments.seed), solver_names(arguments)
     link = realization.link
+    for text in link.doubts:
+        warn(text)
     booked = arguments.save_book or any(entry_of(name).uses_book for name in names)
     if (scenario.book or scenario.book_size) and not booked:
         warn("none of the chosen solvers uses the book; add codebook or strongest to --solvers")

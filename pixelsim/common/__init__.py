@@ -2,8 +2,16 @@
 
 from .checks import MAX_ANTENNAS, MAX_SWITCHES, SNR_RANGE_DB, seed_text
 from .notices import quietly
-from .setting import Setting
+from .setting import FLAGS, Setting
 
-__all__ = ["MAX_ANTENNAS", "MAX_SWITCHES", "SNR_RANGE_DB", "Setting", "quietly", "seed_text"]
+__all__ = [
+    "FLAGS",
+    "MAX_ANTENNAS",
+    "MAX_SWITCHES",
+    "SNR_RANGE_DB",
+    "Setting",
+    "quietly",
+    "seed_text",
+]
 
 __version__ = "0.1.0"

@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-_quiet = ContextVar("quiet", default=False)  # the warnings module's own filters are not per thread
+# The warnings module's own filters are not per thread.
+_unsaid: ContextVar[list[str] | None] = ContextVar("unsaid", default=None)
 _PASSING = ("pixelsim", dataclasses.__name__, "contextlib")
 
 
@@ -17,9 +18,18 @@ class Default(int):
     """A default number that can be told from the same number given on purpose."""
 
 
+class DefaultNumber(float):
+    """The same for a float."""
+
+
+class DefaultName(str):
+    """The same for a name."""
+
+
 def warn(text: str, category: type[Warning] = UserWarning) -> None:
     """Warn at the first line outside pixelsim that led here."""
-    if _quiet.get():
+    if (unsaid := _unsaid.get()) is not None:
+        unsaid.append(text)
         return
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _PASSING:
@@ -28,10 +38,13 @@ def warn(text: str, category: type[Warning] = UserWarning) -> None:
 
 
 @contextmanager
-def quietly() -> Iterator[None]:
-    """For what the user has been told already, or what the caller takes care of."""
-    token = _quiet.set(True)
+def quietly() -> Iterator[list[str]]:
+    """For what the user has been told already, or what the caller takes care of.
+
+    It gives the list of the warnings that were held back.
+    """
+    token = _unsaid.set(unsaid := list[str]())
     try:
-        yield
+        yield unsaid
     finally:
-        _quiet.reset(token)
+        _unsaid.reset(token)

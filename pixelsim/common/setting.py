@@ -8,20 +8,21 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from . import checks
+from .functions import Own
 
-_FLAGS = {"true": True, "1": True, "false": False, "0": False}
+FLAGS = {"true": True, "1": True, "false": False, "0": False}
 
 
 @dataclass(frozen=True)
 class Setting:
-    """A flag, a number in [low, high], or one of `choices`. With no default, it is a count or off.
+    """A flag, a number in [low, high], or one of `choices`. With no default, it may be off.
 
     Attributes:
         doc: What it does, in one sentence.
         choices: Its values. A mapping also gives their names on the page, as it may for a flag.
         label, short: Its name with its unit: on an axis, and in the sidebar if that differs.
         group: "link" for the paper's own settings, "beyond" or "practice".
-        channels: The channel models that it applies to; none means all.
+        channels: The channel models that it applies to; none means all. "own" is a user's function.
         slider: The start, end and step of its slider. Without one it gets a box.
         sweep: The values that the page suggests for a study, if not the slider's or the choices.
     """
@@ -41,12 +42,15 @@ class Setting:
 
     @property
     def kind(self) -> type:
-        """bool, int, float or str."""
-        kinds = (kind for kind in (bool, float, str) if isinstance(self.default, kind))
+        """bool, int, float or str: that of its default or, without one, of its upper limit."""
+        example = self.high if self.default is None else self.default
+        kinds = (kind for kind in (bool, float, str) if isinstance(example, kind))
         return next(kinds, int)
 
     def applies_to(self, channel: object) -> bool:
-        return not self.channels or channel in self.channels
+        return (
+            not self.channels or ("own" if isinstance(channel, Own) else channel) in self.channels
+        )
 
     def check(self, name: str, value: Any) -> Any:
         """`value` if it is accepted; otherwise a ValueError that says what would be."""
@@ -64,7 +68,7 @@ class Setting:
         """`check` for a value that was typed."""
         value: Any = (text := text.strip())
         with suppress(ValueError, KeyError):
-            value = _FLAGS[text.lower()] if self.kind is bool else self.kind(text)
+            value = FLAGS[text.lower()] if self.kind is bool else self.kind(text)
         return self.check(name, value)
 
 

@@ -19,9 +19,9 @@ from .sheet import WAVENUMBER
 from .stack import Stack
 
 
-def rings_for(stack: Stack) -> int:
-    """How many rings of samples give its far field to about eight digits."""
-    size = WAVENUMBER * stack.radius
+def rings_for(radius: float) -> int:
+    """How many rings of samples give eight digits of the field of currents within a radius."""
+    size = WAVENUMBER * radius
     return math.ceil(size + 6 * size ** (1 / 3) + 3)
 
 
@@ -58,7 +58,7 @@ class Fields:
         """The fields of (unknowns, n) currents; by default on the grid that their size needs."""
         far_field = partial(self.stack.far_field, currents, behind=True)
         return Sphere.of(
-            far_field, rows or rings_for(self.stack), grounded=self.stack.ground is not None
+            far_field, rows or rings_for(self.stack.radius), grounded=self.stack.ground is not None
         )
 
     def wiring(self, board: Board) -> np.ndarray:

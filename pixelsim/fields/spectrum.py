@@ -6,9 +6,12 @@ so few solves do; the shorts and switches, which bring sharp resonances back, ar
 
 from __future__ import annotations
 
+import math
 import threading
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts2, chebvander
@@ -19,10 +22,11 @@ from ..antennas.board import Board
 from ..antennas.directions import Mount
 from ..antennas.doubts import warn_about
 from ..antennas.response import FrequencyResponse
+from ..antennas.sphere import Sphere
 from ..antennas.sweep import Sweep, place_of
 from ..common import blas, checks
 from .meshing import COARSEST_CELL, bare, mesh_cells
-from .simulation import simulate, solve_fields, solve_scaled
+from .simulation import rings_for, simulate, solve_fields, solve_scaled
 
 SPAN = 0.2  # to either side of a board's frequency, by default
 WIDEST_SPAN = 0.5
@@ -35,16 +39,42 @@ _LOAD = 300.0  # ohms; near a gap's own reactance, where it damps most
 
 @lru_cache(maxsize=128)
 def _loaded(board: Board, cells: int, scale: float, mount: Mount, n_angles: int) -> np.ndarray:
-    """(G + 2K, G): the currents and then the patterns, with `_LOAD` volts behind each load."""
-    fields = solve_fields(board, cells) if scale == 1 else solve_scaled(board, cells, scale)
+    """(G + 2K + 4n², G) currents, patterns and sphere, with `_LOAD` volts behind each load."""
+    own = solve_fields(board, cells)
+    fields = own if scale == 1 else solve_scaled(board, cells, scale)
     currents = np.linalg.inv(fields.impedance / _LOAD + np.eye(len(fields.impedance)))
-    return np.vstack([currents, fields.horizon(mount, n_angles) @ currents])
+    sphere = fields.sampled(fields.currents, rings_for((1 + SPAN) * own.stack.radius))
+    outputs = fields.horizon(mount, n_angles), sphere.fields.reshape(-1, sphere.ports)
+    return np.vstack([currents, np.vstack(outputs) @ currents])
+
+
+@dataclass(frozen=True, eq=False)
+class _Spheres(Sequence[Sphere]):
+    """A board's sphere at each frequency, made when it is asked for, since all would be large.
+
+    Attributes:
+        series: (terms, 4n², G), as from `_series`.
+        terms, weights: For each frequency, (terms,) polynomials and (G, P) sums of the gaps.
+    """
+
+    like: Sphere
+    series: np.ndarray
+    terms: list[np.ndarray]
+    weights: list[np.ndarray]
+
+    def __len__(self) -> int:
+        return len(self.terms)
+
+    def __getitem__(self, place: Any) -> Any:
+        fields = np.tensordot(self.terms[place], self.series, 1) @ self.weights[place]
+        rows = math.isqrt(len(fields) // 4)
+        return replace(self.like, fields=fields.reshape(rows, 2 * rows, 2, -1))
 
 
 def _series(
     board: Board, cells: int, span: float, n_angles: int, stop: threading.Event | None
 ) -> np.ndarray:
-    """(terms, G + 2K, G) Chebyshev coefficients of `_loaded`, over 1 ± `span` of the frequency."""
+    """(terms, …, G) Chebyshev coefficients of `_loaded`, over 1 ± `span` of the frequency."""
     for count in _SOLVES:
         nodes, values = chebpts2(count).round(12), []
         for node in nodes.tolist():
@@ -52,7 +82,8 @@ def _series(
                 raise ValueError("the frequency sweep was stopped")
             values.append(_loaded(bare(board), cells, 1 + span * node, board.mount, n_angles))
         series = np.tensordot(np.linalg.inv(chebvander(nodes, count - 1)), values, 1)
-        currents, patterns = np.split(np.abs(series), [series.shape[2]], axis=1)
+        size = series.shape[2]
+        currents, patterns = np.split(np.abs(series[:, : size + 2 * n_angles]), [size], axis=1)
         if max(currents[-1].max(), patterns[-1].max() / patterns.max()) <= _TOLERANCE:
             return series
     raise ValueError(
@@ -93,6 +124,9 @@ def _board_sweep(
         )
     series = _series(board, cells, span, antenna.n_angles, stop)
     impedance, patterns, size = {}, {}, series.shape[2]
+    series, whole = np.split(series, [size + 2 * antenna.n_angles], axis=1)
+    like = replace(solve_fields(board, cells).sphere.with_ports([0]), mount=board.mount)
+    series, spheres = series.copy(), _Spheres(like, whole.copy(), [], [])
     for frequency in hertz.tolist():
         terms = chebvander((frequency / board.frequency_hz - 1) / span, len(series) - 1)[0]
         currents, fields = np.split(np.tensordot(terms, series, 1), [size])
@@ -100,8 +134,10 @@ def _board_sweep(
         network = _LOAD * (drive - np.eye(size))
         wiring = short_ports(network, board.ports, list(board.shorted))
         impedance[frequency] = network[board.ports] @ wiring
-        patterns[frequency] = fields @ (drive @ wiring)
-    return Sweep.of(impedance, patterns)
+        patterns[frequency] = fields @ (weights := drive @ wiring)
+        spheres.terms.append(terms)
+        spheres.weights.append(weights)
+    return replace(Sweep.of(impedance, patterns), spheres=spheres)
 
 
 def _same(first: np.ndarray, second: np.ndarray) -> bool:

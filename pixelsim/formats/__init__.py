@@ -6,6 +6,7 @@ from .code_pages import decode_prose
 from .codebook_file import codebook_text
 from .loading import read_antenna
 from .options import Options
+from .paths_file import holds_paths, parse_paths, paths_bytes
 from .presets import PRESETS
 from .report import Report
 from .sources import MAX_BYTES, MAX_FILES, WANTED, check_size, gather
@@ -25,5 +26,8 @@ __all__ = [
     "codebook_text",
     "decode_prose",
     "gather",
+    "holds_paths",
+    "parse_paths",
+    "paths_bytes",
     "read_antenna",
 ]

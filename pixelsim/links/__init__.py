@@ -2,9 +2,12 @@
 
 from .alignment import align_ends, differences
 from .band import BandRates, held_rates, link_responses
+from .channels import GIVEN, IN_SPACE
 from .scenario import SETTINGS, Source, idle_settings, in_group, most_switches
 
 __all__ = [
+    "GIVEN",
+    "IN_SPACE",
     "SETTINGS",
     "BandRates",
     "Source",

@@ -9,13 +9,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..antennas.coders import Pair
 from ..antennas.response import FrequencyResponse
 from ..antennas.sweep import SAME_FREQUENCY, place_of
 from ..common import blas, checks
-from ..fields.spectrum import WIDEST_SPAN, frequency_response
+from ..fields.spectrum import SPAN, WIDEST_SPAN, frequency_response
 from .capacity import water_fill_all
 from .link import Link
+from .space import channel_of
 from .terminal import Terminal
+
+_IN_SPACE = 41  # frequencies; each has to visit every path
 
 
 class BandRates(NamedTuple):
@@ -41,6 +45,24 @@ def _patterns(
     return patterns
 
 
+def far_fields(
+    end: Terminal, response: FrequencyResponse, coders: np.ndarray, hertz: float, angles: np.ndarray
+) -> np.ndarray:
+    """(P, 2, N) of one end's (S, N) coders toward (P, 2) angles, each from its own position."""
+    place = int(np.abs(response.pattern_frequencies_hz - hertz).argmin())
+    spaced = replace(end, spacing=end.spacing * hertz / (response.antenna.frequency_hz or hertz))
+    return response.far_fields(coders, angles, place) * spaced.phases_toward(angles)[:, None]
+
+
+def _over_paths(
+    link: Link, bits: Pair, responses: list[FrequencyResponse], hertz: float
+) -> np.ndarray:
+    paths = link.channel
+    tx = far_fields(link.tx, responses[0], bits[0], hertz, paths.departure_deg)
+    rx = far_fields(link.rx, responses[1], bits[1], hertz, paths.arrival_deg)
+    return channel_of(paths, tx, rx)
+
+
 @blas.one_thread()
 def held_rates(
     link: Link, coders: tuple[ArrayLike, ArrayLike], responses: list[FrequencyResponse]
@@ -53,9 +75,13 @@ def held_rates(
     )
     ours, theirs = (response.pattern_frequencies_hz for response in responses)
     hertz = ours[np.abs(ours[:, None] - theirs).min(axis=1) <= SAME_FREQUENCY * ours]
-    tx, rx = (_patterns(*each, hertz) for each in zip(ends, responses, bits, strict=True))
-    arrivals = (tx.reshape(-1, tx.shape[2]) @ link.channel.T).reshape(tx.shape)
-    gains = water_fill_all(rx.conj() @ arrivals.swapaxes(1, 2), link.power)[1]
+    if link.in_space:
+        channels = np.array([_over_paths(link, bits, responses, each) for each in hertz])
+    else:
+        tx, rx = (_patterns(*each, hertz) for each in zip(ends, responses, bits, strict=True))
+        arrivals = (tx.reshape(-1, tx.shape[2]) @ link.channel.T).reshape(tx.shape)
+        channels = rx.conj() @ arrivals.swapaxes(1, 2)
+    gains = water_fill_all(channels, link.power)[1]
     return BandRates(hertz, np.log1p(gains) / np.log(2))
 
 
@@ -69,6 +95,8 @@ def link_responses(
         raise ValueError(
             f"the two ends are designed for {own[0]:g} and {own[-1]:g} Hz, so they share no band"
         )
+    if link.in_space and frequencies_hz is None and all(antenna.board for antenna in antennas):
+        frequencies_hz = own[0] * (1 + SPAN * np.linspace(-1, 1, _IN_SPACE).round(12))
     responses = {}
     for antenna in sorted(antennas, key=lambda antenna: antenna.board is not None):
         responses[antenna] = response = frequency_response(antenna, frequencies_hz, stop=stop)
@@ -83,7 +111,7 @@ def rate_across_band(
 ) -> BandRates:
     """The rate at each frequency for coders of shape (S, N_T) and (S, N_R).
 
-    Only the antennas change: H_V stays, and so does the spacing in meters. Each frequency has the
+    Only the antennas change: the channel stays, and so does the spacing in meters. Each frequency has the
     power P and its own water-filling. Mismatch counts if the link is `realized`.
 
     Args:

@@ -1,24 +1,25 @@
-"""Virtual channels: the scattering between every pair of angles and polarizations.
+"""The channel models, and how each fades.
 
-Each is a (2K, 2K) matrix H_V whose rows receive and whose columns transmit. Every model gives the
-entries a mean power of 1, averaged over the matrix, so that an SNR means the same in all of them.
+On the horizon, a channel is a (2K, 2K) matrix H_V whose rows receive and whose columns transmit.
+Its entries have a mean power of 1, so that an SNR means the same in all models. In space, it is a
+list of paths.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..common import checks
 from ..common.functions import Own
-
-
-def complex_normal(rng: np.random.Generator, *shape: int) -> np.ndarray:
-    """Independent CN(0, 1) entries."""
-    return rng.standard_normal((*shape, 2)).view(complex)[..., 0] * np.sqrt(0.5)
+from ..common.notices import quietly
+from ..propagation import models
+from ..propagation.models import complex_normal
+from ..propagation.paths import Paths
 
 
 def side_stream(seed: int | None, purpose: str) -> np.random.Generator:
@@ -56,6 +57,56 @@ class Scene:
         return next(self.fade(0.0, seed))
 
 
+@dataclass(frozen=True)
+class PathScene:
+    """Paths whose directions, delays and powers stay put, while their phases wander."""
+
+    paths: Paths
+
+    def fade(self, correlation: float, seed: int | None) -> Iterator[Paths]:
+        """Channels without end. Each path's gain has the correlation ρ with its last one."""
+        correlation = checks.number("correlation", correlation, 0, 1)
+        paths, rng = self.paths, side_stream(seed, "fading")
+        step = np.sqrt(-2 * np.log(max(correlation, 1e-12)))  # radians
+        while True:
+            yield paths
+            turns = np.exp(1j * step * rng.standard_normal((len(paths), 1, 1)))
+            with quietly():
+                paths = replace(paths, gains=paths.gains * turns)
+
+    def draw(self, seed: int | None) -> Paths:
+        return self.paths
+
+
+def _facing(paths: Paths, usual: Sequence[float], *asked: float | None) -> PathScene:
+    """With each end at the heading that is asked for, or else at its usual one."""
+    headings = [own if given is None else given for given, own in zip(asked, usual, strict=True)]
+    return PathScene(paths.turned(*headings) if any(headings) else paths)
+
+
+def _in_space(
+    model: Callable[[np.random.Generator, float], Paths],
+    rng: np.random.Generator,
+    n_angles: int,
+    delay_spread_ns: float,
+    tx_heading_deg: float | None,
+    rx_heading_deg: float | None,
+) -> PathScene:
+    paths, random = model(rng, 1e-9 * delay_spread_ns), rng.uniform(-180, 180, 2).tolist()
+    return _facing(paths, random, tx_heading_deg, rx_heading_deg)
+
+
+def given_scene(
+    paths: Paths,
+    tx_heading_deg: float | None,
+    rx_heading_deg: float | None,
+    normalize_paths: bool = False,
+) -> PathScene:
+    """A user's own paths. Without a heading, an end faces along their x axis."""
+    paths = paths.normalized() if normalize_paths else paths
+    return _facing(paths, (0, 0), tx_heading_deg, rx_heading_deg)
+
+
 def _clustered(
     rng: np.random.Generator, n_angles: int, clusters: int, spread_deg: float, xpr_db: float
 ) -> Scene:
@@ -79,9 +130,11 @@ def _rician(rng: np.random.Generator, n_angles: int, k_factor_db: float) -> Scen
     return Scene(n_angles, mean, float(np.sqrt(1 / (factor + 1))))
 
 
-def own_scene(function: Own, seed: int | None, n_angles: int) -> Scene:
-    """What a user's function draws. It is one whole channel, so nothing of it is left to fade."""
+def own_scene(function: Own, seed: int | None, n_angles: int) -> Scene | Paths:
+    """What a user's function draws. A matrix is one whole channel, with nothing left to fade."""
     drawn = function.call(np.random.default_rng(checks.seed(seed)), n_angles)
+    if isinstance(drawn, Paths):
+        return drawn
     with function.checking():
         if np.shape(drawn) != (shape := (2 * n_angles,) * 2):
             got = np.shape(drawn) or type(drawn).__name__
@@ -96,13 +149,24 @@ class ChannelModel(NamedTuple):
     """
 
     label: str
-    draw: Callable[..., Scene]
+    draw: Callable[..., Scene | PathScene]
 
 
+_CDL = {
+    f"cdl-{name.lower()}": ChannelModel(
+        f"3GPP CDL-{name}", partial(_in_space, partial(models.cdl, name))
+    )
+    for name in models.CDL_MODELS
+}
+DRAWN_IN_SPACE = ("sphere", *_CDL)
+GIVEN = "paths"  # the channel of a scenario that holds a user's paths
+IN_SPACE = (*DRAWN_IN_SPACE, GIVEN)
 CHANNEL_MODELS = {
     "rayleigh": ChannelModel("Rich scattering", lambda rng, n_angles: Scene(n_angles)),
     "clustered": ChannelModel("Clusters", _clustered),
     "rician": ChannelModel("Line of sight", _rician),
+    "sphere": ChannelModel("All directions, 3D", partial(_in_space, models.sphere)),
+    **_CDL,
 }
 
 

@@ -2,19 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, fields
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..antennas.antenna import Antenna
 from ..common import checks
-from ..common.notices import warn
+from ..common.notices import DefaultNumber, warn
+from ..propagation.paths import Paths
 from .capacity import achievable_rate, water_fill
+from .space import SpaceTerminal, matrix_of, spacing_of
 from .terminal import Terminal
 
 MAX_SPACING = 10.0  # wavelengths
+USUAL_SPACING = DefaultNumber(0.0)
+MAX_SNR_DB = 300.0  # before a path loss
+
+
+def highest_snr_db(channel: object) -> float:
+    """The usual limit, which holds after the loss of paths."""
+    loss = max(round(-channel.gain_db), 0) if isinstance(channel, Paths) else 0
+    return min(checks.SNR_RANGE_DB[1] + loss, MAX_SNR_DB)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,41 +35,65 @@ class Link:
     The columns of E_T and E_R are the patterns of the transmit and receive coders. The keyword
     options each lift one of the paper's idealizations.
 
+    Over `Paths` the link lies in space. Each antenna then has its true `far_field`, with mismatch
+    and loss, and conventional MIMO is vertical half-wave dipoles.
+
     Attributes:
         antenna: The antenna at both ends.
-        channel: H_V, (2K, 2K); rows receive and columns transmit.
+        channel: H_V, (2K, 2K); rows receive and columns transmit. Or `Paths`.
         n_tx, n_rx: N_T and N_R, from 1 to 8.
-        snr_db: 10·log₁₀ P, from −50 to 60.
+        snr_db: 10·log₁₀ P, from −50 to 60, and higher by the loss of paths.
         rx_antenna: Another antenna for the receiver, with the same K.
-        spacing: Wavelengths between neighbors in a linear array along x; 0 is co-located.
+        spacing: Wavelengths between neighbors in a linear array along x; 0 is co-located. In
+            space the boards cannot overlap, and the default is 1, or more for wide ones.
         realized: Whether each unit pattern is scaled by its coder's `efficiency`. That is not the
             true gain: all the radiated power is still taken to go to the horizon.
     """
 
     antenna: Antenna
-    channel: np.ndarray
+    channel: Any
     n_tx: int = 2
     n_rx: int = 2
     snr_db: float = 0.0
     _: KW_ONLY
     rx_antenna: Antenna | None = None
-    spacing: float = 0.0
+    spacing: float = USUAL_SPACING
     realized: bool = False
 
     def __post_init__(self) -> None:
-        checked = {
-            "channel": checks.matrix("channel", self.channel),
-            "n_tx": checks.integer("n_tx", self.n_tx, 1, checks.MAX_ANTENNAS),
-            "n_rx": checks.integer("n_rx", self.n_rx, 1, checks.MAX_ANTENNAS),
-            "snr_db": checks.number("snr_db", self.snr_db, *checks.SNR_RANGE_DB),
-            "spacing": checks.number("spacing", self.spacing, 0, MAX_SPACING),
-            "realized": checks.flag("realized", self.realized),
-        }
-        for name, value in checked.items():
-            object.__setattr__(self, name, value)
-        for name, antenna in (("antenna", self.antenna), ("rx_antenna", self.rx.antenna)):
+        asked = None if isinstance(self.spacing, DefaultNumber) else self.spacing
+        highest = MAX_SNR_DB if isinstance(self, Believed) else highest_snr_db(self.channel)
+        self._keep(
+            n_tx=checks.integer("n_tx", self.n_tx, 1, checks.MAX_ANTENNAS),
+            n_rx=checks.integer("n_rx", self.n_rx, 1, checks.MAX_ANTENNAS),
+            snr_db=checks.number("snr_db", self.snr_db, checks.SNR_RANGE_DB[0], highest),
+            realized=checks.flag("realized", self.realized) or self.in_space,
+        )
+        if asked is not None:
+            self._keep(spacing=(asked := checks.number("spacing", asked, 0, MAX_SPACING)))
+        ends = {"antenna": self.antenna, "rx_antenna": self._receiving}
+        for name, antenna in ends.items():
             if not isinstance(antenna, Antenna):
                 raise ValueError(f"{name} must be a pixelsim.Antenna, got {type(antenna).__name__}")
+        if self.in_space:
+            self._enter_space(asked)
+        else:
+            self._check_matrix(ends)
+        for text in self.doubts:
+            warn(text)
+
+    def _keep(self, **values: Any) -> None:
+        for name, value in values.items():
+            object.__setattr__(self, name, value)
+
+    def _enter_space(self, spacing: float | None) -> None:
+        ends = ((self.antenna, self.n_tx), (self._receiving, self.n_rx))
+        self._keep(spacing=spacing_of(dict(sorted(ends, key=lambda end: end[1])), spacing))
+        self.matrix  # noqa: B018  (now, so that no solve pays for the paths)
+
+    def _check_matrix(self, ends: dict[str, Antenna]) -> None:
+        self._keep(channel=checks.matrix("channel", self.channel))
+        for name, antenna in ends.items():
             if self.channel.shape != (2 * antenna.n_angles,) * 2:
                 raise ValueError(
                     f"channel must have shape {(2 * antenna.n_angles,) * 2} to fit the "
@@ -78,16 +113,50 @@ class Link:
         """P, the linear SNR."""
         return 10 ** (self.snr_db / 10)
 
+    @property
+    def doubts(self) -> list[str]:
+        """What it warns of when it is made."""
+        traced = self.channel.frequency_hz if isinstance(self.channel, Paths) else None
+        return [
+            f"the paths were traced at {traced / 1e9:g} GHz, but the antenna is for {own / 1e9:g}"
+            for own in dict.fromkeys(end.antenna.frequency_hz for end in (self.tx, self.rx))
+            if traced and own and abs(own / traced - 1) > 0.05
+        ]
+
+    @property
+    def mean_gain(self) -> float:
+        """The power that both ends expect of an entry of H: 1, but for the loss of paths."""
+        return 10 ** (self.channel.gain_db / 10) if isinstance(self.channel, Paths) else 1.0
+
+    @property
+    def in_space(self) -> bool:
+        """Whether its channel is one of paths."""
+        return isinstance(self.channel, Paths)
+
+    @property
+    def _receiving(self) -> Antenna:
+        return self.antenna if self.rx_antenna is None else self.rx_antenna
+
+    def _end(self, antenna: Antenna, count: int, receives: bool) -> Any:
+        row = antenna, count, self.spacing, self.realized
+        return SpaceTerminal(*row, receives) if self.in_space else Terminal(*row)
+
     @cached_property
     def tx(self) -> Terminal:
         """The transmitting end."""
-        return Terminal(self.antenna, self.n_tx, self.spacing, self.realized)
+        return self._end(self.antenna, self.n_tx, False)
 
     @cached_property
     def rx(self) -> Terminal:
         """The receiving end."""
-        antenna = self.antenna if self.rx_antenna is None else self.rx_antenna
-        return Terminal(antenna, self.n_rx, self.spacing, self.realized)
+        return self._end(self._receiving, self.n_rx, True)
+
+    @cached_property
+    def matrix(self) -> np.ndarray:
+        """(D_R, D_T) the channel between the two ends' patterns. On the horizon, that is H_V."""
+        if not isinstance(self.channel, Paths):
+            return self.channel
+        return matrix_of(self.tx, self.rx, self.channel)  # type: ignore[arg-type]
 
     @property
     def n_bits(self) -> int:
@@ -95,7 +164,16 @@ class Link:
         return sum(end.antenna.n_switches * end.count for end in (self.tx, self.rx))
 
     def patterns(self, tx_coders: ArrayLike, rx_coders: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-        """E_T (2K, N_T) and E_R (2K, N_R) for coders of shape (S, N_T) and (S, N_R)."""
+        """E_T (2K, N_T) and E_R (2K, N_R) for coders of shape (S, N_T) and (S, N_R).
+
+        In space they are the far fields on the horizon, over √K.
+        """
+        tx, rx = self._patterns(tx_coders, rx_coders)
+        return self.tx.on_horizon(tx), self.rx.on_horizon(rx)
+
+    def _patterns(
+        self, tx_coders: ArrayLike, rx_coders: ArrayLike
+    ) -> tuple[np.ndarray, np.ndarray]:
         return (
             self.tx.patterns(checks.bits("tx_coders", tx_coders, self.tx.shape)),
             self.rx.patterns(checks.bits("rx_coders", rx_coders, self.rx.shape)),
@@ -103,8 +181,8 @@ class Link:
 
     def effective_channel(self, tx_coders: ArrayLike, rx_coders: ArrayLike) -> np.ndarray:
         """H: (N_R, N_T) for coders of shape (S, N_T) and (S, N_R)."""
-        tx, rx = self.patterns(tx_coders, rx_coders)
-        return rx.conj().T @ self.channel @ tx
+        tx, rx = self._patterns(tx_coders, rx_coders)
+        return rx.conj().T @ self.matrix @ tx
 
     def rate(
         self, tx_coders: ArrayLike, rx_coders: ArrayLike, covariance: ArrayLike | None = None
@@ -120,3 +198,19 @@ class Link:
                 "For a rate within that power, scale the covariance by link.power / trace"
             )
         return rate
+
+
+class Believed(Link):
+    """A link in space with an estimate of its `matrix` as its channel. The paths are unknown."""
+
+    in_space = True
+
+    def _enter_space(self, spacing: float | None) -> None:
+        pass
+
+
+def with_matrix(link: Link, matrix: np.ndarray) -> Link:
+    """The same two ends, over another `matrix`."""
+    values = {field.name: getattr(link, field.name) for field in fields(link)}
+    values["channel"] = matrix
+    return (Believed if link.in_space else Link)(**values)

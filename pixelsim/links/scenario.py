@@ -15,14 +15,27 @@ from ..antennas.codebook import MAX_BOOK, Codebook
 from ..antennas.doubts import frequency_doubts
 from ..common import blas, checks
 from ..common.functions import Own
-from ..common.notices import Default, warn
+from ..common.notices import Default, DefaultName, DefaultNumber, warn
 from ..common.setting import Setting, declare
 from ..fields.simulation import simulate
 from ..formats.presets import builtin_antenna, builtin_board
-from .channels import CHANNEL_MODELS, Scene, own_scene, side_stream
-from .link import MAX_SPACING, Link
+from ..propagation.models import CDL_MODELS
+from ..propagation.paths import Paths
+from .channels import (
+    CHANNEL_MODELS,
+    DRAWN_IN_SPACE,
+    GIVEN,
+    IN_SPACE,
+    PathScene,
+    Scene,
+    given_scene,
+    own_scene,
+    side_stream,
+)
+from .link import MAX_SNR_DB, MAX_SPACING, USUAL_SPACING, Link, highest_snr_db
 
-_CHANNELS = {name: model.label for name, model in CHANNEL_MODELS.items()}
+_CHANNELS = {name: model.label for name, model in CHANNEL_MODELS.items()} | {GIVEN: "Your paths"}
+_WITH_PATHS = (*IN_SPACE, "own")
 
 Source = Antenna | Board | None
 
@@ -56,13 +69,15 @@ class Scenario:
     Attributes:
         antenna: The antenna or board with all of its switches; None is the built-in one.
         rx_antenna: The receiver's, where it differs.
-        channel: A model's name, or a function(rng, n_angles) that returns the (2K, 2K) H_V.
+        channel: A model's name, `Paths`, or a function(rng, n_angles) that returns either the
+            (2K, 2K) H_V or `Paths`.
+        paths: Where `Paths` are kept, with "paths" as the channel's name.
         book: A book of your own, in place of one that is trained.
     """
 
     # fmt: off
     snr_db: float = declare(
-        0.0, "The transmit power over the noise.", *checks.SNR_RANGE_DB,
+        0.0, "The transmit power over the noise.", checks.SNR_RANGE_DB[0], MAX_SNR_DB,
         label="SNR (dB)", group="link", slider=(*checks.SNR_RANGE_DB, 1), sweep="-10:20:5")
     switches: int = declare(
         Default(3), "S: how many of the antenna's switches are free.", 0, checks.MAX_SWITCHES,
@@ -79,7 +94,9 @@ class Scenario:
         None, "The receiver's S, where it differs; 0 is a fixed antenna.", 0, checks.MAX_SWITCHES,
         label="Receiver's S", sweep="0:{switches}")
     spacing: float = declare(
-        0.0, "Between the antennas of an end; their coupling is ignored.", 0, MAX_SPACING,
+        USUAL_SPACING,
+        "Between the antennas of an end. In space the default is 1, or more for wide boards.",
+        0, MAX_SPACING,
         label="Antenna spacing (λ)", slider=(0, 2, 0.05), sweep="0:1:0.25")
     realized: bool = declare(
         False, "Pay for mismatch and loss; all that is radiated still counts as on the horizon.",
@@ -88,7 +105,9 @@ class Scenario:
         "ideal", "The antenna's own switches, or PIN diodes in their place.",
         choices={"ideal": "Ideal", "pin": "PIN diodes"}, label="Switch type", short="Switches")
     channel: Any = declare(
-        "rayleigh", "The scattering's model.", choices=_CHANNELS, label="Channel")
+        DefaultName("rayleigh"), "The scattering's model.", choices=_CHANNELS, label="Channel",
+        sweep="rayleigh,clustered,rician")
+    paths: Paths | None = None
     clusters: int = declare(
         4, "Lobes of equal power, each at a random azimuth at either end.", 1, 100,
         label="Clusters", channels=("clustered",), slider=(1, 20, 1), sweep="1,2,4,8")
@@ -101,6 +120,21 @@ class Scenario:
     k_factor_db: float = declare(
         6.0, "The power of the line of sight over that of the scattering.", -60, 60,
         label="Rician factor (dB)", channels=("rician",), slider=(-20, 30, 1))
+    delay_spread_ns: float = declare(
+        100.0, "The scale of the paths' delays, which counts across a band.", 0, 10_000,
+        label="Delay spread (ns)", channels=DRAWN_IN_SPACE, slider=(0, 1000, 10),
+        sweep="10,30,100,300,1000")
+    tx_heading_deg: float | None = declare(
+        None, "Where the transmitter faces; by default at random, or as traced.", -360.0, 360.0,
+        label="Transmitter's heading (°)", short="TX heading (°)", channels=_WITH_PATHS,
+        slider=(-180, 180, 5), sweep="-180:150:30")
+    rx_heading_deg: float | None = declare(
+        None, "Where the receiver faces; by default at random, or as traced.", -360.0, 360.0,
+        label="Receiver's heading (°)", short="RX heading (°)", channels=_WITH_PATHS,
+        slider=(-180, 180, 5), sweep="-180:150:30")
+    normalize_paths: bool = declare(
+        False, "Leave out the path loss: the SNR is then what isotropic antennas receive.",
+        choices={False: "Kept", True: "Left out"}, label="Path loss", channels=(GIVEN,))
     book_size: int | None = declare(
         None, "Coders to train for the solvers codebook and strongest.", 1, MAX_BOOK,
         label="Coders in the book", group="practice", sweep="1,2,4,8,16,32")
@@ -116,8 +150,11 @@ class Scenario:
 
     def __post_init__(self) -> None:
         defaulted = isinstance(self.switches, Default)
+        self._take_paths()
         for name in SETTINGS:
             object.__setattr__(self, name, check_setting(name, getattr(self, name)))
+        if not isinstance(self.channel, Own):
+            checks.number("snr_db", self.snr_db, checks.SNR_RANGE_DB[0], self.highest_snr_db)
         for name in ("antenna", "rx_antenna"):
             if not isinstance(value := getattr(self, name), Source):
                 raise ValueError(
@@ -142,6 +179,25 @@ class Scenario:
                 f"Set switches={most} for all of them, or switches=3 if that is meant"
             )
 
+    def _take_paths(self) -> None:
+        if isinstance(self.channel, Paths):
+            object.__setattr__(self, "paths", self.channel)
+        if not isinstance(self.paths, Paths | None):
+            raise ValueError(f"paths must be a pixelsim.Paths, got {type(self.paths).__name__}")
+        if self.paths and isinstance(self.channel, Paths | DefaultName):
+            object.__setattr__(self, "channel", GIVEN)
+        is_given = isinstance(self.channel, str) and self.channel == GIVEN
+        if is_given and not self.paths:
+            raise ValueError("channel is paths, but there are none; give paths=, or --paths FILE")
+        if self.paths and not is_given:
+            warn("the paths have no effect on this channel; set channel=paths")
+
+    @property
+    def highest_snr_db(self) -> float:
+        """60, and more by the loss of its own paths."""
+        lossy = self.channel == GIVEN and not self.normalize_paths
+        return highest_snr_db(self.paths if lossy else None)
+
     @property
     def warnings(self) -> tuple[str, ...]:
         """Those of both ends' antennas."""
@@ -165,16 +221,21 @@ class Scenario:
         tx, rx = (_prepared(source, count, self.switch_type) for source, count in ends)
         return tx, rx
 
-    def scene(self, seed: int | None, n_angles: int | None = None) -> Scene:
+    def scene(self, seed: int | None, n_angles: int | None = None) -> Scene | PathScene:
         """The part of the seed's channel that does not fade, by default at its antenna's K."""
         angles = Scene(self.antennas()[0].n_angles if n_angles is None else n_angles).n_angles
-        if isinstance(self.channel, Own):
-            return own_scene(self.channel, seed, angles)
-        draw = CHANNEL_MODELS[self.channel].draw
-        return draw(side_stream(seed, "scene"), angles, **channel_settings(self))
+        settings = channel_settings(self)
+        if self.channel in CHANNEL_MODELS:
+            return CHANNEL_MODELS[self.channel].draw(side_stream(seed, "scene"), angles, **settings)
+        own = own_scene(self.channel, seed, angles) if self.channel != GIVEN else self.paths
+        if not isinstance(own, Scene):
+            return given_scene(own, **settings)  # type: ignore[arg-type]
+        if any(value is not None for value in settings.values()):
+            warn(f"a heading has no effect, since {self.channel} returns a matrix and not Paths")
+        return own
 
-    def link(self, seed: int | None = 0, channel: np.ndarray | None = None) -> Link:
-        """The link over the seed's channel, or over the given (2K, 2K) one."""
+    def link(self, seed: int | None = 0, channel: np.ndarray | Paths | None = None) -> Link:
+        """The link over the seed's channel, or over the given one."""
         if unused := [
             name for name in (*in_group("practice"), "book") if getattr(self, name) is not None
         ]:
@@ -203,7 +264,9 @@ SETTINGS: dict[str, Setting] = {
 def check_setting(name: str, value: Any) -> Any:
     """A value for one of `SETTINGS`, or a ValueError that says what would be one."""
     if name == "channel" and (callable(value) or isinstance(value, Own)):
-        return (Own.of(value, CHANNEL_MODELS) if callable(value) else value).sealed()
+        return (Own.of(value, _CHANNELS) if callable(value) else value).sealed()
+    if isinstance(value, DefaultNumber | DefaultName):  # a link tells the usual spacing from 0
+        return value if name == "spacing" else str(value)
     return SETTINGS[name].check(name, value)
 
 
@@ -224,7 +287,11 @@ def idle_settings(channel: object, changed: Mapping[str, Any]) -> dict[str, str]
 
 def channel_settings(scenario: Scenario) -> dict[str, Any]:
     """Those that are declared for the scenario's channel model."""
-    own = (name for name, setting in SETTINGS.items() if scenario.channel in setting.channels)
+    own = (
+        name
+        for name, setting in SETTINGS.items()
+        if setting.channels and setting.applies_to(scenario.channel)
+    )
     return {name: getattr(scenario, name) for name in own}
 
 
@@ -246,11 +313,36 @@ def clustered_channel(
 ) -> np.ndarray:
     """(2K, 2K) scattering from clusters of equal power. The keywords are those of `Scenario`."""
     model = Scenario(channel="clustered", clusters=clusters, spread_deg=spread_deg, xpr_db=xpr_db)
-    return model.scene(seed, n_angles).draw(seed)
+    return np.asarray(model.scene(seed, n_angles).draw(seed))
 
 
 def rician_channel(
     n_angles: int = 72, seed: int | None = None, *, k_factor_db: float = Scenario.k_factor_db
 ) -> np.ndarray:
     """(2K, 2K) rich scattering plus a line of sight, which keeps each polarization."""
-    return Scenario(channel="rician", k_factor_db=k_factor_db).scene(seed, n_angles).draw(seed)
+    model = Scenario(channel="rician", k_factor_db=k_factor_db)
+    return np.asarray(model.scene(seed, n_angles).draw(seed))
+
+
+def cdl_paths(
+    model: str,
+    seed: int | None = None,
+    *,
+    delay_spread_ns: float = Scenario.delay_spread_ns,
+    tx_heading_deg: float | None = None,
+    rx_heading_deg: float | None = None,
+) -> Paths:
+    """One draw of CDL-A to CDL-E of 3GPP TR 38.901, with a mean co-polar power of 1.
+
+    Args:
+        model: "A" to "E". D and E have a line of sight, which is the first path.
+        tx_heading_deg, rx_heading_deg: 0 keeps the table's azimuths; the default is random.
+    """
+    letter = model.upper().removeprefix("CDL-") if isinstance(model, str) else model
+    scenario = Scenario(
+        channel=f"cdl-{checks.choice('CDL model', letter, CDL_MODELS).lower()}",
+        delay_spread_ns=delay_spread_ns,
+        tx_heading_deg=tx_heading_deg,
+        rx_heading_deg=rx_heading_deg,
+    )
+    return scenario.scene(seed, 1).draw(seed)  # type: ignore[return-value]

@@ -48,25 +48,63 @@ class Terminal:
         """Whether reordering the antennas leaves the capacity as it is."""
         return self.spacing == 0 or self.count == 1
 
-    def position_phases(self) -> np.ndarray:
-        """(2K, N) phase of each antenna's position, relative to the array's center."""
+    @property
+    def kinds(self) -> int:
+        """How many distinct positions there are."""
+        return 1 if self.interchangeable else self.count
+
+    @property
+    def radiator(self) -> Antenna:
+        """The antenna with its patterns in the d coordinates that the link's matrix takes."""
+        return self.antenna
+
+    @property
+    def alone(self) -> Terminal:
+        """One `radiator` at the center."""
+        return Terminal(self.radiator, 1, 0.0, self.realized)
+
+    def phases(self, cosines: np.ndarray) -> np.ndarray:
+        """(n, N) phase of each antenna's position, toward directions with these (n,) parts of x."""
         positions = self.spacing * (np.arange(self.count) - (self.count - 1) / 2)
-        cosines = np.tile(np.cos(np.radians(self.antenna.azimuths_deg)), 2)
         return np.exp(2j * np.pi * np.outer(cosines, positions))
 
+    def phases_toward(self, angles_deg: np.ndarray) -> np.ndarray:
+        """(n, N) those toward (n, 2) angles."""
+        theta, phi = np.radians(angles_deg).T
+        return self.phases(np.sin(theta) * np.cos(phi))
+
+    def position_phases(self) -> np.ndarray:
+        """(2K, N) those on the horizon."""
+        return self.phases(np.tile(np.cos(np.radians(self.antenna.azimuths_deg)), 2))
+
+    def placed(self, fields: np.ndarray) -> np.ndarray:
+        """(N, D, n) the radiator's (d, n) fields at each position. On the horizon, D is 2K."""
+        return self.position_phases().T[:, :, None] * fields
+
+    def on_horizon(self, patterns: np.ndarray) -> np.ndarray:
+        """(2K, N) what is plotted of (D, N) patterns."""
+        return patterns
+
+    def shapes(self, coders: np.ndarray) -> np.ndarray:
+        """(2K, n) what is plotted of any (S, n) coders: here, their unit patterns."""
+        return np.column_stack([self.antenna.pattern(coder) for coder in coders.T])
+
     def patterns(self, coders: np.ndarray) -> np.ndarray:
-        """E: (2K, N) patterns of (S, N) coders."""
-        known, columns = _known_patterns(self.antenna, self.realized), []
+        """E: (D, N) patterns of (S, N) coders."""
+        known, columns = _known_patterns(antenna := self.radiator, self.realized), []
         for coder in coders.T:
             if (pattern := known.get(key := coder.astype(np.uint8).tobytes())) is None:
-                pattern = self.antenna.pattern(coder)
+                pattern = antenna.pattern(coder)
                 if self.realized:
-                    pattern *= np.sqrt(self.antenna.efficiency(coder))
+                    pattern *= np.sqrt(antenna.efficiency(coder))
                 if len(known) * pattern.nbytes > _KEPT_BYTES:
                     known.clear()
                 known[key] = pattern
             columns.append(pattern)
-        fields = np.array(columns).T.copy()
+        return self._in_row(np.array(columns).T.copy())
+
+    def _in_row(self, fields: np.ndarray) -> np.ndarray:
+        """(D, N): each of the (d, N) fields at its own position."""
         return fields if self.interchangeable else fields * self.position_phases()
 
     def conventional_patterns(self) -> np.ndarray:

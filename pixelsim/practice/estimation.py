@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from ..common import blas, checks
-from ..links.channels import complex_normal, side_stream
-from ..links.link import Link
+from ..links.channels import side_stream
+from ..links.link import Link, with_matrix
 from ..links.scenario import check_setting
+from ..propagation.models import complex_normal
 from ..solvers.solve import check_link
 from .sounding import Sounding, plan_sounding
 
@@ -19,13 +19,13 @@ _ITERATIONS = 26  # each leaves at most a third of the error
 
 def receive(link: Link, sounding: Sounding, seed: int | None) -> np.ndarray:
     """(m_R, m_T) what each pair of settings receives, averaged over its repeats."""
-    signal = sounding.rx.fields.conj().T @ link.channel @ sounding.tx.fields
+    signal = sounding.rx.fields.conj().T @ link.matrix @ sounding.tx.fields
     noise = complex_normal(side_stream(seed, "noise"), *signal.shape)
     return math.sqrt(link.power) * signal + noise / np.sqrt(sounding.counts)
 
 
 def linear_mmse(sounding: Sounding, received: np.ndarray, power: float) -> np.ndarray:
-    """The (2K, 2K) estimate of a channel whose entries are taken as independent CN(0, 1).
+    """The estimate of a link's `matrix`, whose entries are taken as independent CN(0, 1).
 
     In the singular vectors of the two ends' fields, the normal equations are diagonal if all pairs
     are repeated alike. Some have one repeat more, which an iteration takes care of.
@@ -56,6 +56,7 @@ def estimate_link(link: Link, pilots: int, seed: int | None = 0) -> Link:
     check_link(link)
     pilots, seed = check_setting("pilots", checks.integer("pilots", pilots, 0)), checks.seed(seed)
     if not pilots:
-        return replace(link, channel=np.zeros_like(link.channel))
+        return with_matrix(link, np.zeros_like(link.matrix))
     sounding = plan_sounding(link, pilots)
-    return replace(link, channel=linear_mmse(sounding, receive(link, sounding, seed), link.power))
+    estimate = linear_mmse(sounding, receive(link, sounding, seed), link.power * link.mean_gain)
+    return with_matrix(link, math.sqrt(link.mean_gain) * estimate)

@@ -13,6 +13,7 @@ from ..common import blas, checks
 from ..common.notices import Default, quietly, warn
 from ..links.link import Link
 from ..links.scenario import Scenario, check_setting
+from ..propagation.paths import Paths
 from ..solvers.registry import ENTRIES, Solver, as_solver, entry_of, is_blind
 from ..solvers.result import Result
 from ..solvers.solve import check_link, evaluate, solve, transmission
@@ -88,7 +89,7 @@ class Realization:
     @classmethod
     @quietly()
     def of(
-        cls, scenario: Scenario, seed: int | None, channel: np.ndarray | None = None
+        cls, scenario: Scenario, seed: int | None, channel: np.ndarray | Paths | None = None
     ) -> Realization:
         return cls(scenario, checks.seed(seed), scenario.link(seed, channel))
 
@@ -136,4 +137,7 @@ def solve_scenario(
             "to draw another channel, or channel_seed=0 if that is meant"
         )
     solver = as_solver(solver)
-    return Realization.of(scenario, channel_seed).solve(solver, **keywords)
+    realization = Realization.of(scenario, channel_seed)
+    for text in realization.link.doubts:
+        warn(text)
+    return realization.solve(solver, **keywords)

@@ -8,11 +8,12 @@ with a coder of its own.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
 
+from ..antennas.antenna import Antenna
 from ..links.link import Link
 from ..links.terminal import Terminal
 from ..solvers.coder_table import coder_table
@@ -31,7 +32,7 @@ class Settings:
     Attributes:
         coders: (m, S).
         weights: (m, N) on the antennas; a transmit symbol is √P times its row.
-        fields: (2K, m) the pattern that results.
+        fields: (D, m) the pattern that results.
     """
 
     coders: np.ndarray
@@ -60,22 +61,20 @@ def _weights(end: Terminal, transmits: bool) -> np.ndarray:
 
 
 @lru_cache(maxsize=32)
-def _settings(
-    content: Content, count: int, spacing: float, realized: bool, transmits: bool
-) -> Settings:
+def _settings(end: Terminal, transmits: bool) -> Settings:
     """Greedily, the coder that most reduces the uncertainty left in the patterns' span."""
-    end = Terminal(content.antenna, count, spacing, realized)
-    table, kinds = coder_table(end.antenna, realized), _weights(end, transmits)
+    count, kinds = end.count, _weights(end, transmits)
+    table = coder_table(end.radiator, end.realized)
     step = -(-len(table.coders) // _MOST_CANDIDATES)
     # Single precision breaks the ties between unit patterns, and seeded estimates rest on that.
     patterns = table.patterns[::step].astype(np.complex64).astype(complex)
     coders = table.coders[::step]
-    shapes = end.position_phases() @ kinds.T  # (2K, kinds)
-    placed = shapes.T[:, :, None] * table.basis  # (kinds, 2K, r)
+    placed = np.tensordot(kinds, end.placed(table.basis), 1)  # (kinds, D, r)
+    placed /= math.sqrt(count / len(kinds))  # co-located antennas that send as one
     # What the measurements so far explain of each kind's patterns, as in a Cholesky factor.
-    chosen, explained = [], np.empty((len(shapes), 0), complex)
+    chosen, explained = [], np.empty((placed.shape[1], 0), complex)
     for slot in range(-(-_SETTINGS // count) * count):
-        basis = placed[slot % len(kinds)] / np.sqrt(np.mean(np.abs(shapes) ** 2))
+        basis = placed[slot % len(kinds)]
         known = explained.conj().T @ basis
         left = basis.conj().T @ basis - known.conj().T @ known
         variances = np.sum(patterns.conj() * (patterns @ left.T), axis=1).real
@@ -84,21 +83,29 @@ def _settings(
         scale = math.sqrt(max(variances[best], 0) + 1 / _DESIGN_SNR)
         explained = np.column_stack([explained, news / scale])
     turns = np.arange(len(chosen)) % len(kinds)
-    fields = Terminal(end.antenna, 1, 0.0, realized).patterns(coders[chosen].T) * shapes[:, turns]
+    fields = np.einsum("mn,ndm->dm", kinds[turns], end.placed(end.alone.patterns(coders[chosen].T)))
     return Settings(coders[chosen], kinds[turns], fields)
+
+
+@lru_cache(maxsize=32)
+def _same_antenna(content: Content) -> Antenna:
+    return content.antenna
+
+
+def _first_copy(end: Terminal) -> Terminal:
+    """A study's workers get a new copy of the antenna with every batch."""
+    return replace(end, antenna=_same_antenna(content_of(end.antenna)))
 
 
 def plan_sounding(link: Link, pilots: int) -> Sounding:
     """The plan for one or more symbols."""
     tx, rx = (
-        _settings(content_of(end.antenna), end.count, end.spacing, end.realized, end is link.tx)
-        for end in (link.tx, link.rx)
+        _settings(_first_copy(end), transmits)
+        for end, transmits in ((link.tx, True), (link.rx, False))
     )
     side = affordable(link, pilots, _SETTINGS)
     # An end with few patterns leaves its share of the settings to the other.
-    spans = [
-        (end.shape[0] + 1) * (1 if end.interchangeable else end.count) for end in (link.tx, link.rx)
-    ]
+    spans = [(end.shape[0] + 1) * end.kinds for end in (link.tx, link.rx)]
     heard = min(side * math.sqrt(spans[1] / spans[0]), len(rx.coders))
     groups = min(max(round(heard / link.n_rx), 1), pilots)
     wanted = max(math.ceil(side**2 / (groups * link.n_rx)), 1)

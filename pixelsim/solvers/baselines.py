@@ -80,7 +80,10 @@ def _pair(
 
 ENTRIES = {
     "conventional": Entry(
-        Scheme("Conventional MIMO", "Fixed orthogonal patterns on the same channel; no switches."),
+        Scheme(
+            "Conventional MIMO",
+            "Fixed antennas on the same channel: orthogonal patterns, or dipoles in space.",
+        ),
         PlotStyle("#888888", "plus", "P"),
         search=None,
     ),

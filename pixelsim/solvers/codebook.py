@@ -29,9 +29,8 @@ Books = tuple[Codebook, Codebook]
 @lru_cache(maxsize=32)
 def book_patterns(end: Terminal, book: Codebook) -> np.ndarray:
     """(kinds, size, r) in the end's basis; one kind for each distinct position."""
-    patterns = Terminal(end.antenna, 1, 0.0, end.realized).patterns(book.coders).T
-    phases = end.position_phases().T[: 1 if end.interchangeable else None]
-    return (phases[:, None] * patterns) @ ports_of(end).basis.conj()
+    placed = end.placed(end.alone.patterns(book.coders))[: end.kinds]
+    return placed.swapaxes(1, 2) @ ports_of(end).basis.conj()
 
 
 def _tables(run: Run, books: Books) -> list[Table]:

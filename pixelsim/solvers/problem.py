@@ -17,7 +17,7 @@ from ..common.checks import MAX_ANTENNAS
 from ..links.link import Link
 from ..links.terminal import Terminal
 from .kernels.block_search import MAX_BLOCK, Trial
-from .kernels.live_link import LiveLink, Paths
+from .kernels.live_link import LiveLink, Waves
 from .kernels.tableau import SINGULAR, Tableaux, tabulate
 
 _REFERENCE = 50.0  # ohms
@@ -29,7 +29,7 @@ class Ports:
     """What the kernels need of one end that does not depend on the channel.
 
     Attributes:
-        basis: (2K, r) orthonormal columns that span all of the end's patterns.
+        basis: (D, r) orthonormal columns that span all of the end's patterns.
         outputs: (S + 1, S + 1) the switches' outputs and the feed's voltage, with all off.
         fields: (kinds, r, S + 1) the field's coordinates; one kind for each distinct position.
         losses: (2, S) power lost for each squared output, by bit.
@@ -47,7 +47,7 @@ class Ports:
 @blas.one_thread()
 def ports_of(end: Terminal) -> Ports:
     """An end's all-off tableau, in an orthonormal basis of its patterns."""
-    antenna, size = end.antenna, end.antenna.n_switches
+    antenna, size = end.radiator, end.antenna.n_switches
     impedance, on = antenna.impedance, antenna.on_impedance
     leak = 0 if cmath.isinf(antenna.off_impedance) else 1 / antenna.off_impedance
     antenna.currents(
@@ -65,8 +65,7 @@ def ports_of(end: Terminal) -> Ports:
     losses = np.stack([on.real / units[:size] ** 2, leak.real * units[:size] ** 2])
 
     patterns = antenna.patterns / np.abs(antenna.patterns).max() @ currents / units
-    phases = end.position_phases().T[: 1 if end.interchangeable else None]
-    placed = phases[:, :, None] * patterns
+    placed = end.placed(patterns)[: end.kinds]
     stacked = np.hstack(list(placed))
     lengths = np.linalg.norm(stacked, axis=0)
     left, singular, _ = np.linalg.svd(stacked / np.where(lengths > 0, lengths, 1), False)
@@ -111,7 +110,7 @@ def _layout(tx: Terminal, rx: Terminal) -> tuple[np.ndarray, np.ndarray, np.ndar
 def flip_seconds(link: Link) -> float:
     """A rough guess of the time that a kernel takes to flip a switch and rate the state."""
     ports = max(link.tx.shape[0], link.rx.shape[0]) + 1
-    rank = min(ports * (max(link.n_tx, link.n_rx) if link.spacing else 1), len(link.channel))
+    rank = min(ports * (max(link.n_tx, link.n_rx) if link.spacing else 1), max(link.matrix.shape))
     return (
         4e-7 + 6e-10 * (ports**2 + ports * rank + rank**2) + 3e-8 * min(link.n_tx, link.n_rx) ** 3
     )
@@ -171,7 +170,7 @@ class Problem:
     def _scaled(self) -> tuple[np.ndarray, float]:
         tx, rx = (end.basis for end in self._ends)
         core = np.zeros((self.rank, self.rank), complex)
-        core[: rx.shape[1], : tx.shape[1]] = rx.conj().T @ (self.link.channel @ tx)
+        core[: rx.shape[1], : tx.shape[1]] = rx.conj().T @ (self.link.matrix @ tx)
         scale = 2.0 ** -max(math.frexp(np.abs(core).max())[1], -1000)  # this rounds nothing
         return core * scale, scale
 
@@ -220,14 +219,14 @@ class Problem:
     def live_link(self) -> LiveLink:
         """A link that is nowhere yet: its first move loads every tableau."""
         self.tableaux.wear[:] = -1
-        paths = Paths(
+        waves = Waves(
             power=self.power,
             cores=np.array([self.core, self.core.conj().T], order="C"),
             patterns=np.zeros((self.shape[0], self.rank), complex),
             arrivals=np.zeros((self.shape[0], self.rank), complex),
             channel=np.zeros((self.link.n_rx, self.link.n_tx), complex),
         )
-        return LiveLink(self.tableaux, paths)
+        return LiveLink(self.tableaux, waves)
 
     def trial(self) -> Trial:
         """Room to try flips at a fixed covariance."""

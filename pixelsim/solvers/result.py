@@ -34,7 +34,7 @@ class Result(WaterFilling):
         solver: The scheme's name.
         tx_coders, rx_coders: (S, N_T) and (S, N_R) bits; None for "conventional". Solvers sort
             co-located antennas by their bit strings.
-        tx_patterns, rx_patterns: (2K, N_T) and (2K, N_R).
+        tx_patterns, rx_patterns: (2K, N_T) and (2K, N_R), as from `Link.patterns`.
         effective_channel: H, (N_R, N_T).
         seconds: Wall time of the search and the final water-filling.
         preparation_seconds: Wall time before that, for work on the antennas alone. It is done

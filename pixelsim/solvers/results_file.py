@@ -9,6 +9,7 @@ from ..antennas.antenna import Antenna
 from ..antennas.board import Board, board_values
 from ..antennas.codebook import Codebook
 from ..links.scenario import Scenario, in_group
+from ..propagation.paths import Paths
 from .result import Result
 
 VERSION = 1
@@ -23,6 +24,8 @@ def setting_of(scenario: Scenario) -> dict[str, Any]:
 def _plain(value: Any) -> Any:
     if isinstance(value, Antenna):
         return {name: getattr(value, name) for name in ("n_switches", "port_names", "warnings")}
+    if isinstance(value, Paths):
+        return {"count": len(value), "gain_db": value.gain_db, "digest": value.digest}
     if isinstance(value, Codebook):
         return {"antenna": value.fingerprint, "coders": value.coders.tolist()}
     return board_values(value) if isinstance(value, Board) else value

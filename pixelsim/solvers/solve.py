@@ -86,14 +86,14 @@ def transmission(link: Link, solver: str, coders: tuple[np.ndarray, np.ndarray] 
         tx, rx = link.tx.conventional_patterns(), link.rx.conventional_patterns()
     else:
         tx, rx = link.tx.patterns(coders[0]), link.rx.patterns(coders[1])
-    channel = rx.conj().T @ link.channel @ tx
+    channel = rx.conj().T @ link.matrix @ tx
     return Result(
         **vars(water_fill(channel, link.power)),
         solver=str(solver),
         tx_coders=None if coders is None else checks.frozen(coders[0]),
         rx_coders=None if coders is None else checks.frozen(coders[1]),
-        tx_patterns=checks.frozen(tx),
-        rx_patterns=checks.frozen(rx),
+        tx_patterns=checks.frozen(link.tx.on_horizon(tx)),
+        rx_patterns=checks.frozen(link.rx.on_horizon(rx)),
         effective_channel=checks.frozen(channel),
     )
 
@@ -170,7 +170,8 @@ def solve(
     """
     check_link(link)
     solver = as_solver(solver)
-    sounding = {"sounding": options.pop("sounding", None)} if entry_of(solver).spends_pilots else {}
+    entry = entry_of(solver)
+    sounding = {"sounding": options.pop("sounding", None)} if entry.spends_pilots else {}
     options, seed = full_options(solver, options) | sounding, checks.seed(seed)
     threads = CORES if threads is None else checks.integer("threads", threads, 1)
     if stop is not None and not callable(getattr(stop, "is_set", None)):
@@ -179,12 +180,11 @@ def solve(
         check_size(link, solver)
     else:
         time_limit = checks.number("time_limit", time_limit, 0)
-    if book is not None and not entry_of(solver).uses_book:
+    if book is not None and not entry.uses_book:
         raise ValueError(f"{solver} takes no book; codebook and strongest do")
     warm_up_for_solve(solver, link)
 
-    search = entry_of(solver).search
-    if search is None:
+    if entry.search is None:
         started = time.perf_counter()
         result = transmission(link, solver, None)
         seconds = time.perf_counter() - started
@@ -192,10 +192,10 @@ def solve(
 
     called = time.perf_counter_ns()
     problem = Problem(link)
-    if entry_of(solver).uses_book:
+    if entry.uses_book:
         options["books"] = books_for(link, book)
     run = Run(problem, seed, time_limit, stop, threads)
-    search(run, **options)
+    entry.search(run, **options)
     if not run.steps:  # time ran out before the first state
         run.choose(np.zeros(problem.shape, np.uint8))
     times, counts, gains, states = zip(*run.steps, strict=True)

@@ -13,8 +13,9 @@ import numpy as np
 
 from ..antennas.coders import Pair
 from ..links.capacity import water_fill
-from ..links.channels import complex_normal, side_stream
+from ..links.channels import side_stream
 from ..links.link import Link
+from ..propagation.models import complex_normal
 from .codebook import Books, book_patterns
 from .problem import ports_of
 from .run import Run
@@ -36,7 +37,7 @@ def affordable(link: Link, pilots: int, most: int) -> int:
     """
     measurements = pilots * link.n_rx
     counts = np.arange(1, min(math.isqrt(measurements), most) + 1)
-    known = 1 / (1 + counts**2 / (measurements * link.power * link.n_tx))
+    known = 1 / (1 + counts**2 / (measurements * link.power * link.mean_gain * link.n_tx))
     return int(counts[np.argmax(known * (np.log(counts**2) - 0.42))])
 
 
@@ -66,12 +67,12 @@ def _powers(link: Link, books: Books, pilots: int | None, seed: int | None) -> n
     sent = tx.mean(axis=0) @ ports_of(link.tx).basis.T
     places = np.arange(rx.shape[1])
     heard = rx[places % len(rx), places] @ ports_of(link.rx).basis.T
-    entries = heard.conj() @ link.channel @ sent.T
+    entries = heard.conj() @ link.matrix @ sent.T
     if pilots is not None:
         counts = repeats(pilots, *symbols(tried), link.n_rx)[: len(entries)]
         snr = counts * link.power * link.n_tx
         entries += complex_normal(side_stream(seed, "noise"), *entries.shape) / np.sqrt(snr)
-        entries *= snr / (1 + snr)
+        entries *= (known := snr * link.mean_gain) / (1 + known)
     return np.abs(entries) ** 2
 
 

@@ -22,9 +22,11 @@ from ..antennas.codebook import MAX_BOOK, Codebook
 from ..common import blas, checks
 from ..common.functions import Own
 from ..fields.simulation import simulate
-from ..links.channels import complex_normal, side_stream
+from ..links.channels import GIVEN, PathScene, Scene, side_stream
 from ..links.link import Link
 from ..links.scenario import Scenario, channel_settings
+from ..links.space import modes_of
+from ..propagation.models import complex_normal
 from .coder_table import coder_table
 from .fast.pool import Content, content_of
 
@@ -36,21 +38,39 @@ _ORDERED = 64  # so many of a book's first coders are in the order of their use
 _PRICES = (0.1, 0.4, 1.5)  # of halving a coder's worth, in overlap
 
 
-def _targets(scenario: Scenario, basis: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def _from_paths(
+    scene: PathScene, antenna: Antenna, end: int, count: int, rng: np.random.Generator
+) -> np.ndarray:
+    """(d, count) what each of the antenna's modes gets at one end, from random far patterns."""
+    paths = scene.paths.normalized()
+    gains = paths.gains if end else paths.gains.swapaxes(1, 2)
+    fields = modes_of(antenna).at(paths.arrival_deg if end else paths.departure_deg)
+    arriving = gains @ complex_normal(rng, len(paths), 2, count)
+    return fields.reshape(2 * len(paths), -1).T @ arriving.reshape(-1, count)
+
+
+def _targets(
+    scenario: Scenario, antenna: Antenna, basis: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
     """(r, targets): what the training's own channels bring from a random far pattern."""
     size, parts = len(basis), []
-    if scenario.channel == "rayleigh":
+    if scenario.channel in ("rayleigh", "sphere"):
         return basis.T @ complex_normal(rng, size, _TARGETS)
     # A user's scene is one channel, of any rank, and its two ends may see different things.
     own = isinstance(scenario.channel, Own)
     seeds = rng.integers(2**60, 2**62, _SCENES * (4 if own else 1))  # beyond any study's or page's
     for at, seed in enumerate(seeds.tolist()):
-        scene, shape = scenario.scene(seed, size // 2), (size, _TARGETS // len(seeds))
+        scene, shape = scenario.scene(seed, antenna.n_angles), (size, _TARGETS // len(seeds))
+        if isinstance(scene, PathScene):
+            parts.append(_from_paths(scene, antenna, at % 2, shape[1], rng))
+            continue
         mean, deviation = (np.broadcast_to(x, (size, size)) for x in (scene.mean, scene.deviation))
         mean = mean.conj().T if own and at % 2 else mean
         spread = np.sqrt(np.sum(deviation**2, axis=1, keepdims=True))
         parts.append(mean @ complex_normal(rng, *shape) + spread * complex_normal(rng, *shape))
     targets = np.hstack(parts)
+    if isinstance(scene, PathScene):
+        return basis.T @ targets
     return basis.T @ (targets.conj() / np.maximum(np.linalg.norm(targets, axis=0), 1e-300))
 
 
@@ -111,24 +131,30 @@ def _contenders(
 @lru_cache(maxsize=128)
 @blas.one_thread()
 def _trained(content: Content, size: int, seed: int, scenario: Scenario) -> Codebook:
-    table = coder_table(content.antenna, scenario.realized)
+    antenna = content.antenna
+    if isinstance(scenario.scene(0, antenna.n_angles), Scene):
+        table = coder_table(antenna, scenario.realized)
+    else:
+        table = coder_table(modes_of(antenna).radiators[0], realized=True)
     patterns, rng = table.patterns, side_stream(seed, "training")
-    size, targets = min(size, len(patterns)), _targets(scenario, table.basis, rng)
+    size, targets = min(size, len(patterns)), _targets(scenario, antenna, table.basis, rng)
     if size == len(patterns):
         book = list(range(size))
     elif scenario.channel == "rayleigh" and not scenario.realized:
         book = _spread(patterns, np.zeros(len(patterns)), size, min(_MOVES, 100 * size), rng)
     else:
-        fresh = np.hstack([_targets(scenario, table.basis, rng) for _ in range(3)])
+        fresh = np.hstack([_targets(scenario, antenna, table.basis, rng) for _ in range(3)])
         books = _contenders(patterns, targets, size, rng)
         book = max(books, key=lambda book: _powers(patterns[book], fresh).max(axis=0).mean())
     first = [book[at] for at in _greedy(_powers(patterns[book], targets), min(size, _ORDERED))]
     order = [*first, *(coder for coder in book if coder not in first)]
-    return Codebook(table.coders[order].T, content.antenna)
+    return Codebook(table.coders[order].T, antenna)
 
 
 def _model(scenario: Scenario) -> Scenario:
-    """The part of a scenario that a book depends on."""
+    """The part of a scenario that a book depends on. One set of paths is too little to train on."""
+    if scenario.channel == GIVEN:
+        return Scenario(channel="sphere")
     return Scenario(
         channel=scenario.channel, realized=scenario.realized, **channel_settings(scenario)
     )
@@ -161,7 +187,9 @@ def train_codebook(
 
 def default_books(link: Link, scenario: Scenario | None = None) -> tuple[Codebook, Codebook]:
     """The transmitter's and the receiver's, of the scenario's size or of all coders there are."""
-    scenario = scenario or Scenario(realized=link.realized)
+    scenario = scenario or Scenario(
+        realized=link.realized, channel="sphere" if link.in_space else "rayleigh"
+    )
     size, model = scenario.book_size or DEFAULT_SIZE, _model(scenario)
     tx, rx = (_trained(content_of(end.antenna), size, 0, model) for end in (link.tx, link.rx))
     return tx, rx

@@ -17,22 +17,23 @@ from ..common.notices import quietly
 from ..formats.antenna_file import antenna_bytes, from_variables
 from ..formats.codebook_file import codebook_text, parse_codebook
 from ..formats.matrices import read_workspace
+from ..formats.paths_file import parse_paths, paths_bytes
 from ..formats.presets import builtin_board
+from ..links.channels import IN_SPACE
 from ..links.scenario import SETTINGS, Scenario, Source, check_setting, in_group
 from .study import Study
 
 _ENDS = ("antenna", "rx_antenna")
-_OFF = (*in_group("practice"), "book")  # left out while they are None
+# Version 5 adds the channels in space, and their settings.
+_SPACE = ("paths", *(x for x, each in SETTINGS.items() if set(each.channels) & set(IN_SPACE)))
+_OFF = (*in_group("practice"), "book", *_SPACE)  # left out while they have their defaults
 
 
-def _encode(source: Source) -> Any:
+def _encode(source: Source, in_space: bool) -> Any:
     if isinstance(source, Antenna):
-        # A sweep can be large, and no result depends on it.
-        return {
-            "mat": base64.b64encode(
-                antenna_bytes(replace(source, sweep=None, sphere=None))
-            ).decode()
-        }
+        # What no result depends on is left out, since it can be large.
+        source = replace(source, sweep=None, sphere=source.sphere if in_space else None)
+        return {"mat": base64.b64encode(antenna_bytes(source)).decode()}
     return source and {"board": board_values(source)}
 
 
@@ -61,21 +62,35 @@ def _sources(study: Study) -> tuple[Source, Source]:
     return study.scenario.antenna or builtin_board(), study.scenario.rx_antenna
 
 
+def _in_space(study: Study) -> bool:
+    """Whether it may be: a user's function can return either kind of channel."""
+    return any(channel in IN_SPACE or isinstance(channel, Own) for channel in study.channels)
+
+
 def version_of(study: Study) -> int:
     """The oldest format that holds it. 4 adds the axes beyond the paper, and users' functions."""
+    boards = (end.board if isinstance(end, Antenna) else end for end in _sources(study))
+    spheres = _in_space(study) and any(getattr(end, "sphere", None) for end in _sources(study))
+    used = {*study.sweep, *study.scenario.changes(), *study.channels}
+    if used & {*_SPACE, *IN_SPACE} or spheres or any(board and board.roll_deg for board in boards):
+        return 5
     return 4 if study.sweep.keys() & in_group("beyond") or study.functions else 3
 
 
 def to_json(study: Study) -> str:
     """All that is needed to rerun a study."""
-    ends = dict(zip(_ENDS, map(_encode, _sources(study)), strict=True))
+    ends = {
+        x: _encode(end, _in_space(study)) for x, end in zip(_ENDS, _sources(study), strict=True)
+    }
     plain = {
         name: value
         for name, value in _plain(study).items()
-        if name not in _OFF or value is not None
+        if name not in _OFF or value != getattr(Scenario, name)
     }
     if book := study.scenario.book:
         plain["book"] = codebook_text(book)
+    if paths := study.scenario.paths:
+        plain["paths"] = base64.b64encode(paths_bytes(paths)).decode()
     if study.functions:
         plain["functions"] = {name: function.digest for name, function in study.functions.items()}
     return json.dumps(plain | ends, default=lambda value: value.item())
@@ -103,6 +118,10 @@ def from_json(text: str, functions: Mapping[str, Own] | None = None) -> Study:
     setting.update({end: _decode(setting[end]) for end in _ENDS})
     if "book" in setting:
         setting["book"] = parse_codebook("the codebook", setting["book"].encode())
+    if "paths" in setting:
+        setting["paths"] = parse_paths("the paths", base64.b64decode(setting["paths"]))
+    if setting.get("spacing") == 0:  # the default, which in space is not 0
+        del setting["spacing"]
     for name in setting.keys() & SETTINGS.keys():  # earlier releases left idle settings unchecked
         try:
             check_setting(name, setting[name])
@@ -127,6 +146,10 @@ def _same_source(first: Source, second: Source, diodes: bool) -> bool:
     ]
     if first.loss_ohms is not None and second.loss_ohms is not None:
         pairs.append((first.impedance - first.loss_ohms, second.impedance - second.loss_ohms))
+    if first.sphere and second.sphere and first.sphere.fields.shape == second.sphere.fields.shape:
+        pairs.append(
+            tuple(x.fields / np.linalg.norm(x.fields) for x in (first.sphere, second.sphere))
+        )
     close = all(np.abs(a - b).max() <= 1e-10 * np.abs(a).max() for a, b in pairs)
     rest = ["on_impedance", "off_impedance", "board", *["frequency_hz"] * diodes]
     return close and all(getattr(first, name) == getattr(second, name) for name in rest)

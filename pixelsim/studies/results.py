@@ -20,7 +20,7 @@ from .labels import CODER_DIMS, along, on_grid, study_of
 from .study import MAX_RESULT_BYTES, Study
 from .work import DONE, PENDING, Batch, blank_records, record_type
 
-VERSION = 4  # the latest
+VERSION = 5  # the latest
 _MAX_MESSAGES = 1000
 _ATTRIBUTES: dict[str, dict[str, Any]] = {
     "rate": {"units": "bit/s/Hz"},

@@ -14,6 +14,7 @@ import numpy as np
 from ..common import checks
 from ..common.functions import Own, distinct
 from ..common.notices import quietly, warn
+from ..links.channels import GIVEN, IN_SPACE
 from ..links.scenario import SETTINGS, Scenario, check_setting, in_group, switch_counts
 from ..solvers.registry import as_solver, as_solvers, entry_of, full_options
 from ..solvers.solve import check_size, rough_seconds
@@ -51,7 +52,7 @@ class Study:
 
     Attributes:
         solvers: Names from `SOLVERS` and `BOOK_SOLVERS`, and functions of your own.
-        sweep: Values for any settings of `Scenario` but its antennas and its book.
+        sweep: Values for any settings of `Scenario` but its antennas, its paths and its book.
         scenario: Whatever is not swept.
         seed: Fixes every channel and every solver's random choices.
         time_limit: Seconds for each solve. With one, results depend on the machine.
@@ -94,16 +95,29 @@ class Study:
         booked = "book_size" in self.axes or self.scenario.book
         if booked and not any(entry_of(name).uses_book for name in solvers):
             warn("none of the study's solvers uses its book; add codebook or strongest")
-        channels = self.sweep.get("channel", [self.scenario.channel])
         for axis in self.sweep:
-            if not any(map(SETTINGS[axis].applies_to, channels)):
+            if not any(map(SETTINGS[axis].applies_to, self.channels)):
                 warn(f"sweeping {axis} has no effect; set channel={SETTINGS[axis].channels[0]}")
+        if "realized" in self.sweep and set(self.channels) <= set(IN_SPACE):
+            warn("sweeping realized has no effect: in space, mismatch and loss always count")
+        if GIVEN in self.channels and self.realizations > 1 and "pilots" not in self.axes:
+            warn(
+                "the paths are one channel, so the realizations differ in the solvers' seeds "
+                "alone. Set realizations=1, and sweep a heading to see more of them"
+            )
+        if "snr_db" in self.sweep and not any(isinstance(x, Own) for x in self.channels):
+            highest = self.scenario.highest_snr_db
+            checks.number("snr_db", max(self.sweep["snr_db"]), checks.SNR_RANGE_DB[0], highest)
+
+    @property
+    def channels(self) -> Sequence[Any]:
+        """The channel models that it uses."""
+        return self.sweep.get("channel", [self.scenario.channel])
 
     @property
     def functions(self) -> dict[str, Own]:
         """The user's own, by their role and name, such as "solver guesses"."""
-        channels = self.sweep.get("channel", [self.scenario.channel])
-        roles = {"solver": self.solvers, "channel": channels}
+        roles = {"solver": self.solvers, "channel": self.channels}
         return {f"{role} {x}": x for role in roles for x in roles[role] if isinstance(x, Own)}
 
     @property
@@ -150,12 +164,13 @@ class Study:
         words = np.random.SeedSequence([self.seed, realization]).generate_state(2, np.uint64)
         return int(words[0]) >> 11, int(words[1]) >> 11
 
-    @quietly()
     def check(self) -> float:
         """Refuse a study that cannot finish; otherwise return its rough seconds on one core."""
-        seconds = 0.0
+        seconds, doubts = 0.0, dict[str, None]()
         for point in self.points:
-            link = point.link()
+            with quietly():
+                link = point.link()
+            doubts |= dict.fromkeys(link.doubts)
             for name in self.solvers:
                 if point.book and entry_of(name).uses_book:
                     books_for(link, point.book)
@@ -169,6 +184,8 @@ class Study:
                 f"the results would take {stored / 1e9:.0f} GB, and the limit is "
                 f"{MAX_RESULT_BYTES / 1e9:.0f} GB; use fewer realizations, points or solvers"
             )
+        for text in doubts:
+            warn(text)
         return seconds * self.realizations
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..common import blas
+from ..links.link import Link
 from ..links.scenario import channel_settings
 from ..practice.realization import Realization
 from ..solvers.solve import compile_solver, prepare
@@ -66,18 +67,18 @@ def run_units(study: Study, units: list[int], wanted: np.ndarray | None = None) 
         for name in study.solvers:
             compile_solver(name)
         records, errors, started = blank_records(study, len(units)), [], time.perf_counter()
-        drawn: dict[object, np.ndarray] = {}
+        drawn: dict[object, Link] = {}
         for at, (unit, row) in enumerate(zip(units, records, strict=True)):
             number, point = divmod(unit, len(study.points))
             (channel_seed, seed), scenario = study.seeds(number), study.points[point]
             draw = number, scenario.channel, *channel_settings(scenario).values()
-            realization, channel = None, drawn.get(draw)
+            realization, channel = None, drawn[draw].channel if draw in drawn else None
             for place, (name, record) in enumerate(zip(study.solvers, row, strict=True)):
                 if wanted is not None and not wanted[at, place]:
                     continue
                 try:
                     realization = realization or Realization.of(scenario, channel_seed, channel)
-                    drawn = {draw: realization.link.channel}  # it is dear, and most axes keep it
+                    drawn = {draw: realization.link}  # its channel is dear, and most axes keep it
                     if study.time_limit is not None:
                         prepare(realization.link, name)
                     options = study.options[name]

@@ -66,7 +66,7 @@ class Tracker:
         interval = checks.integer("interval", self.interval, 1)
         last = after or Moment(-1, {}, {}, dict.fromkeys(solvers, 0), frozenset())
         held, flips, cut = dict(last.coders), dict(last.flips), set(last.cut)
-        channels = self.scenario.scene(self.seed).fade(self.correlation, self.seed)
+        channels: Iterator[Any] = self.scenario.scene(self.seed).fade(self.correlation, self.seed)
         for step, channel in islice(enumerate(channels), last.step + 1, None):
             with quietly():  # the channel is known here, whatever the scenario's pilots
                 link, rates = self.scenario.link(channel=channel), {}

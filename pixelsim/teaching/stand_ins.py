@@ -44,7 +44,7 @@ def _every_setting(end: Terminal) -> tuple[np.ndarray, np.ndarray]:
 def _optimum(link: Link) -> Pair:
     """Water-fill every state at once."""
     (tx, sent), (rx, received) = _every_setting(link.tx), _every_setting(link.rx)
-    channels = received.conj().swapaxes(1, 2) @ (link.channel @ sent)[:, None]
+    channels = received.conj().swapaxes(1, 2) @ (link.matrix @ sent)[:, None]
     gains = water_fill_all(channels.reshape(-1, link.n_rx, link.n_tx), link.power)[1]
     first, second = np.unravel_index(gains.argmax(), channels.shape[:2])
     return tx[first], rx[second]

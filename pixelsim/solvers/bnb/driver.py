@@ -40,7 +40,7 @@ def printed_bounds(problem: Problem, c1: float, c2: float) -> np.ndarray:
     link = problem.link
     streams = min(link.n_tx, link.n_rx)
     share = c1 + c2 * np.linspace(0, 1, link.n_bits + 1)
-    power = share * link.n_tx * link.n_rx * np.linalg.norm(problem.scale * link.channel) ** 2
+    power = share * link.n_tx * link.n_rx * np.linalg.norm(problem.scale * link.matrix) ** 2
     return np.expm1(streams * np.log1p(problem.power * power / streams**2))
 
 

@@ -27,10 +27,7 @@ _SCREENED_LEADS = 24  # at S = 12 they take 0.8 MB, about a core's own cache
 
 
 def _table_size(link: Link) -> int:
-    tx, rx = (
-        2**end.antenna.n_switches * (1 if end.interchangeable else end.count)
-        for end in (link.tx, link.rx)
-    )
+    tx, rx = (2**end.antenna.n_switches * end.kinds for end in (link.tx, link.rx))
     return max(tx * rx, max(tx, rx) ** 2 // 16)
 
 

@@ -18,9 +18,9 @@ import numpy as np
 
 from ...antennas.antenna import Antenna
 from ...common.checks import MAX_ANTENNAS
-from ...links.channels import complex_normal
 from ...links.link import Link
 from ...links.terminal import Terminal
+from ...propagation.models import complex_normal
 from ..kernels.lanes import LANES, aligned_zeros
 from ..problem import Ports, ports_of
 from .pool_kernel import SEEDS, Members, grow_kernel
@@ -151,7 +151,9 @@ def _kept_pool(content: Content, realized: bool) -> Pool:
 @lru_cache(maxsize=8)
 def content_of(antenna: Antenna) -> Content:
     """A key for caches of what depends on the antenna alone."""
-    digest = hashlib.sha256(repr((antenna.n_switches, antenna.n_angles)).encode())
+    digest = hashlib.sha256(
+        repr((antenna.n_switches, antenna.n_angles, not antenna.sphere)).encode()
+    )
     switch = np.array([antenna.on_impedance, antenna.off_impedance], complex)
     loss = np.zeros_like(antenna.impedance) if antenna.loss_ohms is None else antenna.loss_ohms
     for numbers in (antenna.impedance, antenna.patterns, loss, switch):
@@ -161,7 +163,7 @@ def content_of(antenna: Antenna) -> Content:
 
 def pool_of(end: Terminal) -> Pool:
     """The pool of an end's antenna, which may still have to grow."""
-    return _kept_pool(content_of(end.antenna), end.realized)
+    return _kept_pool(content_of(end.radiator), end.realized)
 
 
 def growth(link: Link) -> Iterator[None]:

@@ -29,10 +29,8 @@ def pool_seconds(link: Link) -> float:
 
 
 def _placed(end: Terminal, pool: Pool) -> np.ndarray:
-    """(kinds, 2K, r): the pool's basis at each distinct position."""
-    if end.interchangeable:
-        return pool.basis[None]
-    return end.position_phases().T[:, :, None] * pool.basis
+    """(kinds, D, r): the pool's basis at each distinct position."""
+    return end.placed(pool.basis)[: end.kinds]
 
 
 def _survivors(field: Field, states: np.ndarray, count: int) -> np.ndarray:
@@ -58,7 +56,7 @@ class Tournaments:
         self.prepared = run.prepare(growth(link), reserve=2 * pool_seconds(link))
         self._pools = pool_of(link.tx), pool_of(link.rx)
         tx, rx = map(_placed, (link.tx, link.rx), self._pools)
-        cores = rx.conj().swapaxes(1, 2)[:, None] @ (link.channel @ tx * run.problem.scale)
+        cores = rx.conj().swapaxes(1, 2)[:, None] @ (link.matrix @ tx * run.problem.scale)
         self._cores = np.ascontiguousarray(cores.conj().transpose(1, 0, 3, 2)), cores
         self._live = run.problem.live_link()
 

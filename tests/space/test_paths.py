@@ -1,0 +1,199 @@
+"""Paths, the models that draw them, and their files."""
+
+import json
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import scipy.io
+
+import pixelsim as ps
+
+from ..support import ROOT
+from .support import ARRAYS, HERE, STREET, street
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+SIONNA = dict(np.load(HERE / "street-as-sionna.npz"))
+OURS = {name: STREET[name] for name in ARRAYS}
+ANGLES = ("theta_t", "phi_t", "theta_r", "phi_r")
+
+
+def spread(values, powers):
+    return np.sqrt(np.cov(values, aweights=powers, bias=True))
+
+
+@pytest.mark.parametrize(
+    ("model", "clusters", "xpr_db", "k_db"),
+    [
+        ("A", 23, 10, None),
+        ("B", 23, 8, None),
+        ("C", 24, 7, None),
+        ("D", 13, 11, 13.3),
+        ("E", 14, 8, 22),
+    ],
+)
+def test_a_cdl_draw_has_what_the_standard_says(model, clusters, xpr_db, k_db):
+    paths = ps.cdl_paths(model, 4, delay_spread_ns=300)
+    powers, direct = abs(paths.gains) ** 2, int(k_db is not None)
+    assert len(paths) == 20 * clusters + direct
+    assert powers[:, 0, 0].sum() == pytest.approx(1) == powers[:, 1, 1].sum()
+    assert spread(paths.delays_s, powers[:, 0, 0]) == pytest.approx(300e-9, rel=0.01)
+    assert powers[direct:, 0, 1] == pytest.approx(powers[direct:, 0, 0] * 10 ** (-xpr_db / 10))
+    if direct:
+        assert 10 * np.log10(powers[0, 0, 0] / powers[1:21, 0, 0].sum()) == pytest.approx(k_db)
+        assert (powers[0, 0, 1], paths.gains[0, 1, 1]) == (0, -paths.gains[0, 0, 0])
+    assert paths == ps.Scenario(channel=f"cdl-{model.lower()}", delay_spread_ns=300).link(4).channel
+
+
+@pytest.mark.parametrize("model", "ABCDE")
+def test_its_clusters_are_those_of_another_listing_of_the_tables(model):
+    if not (file := ROOT.parent / "shared" / "paths" / "cdl-tables.json").exists():
+        pytest.skip("no third-party tables")
+    table = json.loads(file.read_bytes())[model]
+    paths, first = (
+        ps.cdl_paths(model, 1, tx_heading_deg=0, rx_heading_deg=0),
+        int(table["line_of_sight"]),
+    )
+    angles = np.hstack([paths.departure_deg, paths.arrival_deg])[first:].T.reshape(4, -1, 20)
+    for name, rays in zip(("zod", "aod", "zoa", "aoa"), angles, strict=True):
+        offsets = (rays - np.array(table[name][first:])[:, None] + 180) % 360 - 180
+        assert offsets.mean(axis=1) == pytest.approx(0, abs=1e-9)
+        assert offsets.std(axis=1) == pytest.approx(table["spreads_deg"][name], rel=1e-3)
+
+
+def test_rays_are_paired_at_random_and_a_heading_only_turns_its_own_end():
+    fixed, turned = (ps.cdl_paths("c", 1, tx_heading_deg=x, rx_heading_deg=0) for x in (0, 30))
+    assert (fixed.departure_deg - turned.departure_deg) % 360 == pytest.approx(
+        np.tile([0, 30], (480, 1))
+    )
+    assert fixed.arrival_deg % 360 == pytest.approx(turned.arrival_deg % 360)
+    assert np.array_equal(fixed.gains, ps.cdl_paths("CDL-C", 1).gains)
+    rays = np.hstack([fixed.departure_deg, fixed.arrival_deg]).reshape(24, 20, 4)[:5]
+    offsets = (rays - rays.mean(axis=1, keepdims=True)).reshape(-1, 4)
+    assert np.corrcoef(offsets.T) == pytest.approx(np.eye(4), abs=0.3)
+    sights = np.radians([ps.cdl_paths("D", seed).departure_deg[0, 1] for seed in range(100)])
+    assert abs(np.exp(1j * sights).mean()) < 0.25
+    with pytest.raises(ValueError, match="choose one of A, B, C, D, E"):
+        ps.cdl_paths("F")
+
+
+def test_normalizing_takes_out_the_path_loss_alone():
+    paths, plain = street(), street().normalized()
+    assert np.sum(abs(plain.gains[:, [0, 1], [0, 1]]) ** 2) / 2 == pytest.approx(1)
+    assert plain.gains * 10 ** (paths.gain_db / 20) == pytest.approx(paths.gains)
+
+
+def loaded(tmp_path, arrays, kind=".npz", **choice):
+    path = tmp_path / f"a{kind}"
+    np.savez(path, **arrays) if kind == ".npz" else scipy.io.savemat(path, arrays)
+    return ps.load_paths(path, **choice)
+
+
+def assert_street(paths):
+    for name in ARRAYS:
+        assert getattr(paths, name) == pytest.approx(STREET[name], rel=5e-4), name
+
+
+def padded(name, array):
+    widths = [(0, 3 * (axis == (4 if name == "a" else 2))) for axis in range(array.ndim)]
+    return np.pad(array, widths, constant_values=-1 if name == "tau" else 0)
+
+
+BARE = SIONNA["a"][..., 0] * np.exp(2j * np.pi * 2.4e9 * SIONNA["tau"].astype(float))
+WAYS = {
+    "ours": OURS,
+    "with more": STREET,
+    "units in the names": {
+        "gains": OURS["gains"],
+        "departure_rad": np.radians(OURS["departure_deg"]),
+        "Arrival_deg": OURS["arrival_deg"],
+        "delays_ns": 1e9 * OURS["delays_s"],
+    },
+    "path last": {name: np.moveaxis(array, 0, -1) for name, array in OURS.items()},
+    "padded": {
+        x: np.concatenate([y, y[:2] * (0 if x == "gains" else np.nan)]) for x, y in OURS.items()
+    },
+    "sionna": SIONNA,
+    "sionna padded": {name: padded(name, array) for name, array in SIONNA.items()},
+    "sionna's pair": SIONNA | {"a": [BARE.real, BARE.imag], "frequency": 2.4e9},
+    "no synthetic array": {
+        x: y if x == "a" else np.broadcast_to(y, (1, 2, 1, 2, 13)) for x, y in SIONNA.items()
+    },
+}
+
+
+@pytest.mark.parametrize("kind", [".npz", ".mat"])
+@pytest.mark.parametrize("way", WAYS)
+def test_each_way_to_save_the_street(way, kind, tmp_path):
+    assert_street(loaded(tmp_path, WAYS[way], kind))
+
+
+def test_a_struct_one_path_and_our_own_files(tmp_path):
+    assert_street(loaded(tmp_path, {"trace": OURS}, ".mat"))
+    one = ps.Paths(*(STREET[name][:1] for name in ARRAYS), frequency_hz=3e9)
+    for paths, name in ((street(), "a.npz"), (street(), "a.mat"), (one, "b.mat")):
+        ps.save_paths(paths, tmp_path / name)
+        assert ps.load_paths(tmp_path / name) == paths
+    assert ps.load_paths(ROOT / "tests" / "stored" / "paths-1.npz") == one
+    with pytest.raises(ValueError, match=r"\.npz or a \.mat"):
+        ps.save_paths(one, tmp_path / "a.csv")
+
+
+def test_one_of_several_receivers_is_chosen_and_never_guessed(tmp_path):
+    arrays = {name: np.concatenate([0 * array, array]) for name, array in SIONNA.items()}
+    assert_street(loaded(tmp_path, arrays, receiver=1))
+    trace = SimpleNamespace(
+        cir=lambda **how: (arrays["a"], arrays["tau"]), **{x: arrays[x] for x in ANGLES}
+    )
+    assert_street(ps.Paths.from_sionna(trace, receiver=1))
+    for choice, cause in ((None, "2 receivers.*receiver=0 to 1"), (0, "empty"), (2, "from 0 to 1")):
+        with pytest.raises(ps.FormatError, match=cause):
+            loaded(tmp_path, arrays, receiver=choice)
+
+
+def changed(change, *names):
+    return OURS | {name: change(OURS[name]) for name in names}
+
+
+ENDS = "departure_deg", "arrival_deg"
+WRONG = {
+    "radians": changed(np.radians, *ENDS),
+    "90 − elevation": changed(lambda angles: [90, 0] + angles * [-1, 1], *ENDS),
+    "θ first": changed(lambda angles: angles[:, ::-1], "arrival_deg"),
+    "nanoseconds": changed(lambda delays: 1e9 * delays, "delays_s"),
+    "both polarizations": changed(lambda gains: gains[:, 0, 0], "gains"),
+    r"arrival_deg must have shape \(13, 2\)": changed(lambda angles: angles[1:], "arrival_deg"),
+    "no paths": changed(lambda array: array[:0], *ARRAYS),
+    "every path is empty": changed(np.zeros_like, "gains"),
+    r"delays_s\[0\] is NaN": changed(lambda delays: np.r_[np.nan, delays[1:]], "delays_s"),
+    "several receivers": changed(lambda array: np.array([array] * 3), *ARRAYS),
+    "limit is 100,000": changed(lambda array: array[:1].repeat(100_001, axis=0), *ARRAYS),
+    "has no gains": {name: OURS[name] for name in ARRAYS[1:]},
+    "version 2": OURS | {"pixelsim_paths": 2},
+    "lacks a polarization": SIONNA | {"a": SIONNA["a"][:, :1]},
+    "two antennas of one polarization": SIONNA | {"a": SIONNA["a"][:, [0, 0]]},
+    "whole arrays": SIONNA | {"a": SIONNA["a"][:, [0, 1, 0, 1]]},
+    "lacks the carrier's phase": SIONNA | {"a": [BARE.real, BARE.imag]},
+    "exceed 2π": SIONNA | {name: np.degrees(SIONNA[name]) for name in ANGLES},
+    "without tau": {name: array for name, array in SIONNA.items() if name != "tau"},
+}
+
+
+@pytest.mark.parametrize("cause", WRONG)
+def test_each_mistake_is_named(cause, tmp_path):
+    with pytest.raises(ps.FormatError, match=cause):
+        loaded(tmp_path, WRONG[cause])
+
+
+@pytest.mark.parametrize(
+    ("doubt", "arrays"),
+    [
+        ("radians", changed(np.radians, "arrival_deg")),
+        ("as elevations would", changed(lambda angles: abs([90, 0] - angles), *ENDS)),
+        ("no axis of time", SIONNA | {"a": SIONNA["a"][..., 0]}),
+        ("only the first", SIONNA | {"a": SIONNA["a"].repeat(2, axis=5)}),
+    ],
+)
+def test_what_could_mean_two_things_says_so(doubt, arrays, tmp_path):
+    with pytest.warns(UserWarning, match=doubt):
+        loaded(tmp_path, arrays)
