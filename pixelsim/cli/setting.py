@@ -169,8 +169,8 @@ def scenario_of(arguments: argparse.Namespace, swept: Collection[str] = ()) -> S
         and paths.gain_db + values.get("snr_db", 0) < -30
     ):
         warn(
-            f"the paths lose {-paths.gain_db:.0f} dB, so next to nothing arrives at this SNR. Raise "
-            "--snr-db by as much, or add --normalize-paths"
+            f"the paths lose {-paths.gain_db:.0f} dB, so next to nothing arrives at this SNR. "
+            "Raise --snr-db by as much, or add --normalize-paths"
         )
     in_space = paths or set((arguments.channel or "").split(",")) & set(IN_SPACE)
     lossy = in_space or values.get("realized") or "realized" in swept

@@ -111,8 +111,8 @@ def rate_across_band(
 ) -> BandRates:
     """The rate at each frequency for coders of shape (S, N_T) and (S, N_R).
 
-    Only the antennas change: the channel stays, and so does the spacing in meters. Each frequency has the
-    power P and its own water-filling. Mismatch counts if the link is `realized`.
+    Only the antennas change: the channel stays, and so does the spacing in meters. Each frequency
+    has the power P and its own water-filling. Mismatch counts if the link is `realized`.
 
     Args:
         frequencies_hz: As in `frequency_response`. Imports give those with patterns at both ends.

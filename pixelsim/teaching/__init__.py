@@ -2,9 +2,10 @@
 
 from .algorithms import ALGORITHMS
 from .fading import Moment, Tracker
-from .insight import amplitude_db, offered_power, pattern_db, sample_coders
+from .insight import amplitude_db, offered_power, pattern_db, sample_coders, side_by_side
 from .plain.events import FREE, Event
 from .pseudocode import PSEUDOCODE
+from .rays import Rays, strongest_rays
 from .recording import MAX_EVENTS, Recording, Twig, is_about_a_node, is_improvement
 from .signal import Signal, follow_signal, locate
 from .stand_ins import plain_result, stand_in
@@ -16,6 +17,7 @@ __all__ = [
     "PSEUDOCODE",
     "Event",
     "Moment",
+    "Rays",
     "Recording",
     "Signal",
     "Tracker",
@@ -29,5 +31,7 @@ __all__ = [
     "pattern_db",
     "plain_result",
     "sample_coders",
+    "side_by_side",
     "stand_in",
+    "strongest_rays",
 ]

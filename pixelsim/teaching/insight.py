@@ -28,6 +28,19 @@ def pattern_db(fields: np.ndarray) -> np.ndarray:
     return 10 * np.log10(np.maximum(power, 1e-10))
 
 
+def side_by_side(result: Result) -> np.ndarray:
+    """(2K, N_T + N_R) both ends' patterns. In space their K may differ; the larger is kept."""
+    ends = result.tx_patterns, result.rx_patterns
+    count = max(map(len, ends)) // 2
+
+    def resampled(patterns: np.ndarray) -> np.ndarray:
+        own = len(patterns) // 2
+        nearest = np.rint(np.arange(count) * own / count).astype(int) % own
+        return patterns[np.r_[nearest, own + nearest]] * np.sqrt(own / count)
+
+    return np.hstack([resampled(end) for end in ends])
+
+
 def amplitude_db(amplitude: ArrayLike) -> np.ndarray:
     """The power of an amplitude ratio, such as a reflection, in dB, down to −100."""
     return 20 * np.log10(np.maximum(np.abs(amplitude), 1e-5))

@@ -11,8 +11,9 @@ from ..links.link import Link
 from ..links.terminal import Terminal
 from ..solvers.result import Result
 from .insight import amplitude_db, offered_power, pattern_db
+from .rays import strongest_paths
 
-_PICTURE_SIDE = 144
+_PICTURE_SIDE, _PICTURED_PATHS = 144, 500
 
 
 def locate(link: Link, antenna: int) -> tuple[int, Terminal, int]:
@@ -31,9 +32,10 @@ class Signal:
         surface_db: The board's current density under its peak; None without a geometry.
         impedance: At the feed, in ohms.
         peak_db, peak_deg: The pattern's highest level over an omnidirectional one, and where.
-        offered: (K, N_T + N_R), as from `offered_power`.
-        channel_db: The power of H_V's entries over their mean, at most 144 × 144 of them.
-        channel_power: That mean.
+        offered: (K, N_T + N_R), as from `offered_power`; None in space.
+        channel_db: The power of H_V's entries over their mean, at most 144 × 144 of them. In
+            space, (n, 3) for the strongest paths: both azimuths, and dB under the first.
+        channel_power: That mean or, in space, the paths' co-polar power.
     """
 
     coder: np.ndarray | None
@@ -43,9 +45,20 @@ class Signal:
     reflection_db: float | None
     peak_db: float
     peak_deg: float
-    offered: np.ndarray
+    offered: np.ndarray | None
     channel_db: np.ndarray
     channel_power: float
+
+
+def _matrix(link: Link) -> tuple[np.ndarray, float]:
+    power, step = float(np.mean(np.abs(link.channel) ** 2)), -(-len(link.channel) // _PICTURE_SIDE)
+    return amplitude_db(link.channel[::step, ::step] / np.sqrt(power or 1)), power
+
+
+def _paths(link: Link) -> tuple[np.ndarray, float]:
+    order, shares = strongest_paths(paths := link.channel, _PICTURED_PATHS)
+    azimuths = (end[order, 1] % 360 for end in (paths.departure_deg, paths.arrival_deg))
+    return np.column_stack([*azimuths, amplitude_db(np.sqrt(shares / shares[0]))]), link.mean_gain
 
 
 def follow_signal(link: Link, result: Result, antenna: int) -> Signal:
@@ -60,7 +73,7 @@ def follow_signal(link: Link, result: Result, antenna: int) -> Signal:
             density = surface_current(end.antenna, coder)
             surface = amplitude_db(density / np.nanmax(density))
     levels = pattern_db((result.tx_patterns, result.rx_patterns)[side])[:, :, place].max(axis=0)
-    power, step = float(np.mean(np.abs(link.channel) ** 2)), -(-len(link.channel) // _PICTURE_SIDE)
+    picture, power = _paths(link) if link.in_space else _matrix(link)
     return Signal(
         coder=coder,
         currents=currents,
@@ -69,7 +82,7 @@ def follow_signal(link: Link, result: Result, antenna: int) -> Signal:
         reflection_db=reflection,
         peak_db=float(levels.max()),
         peak_deg=float(end.antenna.azimuths_deg[levels.argmax()]),
-        offered=np.hstack(offered_power(link, result)),
-        channel_db=amplitude_db(link.channel[::step, ::step] / np.sqrt(power or 1)),
+        offered=None if link.in_space else np.hstack(offered_power(link, result)),
+        channel_db=picture,
         channel_power=power,
     )

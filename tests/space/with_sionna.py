@@ -1,4 +1,4 @@
-"""Against the real Sionna RT, which `make test-sionna` installs. Other runs use the stored trace."""
+"""Against the real Sionna RT, which `make test-sionna` installs. Others use a stored trace."""
 
 import numpy as np
 import pytest
