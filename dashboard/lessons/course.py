@@ -1,4 +1,4 @@
-"""The lessons on offer: ours, then those that PIXELSIM_LESSONS names."""
+"""The lessons on offer: ours, and those that PIXELSIM_LESSONS names."""
 
 from __future__ import annotations
 
@@ -32,8 +32,10 @@ class Course:
 
 
 def _files() -> Iterator[Path]:
+    """A lecturer's own count from 10, as their links expect, so our later ones come after them."""
     own = filter(None, os.environ.get(LESSONS_VARIABLE, "").split(os.pathsep))
-    for path in (ASSETS / "lessons", *(Path(each).expanduser() for each in own)):
+    ours = ASSETS / "lessons"
+    for path in (ours, *(Path(each).expanduser() for each in own), ours / "later"):
         inside = sorted(path.iterdir()) if path.is_dir() else []
         texts = [p for p in inside if p.suffix.lower() in (".txt", ".md") and p.name[0] not in ".~"]
         yield from texts or [path]

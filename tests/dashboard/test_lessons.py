@@ -38,7 +38,7 @@ def at(number, step, phrase, answered=False):
 
 def test_every_lesson_has_steps_that_point_and_a_question():
     course = new_visit().choices.course
-    assert (len(course.lessons), course.problems) == (9, [])
+    assert (len(course.lessons), course.problems) == (10, [])
     for lesson in course.lessons:
         assert len(lesson.steps) >= 3
         assert all(step.look for step in lesson.steps)
@@ -140,3 +140,16 @@ def test_what_pilots_cost():
     assert net[1].max() > found.conventional_net(100)
     *_, loud = pilot_rates(replace(scenario, snr_db=30), channels=8)
     assert loud.break_even(loud.estimated) > found.break_even(found.estimated)
+
+
+def test_what_is_left_on_a_real_channel():
+    def rates(*step):
+        results = at(10, *step).results
+        return pytest.approx([results[name].rate for name in ("exact", "conventional")], abs=0.005)
+
+    assert rates(1, "from 1.94 to 4.92") == [4.92, 1.94]
+    assert rates(1, "3.52, and dipoles have 1.91", True) == [3.52, 1.91]
+    assert rates(2, "have 2.97 and the coders 2.16", True) == [2.16, 2.97]
+    frame = at(10, 3, "other coders")
+    turned = ps.solve_scenario(replace(frame.request.scenario, tx_heading_deg=90), "exact", 2)
+    assert not np.array_equal(turned.tx_coders, frame.shown.tx_coders)
