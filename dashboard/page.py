@@ -11,7 +11,7 @@ from bokeh.events import DocumentReady
 from bokeh.models import CustomJS, Spacer
 from panel.io.resources import get_dist_path
 
-from pixelsim.antennas import UNKNOWN_LOSS
+from pixelsim.links import GIVEN
 
 from .guide import Guide, go_to
 from .menu import Menu
@@ -23,15 +23,12 @@ from .state.link import State, label
 from .tabs import TABS, new_choices
 from .tabs.base import Tab
 from .views.headline import headline
+from .views.notes import link_notes
 from .views.sidebar import sidebar
 from .widgets.parts import asset, box, button, dim, doubts, hold, notice, text
 
 _OPENING_SECONDS = 0.15  # how long a new page waits for results, to open with them drawn
 _LESSON_NAMES = {"lesson", "lesson_step", "answer", "theme"}
-_REALIZED = (
-    "Realized patterns pay for mismatch and loss, but all that they radiate is counted as reaching "
-    "the horizon. True rates can be far lower."
-)
 
 # Without this, a phone lays the page out for 980 pixels and shrinks it.
 _TEMPLATE = """{% block postamble %}
@@ -47,11 +44,6 @@ window.pixelsimAddress = setTimeout(() => {
   window.pixelsimMoved?.();
 }, 50);
 """
-
-
-def _realized(state: State) -> str:
-    unknown = state.report is not None and state.report.antenna.loss_ohms is None
-    return _REALIZED + f" Also, {UNKNOWN_LOSS}." * unknown
 
 
 class Page(pn.viewable.Viewer):
@@ -81,7 +73,7 @@ class Page(pn.viewable.Viewer):
         )
 
         visit.param.watch(self._draw, ["frame", "stale", "failed"])
-        visit.param.watch(self._annotate, "message")
+        visit.param.watch(self._annotate, ["message", "frame"])
         state.param.watch(self._annotate, ["antenna", "imported", "pilots", "channel", "realized"])
         visit.uploads.param.watch(self._show_problem, "problem")
         view.param.watch(self._annotate, "tab")
@@ -123,7 +115,7 @@ class Page(pn.viewable.Viewer):
     def _waiting(self) -> str:
         visit, state = self._visit, self._visit.state
         if visit.awaiting:
-            return "Reading the uploaded antenna…"
+            return "Reading the upload…"
         if not visit.stale:
             return ""
         if visit.failed:
@@ -137,8 +129,8 @@ class Page(pn.viewable.Viewer):
             markup += '<p class="muted">This view knows the channel for free, without pilots.</p>'
         for name in self._idle.keys() & visit.state.idle().keys():
             markup += f'<p class="muted">In the address, {self._idle[name]}.</p>'
-        if visit.state.realized:
-            markup += f'<p class="muted">{_realized(visit.state)}</p>'
+        for note in link_notes(visit.state, visit.frame):
+            markup += f'<p class="muted">{note}</p>'
         self._notes.param.update(object=markup, visible=bool(markup))
 
     def _show_problem(self, event: Any) -> None:
@@ -175,11 +167,11 @@ class Page(pn.viewable.Viewer):
         self._address.tags = [url.encode(self._visit.choices)]
 
 
-def _await_upload(visit: Visit, switches: Mapping[str, str]) -> None:
+def _await_upload(visit: Visit, later: Mapping[str, str]) -> None:
     """Show nothing until the browser has sent its upload again, or has said that it has none."""
 
     def go_on(problem: str) -> None:
-        late = [problem, *url.give_up_import(visit.state), *url.apply(visit.choices, switches)]
+        late = [problem, *url.give_up_import(visit.state), *url.apply(visit.choices, later)]
         visit.param.update(awaiting=False, message="\n".join(filter(None, [visit.message, *late])))
         visit.resume()
 
@@ -196,11 +188,15 @@ def open_page(document: Any) -> None:
     state = choices.state
     if (opening := pn.state.cache.get("opening_antenna")) is not None:  # from `pixelsim serve`
         state.imported, state.antenna = opening, IMPORTED
+    if (paths := pn.state.cache.get("opening_paths")) is not None:
+        state.paths, state.channel = paths, GIVEN
     arguments = pn.state.session_args.items()
     query = {name: each[-1].decode(errors="replace") for name, each in arguments}
     awaited = query.get("antenna", "").strip() == IMPORTED
-    # How many switches there may be depends on the antenna.
-    later = {"switches": query.pop("switches")} if awaited and "switches" in query else {}
+    traced = query.get("channel", "").strip() == GIVEN
+    # What S and the SNR may be depends on the upload.
+    waiting = ["switches"] * awaited + ["channel", "snr_db"] * traced
+    later = {name: query.pop(name) for name in waiting if name in query}
     complaints = url.apply(choices, query)
     if (view := choices.view).lesson and query.keys() <= _LESSON_NAMES:  # a link to a lesson
         go_to(choices, view.lesson, view.lesson_step, view.answer)
@@ -208,7 +204,7 @@ def open_page(document: Any) -> None:
         complaints.append(str(choices.course.lessons[view.lesson - 1]))
     visit = Visit(choices, Mailbox(document).post)
     visit.message = "\n".join(complaints)
-    if awaited:
+    if awaited or traced:
         _await_upload(visit, later)
     visit.preview(_OPENING_SECONDS)
     pn.extension(global_css=[_FONT])

@@ -26,7 +26,7 @@ def one_blas_thread(request):
 # Groups of browser tests that share a server. They are the longest, so they start first.
 _BROWSER_GROUPS = {
     "line": ("connection", "wheel", "released_urls"),
-    "files": ("antenna", "uploads", "studies", "practice"),
+    "files": ("antenna", "uploads", "studies", "practice", "space"),
 }
 
 

@@ -144,7 +144,7 @@ window.pixelsimDrop = (event, target) => {
   });
 };
 
-// The whole page takes a drop: a saved study goes to its tab, and anything else is an antenna.
+// The whole page takes a drop: a saved study goes to its tab, and anything else is an antenna or paths.
 const hasFiles = (event) => event.dataTransfer.types.includes("Files");
 document.addEventListener("dragover", (event) => hasFiles(event) && event.preventDefault());
 document.addEventListener("drop", (event) => {

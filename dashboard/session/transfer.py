@@ -51,7 +51,7 @@ class Transfer:
 
     def __init__(self, fail: Callable[[str], None]) -> None:
         self.receivers: dict[str, Callable[[Drop], None]] = {}
-        self._fail, self._target, self._size = fail, "", 0
+        self.fail, self._target, self._size = fail, "", 0
         self._parts: dict[str, list[bytes]] | None = None
         self._outbox: deque[tuple[str, bytes]] = deque()
         self._sent = 0
@@ -106,7 +106,7 @@ class Transfer:
                 self._add(self._parts, kind, *content)
         except ValueError as error:
             self._parts = None
-            self._fail(str(error))
+            self.fail(str(error))
 
     def _add(self, parts: dict[str, list[bytes]], kind: str, *content: Any) -> None:
         if kind == "file":

@@ -1,4 +1,4 @@
-"""A visitor's uploaded antenna: its files, how to read them, and its return after a reload."""
+"""A visitor's uploaded antenna and paths: their files, and their return after a reload."""
 
 from __future__ import annotations
 
@@ -11,7 +11,10 @@ from typing import Any
 
 import param
 
-from pixelsim.formats import Options, Report, Upload, gather, read_antenna
+import pixelsim as ps
+from pixelsim.common import quietly
+from pixelsim.formats import Options, Report, Upload, gather, holds_paths, parse_paths, read_antenna
+from pixelsim.links import GIVEN
 from pixelsim.resources import EXAMPLE
 
 from ..state.antennas import IMPORTED
@@ -42,6 +45,27 @@ class _Held:
     outcome: Report | str = ""
 
 
+@dataclass(frozen=True)
+class _Traced:
+    """A file of paths with its drop's id, and what it gave. The message may be only a doubt."""
+
+    name: str = ""
+    id: str = ""
+    paths: ps.Paths | None = None
+    message: str = ""
+
+
+def _trace(name: str, data: bytes, id: str) -> _Traced:
+    try:
+        with quietly() as doubts:
+            return _Traced(
+                name, id, parse_paths(name, data), "\n".join(f"{name}: {x}" for x in doubts)
+            )
+    except ValueError as error:
+        remedy = ". For the page, do so in load_paths and drop what save_paths writes"
+        return _Traced(message=str(error) + remedy * ("choose with" in str(error)))
+
+
 def _parse(texts: Mapping[str, str]) -> Options:
     given: dict[str, Any] = {name: text.strip() for name, text in texts.items() if text.strip()}
     for name, kind in _NUMBERS.items():
@@ -61,9 +85,12 @@ def _attempt(held: _Held) -> _Held:
     return replace(held, upload=Upload(held.upload.files, complete=True), outcome=report)
 
 
-def _read(held: _Held, drop: Drop | None, stop: threading.Event) -> Iterator[_Held]:
+def _read(held: _Held, drop: Drop | None, stop: threading.Event) -> Iterator[_Held | _Traced]:
     if drop is None:
         yield _attempt(held)
+        return
+    if len(drop.files) == 1 and holds_paths(*(file := next(iter(drop.files.items())))):
+        yield _trace(*file, "".join(drop.ids))
         return
     try:
         files = gather(drop.files)
@@ -108,6 +135,7 @@ class Uploads(param.Parameterized):
     def __init__(self, state: State, new_worker: Callable[..., Worker], transfer: Transfer) -> None:
         super().__init__()
         self._state, self._transfer = state, transfer
+        self._traced, self._kept = _Traced(), _Held(Upload(), (), {})
         self._held, self._drops, self._syncing = _Held(Upload(), (), {}), list[Drop](), False
         self._worker = new_worker(on_error=lambda: self._load(replace(self._held, outcome="")))
         self.on_restored: Callable[[str], None] | None = None
@@ -116,15 +144,39 @@ class Uploads(param.Parameterized):
 
     def _receive(self, drop: Drop) -> None:
         if drop.options is not None:  # what the browser had kept
+            self._restore_paths(drop, *drop.options.get("paths", ("", "")))
             opens_on_another = self._state.imported is not None and self.on_restored is None
             if not drop.ids or opens_on_another:
-                self._transfer.keep((), {})
+                self._keep()
                 self._restored("")
                 return
             self._set_options(drop.options)
             drop.files = (gather(EXAMPLE) if "example" in drop.ids else {}) | drop.files
         self._drops.append(drop)
         if len(self._drops) == 1:
+            self._start()
+
+    def _restore_paths(self, drop: Drop, name: str, id: str) -> None:
+        drop.ids = [each for each in drop.ids if each != id]
+        data, wanted = drop.files.pop(name, None), self._state.paths is None or self.on_restored
+        if data and wanted and (traced := _trace(name, data, id)).paths:
+            self._traced, self._state.paths = traced, traced.paths
+
+    def _keep(self) -> None:
+        """Have the browser keep the last antenna and the last paths that could be read."""
+        held, traced = self._kept, self._traced
+        own = {"paths": (traced.name, traced.id)} if traced.id else {}
+        self._transfer.keep([*held.ids, *filter(None, [traced.id])], {**held.options, **own})
+
+    def _take_paths(self, traced: _Traced) -> None:
+        self._drops.pop(0)
+        self.reading = False
+        if traced.paths:
+            self._traced, self._state.paths, self._state.channel = traced, traced.paths, GIVEN
+            self._keep()
+        if traced.message:
+            self._transfer.fail(traced.message)
+        if self._drops:
             self._start()
 
     def _set_options(self, options: Mapping[str, Any]) -> None:
@@ -148,14 +200,18 @@ class Uploads(param.Parameterized):
         self.reading = True
         self._worker.submit(partial(_read, held, next(iter(self._drops), None)), self._load)
 
-    def _load(self, held: _Held) -> None:
+    def _load(self, held: _Held | _Traced) -> None:
+        if isinstance(held, _Traced):
+            self._take_paths(held)
+            return
         restoring = bool(self._drops) and self._drops.pop(0).options is not None
         self._held, outcome = held, held.outcome
         self._set_options(held.options)
         problem = outcome if isinstance(outcome, str) else ""
         self.param.update(reading=False, problem=problem, names=list(held.upload.files))
         if isinstance(outcome, Report):
-            self._transfer.keep(held.ids, held.options)
+            self._kept = held
+            self._keep()
             self._state.load(outcome, select=not restoring or self._state.antenna == IMPORTED)
         if restoring:
             self._restored(problem)

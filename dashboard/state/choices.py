@@ -41,7 +41,7 @@ class Choices:
         self.tabs = {name: kind() for name, kind in tabs.items()}
         self.owners: dict[str, param.Parameterized] = {}
         for owner in (self.state, self.view, *self.tabs.values()):
-            for name in (name for name in owner.param if name not in ("name", "imported")):
+            for name in (name for name in owner.param if name not in ("name", *State.UPLOADS)):
                 if self.owners.setdefault(name, owner) is not owner:
                     raise ValueError(f"two parts of the page claim the parameter {name}")
         self.defaults = {name: self[name] for name in self.owners}

@@ -13,7 +13,7 @@ import pixelsim as ps
 from pixelsim.antennas import Pair, bit_string
 from pixelsim.common import MAX_ANTENNAS, MAX_SWITCHES, Setting, quietly
 from pixelsim.formats import Report
-from pixelsim.links import SETTINGS, Source, idle_settings, most_switches
+from pixelsim.links import GIVEN, IN_SPACE, SETTINGS, Source, idle_settings, most_switches
 
 from . import antennas
 
@@ -42,9 +42,14 @@ def label(solver: str) -> str:
     return "Yours" if solver == YOURS else solver
 
 
+def fixed_name(link: ps.Link) -> str:
+    """What conventional MIMO is on this link, in a word."""
+    return "dipoles" if link.in_space else "conventional"
+
+
 def _parameter(setting: Setting) -> param.Parameter:
     if setting.kind is str:
-        return param.Selector(default=setting.default, objects=list(setting.choices))
+        return param.Selector(default=str(setting.default), objects=list(setting.choices))
     if setting.kind is bool:
         return param.Boolean(setting.default)
     kind: Any = param.Integer if setting.kind is int else param.Number
@@ -53,12 +58,14 @@ def _parameter(setting: Setting) -> param.Parameter:
 
 
 class State(param.Parameterized):
-    """What the sidebar sets. Every parameter but `imported` is a URL parameter of the same name."""
+    """What the sidebar sets. Each parameter but `UPLOADS` is a URL parameter of the same name."""
 
     antenna = antennas.AntennaWord(
         "5x5", doc=f"one of {', '.join(antennas.LABELS)}, or a valid board"
     )
     imported: Any = param.Parameter(doc="The report of this visitor's last upload.")
+    paths: Any = param.Parameter(doc="This visitor's own channel.")
+    UPLOADS = ("imported", "paths")
 
     solver: Any = param.Selector(default="exact", objects=[*SOLVERS, YOURS])
     seed = param.Integer(0, bounds=(0, MAX_SEED))
@@ -72,7 +79,7 @@ class State(param.Parameterized):
     rx_antenna: Any = param.Selector(objects=["same", *antennas.LABELS])
 
     LINK = (*SETTINGS, "antenna", "rx_antenna", "seed")
-    SOLVING = (*LINK, "imported", "solver", "yours", "budget", "solver_seed", *OPTIONS)
+    SOLVING = (*LINK, *UPLOADS, "solver", "yours", "budget", "solver_seed", *OPTIONS)
 
     if TYPE_CHECKING:  # each of `SETTINGS` and of `OPTIONS` is added below the class
         switches: int
@@ -85,6 +92,8 @@ class State(param.Parameterized):
         self._origin = State.solver
         self.param.watch(self._fit_switches, ["antenna", "imported"])
         self._fit_switches()
+        self.param.watch(self._fit_paths, ["paths", "channel", "normalize_paths"], precedence=0)
+        self._fit_paths()
 
     @property
     def source(self) -> Source:
@@ -110,6 +119,20 @@ class State(param.Parameterized):
     def _fit_switches(self, *events: Any) -> None:
         self.switches = min(self.switches, self.most_switches)
         self.param.switches.bounds = 0, max(self.most_switches, 1)  # a slider needs two ends
+
+    @property
+    def in_space(self) -> bool:
+        return self.channel in IN_SPACE
+
+    def _fit_paths(self, *events: Any) -> None:
+        """The visitor's paths join the channels, and their loss allows a higher SNR."""
+        names = [name for name in SETTINGS["channel"].choices if name != GIVEN or self.paths]
+        if names != self.param.channel.objects:
+            self.param.channel.objects = names
+        own = {"paths": self.paths, "normalize_paths": self.normalize_paths}
+        highest = ps.Scenario(**own if self.channel == GIVEN else {}).highest_snr_db
+        self.param.update(snr_db=min(self.snr_db, highest))
+        self.param.snr_db.bounds = SETTINGS["snr_db"].low, highest
 
     def load(self, report: Report, select: bool = True) -> None:
         """Take an imported antenna. A plain board goes into the URL, so that it can be shared."""
@@ -138,6 +161,9 @@ class State(param.Parameterized):
         idle = {} if any_channel else self.idle()
         values = {name: getattr(self, name) for name in SETTINGS if name not in idle}
         values["switches"] = min(self.switches, self.most_switches)
+        values["paths"] = self.paths if any_channel or self.channel == GIVEN else None
+        if not self.spacing:  # in space, that stands for the default
+            del values["spacing"]
         if self.rx_antenna != "same":
             values["rx_antenna"] = antennas.source(self.rx_antenna) or ps.builtin_board()
         return ps.Scenario(antenna=self.source, **values)

@@ -10,7 +10,7 @@ from urllib.parse import urlencode
 import param
 
 from pixelsim.common import FLAGS
-from pixelsim.links import in_group
+from pixelsim.links import GIVEN, in_group
 
 from .antennas import IMPORTED
 from .choices import Choices
@@ -29,6 +29,7 @@ def written(value: Any) -> str:
 def encode(choices: Choices) -> str:
     """The main controls, then whatever else differs from its default."""
     always = (*_ALWAYS, "antenna") if choices.state.imported is not None else _ALWAYS
+    always += ("channel",) * (choices.state.paths is not None)
     return urlencode(
         {
             name: written(choices[name])
@@ -66,8 +67,11 @@ def apply(
 ) -> list[str]:
     """Set each value that is acceptable, and return a complaint about each of the others."""
     state, complaints = choices.state, []
-    for name, owner in choices.owners.items():
-        if name in query:
+    # The range of the SNR depends on the channel.
+    for name, owner in sorted(choices.owners.items(), key=lambda each: each[0] == "snr_db"):
+        if name == "channel" and query.get(name, "").strip() == GIVEN and state.paths is None:
+            complaints.append("This link was made on paths of your own: drop their file here.")
+        elif name in query:
             try:
                 choices[name] = _parse(owner.param[name], query[name].strip())
             except ValueError:

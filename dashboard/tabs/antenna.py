@@ -15,7 +15,7 @@ import pixelsim as ps
 from pixelsim.antennas import ROLES, Mount, directivity_db
 from pixelsim.fields import board_sphere
 from pixelsim.formats import Report, antenna_bytes, board_text
-from pixelsim.teaching import amplitude_db
+from pixelsim.teaching import amplitude_db, strongest_rays
 
 from ..session.visit import Visit
 from ..state.antennas import board_word
@@ -57,7 +57,8 @@ def _inspect(frame: Frame, report: Report | None, stop: threading.Event) -> _Ins
         ).replace("-", "−")
         directivity = None if sphere is None else directivity_db(sphere, antenna.currents(coder))
     mount = board.mount if board else antenna.sphere.mount if antenna.sphere else Mount()
-    faces = scene(directivity, mount, board, coder)
+    rays = strongest_rays(frame.link.channel, False) if frame.link.in_space else None
+    faces = scene(directivity, mount, board, coder, rays)
     return _Inspection(directivity, mount, faces, f"<p>{facts}</p>")
 
 

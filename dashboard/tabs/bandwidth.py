@@ -59,13 +59,17 @@ _PLOTS = {
 
 
 _KEPT = 6
-_responses: dict[tuple[ps.Antenna, ps.Antenna], list[ps.FrequencyResponse]] = {}
+_responses: dict[tuple[ps.Antenna, ps.Antenna, bool], list[ps.FrequencyResponse]] = {}
+
+
+def _key(link: ps.Link) -> tuple[ps.Antenna, ps.Antenna, bool]:
+    return link.tx.antenna, link.rx.antenna, link.in_space
 
 
 @quietly()  # the tab shows their warnings
 def _responses_of(link: ps.Link, stop: threading.Event) -> list[ps.FrequencyResponse]:
     """A class looks at the same antenna. Visitors come here in turns."""
-    if (ends := (link.tx.antenna, link.rx.antenna)) not in _responses:
+    if (ends := _key(link)) not in _responses:
         _responses[ends] = link_responses(link, stop=stop)
         if len(_responses) > _KEPT:
             del _responses[next(iter(_responses))]
@@ -74,7 +78,7 @@ def _responses_of(link: ps.Link, stop: threading.Event) -> list[ps.FrequencyResp
 
 @dataclass(frozen=True, eq=False)
 class _Findings:
-    """One coder's curves, and the link's rates with normalized and with realized patterns."""
+    """One coder's curves, and the link's rates by the kind of its patterns."""
 
     response: ps.FrequencyResponse
     reflection_db: np.ndarray
@@ -82,7 +86,7 @@ class _Findings:
     drift: np.ndarray
     bands: list[Band]
     band: Band | None
-    rates: list[BandRates]
+    rates: dict[str, BandRates]
 
 
 def _find(
@@ -90,6 +94,11 @@ def _find(
 ) -> _Findings:
     side, _, place = locate(link, antenna)
     response, coder = responses[side], coders[side][:, place]
+    links = {"true gain": link}
+    if not link.in_space:
+        links = {
+            name: replace(link, realized=name == "realized") for name in ("normalized", "realized")
+        }
     return _Findings(
         response,
         amplitude_db(response.reflection(coder)),
@@ -97,7 +106,7 @@ def _find(
         response.drift(coder),
         response.bands(coder),
         response.band(coder),
-        [held_rates(replace(link, realized=each), coders, responses) for each in (False, True)],
+        {name: held_rates(each, coders, responses) for name, each in links.items()},
     )
 
 
@@ -137,11 +146,12 @@ class Bandwidth(Tab):
         if before is not None and before is not frame and before.shown is frame.shown:
             return
         antenna = self.visit.view.focus
-        if (frame.link.tx.antenna, frame.link.rx.antenna) not in _responses:
+        if _key(frame.link) not in _responses:
             self._heading.object = "<p>Solving the antenna across its band…</p>"
             dim(self._grid, True)
         self.worker.submit(partial(self._work, frame, antenna), partial(self._show, frame, antenna))
 
+    @quietly()
     def _work(
         self, frame: Frame, antenna: int, stop: threading.Event
     ) -> tuple[Picture, _Findings | str]:
@@ -183,8 +193,8 @@ class Bandwidth(Tab):
         show("efficiency", 0, 102, Curve("", x, 100 * found.efficiency))
         drift = Curve("", response.pattern_frequencies_hz / 1e9, 100 * found.drift)
         show("drift", 0, max(10, 108 * found.drift.max()), drift)
-        looks = zip(("normalized", "realized"), ("accent", "mark"), found.rates, strict=True)
-        rates = [Curve(name, at / 1e9, values, role) for name, role, (at, values) in looks]
+        looks = zip(("accent", "mark"), found.rates.items(), strict=False)
+        rates = [Curve(name, at / 1e9, values, role) for role, (name, (at, values)) in looks]
         if conventional is not None:
             rates.append(Curve("conventional", None, conventional.rate, "muted", dashed=True))
         show("held", 0, 1.08 * max(np.max(curve.y) for curve in rates), *rates)

@@ -10,7 +10,7 @@ from ..session.visit import Visit
 from ..views import polar, signal
 from ..views.boards import Boards, Picture
 from ..views.channel import Channel
-from ..views.patterns import Patterns
+from ..views.patterns import IN_SPACE, RAYS, Patterns
 from ..views.singular import SingularValues
 from ..views.smith import Smith, Spots, smith_spots
 from ..views.water import WaterFilling
@@ -22,7 +22,7 @@ from .closeup import antenna_chips
 _OFFER = (
     "The green area is the power that the channel offers from each direction, on a linear scale, "
     "given the other end's coders and as finely as this antenna can resolve it. A good coder "
-    "points its lobes there, though phase and polarization count too."
+    "points its lobes there, though phase and polarization count too. " + IN_SPACE
 )
 _MATRIX = "Each entry is the channel between one transmit pattern and one receive pattern."
 _RATE = "Each stream adds the rate of its own power and gain, at unit noise."
@@ -76,7 +76,6 @@ class Cause(Tab):
         }
         for name, card in self._cards.items():
             card.set_keys(card.keys, _TITLES[name])
-        self._pattern.card.set_keys([*polar.SHORT_KEYS, ("■", "good", "on offer")])
         cards = (card.at(name, "stage") for name, card in self._cards.items())
         self.layout = box(
             "stack fill", self._choice, grid(_AREAS, "1fr " * 20, *cards, rows="1.15fr 1fr")
@@ -101,9 +100,11 @@ class Cause(Tab):
         self._coder.show(coder)
         self._currents.show(currents)
         self._smith.show(spots)
+        offer = RAYS if link.in_space else ("■", "good", "on offer")
+        self._pattern.card.set_keys([*polar.SHORT_KEYS, offer])
         self._pattern.show(link, [shown], found.offered, only=antenna)
-        self._channel.show(found.channel_db)
+        self._channel.show(found.channel_db, link.in_space)
         self._cards["matrix"].body.object = signal.matrix(link, shown, antenna)
-        self._singular.show(shown, frame.results.get("conventional"))
+        self._singular.show(frame)
         self._water.show(shown)
         self._cards["rate"].body.object = signal.sum_of_rates(shown)

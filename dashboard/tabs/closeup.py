@@ -52,4 +52,5 @@ class Closeup(Tab):
         self._board.set_keys(KEYS)
         self._board.card.set_detail(f'<span class="bits">{coder}</span>')
         self._board.show(Picture(link, shown.coders, frame.gains, only=antenna))
+        self._pattern.entitle(link)
         self._pattern.show(link, [shown], only=antenna)

@@ -36,7 +36,7 @@ def _count(antenna: ps.Antenna, stop: threading.Event) -> str:
 
 def _page(frame: Frame, side: int, which: str, page: int) -> Sheet:
     """One page of all of an end's coders, or of the solvers' picks."""
-    antenna = (frame.link.tx, frame.link.rx)[side].antenna
+    antenna = (end := (frame.link.tx, frame.link.rx)[side]).antenna
     picks: dict[str, list[str]] = {}
     picked: dict[str, np.ndarray] = {}
     for result in frame.results.values():
@@ -52,9 +52,8 @@ def _page(frame: Frame, side: int, which: str, page: int) -> Sheet:
     pages = math.ceil(coders.shape[1] / PAGE)
     page = min(page, pages)
     coders = coders[:, (page - 1) * PAGE : page * PAGE]
-    patterns = np.column_stack([antenna.pattern(coder) for coder in coders.T])
     facts = [feed_facts(antenna, coder)[1] for coder in coders.T]
-    return Sheet(coders, patterns, facts, picks, page, pages, sampled)
+    return Sheet(coders, end.shapes(coders), facts, picks, page, pages, sampled)
 
 
 class Settings(param.Parameterized):

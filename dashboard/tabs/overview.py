@@ -75,9 +75,10 @@ class Overview(Tab):
         self.layout.styles = grid_styles(*arrangement) | tile_rows(link)
         if before is None or before.shown is not shown or before.gains is not frame.gains:
             self._boards.show(Picture(link, shown.coders, frame.gains))
+            self._patterns.entitle(link)
             self._patterns.show(link, [shown])
             self._water.show(shown, arrangement is _MANY)
-        self._singular.show(shown, frame.results.get("conventional"), arrangement is _MANY)
+        self._singular.show(frame, arrangement is _MANY)
         self._compare()
         self._fastest = {r: self._fastest[r] for r in frame.results.values() if r in self._fastest}
         noisy = [result for result in frame.results.values() if timing.is_noisy(frame, result)]

@@ -44,7 +44,7 @@ def _streamed(source: Any, scenario: ps.Scenario, stop: threading.Event) -> Iter
 
 def _book(frame: Frame) -> tuple[ps.Codebook, np.ndarray]:
     book = default_books(frame.link, frame.request.scenario)[0]
-    return book, np.column_stack([frame.link.antenna.pattern(b) for b in book.coders.T[:MOST]])
+    return book, frame.link.tx.shapes(book.coders[:, :MOST])
 
 
 def _answer(found: PilotRates, coherence: int) -> str:

@@ -9,7 +9,7 @@ from panel import widgets
 
 import pixelsim as ps
 from pixelsim.common import Setting
-from pixelsim.links import SETTINGS, in_group
+from pixelsim.links import GIVEN, SETTINGS, in_group
 from pixelsim.studies import FIGURES, Study, paper_studies, parse_values
 
 from ..state.link import SOLVERS, State, label, runnable
@@ -97,7 +97,7 @@ class StudyForm:
     def _suggest_values(self, event: Any) -> None:
         state, setting = self._state, SETTINGS[event.new]
         self._settings.study_values = _values(setting).format(switches=min(6, state.most_switches))
-        if not setting.applies_to(state.channel):
+        if not setting.applies_to(state.channel) and (state.paths or setting.channels[0] != GIVEN):
             state.param.update(channel=setting.channels[0])
         if event.new == "book_size":  # no other scheme depends on it
             self._schemes.value = _in_order([*self._schemes.value, "codebook"])

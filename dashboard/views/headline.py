@@ -21,7 +21,8 @@ def _gap(value: float) -> str:
 def _standing(frame: Frame) -> str:
     shown = frame.shown
     if shown.coders is None:
-        return "another antenna, with no switches"
+        kind = "vertical half-wave dipoles" if frame.link.in_space else "another antenna"
+        return f"{kind}, with no switches"
     if (pilots := frame.request.scenario.pilots) is not None and shown.believed_rate is not None:
         return f"believed {shown.believed_rate:.2f} after {pilots:,} pilots"
     if frame.optimum is None:
@@ -71,7 +72,8 @@ def headline(frame: Frame | None, waiting: str = "") -> str:
     facts[0] += _net(shown, " · <b>{}</b>")
     if shown.coders is not None and (plain := frame.results.get("conventional")):
         rates = f"{plain.rate:.2f}{_net(plain, ', {}')}"
-        facts[0] += f'<span class="aside"> · conventional MIMO has {rates}</span>'
+        others = "vertical dipoles have" if frame.link.in_space else "conventional MIMO has"
+        facts[0] += f'<span class="aside"> · {others} {rates}</span>'
     if frame.pending and not frame.compiling:
         facts.append(f'<span class="muted">{len(frame.pending)} more to come</span>')
     return (

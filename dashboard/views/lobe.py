@@ -10,6 +10,7 @@ from bokeh.palettes import Viridis256
 
 import pixelsim as ps
 from pixelsim.antennas import Mount, mounting, unit_vectors
+from pixelsim.teaching import Rays
 
 from ..widgets.parts import Card, asset
 from ..widgets.theme import Theme
@@ -20,8 +21,10 @@ _DEPTH_DB = 20
 _EXPLANATION = (
     "The first transmit antenna as it is mounted, inside its coder's directivity. The radius spans "
     f"the {_DEPTH_DB} dB under the peak, and the colors are those of the map. The ring is the "
-    "horizon, which is all that the link sees. Drag to turn it."
+    "horizon, which is all that the paper's link sees. On a channel in space, green beams point "
+    "along the strongest rays. Drag to turn it."
 )
+_RAY = "#2f9e44"
 _BOARD_REACH = 0.42  # of the lobe's radius
 _CORNERS = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)]) / 2
 _COLUMNS = [f"{axis}{corner}" for corner in range(4) for axis in "xyz"]
@@ -82,11 +85,23 @@ def _layers(board: ps.Board, closed: list[int]) -> list[Faces]:
     return layers
 
 
+def _beams(rays: Rays) -> Faces:
+    """A narrow cone along each ray, in pieces that each take their own place in depth."""
+    outward, down, around = unit_vectors(rays.theta, rays.phi)
+    turns = np.linspace(0, 2 * np.pi, 7)[:, None, None]
+    rims = outward + 0.1 * np.sqrt(rays.shares)[:, None] * (
+        np.cos(turns) * down + np.sin(turns) * around
+    )
+    cones = np.linspace(0.05, 1.05, 6)[:, None, None, None] * rims
+    return _same(np.concatenate([_quads(cone) for cone in np.moveaxis(cones, 2, 0)]), _RAY, 0.8)
+
+
 def scene(
     directivity: np.ndarray | None,
     mount: Mount,
     board: ps.Board | None,
     coder: np.ndarray | None,
+    rays: Rays | None = None,
 ) -> Faces:
     """What is known of an antenna, in the world's frame. `directivity` is (36, 72) dBi."""
     parts = [] if directivity is None else [_lobe(directivity)]
@@ -99,6 +114,7 @@ def scene(
         theta, phi = np.meshgrid([89.6, 90.4], np.linspace(0, 360, 73))
         ring = unit_vectors(theta, phi)[0] * np.array([1.02, 1.035])[:, None]
         parts.append(_same(_quads(ring), "#7b8794", 1))
+    parts += [] if rays is None else [_beams(rays)]
     return Faces(
         np.concatenate([np.empty((0, 4, 3)), *(part.corners for part in parts)]),
         [color for part in parts for color in part.colors],
@@ -129,5 +145,6 @@ class Lobe:
         values = dict(zip(_COLUMNS, columns, strict=True))
         self._faces.set(**values, color=faces.colors, alpha=faces.alphas)
         keys = [("◯", "muted", "horizon"), ("", "muted", "drag to turn")]
+        keys[1:1] = [("▶", _RAY, "rays")] * (_RAY in faces.colors)
         missing = [("", "muted", "needs a geometry, or patterns over the whole sphere")]
         self.card.set_keys(keys if faces.colors else missing)

@@ -64,6 +64,7 @@ class PolarGrid:
         captions: Sequence[str],
         corners: Sequence[np.ndarray],
         scale: bool,
+        unit: str = "dB",
     ) -> None:
         """Draw a grid and a caption at each of the (n, 2) centers.
 
@@ -84,7 +85,7 @@ class PolarGrid:
         self._frame.rows(corners)
         x, y = centers[0]
         labels = [
-            (x, y + r, f"{level} dB".replace("-", "−"))
+            (x, y + r, f"{level} {unit}".replace("-", "−"))
             for r, level in zip(radii, levels, strict=True)
         ]
         self._scale.rows([*labels, (x + 0.95 * RADIUS, y, "0°")] if scale else [])

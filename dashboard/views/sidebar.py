@@ -10,7 +10,7 @@ import param
 from panel import widgets
 
 from pixelsim.common import Setting
-from pixelsim.links import SETTINGS, in_group
+from pixelsim.links import IN_SPACE, SETTINGS, in_group
 
 from ..state.antennas import IMPORTED, LABELS
 from ..state.choices import View
@@ -63,17 +63,51 @@ def number_box(owner: param.Parameterized, name: str, title: str, **options: Any
     return field
 
 
+def _optional_slider(state: State, name: str, setting: Setting, title: str, **options: Any) -> Any:
+    """A slider for a setting that may be left to the channel. Moving it takes it over."""
+    start, end, step = setting.slider or (setting.low, setting.high, 1)
+    ends = {"start": start, "end": end, "value": (start + end) / 2}
+    slider = widget(widgets.FloatSlider, **ends, label=title, step=step, format="0[.]0")
+    usual, syncing = widget(widgets.Checkbox, label="auto", width=56), False
+
+    def show(*events: Any) -> None:
+        nonlocal syncing
+        value, syncing = getattr(state, name), True
+        place = slider.value if value is None else (value - start) % (end - start) + start
+        slider.param.update(value=end if value == end else place, show_value=value is not None)
+        usual.value, syncing = value is None, False
+
+    def store(event: Any) -> None:
+        if not syncing:
+            setattr(state, name, None if event.obj is usual and event.new else slider.value)
+
+    show()
+    state.param.watch(show, name)
+    for part in (slider, usual):
+        part.param.watch(store, "value")
+    return box("bar", slider, usual, styles={"flex-wrap": "nowrap"}, **options)
+
+
+def _slider(state: State, name: str, setting: Setting, **options: Any) -> Any:
+    parameter: Any = state.param[name]
+    if setting.slider and setting.group == "link":  # its ends follow the parameter's
+        options["step"] = setting.slider[2]
+    elif setting.slider:  # an address may have set it beyond its slider
+        (start, end, step), value = setting.slider, getattr(state, name)
+        options |= {"start": min(start, value), "end": max(end, value), "step": step}
+    kind = widgets.IntSlider if setting.kind is int else widgets.FloatSlider
+    return widget(kind, parameter, **options)
+
+
 def control(state: State, name: str, setting: Setting, **options: Any) -> Any:
     """The widget of a setting, which shows only while the setting applies."""
     title, parameter = options.pop("title", setting.short or setting.label), state.param[name]
     if setting.channels:
         options["visible"] = state.param.channel.rx().rx.pipe(setting.applies_to)
+    if setting.slider and setting.default is None:
+        return _optional_slider(state, name, setting, title, **options)
     if setting.slider or setting.group == "link":
-        if setting.slider:  # an address may have set it beyond its slider
-            (start, end, step), value = setting.slider, getattr(state, name)
-            options |= {"start": min(start, value), "end": max(end, value), "step": step}
-        kind = widgets.IntSlider if setting.kind is int else widgets.FloatSlider
-        return widget(kind, parameter, label=title, **options)
+        return _slider(state, name, setting, label=title, **options)
     if isinstance(setting.choices, Mapping) and setting.choices:
         values = parameter.objects if setting.kind is str else setting.choices
         options["options"] = {setting.choices.get(value, value): value for value in values}
@@ -90,13 +124,34 @@ def _solver_options(state: State) -> Iterator[Any]:
     yield number_box(state, "solver_seed", "Solvers' seed")
 
 
+def _channel_choice(state: State) -> widgets.Select:
+    setting = SETTINGS["channel"]
+    titles: Any = setting.choices
+    menu = widget(widgets.Select, label=setting.label, css_classes=["dock-more"])
+
+    def refresh(*events: Any) -> None:
+        options = {titles.get(name, name): name for name in state.param.channel.objects}
+        menu.param.update(options=options, value=state.channel)
+
+    refresh()
+    state.param.watch(refresh, ["channel", "paths"], precedence=1)
+    menu.param.watch(lambda event: setattr(state, "channel", event.new), "value")
+    return menu
+
+
 def _beyond_the_paper(state: State) -> Iterator[Any]:
-    kinds = {"Same as transmitter": "same"} | {title: word for word, title in LABELS.items()}
+    yield _channel_choice(state)
+    own = [name for name in in_group("beyond") if SETTINGS[name].channels]
+    yield from (control(state, name, SETTINGS[name]) for name in own)
+    yield text('<p class="muted">For paths of your own, drop their file on the page.</p>')
+    kinds = {"As transmitter": "same"} | {title: word for word, title in LABELS.items()}
     yield widget(widgets.Select, state.param.rx_antenna, label="Receive antenna", options=kinds)
-    for name in in_group("beyond"):
-        yield control(state, name, SETTINGS[name])
+    flat = state.param.channel.rx().rx.pipe(lambda channel: channel not in IN_SPACE)
+    extras = {"realized": {"visible": flat}, "rx_switches": {"placeholder": "as transmitter"}}
+    for name in (name for name in in_group("beyond") if name not in (*own, "channel")):
+        yield control(state, name, SETTINGS[name], **extras.get(name, {}))
         if name == "spacing":
-            yield text('<p class="muted">Coupling between boards is ignored.</p>')
+            yield text('<p class="muted">In space, 0 stands for 1 λ, or more for wide boards.</p>')
 
 
 def in_practice(state: State, **placeholders: int) -> Iterator[Any]:

@@ -12,7 +12,7 @@ import pixelsim as ps
 from pixelsim.antennas import bit_string
 from pixelsim.teaching import Signal, locate
 
-from ..widgets.parts import minus
+from ..widgets.parts import common_factor, minus
 
 _LISTED = 3
 EQUATIONS = {
@@ -25,6 +25,11 @@ EQUATIONS = {
     "singular": "H = U diag(σ) V<sup>H</sup>",
     "water": "p<sub>k</sub> = max(ν − 1/σ<sub>k</sub><sup>2</sup>, 0), Σ p<sub>k</sub> = P",
     "rate": "R = Σ log<sub>2</sub>(1 + p<sub>k</sub> σ<sub>k</sub><sup>2</sup>)",
+}
+_IN_SPACE = {
+    "pattern": "C ∝ e<sub>A</sub> + E<sub>P</sub> i, ‖C‖<sup>2</sup> = gain",
+    "channel": "G<sub>p</sub>: each path's 2 × 2 gains",
+    "matrix": "H = Σ C<sub>R</sub><sup>T</sup> G<sub>p</sub> C<sub>T</sub>",
 }
 
 
@@ -56,6 +61,10 @@ def details(link: ps.Link, result: ps.Result, signal: Signal) -> dict[str, str]:
     equations = EQUATIONS | (
         {"pattern": "e = e<sub>A</sub> + E<sub>P</sub> i, ē = √η e / ‖e‖"} if link.realized else {}
     )
+    if link.in_space:
+        equations |= _IN_SPACE
+        numbers["pattern"] = minus(f"peak {signal.peak_db:+.1f} dBi at {signal.peak_deg:g}°")
+        numbers["channel"] = minus(f"{side:,} paths with {link.channel.gain_db:z.1f} dB")
     return {
         name: f'<p class="equation">{equations[name]}</p><p>{numbers[name]}</p>' for name in numbers
     }
@@ -65,6 +74,7 @@ def matrix(link: ps.Link, result: ps.Result, antenna: int) -> str:
     """H as a table, shaded by size, with the antenna's own row or column marked."""
     (side, _, place), channel = locate(link, antenna), result.effective_channel
     peak, roomy = np.abs(channel).max() or 1.0, link.n_tx <= 3
+    unit, times = common_factor(peak)
 
     def name(own_side: int, number: int) -> str:
         own = ' class="own"' * ((own_side, number) == (side, place))
@@ -73,12 +83,12 @@ def matrix(link: ps.Link, result: ps.Result, antenna: int) -> str:
     def cell(value: complex) -> str:
         phase = minus(f"<br>∠ {math.degrees(cmath.phase(value)):.0f}°") * (roomy and link.n_rx <= 4)
         shade = f"--share:{55 * abs(value) / peak:.0f}%"
-        return f'<td style="{shade}">{abs(value):.{1 + roomy}f}{phase}</td>'
+        return f'<td style="{shade}">{abs(value) / unit:.{1 + roomy}f}{phase}</td>'
 
     rows = (f"<tr>{name(1, m)}{''.join(map(cell, row))}</tr>" for m, row in enumerate(channel))
     heads = "".join(name(0, n) for n in range(link.n_tx))
     dense = " dense" * (max(channel.shape) > 4)
-    return f'<table class="matrix{dense}"><tr><th></th>{heads}</tr>{"".join(rows)}</table>'
+    return f'<table class="matrix{dense}"><tr><th>{times}</th>{heads}</tr>{"".join(rows)}</table>'
 
 
 def sum_of_rates(result: ps.Result) -> str:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from bokeh import models
 
-import pixelsim as ps
 from pixelsim.solvers import STYLES
 
-from ..state.link import label
-from ..widgets.parts import Card
+from ..state.link import fixed_name, label
+from ..widgets.parts import Card, common_factor
 from ..widgets.theme import Theme
+from ..work.solving import Frame
 from .canvas import Canvas, Source
 
 _LABELS = "Stream", "Gain σ (linear)"
@@ -37,19 +37,22 @@ class SingularValues:
         )
         canvas.write(self._bars, y="top", text_baseline="bottom")
         self.card = Card(canvas.plot, "Singular values", _EXPLANATION)
-        self.card.set_keys([("■", STYLES["conventional"].color, "conventional")])
 
-    def show(self, result: ps.Result, conventional: ps.Result | None, low: bool = False) -> None:
+    def show(self, frame: Frame, low: bool = False) -> None:
         """A `low` card has room for short labels only."""
-        self._canvas.label_axes(*((None, "σ") if low else _LABELS))
+        result, conventional = frame.shown, frame.results.get("conventional")
+        self.card.set_keys([("■", STYLES["conventional"].color, fixed_name(frame.link))])
         results = [result] if conventional in (None, result) else [result, conventional]
         streams, rows = len(result.singular_values), []
+        unit, times = common_factor(max(each.singular_values[0] for each in filter(None, results)))
+        y = f"σ ({times.strip()})" if times else "σ" if low else _LABELS[1]
+        self._canvas.label_axes(None if low else _LABELS[0], y)
         for place, each in enumerate(filter(None, results)):
             for stream, value in enumerate(each.singular_values, 1):
                 x = stream + 0.38 * (place - (len(results) - 1) / 2)
-                tip = f"{label(each.solver)}\nσ{stream} = {value:.3f}"
-                text = f"{value:.2f}" if streams <= 3 else ""
-                rows.append((x, value, STYLES[each.solver].color, text, tip))
+                tip = f"{label(each.solver)}\nσ{stream} = {value:.4g}"
+                text = f"{value / unit:.2f}" if streams <= 3 else ""
+                rows.append((x, value / unit, STYLES[each.solver].color, text, tip))
         self._bars.rows(rows)
         self._canvas.count_along_x(streams)
         self._canvas.span("y", 0, 1.2 * max(row[1] for row in rows) or 1)

@@ -15,7 +15,8 @@ from .canvas import FONT, SMALL, Canvas, Source
 RANGE_DB = (-15, 8)
 _EXPLANATION = (
     "The directivity of the first transmit antenna's coder in the antenna's own frame, with θ = 0 "
-    "along its z axis. The link sees only the dotted line, the horizon; the tilt moves it."
+    "along its z axis. The paper's link sees only the dotted line, the horizon; the tilt and the "
+    "roll move it."
 )
 
 

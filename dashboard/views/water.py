@@ -10,7 +10,7 @@ from bokeh import models
 
 import pixelsim as ps
 
-from ..widgets.parts import Card
+from ..widgets.parts import Card, common_factor
 from ..widgets.theme import Theme
 from .canvas import Canvas, Source
 
@@ -50,7 +50,9 @@ class WaterFilling:
 
     def show(self, result: ps.Result, low: bool = False) -> None:
         """A `low` card has room for short labels only."""
-        self._canvas.label_axes(*((None, "Power") if low else _LABELS))
+        unit, times = common_factor(result.water_level)
+        y = f"Power ({times.strip()})" if times else "Power" if low else _LABELS[1]
+        self._canvas.label_axes(None if low else _LABELS[0], y)
         self._canvas.redraw_on_resize(partial(self.show, result, low))
         room = self._canvas.size[0] / (len(result.powers) + 0.2) / self._canvas.em
         level, rows = result.water_level, []
@@ -65,8 +67,9 @@ class WaterFilling:
                 if power
                 else "dry" * (room > 2.3)
             )
-            rows.append((stream, drawn, drawn + power, level, " " if power else "/", text, tip))
+            heights = (height / unit for height in (drawn, drawn + power, level))
+            rows.append((stream, *heights, " " if power else "/", text, tip))
         self._streams.rows(rows)
-        self._level.rows([(0.4, level), (len(rows) + 0.6, level)])
+        self._level.rows([(0.4, level / unit), (len(rows) + 0.6, level / unit)])
         self._canvas.count_along_x(len(rows))
-        self._canvas.span("y", 0, ceiling)
+        self._canvas.span("y", 0, ceiling / unit)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache
@@ -55,6 +56,14 @@ def notice(message: str) -> str:
 def minus(numbers: str) -> str:
     """Text with real minus signs."""
     return numbers.replace("-", "−")
+
+
+def common_factor(largest: float) -> tuple[float, str]:
+    """A power of ten to count in, and " × 10⁻⁴"; needed after a path loss, and else 1 and ""."""
+    if not largest or 0.05 < largest < 1000:
+        return 1.0, ""
+    power = math.floor(math.log10(largest))
+    return 10.0**power, " × 10" + str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
 def chips(choices: Mapping[str, str], chosen: str) -> str:

@@ -24,6 +24,8 @@ def _expression(value: Any) -> str:
         return (
             f"ps.load_antenna({'EXAMPLE' if value is example().antenna else repr('antenna.mat')})"
         )
+    if isinstance(value, ps.Paths):
+        return "ps.load_paths('paths.npz')"
     if isinstance(value, ps.Board):
         text = f"ps.{value!r}".replace("=Dipole(", "=ps.Dipole(")
         return re.sub(r", (dipole=None|ground_depth=None|roll_deg=0\.0(?=,))", "", text)
@@ -91,6 +93,7 @@ def to_python(frame: Frame) -> str:
         + "import pixelsim as ps\n"
         + "from pixelsim.resources import EXAMPLE\n" * ("EXAMPLE" in setting)
         + '\n# "Save antenna" on the Antenna tab makes antenna.mat.' * (".mat" in setting)
+        + '\n# "Download paths" under Share makes paths.npz.' * (".npz" in setting)
         + f"\nscenario = ps.Scenario({setting})\nchannel_seed = {frame.request.seed}\n"
         + link * (has_coders or not off)
         + f"results = {{\n{calls}}}\n"

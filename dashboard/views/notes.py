@@ -1,0 +1,43 @@
+"""What the page must say about the link on show, above every tab."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from html import escape
+
+from pixelsim.antennas import UNKNOWN_LOSS
+from pixelsim.links import GIVEN
+
+from ..state.link import State
+from ..widgets.parts import chips, minus
+from ..work.solving import Frame
+
+_REALIZED = (
+    "Realized patterns pay for mismatch and loss, but all that they radiate is counted as reaching "
+    "the horizon. True rates can be far lower."
+)
+
+
+def _path_loss(state: State) -> str:
+    loss, choices = -state.paths.gain_db, {"false": "Keep it", "true": "Leave it out"}
+    buttons = {f"normalize_paths={value}": title for value, title in choices.items()}
+    meaning = (
+        "The SNR is now what isotropic antennas receive."
+        if state.normalize_paths
+        else minus(f"Of this SNR, isotropic antennas receive {state.snr_db - loss:z.0f} dB.")
+    )
+    chosen = f"normalize_paths={str(state.normalize_paths).lower()}"
+    return f"Your paths have a loss of {loss:z.0f} dB. {chips(buttons, chosen)} {meaning}"
+
+
+def link_notes(state: State, frame: Frame | None) -> Iterator[str]:
+    """The markup of each."""
+    if state.realized and not state.in_space:
+        yield _REALIZED
+    unknown = state.report is not None and state.report.antenna.loss_ohms is None
+    if unknown and (state.realized or state.in_space):
+        yield f"Note that {UNKNOWN_LOSS}."
+    if state.channel == GIVEN:
+        yield _path_loss(state)
+    for doubt in frame.link.doubts if frame else ():
+        yield f'<span class="warn">Note that {escape(doubt)}.</span>'

@@ -1,0 +1,54 @@
+"""The page on channels in space, without a browser."""
+
+import numpy as np
+import pytest
+
+import pixelsim as ps
+from dashboard.page import Page
+from dashboard.session.transfer import Drop
+from dashboard.state import url
+from dashboard.work.export import to_python
+from pixelsim.teaching import strongest_rays
+
+from ..space.support import HERE, street
+from .support import chosen, new_visit, settle
+
+
+def test_rays_are_the_bundles_of_the_table_and_turn_with_the_heading():
+    rays = strongest_rays(ps.cdl_paths("A", 0, tx_heading_deg=20), receives=False)
+    assert (rays.theta[0], rays.phi[0]) == pytest.approx((93.2, 360 - 4.2 - 20), abs=0.1)
+    assert rays.shares[0] == pytest.approx((1 + 10**-0.22 + 10**-0.4) / 3.468, abs=0.01)
+    sight, *_ = np.transpose(strongest_rays(ps.cdl_paths("E", 0, rx_heading_deg=0), True))
+    assert sight[:2] == pytest.approx([80.4, 180], abs=1) and 0.85 < sight[2] < 1
+
+
+def drop(visit, name, data):
+    visit.transfer.receivers["antenna"](Drop({name: data}, ["1"]))
+    settle(visit, visit.uploads._worker)
+    return settle(visit)
+
+
+def test_dropped_paths_keep_their_loss_and_the_script_gives_the_same_rate(tmp_path, monkeypatch):
+    visit = new_visit(switches=2)
+    page = Page(visit)
+    drop(visit, "a.npz", (HERE / "street.npz").read_bytes())
+    assert url.apply(visit.choices, {"snr_db": "90", "tx_heading_deg": "30"}) == []
+    right = ps.Link(ps.builtin_antenna(2), street().turned(30, 0), snr_db=90)
+    assert settle(visit).shown.rate == pytest.approx(ps.solve(right, "exact").rate)
+    assert f"a loss of {-street().gain_db:.0f} dB" in page._notes.object
+    monkeypatch.chdir(tmp_path)
+    ps.save_paths(visit.frame.request.scenario.paths, "paths.npz")
+    exec(to_python(visit.frame), scope := {})
+    assert scope["results"]["exact"].rate == visit.frame.shown.rate
+    visit.state.normalize_paths = True
+    assert (settle(visit).link.snr_db, visit.frame.link.mean_gain) == (60, pytest.approx(1))
+
+    np.savez("b.npz", tau=[1], theta_t=[1])
+    assert drop(visit, "b.npz", (tmp_path / "b.npz").read_bytes()).link.in_space
+    assert "b.npz: has Sionna's arrays without a" in visit.message
+
+
+def test_an_address_with_paths_that_are_not_here_says_so():
+    (first, second) = url.apply(chosen(), {"channel": "paths", "snr_db": "90"})
+    assert "drop their file" in first
+    assert "from -50 to 60" in second
