@@ -11,6 +11,7 @@ PARTS = (
     "search",
     "own",
     "scaling",
+    "space",
     "page",
     "classroom",
     "studies",

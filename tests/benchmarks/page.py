@@ -63,6 +63,15 @@ def _first_start(browser):
     return milliseconds / 1e3
 
 
+def _in_space(browser, url, presses):
+    """Key to paint on the paper's channel and on a real one, in turns."""
+    pages = [Visitor(browser, url) for _ in range(2)]
+    for page, channel in zip(pages, ("rayleigh", "cdl-c"), strict=True):
+        _load(page, f"?switches=6&channel={channel}")
+    keys = ["ArrowRight", "ArrowLeft"] * presses
+    return np.median([[_key_to_paint(page, "water", key) for page in pages] for key in keys], 0)
+
+
 def main(presses=20, loads=7):
     bare_app = serve(
         (*PANEL, "tests/benchmarks/bare.py"), path="bare", DEBOUNCE_MS=str(DEBOUNCE_MS)
@@ -80,11 +89,15 @@ def main(presses=20, loads=7):
                 for key in keys
             ]
             rows.append((f"key to paint, {case}", *np.median(lags, axis=0), 1.5))
+        for page in pages:
+            page.context.close()
+        flat, real = _in_space(browser, ours.url, presses)
     table(
         "The page",
         ["case", "bare page", "dashboard", "ratio", "target"],
         [(c, f"{a:.0f} ms", f"{b:.0f} ms", f"{b / a:.2f}", f"≤ {t}") for c, a, b, t in rows],
     )
+    print(f"\nKey to paint on CDL-C: {real:.0f} ms, {real / flat:.2f} times the paper's channel.")
     with chromium() as browser:
         seconds = [_first_start(browser) for _ in range(3)]
     print(f"\nOn a first start, boards and optimum are drawn after {np.median(seconds):.1f} s.")
