@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 import numba
 from llvmlite import binding, ir
-from numba.core import caching, cgutils, codegen
+from numba.core import caching, cgutils, codegen, compiler
 from numba.extending import intrinsic
 from platformdirs import user_cache_dir
 
@@ -87,7 +87,33 @@ def is_cached(function: Any) -> bool:
     return isinstance(function._cache, _Cache) and function._cache.is_filled()
 
 
+class _Unfinished(codegen.JITCodeLibrary):
+    """Code that is optimized and assembled within each kernel only, which halves the compile time.
+
+    Numba would do both for every function, and once more for every caller above it.
+    """
+
+    def _optimize_final_module(self) -> None:
+        self._shared_module = self._final_module.clone()
+        for module, linkage in (
+            (self._shared_module, "linkonce_odr"),
+            (self._final_module, "available_externally"),
+        ):
+            for function in module.functions:
+                if not function.is_declaration and (
+                    module is self._final_module or function.linkage == binding.Linkage.external
+                ):
+                    function.linkage = linkage
+
+
+class _CalleeCompiler(compiler.Compiler):
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _Unfinished(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
 def _callee(function: F, **options: Any) -> F:
+    options["pipeline_class"] = _CalleeCompiler
     dispatcher = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(function)
     resolve = dispatcher.get_call_template
 
