@@ -38,7 +38,7 @@ def serve(tmp_path, monkeypatch):
     def write(text, encoding="utf-8", newline="\n"):
         (tmp_path / "mine.txt").write_bytes(text.replace("\n", newline).encode(encoding))
         monkeypatch.setenv("PIXELSIM_LESSONS", str(tmp_path))
-        return new_choices().course.lessons[-1]
+        return new_choices().course.lessons[9]
 
     return write
 
@@ -57,7 +57,7 @@ def test_its_steps_set_the_controls_and_its_text_stays_text(serve):
         (2, 0): (-3, 4, 2, 2, "overview", "light"),
         (2, 1): (-3, 4, 1, 2, "overview", "light"),
     }.items():
-        go_to(choices, len(choices.course.lessons), *place)
+        go_to(choices, 10, *place)
         names = ("snr_db", "switches", "n_tx", "n_rx", "tab", "theme")
         assert tuple(choices[name] for name in names) == expected
         guide.draw()
@@ -94,7 +94,7 @@ def test_a_bad_file_keeps_its_number_and_spares_the_others(tmp_path, monkeypatch
     monkeypatch.setenv("PIXELSIM_LESSONS", f"{tmp_path / 'a.txt'}{os.pathsep}{tmp_path / 'b.md'}")
     visit = new_visit()
     course = visit.choices.course
-    assert (course[len(course.lessons) - 1], len(course.lessons[-1].steps)) == (None, 2)
+    assert (course[10], len(course[11].steps)) == (None, 2)
     assert "a.txt: cannot be read" in Lessons(visit).layout[0].object
 
 
