@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 
@@ -117,6 +118,23 @@ def simulate(
     patterns = fields.horizon(board.mount, n_angles) @ wiring
     sphere = replace(fields.sphere.mixed(wiring), mount=board.mount)
     return Antenna(impedance, patterns, board=board, frequency_hz=board.frequency_hz, sphere=sphere)
+
+
+def same_numbers(first: np.ndarray, second: np.ndarray) -> bool:
+    return first.shape == second.shape and np.abs(first - second).max() <= 1e-6 * abs(first).max()
+
+
+def cells_of(antenna: Antenna) -> int:
+    """The `cells_per_gap` with which an antenna came from its board."""
+    board = as_board(antenna.board)
+    for asked in (None, *range(1, 9)):
+        with suppress(ValueError):  # a mesh that this board cannot have
+            fields = solve_fields(board, asked)
+            if same_numbers(
+                antenna.impedance, fields.impedance[board.ports] @ fields.wiring(board)
+            ):
+                return mesh_cells(board, asked)
+    raise ValueError("this antenna's impedance is not its board's; simulate the board again")
 
 
 def board_sphere(board: Board) -> np.ndarray:

@@ -26,7 +26,7 @@ from ..antennas.sphere import Sphere
 from ..antennas.sweep import Sweep, place_of
 from ..common import blas, checks
 from .meshing import COARSEST_CELL, bare, mesh_cells
-from .simulation import rings_for, simulate, solve_fields, solve_scaled
+from .simulation import cells_of, rings_for, same_numbers, simulate, solve_fields, solve_scaled
 
 SPAN = 0.2  # to either side of a board's frequency, by default
 WIDEST_SPAN = 0.5
@@ -140,10 +140,6 @@ def _board_sweep(
     return replace(Sweep.of(impedance, patterns), spheres=spheres)
 
 
-def _same(first: np.ndarray, second: np.ndarray) -> bool:
-    return first.shape == second.shape and np.abs(first - second).max() <= 1e-6 * abs(first).max()
-
-
 def _import_sweep(antenna: Antenna, asked: ArrayLike | None) -> Sweep:
     sweep, own = antenna.sweep, antenna.frequency_hz
     if sweep is None or own is None:
@@ -153,7 +149,7 @@ def _import_sweep(antenna: Antenna, asked: ArrayLike | None) -> Sweep:
         )
     place = place_of(sweep.frequencies_hz, own)
     fits = sweep.patterns.shape[1:] == antenna.patterns.shape
-    if place is None or not fits or not _same(antenna.impedance, sweep.impedance[place]):
+    if place is None or not fits or not same_numbers(antenna.impedance, sweep.impedance[place]):
         raise ValueError("this antenna was changed after its import, so its sweep no longer fits")
     if asked is not None:
         raise ValueError("an import has the frequencies of its files; leave frequencies_hz out")
@@ -173,7 +169,7 @@ def frequency_response(
     Args:
         frequencies_hz: For a board, any within 50% of its own; by default, 161 within 20%. An
             import has those of its files.
-        cells_per_gap: As in `simulate`.
+        cells_per_gap: As in `simulate`. An antenna keeps the mesh that it was simulated with.
         stop: An event that ends the solving with a ValueError.
 
     Warns:
@@ -187,7 +183,11 @@ def frequency_response(
         sweep = _import_sweep(antenna, frequencies_hz)
         warn_about(sweep.warnings)
         return FrequencyResponse(antenna, sweep)
-    if not _same(antenna.impedance, simulate(board, cells_per_gap=cells_per_gap).impedance):
+    if cells_per_gap is None:
+        cells_per_gap = cells_of(antenna)
+    elif not same_numbers(
+        antenna.impedance, simulate(board, cells_per_gap=cells_per_gap).impedance
+    ):
         raise ValueError(
             "this antenna's impedance is not its board's; if it was simulated with cells_per_gap, "
             "give the same here"

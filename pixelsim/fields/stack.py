@@ -44,7 +44,12 @@ class Stack:
         reach = max(np.hypot(*(line.edges[-1] for line in sheet.lines)) for sheet in self.sheets)
         return float(np.hypot(reach, depth))
 
-    def _mutual(self, first: int, second: int) -> np.ndarray:
+    def clearance(self, shift: tuple[float, float]) -> float:
+        """The wavelengths between its outline and that of a copy, moved along x and y."""
+        reach = np.max([[line.edges[-1] for line in sheet.lines] for sheet in self.sheets], axis=0)
+        return float(np.hypot(*np.maximum(np.abs(shift) - 2 * reach, 0)))
+
+    def _mutual(self, first: int, second: int, shift: tuple[float, float] = (0, 0)) -> np.ndarray:
         z, other_z = self.levels[first], self.levels[second]
 
         def kernel(offset: np.ndarray) -> np.ndarray:
@@ -53,7 +58,13 @@ class Stack:
                 return direct
             return direct - green(np.hypot(offset, z + other_z - 2 * self.ground))
 
-        return coupling(self.sheets[first], self.sheets[second], kernel, abs(z - other_z))
+        detail = float(np.hypot(z - other_z, self.clearance(shift)))
+        return coupling(self.sheets[first], self.sheets[second], kernel, detail, shift)
+
+    def mutual(self, shift: tuple[float, float]) -> np.ndarray:
+        """(n, n) ohms between its unknowns and those of a copy, moved along x and y."""
+        layers = range(len(self.sheets))
+        return np.block([[self._mutual(a, b, shift) for b in layers] for a in layers])
 
     def impedance(self) -> np.ndarray:
         """(n, n) symmetric moment matrix, in ohms."""
