@@ -14,6 +14,7 @@ from .fields.layout import search_layout
 from .fields.matching import search_matched_layout
 from .fields.simulation import simulate
 from .fields.spectrum import frequency_response
+from .fields.steering import search_steerable_layout
 from .formats.antenna_file import save_antenna
 from .formats.board_file import load_board, save_board
 from .formats.codebook_file import load_codebook, save_codebook
@@ -84,6 +85,7 @@ __all__ = [
     "save_paths",
     "search_layout",
     "search_matched_layout",
+    "search_steerable_layout",
     "simulate",
     "sionna_pattern",
     "solve",

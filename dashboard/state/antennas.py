@@ -17,6 +17,7 @@ from pixelsim.resources import EXAMPLE
 IMPORTED = "imported"
 LABELS = {
     "5x5": "5×5 board",
+    "steerable": "Steerable board",
     "matched": "Matched board",
     "stacked": "Stacked board",
     "grounded": "Grounded board",

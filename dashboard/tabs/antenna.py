@@ -30,7 +30,11 @@ from .geometry import Change, Geometry
 from .importing import Importer
 
 _PLACE = "Place S switches for me"
-_GOALS = {"Diverse patterns": "diversity", "Realized gain": "gain"}
+_GOALS = {
+    "Diverse patterns": "diversity",
+    "Realized gain": "gain",
+    "True gain in space": "steering",
+}
 _independent_patterns = lru_cache(maxsize=16)(ps.independent_patterns)
 
 
@@ -68,9 +72,10 @@ def _search(
     def progress(done: int, total: int) -> None:
         tell(f"Searching, {done / total:.0%} (cancel)")
 
-    if goal == "gain":
-        return ps.search_matched_layout(board, switches, stop=stop, progress=progress)
-    return ps.search_layout(board, switches, stop=stop)
+    if goal == "diversity":
+        return ps.search_layout(board, switches, stop=stop)
+    search = ps.search_matched_layout if goal == "gain" else ps.search_steerable_layout
+    return search(board, switches, stop=stop, progress=progress)
 
 
 class Settings(param.Parameterized):

@@ -47,6 +47,12 @@ def short_ports(impedance: np.ndarray, kept: list[int], shorted: list[int]) -> n
     return wiring
 
 
+def pin_diode(frequency_hz: float) -> tuple[complex, complex]:
+    """The ohms of the diode of `Antenna.with_pin_diodes`, on and off."""
+    s = 2j * math.pi * frequency_hz
+    return 1.5 + s * 0.7e-9, 1 / (s * 0.15e-12 + 1 / 5e3) + s * 0.7e-9
+
+
 def _checked_loss(given: np.ndarray | None, ports: int) -> np.ndarray:
     if given is None or np.all(np.asarray(given, object) == 0):
         return checks.frozen(np.zeros((ports, ports), complex))
@@ -191,9 +197,8 @@ class Antenna:
 
         On is 1.5 Ω; off is 0.15 pF in parallel with 5 kΩ. Both have 0.7 nH in series.
         """
-        s = 2j * math.pi * (self.frequency_hz or 2.4e9)
-        on, off = 1.5, 1 / (s * 0.15e-12 + 1 / 5e3)
-        return replace(self, on_impedance=on + s * 0.7e-9, off_impedance=off + s * 0.7e-9)
+        on, off = pin_diode(self.frequency_hz or 2.4e9)
+        return replace(self, on_impedance=on, off_impedance=off)
 
     @cached_property
     def _conditions(self) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
@@ -259,3 +260,8 @@ def board_values(board: Board) -> dict[str, Any]:
     """The keywords that make this board, as plain values. What it does not have is left out."""
     values = asdict(board) | {"roll_deg": board.roll_deg or None}
     return {name: value for name, value in values.items() if value is not None}
+
+
+def usual_spacing(width: float) -> float:
+    """The wavelengths between the centers of boards in a row: 1, or more for wide ones."""
+    return max(1.0, math.ceil(2 * width + 0.4) / 2)

@@ -11,7 +11,7 @@ from ..fields.simulation import simulate
 from ..resources import ASSETS
 from .board_file import load_board
 
-PRESETS = ("5x5", "2x2", "3x3", "one-wavelength", "matched", "stacked", "grounded")
+PRESETS = ("5x5", "2x2", "3x3", "one-wavelength", "matched", "stacked", "grounded", "steerable")
 
 
 @cache
