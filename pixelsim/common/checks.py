@@ -89,18 +89,18 @@ def seed_text(value: int) -> str:
     return f"{value:_}" if value >= 10**11 else str(value)
 
 
-def matrix(name: str, value: Any) -> np.ndarray:
-    """A read-only complex copy of a finite, non-empty, two-dimensional array."""
+def matrix(name: str, value: Any, stacked: bool = False) -> np.ndarray:
+    """A read-only complex copy of a finite, non-empty matrix or, if `stacked`, of several."""
     try:
         array = np.array(value, dtype=complex, order="C")
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be a matrix of numbers: {error}") from None
-    if array.ndim != 2 or array.size == 0:
+    if array.ndim not in (2, 2 + stacked) or array.size == 0:
         raise ValueError(f"{name} must be a non-empty matrix, got shape {array.shape}")
     if not np.isfinite(array).all():
-        row, column = np.argwhere(~np.isfinite(array))[0]
-        kind = "NaN" if np.isnan(array[row, column]) else "infinite"
-        raise ValueError(f"{name}[{row}, {column}] is {kind}; every entry must be finite")
+        place = np.argwhere(~np.isfinite(array))[0].tolist()
+        kind = "NaN" if np.isnan(array[tuple(place)]) else "infinite"
+        raise ValueError(f"{name}{place} is {kind}; every entry must be finite")
     return frozen(array)
 
 

@@ -16,7 +16,7 @@ from ..common import blas, checks
 from ..fields.spectrum import SPAN, WIDEST_SPAN, frequency_response
 from .capacity import water_fill_all
 from .link import Link
-from .space import channel_of
+from .subcarriers import channel_of
 from .terminal import Terminal
 
 _IN_SPACE = 41  # frequencies; each has to visit every path
@@ -60,7 +60,7 @@ def _over_paths(
     paths = link.channel
     tx = far_fields(link.tx, responses[0], bits[0], hertz, paths.departure_deg)
     rx = far_fields(link.rx, responses[1], bits[1], hertz, paths.arrival_deg)
-    return channel_of(paths, tx, rx)
+    return channel_of(paths, tx, rx, np.zeros(1))[0]
 
 
 @blas.one_thread()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +15,9 @@ _RANK_TOLERANCE = 1e-12  # singular values this far under the largest are roundi
 @dataclass(frozen=True, eq=False)
 class WaterFilling:
     """The capacity-achieving transmission over one channel. D = min(N_T, N_R).
+
+    Across a band, each array has one more axis in front, for the F subcarriers. They share one
+    water level, and the rate and the total power are means over them.
 
     Attributes:
         rate: The capacity, in bit/s/Hz.
@@ -43,23 +45,32 @@ class WaterFilling:
         return np.log1p(self.powers * self.singular_values**2) / np.log(2)
 
 
+def pour(singular: np.ndarray, power: float) -> tuple[np.ndarray, float, float]:
+    """The powers, the water level and the rate, for (D,) or (F, D) singular values."""
+    carriers, powers = singular.size // singular.shape[-1], np.zeros(singular.shape)
+    if not (alive := singular > 0).any():
+        return powers, 0.0, 0.0
+    floors = 1 / singular[alive] ** 2
+    # Heights above the lowest floor, so that a tiny power is not lost in rounding.
+    steps = floors - (lowest := floors.min())
+    depth = np.min((carriers * power + np.sort(steps).cumsum()) / np.arange(1, len(steps) + 1))
+    powers[alive] = np.maximum(depth - steps, 0)
+    nats = np.log1p(powers * singular**2).sum() / carriers
+    return powers, float(lowest + depth), float(nats / np.log(2))
+
+
 def water_fill(channel: ArrayLike, power: float) -> WaterFilling:
-    """Maximize log₂ det(I + H Q Hᴴ) over Q ⪰ 0 with tr Q ≤ `power`, for an (N_R, N_T) H."""
-    power = checks.number("power", power, 0)
-    _, singular, vh = np.linalg.svd(checks.matrix("channel", channel), full_matrices=False)
-    singular[singular <= max(_RANK_TOLERANCE * singular[0], 1e-150)] = 0
-    floors = [1 / (value * value) for value in singular.tolist() if value > 0]
-    powers, level = np.zeros(len(singular)), 0.0
-    if floors:
-        # Heights above the lowest floor, so that a tiny power is not lost in rounding.
-        steps = [floor - floors[0] for floor in floors]
-        depths = [(power + total) / k for k, total in enumerate(accumulate(steps), 1)]
-        streams = max(1, sum(depth > step for depth, step in zip(depths, steps, strict=True)))
-        powers[:streams] = [depths[streams - 1] - step for step in steps[:streams]]
-        level = floors[0] + depths[streams - 1]
+    """Maximize log₂ det(I + H Q Hᴴ) over Q ⪰ 0 with tr Q ≤ `power`.
+
+    H is (N_R, N_T) or, for the F subcarriers of a band, (F, N_R, N_T).
+    """
+    power, channel = checks.number("power", power, 0), checks.matrix("channel", channel, True)
+    _, singular, vh = np.linalg.svd(channel, full_matrices=False)
+    singular[singular <= max(_RANK_TOLERANCE * singular.max(), 1e-150)] = 0
+    powers, level, rate = pour(singular, power)
     return WaterFilling(
-        rate=float(np.log1p(powers * singular**2).sum() / np.log(2)),
-        covariance=checks.frozen((vh.conj().T * powers) @ vh),
+        rate=rate,
+        covariance=checks.frozen((vh.conj().swapaxes(-1, -2) * powers[..., None, :]) @ vh),
         singular_values=checks.frozen(singular),
         powers=checks.frozen(powers),
         water_level=level,
@@ -79,16 +90,23 @@ def water_fill_all(channels: np.ndarray, power: float) -> tuple[np.ndarray, np.n
 
 
 def achievable_rate(channel: ArrayLike, covariance: ArrayLike) -> float:
-    """log₂ det(I + H Q Hᴴ) for an (N_R, N_T) channel and an (N_T, N_T) covariance."""
-    h, q = checks.matrix("channel", channel), checks.matrix("covariance", covariance)
-    if q.shape != (h.shape[1],) * 2:
-        raise ValueError(f"covariance must have shape {(h.shape[1],) * 2}, got {q.shape}")
+    """log₂ det(I + H Q Hᴴ) for an (N_R, N_T) channel and an (N_T, N_T) covariance.
+
+    For an (F, N_R, N_T) band it is the mean, with one covariance for all or one for each.
+    """
+    h, q = checks.matrix("channel", channel, True), checks.matrix("covariance", covariance, True)
+    shapes = dict.fromkeys([square := (h.shape[-1],) * 2, (*h.shape[:-2], *square)])
+    if q.shape not in shapes:
+        raise ValueError(
+            f"covariance must have shape {' or '.join(map(str, shapes))}, got {q.shape}"
+        )
     slack, (powers, beams) = 1e-9 * np.abs(q).max(), np.linalg.eigh(q)
-    if np.abs(q - q.conj().T).max() > slack or powers[0] < -slack:
+    if np.abs(q - q.conj().swapaxes(-1, -2)).max() > slack or powers.min() < -slack:
         raise ValueError("covariance must be Hermitian and positive semidefinite")
     # By singular values, since det(I + x) would lose a small x and HQHᴴ a weak stream.
-    singular = np.linalg.svd(h @ (beams * np.sqrt(np.maximum(powers, 0))), compute_uv=False)
-    return float(np.log1p(singular**2).sum() / np.log(2))
+    roots = beams * np.sqrt(np.maximum(powers, 0))[..., None, :]
+    singular = np.linalg.svd(h @ roots, compute_uv=False)
+    return float(np.log1p(singular**2).sum(axis=-1).mean() / np.log(2))
 
 
 def capacity_ceiling(channel_power: ArrayLike, power: float, streams: int) -> np.ndarray:

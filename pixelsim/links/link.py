@@ -15,6 +15,14 @@ from ..common.notices import DefaultNumber, warn
 from ..propagation.paths import Paths
 from .capacity import achievable_rate, water_fill
 from .space import SpaceTerminal, matrix_of, spacing_of
+from .subcarriers import (
+    MAX_BANDWIDTH_HZ,
+    MAX_SUBCARRIERS,
+    NO_DELAYS,
+    USUAL_SUBCARRIERS,
+    band_doubts,
+    offsets_of,
+)
 from .terminal import Terminal
 
 MAX_SPACING = 10.0  # wavelengths
@@ -48,6 +56,9 @@ class Link:
             space the boards cannot overlap, and the default is 1, or more for wide ones.
         realized: Whether each unit pattern is scaled by its coder's `efficiency`. That is not the
             true gain: all the radiated power is still taken to go to the horizon.
+        bandwidth_hz: The width of an OFDM band, over `Paths`; 0 is one frequency. One set of coders
+            and one water level hold for all of it, and the antennas stay as at the carrier.
+        subcarriers: F, up to 4,096 equal slices of that band. Each has the power P on average.
     """
 
     antenna: Antenna
@@ -59,6 +70,8 @@ class Link:
     rx_antenna: Antenna | None = None
     spacing: float = USUAL_SPACING
     realized: bool = False
+    bandwidth_hz: float = 0.0
+    subcarriers: int = USUAL_SUBCARRIERS
 
     def __post_init__(self) -> None:
         asked = None if isinstance(self.spacing, DefaultNumber) else self.spacing
@@ -68,6 +81,8 @@ class Link:
             n_rx=checks.integer("n_rx", self.n_rx, 1, checks.MAX_ANTENNAS),
             snr_db=checks.number("snr_db", self.snr_db, checks.SNR_RANGE_DB[0], highest),
             realized=checks.flag("realized", self.realized) or self.in_space,
+            bandwidth_hz=checks.number("bandwidth_hz", self.bandwidth_hz, 0, MAX_BANDWIDTH_HZ),
+            subcarriers=checks.integer("subcarriers", self.subcarriers, 1, MAX_SUBCARRIERS),
         )
         if asked is not None:
             self._keep(spacing=(asked := checks.number("spacing", asked, 0, MAX_SPACING)))
@@ -116,12 +131,29 @@ class Link:
     @property
     def doubts(self) -> list[str]:
         """What it warns of when it is made."""
-        traced = self.channel.frequency_hz if isinstance(self.channel, Paths) else None
-        return [
+        sliced = self.subcarriers != USUAL_SUBCARRIERS
+        if not isinstance(paths := self.channel, Paths):
+            return [NO_DELAYS] * (not self.in_space and bool(self.bandwidth_hz or sliced))
+        known = (end.antenna.frequency_hz for end in (self.tx, self.rx))
+        carriers, traced = list(dict.fromkeys(filter(None, known))), paths.frequency_hz
+        doubts = [
             f"the paths were traced at {traced / 1e9:g} GHz, but the antenna is for {own / 1e9:g}"
-            for own in dict.fromkeys(end.antenna.frequency_hz for end in (self.tx, self.rx))
-            if traced and own and abs(own / traced - 1) > 0.05
+            for own in carriers
+            if traced and abs(own / traced - 1) > 0.05
         ]
+        if self.wideband:
+            return doubts + band_doubts(self.bandwidth_hz, paths, carriers)
+        return doubts + ["subcarriers has no effect without a band; set bandwidth_hz"] * sliced
+
+    @property
+    def wideband(self) -> bool:
+        """Whether it spans a band. Its channels and results then have an axis of F in front."""
+        return self.in_space and self.bandwidth_hz > 0
+
+    @property
+    def offsets_hz(self) -> np.ndarray:
+        """(F,) from the carrier to each subcarrier; a single 0 without a band."""
+        return offsets_of(self.bandwidth_hz, self.subcarriers if self.wideband else 1)
 
     @property
     def mean_gain(self) -> float:
@@ -156,7 +188,8 @@ class Link:
         """(D_R, D_T) the channel between the two ends' patterns. On the horizon, that is H_V."""
         if not isinstance(self.channel, Paths):
             return self.channel
-        return matrix_of(self.tx, self.rx, self.channel)  # type: ignore[arg-type]
+        matrix = matrix_of(self.tx, self.rx, self.channel, self.offsets_hz)  # type: ignore[arg-type]
+        return matrix if self.wideband else matrix[0]
 
     @property
     def n_bits(self) -> int:
@@ -180,7 +213,7 @@ class Link:
         )
 
     def effective_channel(self, tx_coders: ArrayLike, rx_coders: ArrayLike) -> np.ndarray:
-        """H: (N_R, N_T) for coders of shape (S, N_T) and (S, N_R)."""
+        """H for coders of shape (S, N_T) and (S, N_R): (N_R, N_T), or (F, N_R, N_T) in a band."""
         tx, rx = self._patterns(tx_coders, rx_coders)
         return rx.conj().T @ self.matrix @ tx
 
@@ -191,7 +224,8 @@ class Link:
         channel = self.effective_channel(tx_coders, rx_coders)
         if covariance is None:
             return water_fill(channel, self.power).rate
-        rate, total = achievable_rate(channel, covariance), np.trace(np.asarray(covariance)).real
+        rate = achievable_rate(channel, covariance)
+        total = np.trace(np.asarray(covariance), axis1=-2, axis2=-1).real.mean()
         if total > 1.01 * self.power:
             warn(
                 f"the covariance's trace is {total:.4g}, but the link's power is {self.power:.4g}. "
@@ -214,3 +248,8 @@ def with_matrix(link: Link, matrix: np.ndarray) -> Link:
     values = {field.name: getattr(link, field.name) for field in fields(link)}
     values["channel"] = matrix
     return (Believed if link.in_space else Link)(**values)
+
+
+def check_link(link: Any) -> None:
+    if not isinstance(link, Link):
+        raise ValueError(f"link must be a pixelsim.Link, got {type(link).__name__}")

@@ -15,11 +15,13 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from ..antennas.antenna import Antenna
+from ..antennas.board import usual_spacing
 from ..antennas.sphere import Sphere
 from ..common import blas, checks
 from ..common.notices import quietly
 from ..propagation.models import complex_normal
 from ..propagation.paths import Paths
+from .subcarriers import MAX_ENTRIES, add_paths
 from .terminal import Terminal
 
 _DIPOLE_GAIN = 1.6409  # of a half-wave dipole, or 2.15 dBi
@@ -116,22 +118,22 @@ class SpaceTerminal(Terminal):
         return fields.reshape(len(phases), 2, -1)
 
 
-def channel_of(
-    paths: Paths, tx: np.ndarray, rx: np.ndarray, part: slice = slice(None)
-) -> np.ndarray:
-    """(m, n) between (P, 2, n) and (P, 2, m) fields toward the paths, or toward a part of them."""
-    sent = paths.gains[part] @ tx
-    return rx.reshape(-1, rx.shape[2]).T @ sent.reshape(-1, tx.shape[2])
-
-
 @blas.one_thread()
-def matrix_of(tx: SpaceTerminal, rx: SpaceTerminal, paths: Paths) -> np.ndarray:
-    """V, (D_R, D_T). Links that differ in their SNR alone share it."""
-    if (matrix := _matrices.get(key := (tx, rx, paths))) is None:
-        matrix = np.zeros([end.count * len(end.radiator.patterns) for end in (rx, tx)], complex)
+def matrix_of(
+    tx: SpaceTerminal, rx: SpaceTerminal, paths: Paths, offsets: np.ndarray
+) -> np.ndarray:
+    """V, (F, D_R, D_T) at (F,) hertz from the carrier. Links that differ in SNR alone share it."""
+    if (matrix := _matrices.get(key := (tx, rx, paths, offsets.tobytes()))) is None:
+        sizes = [end.count * len(end.radiator.patterns) for end in (rx, tx)]
+        if len(offsets) > (most := max(MAX_ENTRIES // math.prod(sizes), 1)):
+            raise ValueError(
+                f"subcarriers is {len(offsets)}, but with so many antennas and switches the "
+                f"channel fits in memory for {most} at most"
+            )
+        matrix = np.zeros((len(offsets), *sizes), complex)
         for part in (slice(start, start + _CHUNK) for start in range(0, len(paths), _CHUNK)):
             sent, heard = tx.toward(paths.departure_deg[part]), rx.toward(paths.arrival_deg[part])
-            matrix += channel_of(paths, sent, heard, part)
+            add_paths(matrix, paths.gains[part] @ sent, heard, paths.delays_s[part], offsets)
         _matrices[key] = checks.frozen(matrix)
     return matrix
 
@@ -145,7 +147,7 @@ def spacing_of(ends: dict[Antenna, int], asked: float | None) -> float:
     rows = [antenna for antenna, count in ends.items() if count > 1]
     width = max((antenna.board.width for antenna in rows if antenna.board), default=0.0)
     if asked is None:
-        return max(1.0, math.ceil(2 * width + 0.4) / 2)
+        return usual_spacing(width)
     if rows and (asked < width or not asked):
         size = f"the boards are {width:.3g} wavelengths wide" if width else "antennas have a size"
         raise ValueError(
