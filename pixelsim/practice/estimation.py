@@ -8,10 +8,9 @@ import numpy as np
 
 from ..common import blas, checks
 from ..links.channels import side_stream
-from ..links.link import Link, with_matrix
+from ..links.link import Link, check_link, with_matrix
 from ..links.scenario import check_setting
 from ..propagation.models import complex_normal
-from ..solvers.solve import check_link
 from .sounding import Sounding, plan_sounding
 
 _ITERATIONS = 26  # each leaves at most a third of the error
@@ -28,13 +27,14 @@ def linear_mmse(sounding: Sounding, received: np.ndarray, power: float) -> np.nd
     """The estimate of a link's `matrix`, whose entries are taken as independent CN(0, 1).
 
     In the singular vectors of the two ends' fields, the normal equations are diagonal if all pairs
-    are repeated alike. Some have one repeat more, which an iteration takes care of.
+    are repeated alike. Some have one repeat more, which an iteration takes care of. In a band,
+    each subcarrier is estimated from its own pilots alone.
     """
     tx_basis, tx_sizes, tx_mix = np.linalg.svd(math.sqrt(power) * sounding.tx.fields, False)
     rx_basis, rx_sizes, rx_mix = np.linalg.svd(sounding.rx.fields, False)
     sizes, counts = np.outer(rx_sizes, tx_sizes), sounding.counts
     diagonal = 1 + (counts.min() + counts.max()) / 2 * sizes**2
-    core = np.zeros(sizes.shape, complex)
+    core = np.zeros((*received.shape[:-2], *sizes.shape), complex)
     for _ in range(_ITERATIONS if np.ptp(counts) else 1):
         missed = counts * (received - rx_mix.conj().T @ (sizes * core) @ tx_mix)
         core += (sizes * (rx_mix @ missed @ tx_mix.conj().T) - core) / diagonal

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from .band.problem import BandProblem
 from .kernels.gains import Scratch
 from .kernels.jit import kernel
 from .kernels.live_link import LiveLink, move_all, offer
@@ -36,8 +37,11 @@ def rating_kernel(
 def rate_states(run: Run, states: np.ndarray) -> np.ndarray:
     """The water-filled rates of the (n, N, S) states, or of as many as time allows."""
     problem, gains = run.problem, np.full(len(states), NO_GAIN)
-    seconds = (len(states) + np.count_nonzero(states[1:] != states[:-1])) * problem.flip_seconds
-    run.call(rating_kernel, problem.live_link(), states, gains, seconds=seconds)
+    if isinstance(problem, BandProblem):
+        gains = problem.climb(run, states)
+    else:
+        seconds = (len(states) + np.count_nonzero(states[1:] != states[:-1])) * problem.flip_seconds
+        run.call(rating_kernel, problem.live_link(), states, gains, seconds=seconds)
     return problem.rates(gains[gains > NO_GAIN])
 
 

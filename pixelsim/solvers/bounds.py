@@ -7,8 +7,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..links.capacity import WaterFilling, capacity_ceiling, water_fill
+from ..links.capacity import WaterFilling, capacity_ceiling, pour
 from ..links.link import Link
+from .band.problem import BandProblem
 from .problem import Problem
 
 _TABLE_ENTRIES = 2**14
@@ -57,6 +58,8 @@ def general_bound(problem: Problem) -> float:
 
 
 def _general_bound(problem: Problem) -> float:
+    if isinstance(problem, BandProblem):
+        return float(problem.true_rates(problem.ceiling()))
     link = problem.link
     bound = spectral_bound(largest_entry(problem), link, problem.power)
     if entry_count(problem) <= _TABLE_ENTRIES:
@@ -76,8 +79,8 @@ def within_precision(problem: Problem, best: WaterFilling) -> bool:
     if best.rate < 1e-280:
         return not problem.core.any()
     eigenvalues = best.singular_values**2
-    error = 4e-16 * eigenvalues[0]
-    if error * problem.link.power < _RESOLUTION * best.rate:
+    error = 4e-16 * eigenvalues[..., :1]
+    if error.max() * problem.link.power < _RESOLUTION * best.rate:
         return True
-    blurred = water_fill(np.diag(np.sqrt(eigenvalues + error)), problem.link.power)
-    return blurred.rate - best.rate < _RESOLUTION * best.rate
+    blurred = pour(np.sqrt(eigenvalues + error), problem.link.power)[2]
+    return blurred - best.rate < _RESOLUTION * best.rate

@@ -33,10 +33,10 @@ def book_patterns(end: Terminal, book: Codebook) -> np.ndarray:
     return placed.swapaxes(1, 2) @ ports_of(end).basis.conj()
 
 
-def _tables(run: Run, books: Books) -> list[Table]:
+def book_tables(run: Run, books: Books) -> list[Table]:
     """One for each antenna, padded as the problem's own are."""
     problem, tables = run.problem, []
-    for end, book in zip((problem.link.tx, problem.link.rx), books, strict=True):
+    for end, book in zip(problem.ends, books, strict=True):
         own = book_patterns(end, book)
         coders = np.zeros((book.size, problem.shape[1]), np.uint8)
         patterns = np.zeros((len(own), book.size, problem.rank), complex)
@@ -107,17 +107,22 @@ def _is_complete(book: Codebook) -> bool:
     return book.size >= 2 ** len(book.coders) == len(set(map(tuple, book.coders.T.tolist())))
 
 
+def limit_proof(run: Run, books: Books) -> None:
+    """The best choice from the books is the link's optimum only if they hold all coders."""
+    run.stats["best_in_book"] = int(not run.interrupted)
+    if not all(map(_is_complete, books)):
+        run.proven, run.upper_bound, run.bounds = None, math.inf, []
+
+
 def codebook(run: Run, books: Books) -> None:
     """The best choice from the books, or a good one. Only all coders prove the optimum."""
-    link, tables = run.problem.link, _tables(run, books)
+    link, tables = run.problem.link, book_tables(run, books)
     if table_cost(link, books[0].size, books[1].size) > math.log10(QUICK_SECONDS):
         _ascend(run, tables, _STARTS, _SWEEPS)
         return
     _ascend(run, tables, starts=4, sweeps=1)
     prove(run, tables.__getitem__)
-    run.stats["best_in_book"] = int(not run.interrupted)
-    if not all(map(_is_complete, books)):
-        run.proven, run.upper_bound, run.bounds = None, math.inf, []
+    limit_proof(run, books)
 
 
 ENTRIES = {

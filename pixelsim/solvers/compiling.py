@@ -1,4 +1,4 @@
-"""The parts in which the kernels are compiled: each scheme's, the pool's, and those for users."""
+"""The parts in which the kernels are compiled: each scheme's, the pool's, users' and a band's."""
 
 from __future__ import annotations
 
@@ -7,11 +7,17 @@ from functools import cache
 import numpy as np
 
 from ..antennas.antenna import Antenna
+from ..antennas.sphere import Sphere
 from ..common.functions import Own
 from ..links.channels import rayleigh_channel
 from ..links.link import Link
+from ..propagation.paths import Paths
+from .band.problem import BandProblem
+from .band.schemes import BAND_KERNELS, exact
 from .bounds import general_bound
 from .fast import POOL_KERNELS, search_pool
+from .fast.pool import pool_of
+from .fast.pool_kernel import walk_kernel
 from .kernels.jit import is_cached
 from .kernels.tableau import tabulate
 from .own import OWN_KERNELS, try_kernels
@@ -19,18 +25,22 @@ from .problem import Problem
 from .registry import ENTRIES, entry_of, full_options
 from .run import Run
 
-POOL, OWN = "pool", "own"
+POOL, OWN, BAND = "pool", "own", "band"
+_KERNELS = {POOL: (*POOL_KERNELS, walk_kernel), OWN: OWN_KERNELS, BAND: BAND_KERNELS}
 _loaded: set[str] = set()
 
 
 def uses_pool(link: Link, solver: str) -> bool:
     """Whether the scheme searches this link from pools of coders, which have to be prepared."""
-    applies = entry_of(solver).uses_pool
+    applies = entry_of(solver, link).uses_pool
     return applies is not None and applies(link)
 
 
 def parts_of(solver: str, link: Link | None = None) -> list[str]:
     """What a scheme needs for a link, or for any link."""
+    if link is not None and link.wideband:
+        pooled = [POOL] * uses_pool(link, solver)
+        return [BAND, *pooled] * (entry_of(solver).search is not None)
     if isinstance(solver, Own):
         return [OWN]
     entry = entry_of(solver)
@@ -47,7 +57,7 @@ def is_loaded(part: str) -> bool:
 
 def is_on_disk(part: str) -> bool:
     """Whether a part only has to be loaded, which takes a fraction of a second."""
-    kernels = {POOL: POOL_KERNELS, OWN: OWN_KERNELS}.get(part) or ENTRIES[part].kernels
+    kernels = _KERNELS.get(part) or ENTRIES[part].kernels
     return part in _loaded or all(map(is_cached, (tabulate, *kernels)))
 
 
@@ -55,6 +65,14 @@ def is_on_disk(part: str) -> bool:
 def _tiny_link() -> Link:
     antenna = Antenna(np.eye(2), np.ones((2, 2)))
     return Link(antenna, rayleigh_channel(1, seed=0), n_tx=1, n_rx=1)
+
+
+def _tiny_band() -> Link:
+    sphere = Sphere(np.ones((2, 4, 2, 2)))
+    antenna = Antenna(np.eye(2), sphere.on_horizon(1), sphere=sphere)
+    angles = np.full((2, 2), 90)
+    paths = Paths(np.ones((2, 2, 2)), angles, angles, np.arange(2) * 1e-7)
+    return Link(antenna, paths, n_tx=1, n_rx=1, bandwidth_hz=1e6, subcarriers=2)
 
 
 def load(part: str) -> None:
@@ -65,6 +83,9 @@ def load(part: str) -> None:
     general_bound(run.problem)
     if part == POOL:
         search_pool(run, effort=1.0)
+        walk_kernel(pool_of(run.problem.link.tx).walker(run.rng), 1, 1)
+    elif part == BAND:
+        exact(Run(BandProblem(_tiny_band()), 0, None, None, 1))
     elif part == OWN:
         try_kernels(run)
     elif search := ENTRIES[part].trial or ENTRIES[part].search:

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..common.checks import MAX_ANTENNAS
 from ..links.link import Link
-from .grids import Table, build_grid, settings, sides
+from .grids import Table, block_choices, build_grid, settings, sides
 from .kernels.gains import Scratch, abs2, gram_gain, two_stream_gain
 from .kernels.grid import Grid, add_row, advance, restart
 from .kernels.jit import inner, kernel
@@ -101,16 +101,6 @@ def cost(link: Link) -> float:
     return math.log10(state_count(link)) + math.log10(_state_seconds(link))
 
 
-def _block_choices(counts: list[int], kinds: list[int]) -> Iterator[tuple[int, ...]]:
-    """Every choice of a block for each pick; antennas of one kind never descend."""
-    if not counts:
-        yield ()
-        return
-    for head in _block_choices(counts[:-1], kinds[:-1]):
-        start = head[-1] if head and kinds[-1] == kinds[-2] else 0
-        yield from ((*head, block) for block in range(start, counts[-1]))
-
-
 def _tasks(run: Run) -> Iterator[Task]:
     problem = run.problem
     antennas = [antenna for side in sides(problem) for antenna in side]
@@ -123,7 +113,7 @@ def _tasks(run: Run) -> Iterator[Task]:
     def table(kind: int, block: int) -> Table:
         return problem.table(antennas[kinds.index(kind)], _BLOCK_BITS, block)
 
-    for blocks in _block_choices(counts, kinds):
+    for blocks in block_choices(counts, kinds):
         tables = []
         for kind, block in zip(kinds, blocks, strict=True):
             if run.expired():

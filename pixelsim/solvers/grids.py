@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -73,3 +73,13 @@ def build_grid(
         entries = product.reshape(columns, 2, -1)
     first = sides(problem)[0].start
     return Grid(problem.power, entries, coders, np.array(low), np.array(high), short, first)
+
+
+def block_choices(counts: list[int], kinds: list[int]) -> Iterator[tuple[int, ...]]:
+    """Every choice of a block for each pick; antennas of one kind never descend."""
+    if not counts:
+        yield ()
+        return
+    for head in block_choices(counts[:-1], kinds[:-1]):
+        start = head[-1] if head and kinds[-1] == kinds[-2] else 0
+        yield from ((*head, block) for block in range(start, counts[-1]))

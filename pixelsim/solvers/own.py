@@ -11,7 +11,9 @@ from numpy.typing import ArrayLike
 
 from ..common import checks
 from ..common.functions import Own
+from .band.problem import BandProblem
 from .baselines import rating_kernel
+from .kernels.live_link import LiveLink
 from .kernels.log import BETTER, NO_GAIN
 from .kernels.lookup import lookup_kernel
 from .run import Run
@@ -37,7 +39,7 @@ class Search:
 
     def __init__(self, run: Run) -> None:
         self.link, self.rng = run.problem.link, run.rng
-        self._run, self._live = run, run.problem.live_link()
+        self._run = run
 
     @property
     def evaluations(self) -> int:
@@ -77,9 +79,13 @@ class Search:
             tables[antenna, : len(own)] = own @ problem.core.T if sends else own.conj()
         return tables if found else None
 
+    @cached_property
+    def _live(self) -> LiveLink:
+        return self._run.problem.live_link()
+
     def _reset(self) -> None:
         self._run.problem.tableaux.fault[:] = 0
-        self._live = self._run.problem.live_link()
+        self._run.problem.tableaux.wear[:] = -1
 
     def _gains(self, states: np.ndarray) -> np.ndarray:
         run, gains = self._run, np.full(len(states), NO_GAIN)
@@ -88,7 +94,9 @@ class Search:
         seconds = (len(states) + states.size / 8) * run.problem.flip_seconds
         worthwhile = 2 ** states.shape[2] <= min(len(states), _MOST_CODERS)
         try:
-            if worthwhile and (tables := self._tables) is not None:
+            if isinstance(run.problem, BandProblem):
+                gains = run.problem.climb(run, states)
+            elif worthwhile and (tables := self._tables) is not None:
                 rows, channel = np.empty(len(tables), np.int64), self._live.waves.channel.copy()
                 arguments = tables, rows, channel, run.problem.power, states, gains
                 run.call(lookup_kernel, *arguments, seconds=len(states) * run.problem.flip_seconds)

@@ -110,7 +110,9 @@ def _layout(tx: Terminal, rx: Terminal) -> tuple[np.ndarray, np.ndarray, np.ndar
 def flip_seconds(link: Link) -> float:
     """A rough guess of the time that a kernel takes to flip a switch and rate the state."""
     ports = max(link.tx.shape[0], link.rx.shape[0]) + 1
-    rank = min(ports * (max(link.n_tx, link.n_rx) if link.spacing else 1), max(link.matrix.shape))
+    rank = min(
+        ports * (max(link.n_tx, link.n_rx) if link.spacing else 1), max(link.matrix.shape[-2:])
+    )
     return (
         4e-7 + 6e-10 * (ports**2 + ports * rank + rank**2) + 3e-8 * min(link.n_tx, link.n_rx) ** 3
     )
@@ -123,13 +125,14 @@ class Problem:
     is done on first use, so that it counts toward the solver that needs it.
     """
 
-    def __init__(self, link: Link) -> None:
+    def __init__(self, link: Link, ends: tuple[Terminal, Terminal] | None = None) -> None:
         self.link, self.flip_seconds = link, flip_seconds(link)
-        self._bases, self._losses = _bases(link.tx, link.rx)
-        self._ends = ports_of(link.tx), ports_of(link.rx)
-        self.sizes, self.real, self.kinds = _layout(link.tx, link.rx)
+        self.ends = tx, rx = ends or (link.tx, link.rx)
+        self._bases, self._losses = _bases(tx, rx)
+        self.ports = ports_of(tx), ports_of(rx)
+        self.sizes, self.real, self.kinds = _layout(tx, rx)
         self.shape = self.real.shape
-        self.rank = max(end.basis.shape[1] for end in self._ends)
+        self.rank = max(end.basis.shape[1] for end in self.ports)
 
     def antennas(self, receive: bool) -> range:
         """The antennas of one end."""
@@ -166,13 +169,18 @@ class Problem:
         bits = rng.integers(0, 2, (count, *self.shape[::-1])).transpose(0, 2, 1)
         return np.ascontiguousarray(bits * self.real, np.uint8)
 
-    @cached_property
-    def _scaled(self) -> tuple[np.ndarray, float]:
-        tx, rx = (end.basis for end in self._ends)
+    def _core(self) -> np.ndarray:
+        tx, rx = (end.basis for end in self.ports)
         core = np.zeros((self.rank, self.rank), complex)
         core[: rx.shape[1], : tx.shape[1]] = rx.conj().T @ (self.link.matrix @ tx)
-        scale = 2.0 ** -max(math.frexp(np.abs(core).max())[1], -1000)  # this rounds nothing
-        return core * scale, scale
+        return core
+
+    @cached_property
+    def _scaled(self) -> tuple[np.ndarray, float]:
+        core = self._core()
+        largest = np.abs(core).max() if core.ndim == 2 else max(core.max(), -core.min())
+        scale = 2.0 ** -max(math.frexp(largest)[1], -1000)  # this rounds nothing
+        return np.multiply(core, scale, out=core), scale
 
     @property
     def core(self) -> np.ndarray:

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
 from ..common import checks
 from ..common.functions import Own, distinct
+from ..links.link import Link
+from .band.schemes import ACROSS_A_BAND
 from .own import own_entry, own_style
 from .scheme import Entry, PlotStyle, Scheme
 
@@ -56,7 +59,10 @@ def as_solvers(solvers: Iterable[Any]) -> tuple[str, ...]:
     return distinct(map(as_solver, solvers))
 
 
-def entry_of(solver: Solver) -> Entry:
+def entry_of(solver: Solver, link: Link | None = None) -> Entry:
+    """With a link across a band, what the scheme is there."""
+    if link is not None and link.wideband:
+        return replace(entry_of(solver), **ACROSS_A_BAND.get(as_solver(solver), {}))
     if type(solver) is str and solver in ENTRIES:  # a small solve asks a dozen times
         return ENTRIES[solver]
     solver = as_solver(solver)

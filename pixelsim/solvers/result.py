@@ -10,6 +10,14 @@ import numpy as np
 
 from ..links.capacity import WaterFilling
 
+# Each with the setting of a scenario that asks for it.
+EXTRA_RATES = {
+    "believed_rate": "pilots",
+    "net_rate": "coherence",
+    "coupled_rate": "coupling",
+    "drifted_rate": "drift",
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Step:
@@ -35,7 +43,7 @@ class Result(WaterFilling):
         tx_coders, rx_coders: (S, N_T) and (S, N_R) bits; None for "conventional". Solvers sort
             co-located antennas by their bit strings.
         tx_patterns, rx_patterns: (2K, N_T) and (2K, N_R), as from `Link.patterns`.
-        effective_channel: H, (N_R, N_T).
+        effective_channel: H, (N_R, N_T), or (F, N_R, N_T) across a band.
         seconds: Wall time of the search and the final water-filling.
         preparation_seconds: Wall time before that, for work on the antennas alone. It is done
             once, so later solves with the same antennas have next to none.
@@ -51,6 +59,8 @@ class Result(WaterFilling):
         stats: Counts that the solver kept, such as "bounds" computed and nodes "pruned".
         believed_rate: What the state promised on an estimated link; `rate` is the true one.
         net_rate: `rate` times the share of a coherence length that pilots leave for data.
+        coupled_rate, drifted_rate: `rate_with_coupling` and `rate_with_drift` of the coders, where
+            a scenario asks for them. The dipoles of "conventional" stay ideal.
     """
 
     solver: str
@@ -71,6 +81,8 @@ class Result(WaterFilling):
     stats: Mapping[str, int] = field(default_factory=dict)
     believed_rate: float | None = None
     net_rate: float | None = None
+    coupled_rate: float | None = None
+    drifted_rate: float | None = None
 
     def __repr__(self) -> str:
         return (
@@ -85,13 +97,17 @@ class Result(WaterFilling):
             return None
         return self.tx_coders, self.rx_coders
 
+    @property
+    def extra_rates(self) -> dict[str, float]:
+        """Those that it has besides `rate`, by their names."""
+        return {name: rate for name in EXTRA_RATES if (rate := getattr(self, name)) is not None}
+
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values for JSON, without its patterns and the trace's states."""
-        practice = {"believed_rate": self.believed_rate, "net_rate": self.net_rate}
         return {
             "solver": self.solver,
             "rate": self.rate,
-            **{name: rate for name, rate in practice.items() if rate is not None},
+            **self.extra_rates,
             "seconds": self.seconds,
             "preparation_seconds": self.preparation_seconds,
             "evaluations": self.evaluations,

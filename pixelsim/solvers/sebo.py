@@ -35,8 +35,8 @@ def sebo_kernel(
             return
 
 
-def sebo(run: Run, block: int, rounds: int) -> None:
-    """SEBO over blocks of `block` bits, with `rounds` rounds of random flips."""
+def start_and_flips(run: Run, block: int, rounds: int) -> np.ndarray:
+    """(1 + rounds, N, S): a random state, and then `block` random bits for each round."""
     problem = run.problem
     states = np.zeros((1 + rounds, *problem.shape), np.uint8)
     states[0] = problem.random_states(run.rng, 1)[0]
@@ -44,6 +44,12 @@ def sebo(run: Run, block: int, rounds: int) -> None:
     for flips in states[1:]:
         chosen = run.rng.choice(len(switches), min(block, len(switches)), replace=False)
         flips[antennas[chosen], switches[chosen]] = 1
+    return states
+
+
+def sebo(run: Run, block: int, rounds: int) -> None:
+    """SEBO over blocks of `block` bits, with `rounds` rounds of random flips."""
+    problem, states = run.problem, start_and_flips(run, block, rounds)
     seconds = states.size * 2**block / block * problem.flip_seconds
     run.call(sebo_kernel, problem.live_link(), problem.trial(), states, block, seconds=seconds)
 

@@ -16,12 +16,14 @@ from ..antennas.codebook import Codebook
 from ..antennas.coders import canonical
 from ..common import blas, checks
 from ..links.capacity import water_fill
-from ..links.link import Link
+from ..links.link import Link, check_link
+from .band.problem import problem_of, state_seconds
+from .band.schemes import ascent_seconds
 from .bounds import general_bound, within_precision
 from .compiling import uses_pool
 from .fast import growth, pool_seconds
 from .problem import Problem, flip_seconds
-from .registry import ENTRIES, Solver, as_solver, describe, entry_of, full_options
+from .registry import Solver, as_solver, describe, entry_of, full_options
 from .result import Result, Step
 from .run import Run
 from .scheme import Entry
@@ -46,12 +48,12 @@ def _takes_hours(entry: Entry, link: Link) -> bool:
 
 def check_size(link: Link, solver: str) -> None:
     """Raise `SearchTooLarge` if `solve` would refuse this search without a time limit."""
-    entry = entry_of(solver)
+    entry, exact = entry_of(solver, link), entry_of("exact", link)
     way_out = "Use the solver fast, or set a time limit to get the best state found by then"
     if reason := entry.obstacle(link):
         raise SearchTooLarge(f"{reason}. {way_out}")
     if _takes_hours(entry, link):
-        if not (ENTRIES["exact"].obstacle(link) or _takes_hours(ENTRIES["exact"], link)):
+        if not (exact.obstacle(link) or _takes_hours(exact, link)):
             way_out = way_out.replace("fast", "exact or fast")
         raise SearchTooLarge(
             f"{solver} would search 2^{link.n_bits} states (S = {link.tx.shape[0]}, "
@@ -61,9 +63,12 @@ def check_size(link: Link, solver: str) -> None:
 
 def rough_seconds(link: Link, solver: str) -> float:
     """The order of magnitude of a solve's time with default options, for planning."""
-    entry = entry_of(solver)
-    walk = 5e-4 + link.n_bits * flip_seconds(link) * (30 if entry.scheme.searches else 2)
-    if uses_pool(link, solver):
+    entry = entry_of(solver, link)
+    flip = flip_seconds(link) + (3 * state_seconds(link) if link.wideband else 0)
+    walk = 5e-4 + link.n_bits * flip * (30 if entry.scheme.searches else 2)
+    if link.wideband and solver in ("fast", "codebook"):
+        walk = ascent_seconds(link)
+    elif uses_pool(link, solver):
         walk = pool_seconds(link)
     return walk + (10 ** min(entry.cost(link), 30) if entry.cost else 0)
 
@@ -117,11 +122,6 @@ def _with_bound(
     return Result(**vars(result) | findings)
 
 
-def check_link(link: Any) -> None:
-    if not isinstance(link, Link):
-        raise ValueError(f"link must be a pixelsim.Link, got {type(link).__name__}")
-
-
 @blas.one_thread()
 def evaluate(link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike) -> Result:
     """The result of coders of your own, (S, N_T) and (S, N_R), in the order given."""
@@ -130,7 +130,7 @@ def evaluate(link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike) -> Result:
     rx = checks.bits("rx_coders", rx_coders, link.rx.shape)
     result = transmission(link, "yours", (tx, rx))
     trace = (Step(0.0, result.rate, tx, rx),)
-    return _with_bound(result, Problem(link), math.inf, None, trace=trace)
+    return _with_bound(result, problem_of(link), math.inf, None, trace=trace)
 
 
 # The matrices are small, and BLAS threads stall for milliseconds when the cores are busy.
@@ -170,7 +170,7 @@ def solve(
     """
     check_link(link)
     solver = as_solver(solver)
-    entry = entry_of(solver)
+    entry = entry_of(solver, link)
     sounding = {"sounding": options.pop("sounding", None)} if entry.spends_pilots else {}
     options, seed = full_options(solver, options) | sounding, checks.seed(seed)
     threads = CORES if threads is None else checks.integer("threads", threads, 1)
@@ -191,7 +191,7 @@ def solve(
         return replace(result, seconds=seconds, trace=(Step(seconds, result.rate, None, None),))
 
     called = time.perf_counter_ns()
-    problem = Problem(link)
+    problem = problem_of(link)
     if entry.uses_book:
         options["books"] = books_for(link, book)
     run = Run(problem, seed, time_limit, stop, threads)

@@ -69,11 +69,11 @@ def _powers(link: Link, books: Books, pilots: int | None, seed: int | None) -> n
     heard = rx[places % len(rx), places] @ ports_of(link.rx).basis.T
     entries = heard.conj() @ link.matrix @ sent.T
     if pilots is not None:
-        counts = repeats(pilots, *symbols(tried), link.n_rx)[: len(entries)]
+        counts = repeats(pilots, *symbols(tried), link.n_rx)[: len(heard)]
         snr = counts * link.power * link.n_tx
         entries += complex_normal(side_stream(seed, "noise"), *entries.shape) / np.sqrt(snr)
         entries *= (known := snr * link.mean_gain) / (1 + known)
-    return np.abs(entries) ** 2
+    return np.mean(np.abs(entries.reshape(-1, len(heard), len(sent))) ** 2, axis=0)  # over a band
 
 
 def keep_strongest(

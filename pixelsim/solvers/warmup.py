@@ -17,7 +17,7 @@ from functools import cache
 from pathlib import Path
 
 from ..links.link import Link
-from .compiling import OWN, POOL, is_loaded, is_on_disk, load, parts_of
+from .compiling import BAND, OWN, POOL, is_loaded, is_on_disk, load, parts_of
 from .registry import SOLVERS, entry_of
 
 _HELPERS = 2
@@ -84,11 +84,9 @@ def warm_up(
 
 
 def warm_up_all(announce: Callable[[str], None]) -> None:
-    """Make every kernel ready, those for a user's own solver too."""
-    parts = dict.fromkeys(part for solver in SOLVERS for part in parts_of(solver))
-    _make_ready(
-        [POOL, *(part for part in parts if part != POOL), OWN], lambda: announce(FIRST_START)
-    )
+    """Make every kernel ready. The longest come first, so that the helpers end together."""
+    parts = [BAND, POOL, *(part for solver in SOLVERS for part in parts_of(solver)), OWN]
+    _make_ready(list(dict.fromkeys(parts)), lambda: announce(FIRST_START))
 
 
 def warm_up_for_solve(solver: str, link: Link | None = None) -> None:
@@ -110,6 +108,11 @@ def warm_up_for_solve(solver: str, link: Link | None = None) -> None:
 @cache
 def warm_up_in_background() -> threading.Thread:
     """Start making every scheme ready, once a process."""
-    thread = threading.Thread(target=warm_up, args=(SOLVERS,), name="warm-up", daemon=True)
+
+    def work() -> None:
+        warm_up(SOLVERS)
+        _make_ready([BAND, OWN], lambda: None)
+
+    thread = threading.Thread(target=work, name="warm-up", daemon=True)
     thread.start()
     return thread

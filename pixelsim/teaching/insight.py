@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from ..antennas.antenna import Antenna
 from ..common import checks
 from ..links.link import Link
+from ..solvers.band.problem import problem_of
 from ..solvers.baselines import rate_states
-from ..solvers.problem import Problem
 from ..solvers.result import Result
 from ..solvers.run import Run
 
@@ -50,7 +50,7 @@ def flip_gains(
     link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike
 ) -> tuple[np.ndarray, np.ndarray]:
     """(S, N_T) and (S, N_R) change of the water-filled rate if that one switch were flipped."""
-    problem = Problem(link)
+    problem = problem_of(link)
     state = problem.state(
         checks.bits("tx_coders", tx_coders, link.tx.shape),
         checks.bits("rx_coders", rx_coders, link.rx.shape),
@@ -66,7 +66,7 @@ def state_rates(
     link: Link, samples: int = 4096, seed: int | None = 0, stop: threading.Event | None = None
 ) -> np.ndarray:
     """The rates of all states, or of `samples` random ones if there are more than that."""
-    problem, samples = Problem(link), checks.integer("samples", samples, 1, 2**20)
+    problem, samples = problem_of(link), checks.integer("samples", samples, 1, 2**20)
     run = Run(problem, checks.seed(seed), None, stop, 1)
     if 2**link.n_bits > samples:
         return rate_states(run, problem.random_states(run.rng, samples))

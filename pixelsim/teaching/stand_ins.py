@@ -58,7 +58,8 @@ def _coders(
 
     if solver in ("exhaustive", "exact"):
         tx, rx = settings(link.tx), settings(link.rx)
-        return _optimum(link) if tx * rx <= _MOST_STATES and max(tx, rx) <= _MOST_SETTINGS else None
+        few = tx * rx <= _MOST_STATES and max(tx, rx) <= _MOST_SETTINGS
+        return _optimum(link) if few and not link.wideband else None
     if solver.startswith("best-single"):
         rest = State(link, np.full(link.n_bits, int(solver.endswith("on"))))
         flips = (rest.flipped([position]) for position in range(link.n_bits) if not late())

@@ -82,3 +82,9 @@ def grow_kernel(members: Members, walker: Walker, targets: np.ndarray, steps: in
                     walker.pattern[k].imag,
                 )
             members.size[0] += 1
+
+
+@kernel
+def walk_kernel(walker: Walker, streams: int, steps: int) -> float:
+    """`walk`, for a search that Python leads."""
+    return walk(walker, streams, steps)

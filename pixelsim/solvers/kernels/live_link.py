@@ -9,7 +9,7 @@ import numpy as np
 from .gains import Scratch, capacity_gain
 from .jit import inline, inner
 from .log import Log, expired, record
-from .tableau import Tableaux, flip, load, read_pattern
+from .tableau import Tableaux, reach, read_pattern
 
 
 class Waves(NamedTuple):
@@ -70,20 +70,10 @@ def update(waves: Waves, antenna: int) -> None:
 
 @inner
 def move(link: LiveLink, antenna: int, coder: np.ndarray) -> None:
-    """Give an antenna a coder, by flips or afresh, whichever is less work."""
-    differing = on = 0
-    for switch in range(link.tableaux.sizes[antenna]):
-        differing += coder[switch] != link.tableaux.bits[antenna, switch]
-        on += coder[switch] == 0
-    if link.tableaux.wear[antenna] < 0 or on + 1 < differing:  # negative wear: never loaded
-        load(link.tableaux, antenna, coder)
-    elif differing == 0:
-        return
-    for switch in range(link.tableaux.sizes[antenna]):
-        if coder[switch] != link.tableaux.bits[antenna, switch]:
-            flip(link.tableaux, antenna, switch)
-    read_pattern(link.tableaux, antenna, link.waves.patterns[antenna])
-    update(link.waves, antenna)
+    """Give an antenna a coder."""
+    if reach(link.tableaux, antenna, coder):
+        read_pattern(link.tableaux, antenna, link.waves.patterns[antenna])
+        update(link.waves, antenna)
 
 
 @inner

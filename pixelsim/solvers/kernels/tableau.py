@@ -108,6 +108,23 @@ def flip(tableaux: Tableaux, antenna: int, switch: int) -> None:
 
 
 @inline
+def reach(tableaux: Tableaux, antenna: int, coder: np.ndarray) -> bool:
+    """Go to a coder by flips or afresh, whichever is less work. False if it was there already."""
+    differing = on = 0
+    for switch in range(tableaux.sizes[antenna]):
+        differing += coder[switch] != tableaux.bits[antenna, switch]
+        on += coder[switch] == 0
+    if tableaux.wear[antenna] < 0 or on + 1 < differing:  # negative wear: never loaded
+        load(tableaux, antenna, coder)
+    elif differing == 0:
+        return False
+    for switch in range(tableaux.sizes[antenna]):
+        if coder[switch] != tableaux.bits[antenna, switch]:
+            flip(tableaux, antenna, switch)
+    return True
+
+
+@inline
 def efficiency(voltage: complex, lost: float) -> float:
     """Radiated over available power; the feed's voltage is in units of 50 Ω × 1 A."""
     return 4 * max(voltage.real - lost, 0.0) / max(abs2(voltage + 1), 1e-300)

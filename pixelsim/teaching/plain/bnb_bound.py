@@ -20,6 +20,8 @@ class Bound:
     """Holds every pattern of every antenna, so that a node only has to choose among them."""
 
     def __init__(self, link: Link) -> None:
+        if link.wideband:
+            raise ValueError("its bound has no valid form across a band, where exact runs instead")
         if (switches := max(link.tx.shape[0], link.rx.shape[0])) > MAX_SWITCHES:
             raise ValueError(
                 f"this bound lists every coder, so it stops at S = {MAX_SWITCHES}; got {switches}"
