@@ -28,6 +28,7 @@ from .links.capacity import WaterFilling, achievable_rate, water_fill
 from .links.channels import rayleigh_channel
 from .links.link import Link
 from .links.scenario import Scenario, cdl_paths, clustered_channel, rician_channel
+from .links.second_order import rate_with_coupling, rate_with_drift
 from .practice.estimation import estimate_link
 from .practice.realization import judge, solve_scenario
 from .propagation.paths import Paths
@@ -77,6 +78,8 @@ __all__ = [
     "load_codebook",
     "load_paths",
     "rate_across_band",
+    "rate_with_coupling",
+    "rate_with_drift",
     "rayleigh_channel",
     "rician_channel",
     "save_antenna",

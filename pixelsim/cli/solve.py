@@ -48,15 +48,10 @@ def register(commands: Any) -> None:
     parser.set_defaults(run=run)
 
 
-def _extra_rates(result: Result) -> dict[str, float]:
-    rates = {"believed": result.believed_rate, "net": result.net_rate}
-    return {name: rate for name, rate in rates.items() if rate is not None}
-
-
 def _row(result: Result, best: float) -> str:
     status = "optimal" if result.optimal else "cut short" if result.interrupted else ""
     coders = " | ".join(" ".join(map(bit_string, end.T)) for end in result.coders or ())
-    extras = "".join(f"{rate:>10.4f}" for rate in _extra_rates(result).values())
+    extras = "".join(f"{rate:>10.4f}" for rate in result.extra_rates.values())
     return (
         f"{result.solver:<18}{result.rate:>10.4f}{best - result.rate:>9.4f}{extras}"
         f"{result.seconds * 1e3:>11.2f}{result.evaluations:>15,}  {status:<10}{coders}"
@@ -68,11 +63,13 @@ def _print_table(link: Link, seed: int, results: list[Result]) -> None:
     if link.in_space:
         paths = link.channel
         detail = f", {len(paths)} paths with {paths.gain_db:z.1f} dB, {link.spacing:g} λ apart"
+    if link.wideband:
+        detail += f", {link.subcarriers} subcarriers over {link.bandwidth_hz / 1e6:g} MHz"
     print(
         f"S = {link.antenna.n_switches}, {link.n_tx}×{link.n_rx}, "
         f"SNR {link.snr_db:g} dB{detail}, seed {seed}\n"
     )
-    extras = "".join(f"{name:>10}" for name in _extra_rates(results[0]))
+    extras = "".join(f"{name.removesuffix('_rate'):>10}" for name in results[0].extra_rates)
     heads = f"{'scheme':<18}{'bit/s/Hz':>10}{'gap':>9}{extras}{'time (ms)':>11}{'evaluations':>15}"
     print(f"{heads}{'':12}transmit | receive")
     pixel = [result for result in results if result.tx_coders is not None] or results
@@ -94,7 +91,7 @@ def _run(arguments: argparse.Namespace, output: TextIO) -> int:
     scenario = scenario_of(arguments)
     realization, names = Realization.of(scenario, arguments.seed), solver_names(arguments)
     link = realization.link
-    for text in link.doubts:
+    for text in realization.doubts:
         warn(text)
     booked = arguments.save_book or any(entry_of(name).uses_book for name in names)
     if (scenario.book or scenario.book_size) and not booked:

@@ -17,6 +17,7 @@ from ..common import blas, checks
 from ..common.functions import Own
 from ..common.notices import Default, DefaultName, DefaultNumber, warn
 from ..common.setting import Setting, declare
+from ..fields.row import NO_GEOMETRY
 from ..fields.simulation import simulate
 from ..formats.presets import builtin_antenna, builtin_board
 from ..propagation.models import CDL_MODELS
@@ -33,9 +34,11 @@ from .channels import (
     side_stream,
 )
 from .link import MAX_SNR_DB, MAX_SPACING, USUAL_SPACING, Link, highest_snr_db
+from .subcarriers import MAX_BANDWIDTH_HZ, MAX_SUBCARRIERS, NO_DELAYS, USUAL_SUBCARRIERS
 
 _CHANNELS = {name: model.label for name, model in CHANNEL_MODELS.items()} | {GIVEN: "Your paths"}
 _WITH_PATHS = (*IN_SPACE, "own")
+_BAND, _EFFECTS = ("bandwidth_hz", "subcarriers"), ("drift", "coupling")
 
 Source = Antenna | Board | None
 
@@ -63,8 +66,8 @@ class Scenario:
     """A family of links, one for each seed. The defaults are the paper's setting.
 
     The command line, the dashboard and studies all build their links here. Each setting with plain
-    values is declared below, once. A book, pilots and a coherence length bear on how a link is
-    solved, so they take effect in `solve_scenario`.
+    values is declared below, once. A book, pilots, a coherence length, drift and coupling bear on
+    how a link is solved and rated, so they take effect in `solve_scenario`.
 
     Attributes:
         antenna: The antenna or board with all of its switches; None is the built-in one.
@@ -135,6 +138,21 @@ class Scenario:
     normalize_paths: bool = declare(
         False, "Leave out the path loss: the SNR is then what isotropic antennas receive.",
         choices={False: "Kept", True: "Left out"}, label="Path loss", channels=(GIVEN,))
+    bandwidth_hz: float = declare(
+        0.0, "The width of an OFDM band that one set of coders serves; 0 is one frequency.",
+        0, MAX_BANDWIDTH_HZ,
+        label="Bandwidth (Hz)", short="Band", channels=_WITH_PATHS, slider=(0, 100e6, 1e6),
+        sweep="0,5e6,10e6,20e6,40e6")
+    subcarriers: int = declare(
+        USUAL_SUBCARRIERS, "The equal slices of that band.", 1, MAX_SUBCARRIERS,
+        label="Subcarriers", channels=_WITH_PATHS, sweep="1,4,16,64")
+    drift: bool = declare(
+        False, "Also rate the coders with the antennas' own change across the band.",
+        choices={False: "Held at carrier", True: "Rate it too"}, label="Antennas' drift",
+        channels=_WITH_PATHS)
+    coupling: bool = declare(
+        False, "Also rate the coders with all boards of an end solved together.",
+        choices={False: "Left out", True: "Rate it too"}, label="Coupling", channels=_WITH_PATHS)
     book_size: int | None = declare(
         None, "Coders to train for the solvers codebook and strongest.", 1, MAX_BOOK,
         label="Coders in the book", group="practice", sweep="1,2,4,8,16,32")
@@ -170,6 +188,9 @@ class Scenario:
         if self.rx_switches is not None:
             most = most_switches(self.rx_antenna or self.antenna)
             checks.integer("rx_switches", self.rx_switches, 0, most)
+        imports = (end for end in (self.antenna, self.rx_antenna) if isinstance(end, Antenna))
+        if self.uses("coupling") and not all(end.board for end in imports):
+            raise ValueError(NO_GEOMETRY)
         for text in idle_settings(self.channel, self.changes()).values():
             warn(text)
         own = self.antenna, self.rx_antenna if self.rx_switches is None else None
@@ -207,6 +228,10 @@ class Scenario:
         )
         return tuple(dict.fromkeys(text for texts in each for text in texts))
 
+    def uses(self, name: str) -> bool:
+        """Whether a setting is on, and applies to its channel."""
+        return bool(getattr(self, name)) and SETTINGS[name].applies_to(self.channel)
+
     def changes(self) -> dict[str, Any]:
         """The fields that differ from the paper's setting."""
         values = ((field, getattr(self, field.name)) for field in fields(self))
@@ -236,14 +261,14 @@ class Scenario:
 
     def link(self, seed: int | None = 0, channel: np.ndarray | Paths | None = None) -> Link:
         """The link over the seed's channel, or over the given one."""
-        if unused := [
-            name for name in (*in_group("practice"), "book") if getattr(self, name) is not None
-        ]:
+        practice = (x for x in (*in_group("practice"), "book") if getattr(self, x) is not None)
+        if unused := [*practice, *filter(self.uses, _EFFECTS)]:
             warn(
                 f"a link does not hold the scenario's {' and '.join(unused)}, so solve would "
                 "ignore that. Call solve_scenario(scenario, solver, channel_seed) instead"
             )
         tx, rx = self.antennas()
+        banded = self.uses("subcarriers") or isinstance(channel, Paths)
         return Link(
             tx,
             self.scene(seed).draw(seed) if channel is None else channel,
@@ -253,6 +278,7 @@ class Scenario:
             rx_antenna=None if rx is tx else rx,
             spacing=self.spacing,
             realized=self.realized,
+            **{name: getattr(self, name) for name in _BAND if banded},
         )
 
 
@@ -280,6 +306,7 @@ def idle_settings(channel: object, changed: Mapping[str, Any]) -> dict[str, str]
     remedy = "{}={} has no effect on this channel; set channel={}"
     return {
         name: remedy.format(name, str(changed[name]).removesuffix(".0"), each.channels[0])
+        + f". {NO_DELAYS.capitalize()}" * (name in _BAND)
         for name, each in SETTINGS.items()
         if name in changed and not each.applies_to(channel)
     }
@@ -290,7 +317,9 @@ def channel_settings(scenario: Scenario) -> dict[str, Any]:
     own = (
         name
         for name, setting in SETTINGS.items()
-        if setting.channels and setting.applies_to(scenario.channel)
+        if setting.channels
+        and setting.applies_to(scenario.channel)
+        and name not in _BAND + _EFFECTS
     )
     return {name: getattr(scenario, name) for name in own}
 

@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike
 
 from ..common import blas, checks
 from ..common.notices import Default, quietly, warn
-from ..links.link import Link
+from ..links.link import Link, check_link
 from ..links.scenario import Scenario, check_setting
+from ..links.second_order import rate_with_coupling, rate_with_drift
 from ..propagation.paths import Paths
 from ..solvers.registry import ENTRIES, Solver, as_solver, entry_of, is_blind
 from ..solvers.result import Result
-from ..solvers.solve import check_link, evaluate, solve, transmission
+from ..solvers.solve import evaluate, solve, transmission
 from ..solvers.training import default_books
 from .estimation import estimate_link
 
@@ -93,6 +94,14 @@ class Realization:
     ) -> Realization:
         return cls(scenario, checks.seed(seed), scenario.link(seed, channel))
 
+    @property
+    def doubts(self) -> list[str]:
+        """The link's, but for the one that the scenario's drift answers."""
+        if not self.scenario.uses("drift"):
+            return self.link.doubts
+        idle = ["drift has no effect without a band; set bandwidth_hz"] * (not self.link.wideband)
+        return [text for text in self.link.doubts if "drift=True" not in text] + idle
+
     @cached_property
     def known(self) -> Link:
         """The link that the solvers see."""
@@ -100,11 +109,20 @@ class Realization:
         return self.link if pilots is None else estimate_link(self.link, pilots, self.seed)
 
     def rated(self, result: Result) -> Result:
-        """A result on `known`, with its true, believed and net rates as far as they apply."""
-        pilots, coherence = self.scenario.pilots, self.scenario.coherence
+        """A result on `known`, with its true rate and the others that the scenario asks for."""
+        link, pilots, coherence = self.link, self.scenario.pilots, self.scenario.coherence
         if pilots is None:
-            return _with_net(result, self.link, 0, coherence)
-        return judge(self.link, result, pilots, coherence)
+            result = _with_net(result, link, 0, coherence)
+        else:
+            result = judge(link, result, pilots, coherence)
+        if self.scenario.uses("coupling"):
+            rate = rate_with_coupling(link, *result.coders) if result.coders else result.rate
+            result = replace(result, coupled_rate=rate)
+        if self.scenario.uses("drift"):
+            drifts = result.coders if link.wideband else None
+            rate = rate_with_drift(link, *drifts) if drifts else result.rate
+            result = replace(result, drifted_rate=rate)
+        return result
 
     @blas.one_thread()
     def solve(self, solver: str, **keywords: Any) -> Result:
@@ -138,6 +156,6 @@ def solve_scenario(
         )
     solver = as_solver(solver)
     realization = Realization.of(scenario, channel_seed)
-    for text in realization.link.doubts:
+    for text in realization.doubts:
         warn(text)
     return realization.solve(solver, **keywords)

@@ -97,7 +97,7 @@ class PilotRates:
 
 def _plan(scenario: Scenario) -> tuple[Scenario, str, int]:
     """The scenario without what is swept, the search to use, and the number of channels."""
-    plain = replace(scenario, pilots=None, coherence=None)
+    plain = replace(scenario, pilots=None, coherence=None, coupling=False, drift=False)
     link = Realization.of(plain, 0).link
     quick = not ENTRIES["exact"].obstacle(link) and rough_seconds(link, "exact") < 0.01
     solver = "exact" if quick else "fast"

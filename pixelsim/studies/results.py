@@ -26,6 +26,8 @@ _ATTRIBUTES: dict[str, dict[str, Any]] = {
     "rate": {"units": "bit/s/Hz"},
     "believed_rate": {"units": "bit/s/Hz", "description": "on the estimated channel"},
     "net_rate": {"units": "bit/s/Hz", "description": "after the pilots' share of the time"},
+    "coupled_rate": {"units": "bit/s/Hz", "description": "with coupling between the boards"},
+    "drifted_rate": {"units": "bit/s/Hz", "description": "with the antennas' change in the band"},
     "seconds": {"units": "s"},
     "evaluations": {"description": "states whose rate the search computed"},
     "status": {"description": "0 pending, 1 done, 2 failed"},

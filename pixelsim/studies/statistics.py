@@ -8,6 +8,7 @@ import xarray as xr
 
 from ..common import checks
 from ..practice import Mean
+from ..solvers.result import EXTRA_RATES
 from .labels import along, require
 from .results import with_evaluations
 
@@ -22,14 +23,14 @@ def interval(values: xr.DataArray) -> xr.Dataset:
 def summarize(dataset: xr.Dataset, outage: float = 0.1) -> xr.Dataset:
     """The rate's `interval` and `outage`, mean `seconds` and `evaluations`, share `interrupted`.
 
-    The outage rate is the one that the given share of the channels falls short of. A study with
-    pilots or a coherence length also has the mean `believed_rate` or `net_rate`.
+    The outage rate is the one that the given share of the channels falls short of. Any other rate
+    of the study, such as `net_rate` or `coupled_rate`, has its mean too.
     """
     require(dataset, ["rate"])
     dataset = along(with_evaluations(dataset), "realization")
     rate, summary = dataset["rate"], interval(dataset["rate"])
     with warnings.catch_warnings(action="ignore"):
-        for name in ("believed_rate", "net_rate", "seconds", "interrupted"):
+        for name in (*EXTRA_RATES, "seconds", "interrupted"):
             if name in dataset:
                 summary[name] = dataset[name].where(rate.notnull()).mean("realization")
         return summary.assign(

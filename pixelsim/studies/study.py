@@ -16,7 +16,9 @@ from ..common.functions import Own, distinct
 from ..common.notices import quietly, warn
 from ..links.channels import GIVEN, IN_SPACE
 from ..links.scenario import SETTINGS, Scenario, check_setting, in_group, switch_counts
+from ..practice.realization import Realization
 from ..solvers.registry import as_solver, as_solvers, entry_of, full_options
+from ..solvers.result import EXTRA_RATES
 from ..solvers.solve import check_size, rough_seconds
 from ..solvers.training import books_for
 
@@ -134,8 +136,8 @@ class Study:
     @property
     def extra_rates(self) -> list[str]:
         """The rates that its results have besides the true one."""
-        rates = {"pilots": "believed_rate", "coherence": "net_rate"}
-        return [rate for axis, rate in rates.items() if axis in self.axes]
+        asked = {*self.axes, *self.scenario.changes()}
+        return [rate for rate, setting in EXTRA_RATES.items() if setting in asked]
 
     @cached_property
     @quietly()
@@ -168,9 +170,8 @@ class Study:
         """Refuse a study that cannot finish; otherwise return its rough seconds on one core."""
         seconds, doubts = 0.0, dict[str, None]()
         for point in self.points:
-            with quietly():
-                link = point.link()
-            doubts |= dict.fromkeys(link.doubts)
+            link = (realization := Realization.of(point, 0)).link
+            doubts |= dict.fromkeys(realization.doubts)
             for name in self.solvers:
                 if point.book and entry_of(name).uses_book:
                     books_for(link, point.book)
@@ -184,8 +185,9 @@ class Study:
                 f"the results would take {stored / 1e9:.0f} GB, and the limit is "
                 f"{MAX_RESULT_BYTES / 1e9:.0f} GB; use fewer realizations, points or solvers"
             )
-        for text in doubts:
-            warn(text)
+        for text in doubts:  # a sweep may start without a band on purpose
+            if not ("bandwidth_hz" in self.sweep and text.endswith("set bandwidth_hz")):
+                warn(text)
         return seconds * self.realizations
 
 

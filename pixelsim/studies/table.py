@@ -13,11 +13,12 @@ import xarray as xr
 
 from ..antennas.coders import bit_string
 from ..common import seed_text
+from ..solvers.result import EXTRA_RATES
 from .labels import CODER_DIMS, LABELS, require
 from .results import with_evaluations
 from .work import FAILED
 
-_RESULTS = ("rate", "believed_rate", "net_rate", "seconds", "interrupted", "optimal")
+_RESULTS = ("rate", *EXTRA_RATES, "seconds", "interrupted", "optimal")
 _FORMS = {"interrupted": bool, "optimal": bool, "evaluations": int}
 
 

@@ -1,0 +1,90 @@
+"""What chosen coders carry once an effect counts that the solvers leave out: coupling, or drift."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..antennas.antenna import Antenna
+from ..antennas.coders import Pair
+from ..antennas.response import FrequencyResponse
+from ..common import blas, checks
+from ..fields.row import embedded_fields
+from ..fields.spectrum import frequency_response
+from ..propagation.paths import Paths
+from .band import far_fields
+from .capacity import water_fill
+from .link import Link, check_link
+from .subcarriers import channel_of, offsets_of
+
+_SLICES = 33  # of the band, at most, in each of which a board is held
+
+
+def _checked(what: str, link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike) -> Pair:
+    check_link(link)
+    if not isinstance(link.channel, Paths):
+        raise ValueError(
+            f"{what} changes true far fields, so it needs a link over paths in space, such as the "
+            "channel sphere or cdl-a"
+        )
+    return (
+        checks.bits("tx_coders", tx_coders, link.tx.shape),
+        checks.bits("rx_coders", rx_coders, link.rx.shape),
+    )
+
+
+@blas.one_thread()
+def rate_with_coupling(link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike) -> float:
+    """The rate of (S, N_T) and (S, N_R) coders, with all boards of an end solved together.
+
+    Every feed has 50 Ω behind it, and the sources have the power P available in all. The link must
+    lie in space, and its antennas must come from boards. A new spacing takes a few seconds.
+    """
+    coders, paths = _checked("coupling", link, tx_coders, rx_coders), link.channel
+    tx, rx = (
+        embedded_fields(end.antenna, bits, link.spacing, angles)
+        for end, bits, angles in zip(
+            (link.tx, link.rx), coders, (paths.departure_deg, paths.arrival_deg), strict=True
+        )
+    )
+    return water_fill(channel_of(paths, tx, rx, link.offsets_hz), link.power).rate
+
+
+@lru_cache(maxsize=8)
+def _response(antenna: Antenna, bandwidth_hz: float, slices: int) -> FrequencyResponse:
+    if antenna.board:
+        carrier = antenna.frequency_hz or antenna.board.frequency_hz
+        return frequency_response(antenna, carrier + offsets_of(bandwidth_hz, slices))
+    response = frequency_response(antenna)
+    offsets = response.pattern_frequencies_hz - antenna.frequency_hz
+    if min(-offsets[0], offsets[-1]) < 0.45 * bandwidth_hz:
+        raise ValueError(
+            f"this antenna's far fields reach from {offsets[0] / 1e6:+g} to {offsets[-1] / 1e6:+g} "
+            f"MHz around its carrier, which does not cover a band of {bandwidth_hz / 1e6:g} MHz"
+        )
+    return response
+
+
+@blas.one_thread()
+def rate_with_drift(link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike) -> float:
+    """The rate of (S, N_T) and (S, N_R) coders, with the antennas' own change across the band.
+
+    A board is solved at each subcarrier, or in 33 slices of the band if there are more. An import
+    gives each subcarrier the far fields of its nearest frequency.
+    """
+    coders, paths = _checked("drift", link, tx_coders, rx_coders), link.channel
+    if not link.wideband:
+        raise ValueError("drift is an antenna's change across a band; set bandwidth_hz")
+    count, channels = min(link.subcarriers, _SLICES), []
+    responses = [_response(end.antenna, link.bandwidth_hz, count) for end in (link.tx, link.rx)]
+    ends = (link.tx, link.rx), responses, coders, (paths.departure_deg, paths.arrival_deg)
+    slices = ((np.arange(link.subcarriers) + 0.5) * count / link.subcarriers).astype(int)
+    for place, center in enumerate(offsets_of(link.bandwidth_hz, count)):
+        tx, rx = (
+            far_fields(end, response, bits, response.antenna.frequency_hz + center, angles)
+            for end, response, bits, angles in zip(*ends, strict=True)
+        )
+        channels.append(channel_of(paths, tx, rx, link.offsets_hz[slices == place]))
+    return water_fill(np.concatenate(channels), link.power).rate
