@@ -18,6 +18,7 @@ from pixelsim.studies import Study, load_study, run_study, study_of, to_csv
 from pixelsim.studies.definition import from_json, to_json
 
 from .dashboard.support import new_visit, settle
+from .space.support import street
 from .support import ROOT
 
 # A made-up setting and a made-up channel model: all that it takes is these two edits.
@@ -169,8 +170,8 @@ def test_a_stored_study_opens_with_an_idle_setting_that_was_never_checked():
 @pytest.mark.filterwarnings("error:sweeping")
 def test_the_page_sweeps_and_draws_every_setting(monkeypatch):
     monkeypatch.setattr("dashboard.work.study_jobs.example", lambda study, stop: None)
-    visit = new_visit(tab="studies", study_solvers="all-on", realizations=1)
-    tab = Page(visit).tabs["studies"]
+    visit = new_visit(tab="studies", antenna="2x2", study_solvers="all-on", realizations=1)
+    tab, visit.state.paths = Page(visit).tabs["studies"], street()
     for axis, setting in SETTINGS.items():
         tab.settings.study_axis = axis
         study = replace(tab._form.study(), realizations=2)

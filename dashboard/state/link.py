@@ -18,6 +18,7 @@ from pixelsim.links import GIVEN, IN_SPACE, SETTINGS, Source, idle_settings, mos
 from . import antennas
 
 YOURS = "yours"
+WITH_A_BAND = ("subcarriers", "drift")
 # From `pixelsim serve --solver`. A visitor can only pick these by name, and never add to them.
 OWN: dict[str, Any] = {str(own): own for own in pn.state.cache.get("own_solvers", ())}
 SOLVERS = (*ps.SOLVERS, *ps.BOOK_SOLVERS, *OWN)
@@ -83,6 +84,7 @@ class State(param.Parameterized):
 
     if TYPE_CHECKING:  # each of `SETTINGS` and of `OPTIONS` is added below the class
         switches: int
+        channel: str
 
         def __getattr__(self, name: str) -> Any: ...
 
@@ -146,9 +148,11 @@ class State(param.Parameterized):
             )
 
     def idle(self) -> dict[str, str]:
-        """The controls that were moved but belong to another channel, each with a note."""
-        moved = (name for name in SETTINGS if getattr(self, name) != SETTINGS[name].default)
-        return idle_settings(self.channel, {name: getattr(self, name) for name in moved})
+        """The moved controls that belong to another channel or a band, each with a note."""
+        moved = [name for name in SETTINGS if getattr(self, name) != SETTINGS[name].default]
+        unused = (name for name in WITH_A_BAND if name in moved and not self.bandwidth_hz)
+        notes = {name: f"{name} has no effect without a band; set bandwidth_hz" for name in unused}
+        return notes | idle_settings(self.channel, {name: getattr(self, name) for name in moved})
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -106,5 +106,5 @@ class Cause(Tab):
         self._channel.show(found.channel_db, link.in_space)
         self._cards["matrix"].body.object = signal.matrix(link, shown, antenna)
         self._singular.show(frame)
-        self._water.show(shown)
+        self._water.show(link, shown)
         self._cards["rate"].body.object = signal.sum_of_rates(shown)

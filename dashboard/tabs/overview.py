@@ -77,7 +77,7 @@ class Overview(Tab):
             self._boards.show(Picture(link, shown.coders, frame.gains))
             self._patterns.entitle(link)
             self._patterns.show(link, [shown])
-            self._water.show(shown, arrangement is _MANY)
+            self._water.show(link, shown, arrangement is _MANY)
         self._singular.show(frame, arrangement is _MANY)
         self._compare()
         self._fastest = {r: self._fastest[r] for r in frame.results.values() if r in self._fastest}

@@ -12,10 +12,12 @@ from pixelsim.common import Setting
 from pixelsim.links import GIVEN, SETTINGS, in_group
 from pixelsim.studies import FIGURES, Study, paper_studies, parse_values
 
-from ..state.link import SOLVERS, State, label, runnable
-from ..views.sidebar import number_box
+from ..state.link import SOLVERS, WITH_A_BAND, State, label, runnable
+from ..views.sidebar import control, number_box
 from ..views.study import MEASURES
 from ..widgets.parts import box, widget
+
+_BAND_HZ = 20e6  # for a sweep that needs a band
 
 
 class Settings(param.Parameterized):
@@ -33,7 +35,7 @@ class Settings(param.Parameterized):
 
 def _values(setting: Setting) -> str:
     """What to suggest for a sweep."""
-    if setting.kind in (str, bool):
+    if setting.kind in (str, bool) and not setting.sweep:
         return ",".join(str(value).lower() for value in setting.choices or (False, True))
     start, end = (setting.slider or (setting.low, setting.high))[:2]
     return setting.sweep or f"{start:g}:{end:g}:{setting.kind((end - start) / 5) or 1:g}"
@@ -72,6 +74,7 @@ class StudyForm:
                 label="Values (1,2,4 or 0:6:2)",
                 min_width=170,
             ),
+            control(state, "coupling", SETTINGS["coupling"], width=130),
             number_box(settings, "realizations", "Channels", step=50, min_width=90),
             widget(
                 widgets.FloatInput,
@@ -103,6 +106,8 @@ class StudyForm:
             self._schemes.value = _in_order([*self._schemes.value, "codebook"])
         elif event.new == "coherence":
             self._settings.study_measure = "net_rate"
+        elif event.new in WITH_A_BAND and not state.bandwidth_hz:
+            state.param.update(bandwidth_hz=_BAND_HZ)
 
     def fill_for(self, figure: str) -> None:
         """Fill in the sidebar and the form as one of the paper's figures has them."""
@@ -124,7 +129,7 @@ class StudyForm:
         return Study(
             list(map(runnable, names)),
             {settings.study_axis: parse_values(settings.study_axis, settings.study_values)},
-            state.scenario(any_channel=settings.study_axis == "channel"),
+            state.scenario(any_channel=settings.study_axis in ("channel", "bandwidth_hz")),
             settings.realizations,
             state.seed,
             settings.study_limit,

@@ -46,6 +46,16 @@ def _net(result: ps.Result, form: str) -> str:
     return "" if result.net_rate is None else form.format(f"net {result.net_rate:.2f}")
 
 
+def _effects(frame: Frame) -> str:
+    """The rates with what the solvers leave out."""
+    rates = {"coupling": frame.coupled, "drift": frame.shown.coders and frame.shown.drifted_rate}
+    return "".join(
+        f" · <b>{rate:.2f}</b> with {name}"
+        for name, rate in rates.items()
+        if isinstance(rate, float)
+    )
+
+
 def _detail(frame: Frame) -> str:
     shown = frame.shown
     if frame.compiling:
@@ -69,7 +79,7 @@ def headline(frame: Frame | None, waiting: str = "") -> str:
             f'<span class="rate">{rate}</span> bit/s/Hz</div><b>{waiting or "Solving…"}</b></div>'
         )
     shown, facts = frame.shown, [_standing(frame)]
-    facts[0] += _net(shown, " · <b>{}</b>")
+    facts[0] += _net(shown, " · <b>{}</b>") + _effects(frame)
     if shown.coders is not None and (plain := frame.results.get("conventional")):
         rates = f"{plain.rate:.2f}{_net(plain, ', {}')}"
         others = "vertical dipoles have" if frame.link.in_space else "conventional MIMO has"

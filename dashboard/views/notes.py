@@ -16,6 +16,7 @@ _REALIZED = (
     "Realized patterns pay for mismatch and loss, but all that they radiate is counted as reaching "
     "the horizon. True rates can be far lower."
 )
+_IN_CODE = "Set drift=True, or call rate_with_drift,"
 
 
 def _path_loss(state: State) -> str:
@@ -39,5 +40,8 @@ def link_notes(state: State, frame: Frame | None) -> Iterator[str]:
         yield f"Note that {UNKNOWN_LOSS}."
     if state.channel == GIVEN:
         yield _path_loss(state)
-    for doubt in frame.link.doubts if frame else ():
+    if frame and isinstance(frame.coupled, str):
+        yield f"There is no coupled rate, since {escape(frame.coupled)}."
+    for doubt in frame.realization.doubts if frame else ():
+        doubt = doubt.replace(_IN_CODE, "Set Antennas' drift, under Beyond the paper,")
         yield f'<span class="warn">Note that {escape(doubt)}.</span>'

@@ -7,6 +7,7 @@ from typing import Any
 
 import panel as pn
 import param
+from bokeh.models import CustomJSTickFormatter
 from panel import widgets
 
 from pixelsim.common import Setting
@@ -14,7 +15,7 @@ from pixelsim.links import IN_SPACE, SETTINGS, in_group
 
 from ..state.antennas import IMPORTED, LABELS
 from ..state.choices import View
-from ..state.link import OPTIONS, SOLVERS, YOURS, State, label
+from ..state.link import OPTIONS, SOLVERS, WITH_A_BAND, YOURS, State, label
 from ..widgets.parts import box, button, fold, text, widget
 
 _DOCK = {
@@ -25,6 +26,7 @@ _DOCK = {
     "solver": "Solver",
     "more": "More",
 }
+_MEGAHERTZ = "return tick ? `${+(tick / 1e6).toPrecision(4)} MHz` : 'one frequency'"
 
 
 def scheme_choice(
@@ -66,7 +68,7 @@ def number_box(owner: param.Parameterized, name: str, title: str, **options: Any
 def _optional_slider(state: State, name: str, setting: Setting, title: str, **options: Any) -> Any:
     """A slider for a setting that may be left to the channel. Moving it takes it over."""
     start, end, step = setting.slider or (setting.low, setting.high, 1)
-    ends = {"start": start, "end": end, "value": (start + end) / 2}
+    ends: dict[str, Any] = {"start": start, "end": end, "value": (start + end) / 2}
     slider = widget(widgets.FloatSlider, **ends, label=title, step=step, format="0[.]0")
     usual, syncing = widget(widgets.Checkbox, label="auto", width=56), False
 
@@ -102,8 +104,13 @@ def _slider(state: State, name: str, setting: Setting, **options: Any) -> Any:
 def control(state: State, name: str, setting: Setting, **options: Any) -> Any:
     """The widget of a setting, which shows only while the setting applies."""
     title, parameter = options.pop("title", setting.short or setting.label), state.param[name]
-    if setting.channels:
+    if name in WITH_A_BAND:
+        both = state.param.channel, state.param.bandwidth_hz
+        options["visible"] = param.bind(lambda x, hz: setting.applies_to(x) and hz > 0, *both)
+    elif setting.channels:
         options["visible"] = state.param.channel.rx().rx.pipe(setting.applies_to)
+    if name == "bandwidth_hz":
+        options["format"] = CustomJSTickFormatter(code=_MEGAHERTZ)
     if setting.slider and setting.default is None:
         return _optional_slider(state, name, setting, title, **options)
     if setting.slider or setting.group == "link":
@@ -142,7 +149,7 @@ def _channel_choice(state: State) -> widgets.Select:
 def _beyond_the_paper(state: State) -> Iterator[Any]:
     yield _channel_choice(state)
     own = [name for name in in_group("beyond") if SETTINGS[name].channels]
-    yield from (control(state, name, SETTINGS[name]) for name in own)
+    yield from (control(state, name, SETTINGS[name]) for name in own if name != "coupling")
     yield text('<p class="muted">For paths of your own, drop their file on the page.</p>')
     kinds = {"As transmitter": "same"} | {title: word for word, title in LABELS.items()}
     yield widget(widgets.Select, state.param.rx_antenna, label="Receive antenna", options=kinds)

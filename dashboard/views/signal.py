@@ -31,6 +31,16 @@ _IN_SPACE = {
     "channel": "G<sub>p</sub>: each path's 2 × 2 gains",
     "matrix": "H = Σ C<sub>R</sub><sup>T</sup> G<sub>p</sub> C<sub>T</sub>",
 }
+_ACROSS_A_BAND = {
+    "matrix": _IN_SPACE["matrix"] + " e<sup>−j2πfτ</sup>",
+    "water": EQUATIONS["water"].partition(", Σ")[0] + ", one ν",
+    "rate": EQUATIONS["rate"].replace("Σ", "mean Σ"),
+}
+
+
+def _means(values: np.ndarray) -> np.ndarray:
+    """(D,) of each stream's values, over a band's subcarriers if there are any."""
+    return np.atleast_2d(values).mean(axis=0)
 
 
 def _some(values: Iterable[float]) -> str:
@@ -40,7 +50,8 @@ def _some(values: Iterable[float]) -> str:
 
 def details(link: ps.Link, result: ps.Result, signal: Signal) -> dict[str, str]:
     """The markup under each stage's title."""
-    side = len(link.channel)
+    side, mean = len(link.channel), "mean " * link.wideband
+    powers = _some(_means(result.powers))
     numbers = dict.fromkeys(("coder", "currents", "reflection"), "a fixed antenna")
     if signal.coder is not None and signal.currents is not None and signal.impedance is not None:
         flowing, z = np.abs(signal.currents[1:]), signal.impedance
@@ -54,9 +65,9 @@ def details(link: ps.Link, result: ps.Result, signal: Signal) -> dict[str, str]:
         "pattern": minus(f"peak {signal.peak_db:+.1f} dB at {signal.peak_deg:g}°"),
         "channel": f"{side} × {side}, mean power {signal.channel_power:.2f}",
         "matrix": f"{link.n_rx} × {link.n_tx}, as size{' ∠ phase' * (link.n_tx <= 3)}",
-        "singular": f"σ = {_some(result.singular_values)}",
-        "water": f"P = {link.power:.3g}, ν = {result.water_level:.3g}, p = {_some(result.powers)}",
-        "rate": f"streams in use: {np.count_nonzero(result.powers)} of {len(result.powers)}",
+        "singular": f"{mean}σ = {_some(_means(result.singular_values))}",
+        "water": f"P = {link.power:.3g}, ν = {result.water_level:.3g}, {mean}p = {powers}",
+        "rate": f"streams in use: {np.count_nonzero(result.powers)} of {result.powers.size}",
     }
     equations = EQUATIONS | (
         {"pattern": "e = e<sub>A</sub> + E<sub>P</sub> i, ē = √η e / ‖e‖"} if link.realized else {}
@@ -65,6 +76,11 @@ def details(link: ps.Link, result: ps.Result, signal: Signal) -> dict[str, str]:
         equations |= _IN_SPACE
         numbers["pattern"] = minus(f"peak {signal.peak_db:+.1f} dBi at {signal.peak_deg:g}°")
         numbers["channel"] = minus(f"{side:,} paths with {link.channel.gain_db:z.1f} dB")
+    if link.wideband:
+        equations |= _ACROSS_A_BAND
+        offset = link.offsets_hz[link.subcarriers // 2] / 1e6
+        numbers["matrix"] = f"on the middle subcarrier, at {offset:+.3g} MHz"
+        numbers["rate"] += f", on {link.subcarriers} subcarriers"
     return {
         name: f'<p class="equation">{equations[name]}</p><p>{numbers[name]}</p>' for name in numbers
     }
@@ -73,6 +89,7 @@ def details(link: ps.Link, result: ps.Result, signal: Signal) -> dict[str, str]:
 def matrix(link: ps.Link, result: ps.Result, antenna: int) -> str:
     """H as a table, shaded by size, with the antenna's own row or column marked."""
     (side, _, place), channel = locate(link, antenna), result.effective_channel
+    channel = channel[link.subcarriers // 2] if link.wideband else channel
     peak, roomy = np.abs(channel).max() or 1.0, link.n_tx <= 3
     unit, times = common_factor(peak)
 
@@ -93,12 +110,12 @@ def matrix(link: ps.Link, result: ps.Result, antenna: int) -> str:
 
 def sum_of_rates(result: ps.Result) -> str:
     """Each stream's term, and the total."""
-    streams = zip(result.powers, result.singular_values, result.stream_rates, strict=True)
-    terms = "".join(
-        f"<tr><td>log<sub>2</sub>(1 + {power:.3g} × {gain:.3g}<sup>2</sup>)</td>"
-        f"<td>= {rate:.2f}</td></tr>"
-        for power, gain, rate in streams
-    )
-    dense = " dense" * (len(result.powers) > 4)
+    names = [f"mean of stream {stream + 1}" for stream in range(result.powers.shape[-1])]
+    if result.powers.ndim == 1:
+        streams = zip(result.powers, result.singular_values, strict=True)
+        names = [f"log<sub>2</sub>(1 + {p:.3g} × {gain:.3g}<sup>2</sup>)" for p, gain in streams]
+    rates = zip(names, _means(result.stream_rates), strict=True)
+    terms = "".join(f"<tr><td>{name}</td><td>= {rate:.2f}</td></tr>" for name, rate in rates)
+    dense = " dense" * (len(names) > 4)
     total = f'<p><span class="large">{result.rate:.2f}</span> bit/s/Hz</p>'
     return f'<div class="sum{dense}"><table>{terms}</table>{total}</div>'

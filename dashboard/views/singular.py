@@ -2,23 +2,50 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from bokeh import models
 
+import pixelsim as ps
 from pixelsim.solvers import STYLES
 
 from ..state.link import fixed_name, label
 from ..widgets.parts import Card, common_factor
 from ..widgets.theme import Theme
 from ..work.solving import Frame
-from .canvas import Canvas, Source
+from .canvas import OFFSET, Canvas, Source, across_band
 
 _LABELS = "Stream", "Gain σ (linear)"
 _EXPLANATION = (
     "Each singular value is the amplitude gain of one stream. The coders choose the channel, and "
-    "equal coders at one end leave it only one stream."
+    "equal coders at one end leave it only one stream. Across a band, each stream is a curve."
     "<math><mi>H</mi><mo>=</mo><msubsup><mi>E</mi><mtext>R</mtext><mtext>H</mtext></msubsup>"
     "<msub><mi>H</mi><mtext>V</mtext></msub><msub><mi>E</mi><mtext>T</mtext></msub></math>"
 )
+
+
+def _bars(results: list[ps.Result], unit: float) -> list[tuple[Any, ...]]:
+    rows = []
+    for place, each in enumerate(results):
+        for stream, value in enumerate(each.singular_values, 1):
+            x = stream + 0.38 * (place - (len(results) - 1) / 2)
+            tip = f"{label(each.solver)}\nσ{stream} = {value:.4g}"
+            text = f"{value / unit:.2f}" if len(each.singular_values) <= 3 else ""
+            rows.append((x, value / unit, STYLES[each.solver].color, text, tip))
+    return rows
+
+
+def _curves(link: ps.Link, results: list[ps.Result], unit: float) -> list[tuple[Any, ...]]:
+    rows = []
+    for each, width in zip(results, (3, 1.5), strict=False):
+        edges, steps = across_band(link, each.singular_values)
+        x, curves = (edges[::2] + edges[1::2]) / 2, steps[:, ::2]
+        if link.subcarriers == 1:  # a line needs two points
+            x, curves = edges, steps
+        for stream, values in enumerate(curves, 1):
+            tip = f"{label(each.solver)}\nσ{stream} from {values.min():.3g} to {values.max():.3g}"
+            rows.append((x, values / unit, STYLES[each.solver].color, width, tip))
+    return rows[::-1]
 
 
 class SingularValues:
@@ -36,23 +63,26 @@ class SingularValues:
             line_color=None,
         )
         canvas.write(self._bars, y="top", text_baseline="bottom")
+        self._curves = Source("xs ys color width tip")
+        lines = {"xs": "xs", "ys": "ys", "line_color": "color", "line_width": "width"}
+        canvas.draw(self._curves, models.MultiLine, "tip", **lines)
         self.card = Card(canvas.plot, "Singular values", _EXPLANATION)
 
     def show(self, frame: Frame, low: bool = False) -> None:
         """A `low` card has room for short labels only."""
         result, conventional = frame.shown, frame.results.get("conventional")
         self.card.set_keys([("■", STYLES["conventional"].color, fixed_name(frame.link))])
-        results = [result] if conventional in (None, result) else [result, conventional]
-        streams, rows = len(result.singular_values), []
-        unit, times = common_factor(max(each.singular_values[0] for each in filter(None, results)))
+        results = (
+            [result] if conventional is None or conventional is result else [result, conventional]
+        )
+        peak, link = max(each.singular_values.max() for each in results), frame.link
+        unit, times = common_factor(peak)
         y = f"σ ({times.strip()})" if times else "σ" if low else _LABELS[1]
-        self._canvas.label_axes(None if low else _LABELS[0], y)
-        for place, each in enumerate(filter(None, results)):
-            for stream, value in enumerate(each.singular_values, 1):
-                x = stream + 0.38 * (place - (len(results) - 1) / 2)
-                tip = f"{label(each.solver)}\nσ{stream} = {value:.4g}"
-                text = f"{value / unit:.2f}" if streams <= 3 else ""
-                rows.append((x, value / unit, STYLES[each.solver].color, text, tip))
-        self._bars.rows(rows)
-        self._canvas.count_along_x(streams)
-        self._canvas.span("y", 0, 1.2 * max(row[1] for row in rows) or 1)
+        self._canvas.label_axes(None if low else OFFSET if link.wideband else _LABELS[0], y)
+        self._bars.rows([] if link.wideband else _bars(results, unit))
+        self._curves.rows(_curves(link, results, unit) if link.wideband else [])
+        if link.wideband:
+            self._canvas.band_along_x(link)
+        else:
+            self._canvas.count_along_x(len(result.singular_values))
+        self._canvas.span("y", 0, 1.2 * peak / unit or 1)

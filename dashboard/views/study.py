@@ -27,6 +27,8 @@ MEASURES = {
     "rate": ("Rate", _RATE, "bit/s/Hz"),
     "net_rate": ("Net rate", "Net rate (bit/s/Hz)", "bit/s/Hz"),
     "believed_rate": ("Believed rate", "Believed rate (bit/s/Hz)", "bit/s/Hz"),
+    "coupled_rate": ("Coupled rate", "Rate with coupling (bit/s/Hz)", "bit/s/Hz"),
+    "drifted_rate": ("Drifted rate", "Rate with drift (bit/s/Hz)", "bit/s/Hz"),
     "seconds": ("Time", "Computation time (s)", "s"),
     "evaluations": ("States", "States evaluated", "states"),
 }

@@ -6,29 +6,47 @@ import math
 from functools import partial
 from typing import Any
 
+import numpy as np
 from bokeh import models
 
 import pixelsim as ps
 
 from ..widgets.parts import Card, common_factor
 from ..widgets.theme import Theme
-from .canvas import Canvas, Source
+from .canvas import Canvas, Source, across_band
 
 _LABELS = "Stream, with its rate (bit/s/Hz)", "Power / noise"
+_ACROSS = "Each stream across the band"
+_WIDTH = 0.86
 _EXPLANATION = (
     "Power is poured over each stream's noise floor up to one level, the dashed line. A floor "
-    "above it stays dry. Over each stream stands its rate in bit/s/Hz."
+    "above it stays dry. Over each stream stands its rate in bit/s/Hz. Across a band, each "
+    "stream has an uneven floor, from the band's lowest frequency to its highest."
     "<math><msub><mi>p</mi><mi>i</mi></msub><mo>=</mo><mi>max</mi><mo>(</mo><mi>ν</mi><mo>−</mo>"
     "<mn>1</mn><mo>/</mo><msubsup><mi>σ</mi><mi>i</mi><mn>2</mn></msubsup><mo>,</mo><mn>0</mn>"
     "<mo stretchy='false'>)</mo></math>"
 ).replace("<mo>(", "<mo stretchy='false'>(")
 
 
+def _lakes(link: ps.Link, result: ps.Result, ceiling: float, unit: float) -> list[tuple[Any, ...]]:
+    """Each stream's water and its floor over the band, as outlines side by side."""
+    megahertz, floors = across_band(link, np.minimum(result.noise_floors, ceiling))
+    x, level, rows = _WIDTH * megahertz / np.ptp(megahertz), result.water_level, []
+    for stream, floor in enumerate(floors):
+        powers = result.powers[:, stream]
+        tip = f"Stream {stream + 1}\nwet on {np.count_nonzero(powers)} of {len(powers)} subcarriers"
+        tip += f"\nmean power {powers.mean():.3g}\nwater level {level:.3g}"
+        xs = stream + 1 + np.r_[x, x[-1], x[0]]
+        rows.append((xs, np.r_[np.minimum(floor, level), level, level] / unit, 0, tip))
+        rows.append((xs, np.r_[floor, 0, 0] / unit, 1, tip))
+    return rows
+
+
 class WaterFilling:
     def __init__(self, theme: Theme) -> None:
         self._canvas = canvas = Canvas(theme, "water", *_LABELS, size=(250, 140))
         self._streams, self._level = Source("x floor top y hatch text tip"), Source("x y")
-        shape: dict[str, Any] = {"x": "x", "width": 0.86, "line_color": None}
+        shape: dict[str, Any] = {"x": "x", "width": _WIDTH, "line_color": None}
         canvas.draw(
             self._streams,
             models.VBar,
@@ -43,21 +61,27 @@ class WaterFilling:
         canvas.draw(
             self._streams, models.VBar, "tip", **shape, bottom="floor", top="top", fill_role="water"
         )
+        self._lakes = Source("xs ys kind tip")
+        color = canvas.by_role("kind", "water", "metal")
+        canvas.draw(
+            self._lakes, models.Patches, "tip", xs="xs", ys="ys", fill_color=color, line_color=None
+        )
         canvas.draw(self._level, models.Line, line_role="accent", line_width=2, line_dash=[6, 4])
         canvas.write(self._streams, text_baseline="bottom", text_font_style="bold")
         keys = [("■", "water", "power"), ("■", "metal", "floor")]
         self.card = Card(canvas.plot, "Water-filling", _EXPLANATION, keys)
 
-    def show(self, result: ps.Result, low: bool = False) -> None:
+    def show(self, link: ps.Link, result: ps.Result, low: bool = False) -> None:
         """A `low` card has room for short labels only."""
         unit, times = common_factor(result.water_level)
         y = f"Power ({times.strip()})" if times else "Power" if low else _LABELS[1]
-        self._canvas.label_axes(None if low else _LABELS[0], y)
-        self._canvas.redraw_on_resize(partial(self.show, result, low))
-        room = self._canvas.size[0] / (len(result.powers) + 0.2) / self._canvas.em
+        self._canvas.label_axes(None if low else _ACROSS if link.wideband else _LABELS[0], y)
+        self._canvas.redraw_on_resize(partial(self.show, link, result, low))
+        room = self._canvas.size[0] / (result.powers.shape[-1] + 0.2) / self._canvas.em
         level, rows = result.water_level, []
         ceiling = 1.35 * level or 1.0
-        streams = zip(result.noise_floors, result.powers, result.stream_rates, strict=True)
+        parts = result.noise_floors, result.powers, result.stream_rates
+        streams = zip(*(np.atleast_2d(part).mean(axis=0) for part in parts), strict=True)
         for stream, (floor, power, rate) in enumerate(streams, 1):
             drawn = min(floor, ceiling)
             tip = f"Stream {stream}\nnoise floor {f'{floor:.3g}' if math.isfinite(floor) else '∞'}"
@@ -67,9 +91,11 @@ class WaterFilling:
                 if power
                 else "dry" * (room > 2.3)
             )
-            heights = (height / unit for height in (drawn, drawn + power, level))
+            bars = (0, 0) if link.wideband else (drawn, drawn + power)
+            heights = (height / unit for height in (*bars, level))
             rows.append((stream, *heights, " " if power else "/", text, tip))
         self._streams.rows(rows)
+        self._lakes.rows(_lakes(link, result, ceiling, unit) if link.wideband else [])
         self._level.rows([(0.4, level / unit), (len(rows) + 0.6, level / unit)])
         self._canvas.count_along_x(len(rows))
         self._canvas.span("y", 0, ceiling / unit)

@@ -47,9 +47,7 @@ def to_csv(frame: Frame) -> str:
         if isinstance(value, ps.Board | ps.Antenna):
             setting[name] = board_word(value) if isinstance(value, ps.Board) else IMPORTED
     columns = ("solver", "rate", "seconds", "upper_bound", "optimal", "interrupted")
-    extras = [
-        name for name in ("believed_rate", "net_rate") if getattr(frame.shown, name) is not None
-    ]
+    extras = list(frame.shown.extra_rates)
     output = io.StringIO()
     writer = csv.writer(output)
     writer.writerow([*columns, "tx_coders", "rx_coders", *setting, "evaluations", *extras])
@@ -83,7 +81,8 @@ def to_python(frame: Frame) -> str:
     setting = ", ".join(f"{name}={_expression(value)}" for name, value in values.items())
     calls = "".join(f'    "{name}": {_call(frame, r)},\n' for name, r in frame.results.items())
     # Given coders need the true link alone, and a link warns of the settings that it leaves out.
-    off = ", ".join(f"{name}=None" for name in in_group("practice") if name in values)
+    later = (name for name in (*in_group("practice"), "drift", "coupling") if name in values)
+    off = ", ".join(f"{name}={getattr(ps.Scenario, name)}" for name in later)
     link = f"link = {f'replace(scenario, {off})' if off else 'scenario'}.link(channel_seed)\n"
     has_coders = "ps.evaluate" in calls
     return (

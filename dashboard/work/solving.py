@@ -11,6 +11,7 @@ from typing import Any
 
 import pixelsim as ps
 from pixelsim.antennas import Pair
+from pixelsim.fields import bare
 from pixelsim.links import align_ends
 from pixelsim.practice import Realization
 from pixelsim.solvers import on_disk, rough_seconds, uses_pool, warm_up_in_background
@@ -65,6 +66,7 @@ class Frame:
         errors: Why a scheme has no result.
         plain: The pending schemes for which plain Python stands in while they compile.
         aligned: Each scheme's coders, in the antenna order closest to the shown one's.
+        coupled: In space, the shown coders' rate with coupling, or why there is none.
     """
 
     request: Request
@@ -77,6 +79,7 @@ class Frame:
     errors: Mapping[str, str] = field(default_factory=dict)
     plain: frozenset[str] = frozenset()
     aligned: Mapping[str, Pair] = field(default_factory=dict)
+    coupled: float | str | None = None
 
     @property
     def link(self) -> ps.Link:
@@ -152,6 +155,14 @@ def _plan(request: Request, link: ps.Link) -> dict[str, float]:
     return seconds | {request.selected: -1.0}
 
 
+def _rows(link: ps.Link) -> tuple[Any, ...]:
+    """What the coupling of both ends depends on; nothing where there is none."""
+    ends = (
+        (end.antenna.board and bare(end.antenna.board), end.count) for end in (link.tx, link.rx)
+    )
+    return (link.spacing, *ends) if link.in_space and max(link.n_tx, link.n_rx) > 1 else ()
+
+
 class _Progress:
     """The results for one request, as they come."""
 
@@ -171,6 +182,15 @@ class _Progress:
         # A user's error stays until its function has run again, or the page would jump.
         self.errors = {n: text for n, text in before.errors.items() if n in OWN} if before else {}
         self._tried, self._gains = set(self.plain), dict[bytes, Pair]()
+        # The first coupled rate of a row takes seconds, so it waits until all else is shown.
+        self.couples = bool(before and before.coupled and _rows(before.link) == _rows(self.link))
+        self._coupled: dict[bytes, float | str] = {}
+
+    def _with_coupling(self, coders: Pair) -> float | str:
+        try:
+            return ps.rate_with_coupling(self.link, *coders)
+        except ValueError as error:
+            return str(error)
 
     def turns(self) -> list[tuple[str, float]]:
         """What can run now, compiled or plainly, with its rough seconds."""
@@ -224,15 +244,18 @@ class _Progress:
             shown.coders
             and state not in self._gains
             and self.errors.keys() <= OWN.keys()
-            and is_ready("best-single-on")
+            and is_ready("best-single-on", link)
         ):
             self._gains[state] = ps.flip_gains(link, *shown.coders)
+        if shown.coders and self.couples and state not in self._coupled:
+            self._coupled[state] = self._with_coupling(shown.coders)
         return Frame(
             self.request,
             self.realization,
             {name: results[name] for name in SCHEMES if name in results},
             shown,
             gains=self._gains.get(state),
+            coupled=self._coupled.get(state) if shown.coders else None,
             pending=tuple(self.pending),
             compiling=not all(is_ready(name, link) for name in self.pending),
             errors=dict(self.errors),
@@ -260,6 +283,9 @@ def frames(request: Request, before: Frame | None, stop: threading.Event) -> Ite
             yield progress.frame()
             allowance, news = _LATER_SECONDS, False
         if not progress.pending:
+            if _rows(progress.link) and not progress.couples and progress.results:
+                progress.couples = True
+                yield progress.frame()
             return
         if not progress.turns():
             stop.wait(0.25)

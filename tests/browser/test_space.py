@@ -23,6 +23,13 @@ def test_a_heading_turns_the_rays_and_dropped_paths_outlive_a_reload(visitor):
     page.locator("input[type=checkbox]:visible").first.check()
     visitor.expect_rate(rate(channel="cdl-d"))
 
+    expect(page.locator(".headline")).to_contain_text("with coupling")
+    visitor.slider("Band").press("ArrowRight")
+    visitor.expect_rate(rate(channel="cdl-d", bandwidth_hz=1e6))
+    expect(page.get_by_text("1 MHz")).to_be_visible()
+    page.get_by_label("Subcarriers").wait_for()
+    visitor.slider("Band").press("ArrowLeft")
+
     visitor.drag(file := HERE / "street-as-sionna.npz", onto=".headline")
     visitor.press("Leave it out")
     visitor.expect_rate(right := rate(paths=ps.load_paths(file), normalize_paths=True))

@@ -12,6 +12,7 @@ from dashboard.page import Page
 from dashboard.state.link import OPTIONS, SOLVERS, State
 from dashboard.work import export
 from pixelsim.cli import main
+from pixelsim.links import SETTINGS
 
 from .support import new_visit
 
@@ -29,6 +30,13 @@ VALUES = {
     "realized": [True],
     "switch_type": ["pin"],
     "channel": ["clustered", "rician"],
+    "delay_spread_ns": [30.0],
+    "tx_heading_deg": [40.0],
+    "rx_heading_deg": [-15.0],
+    "bandwidth_hz": [5e6],
+    "subcarriers": [3],
+    "drift": [True],
+    "coupling": [True],
     "clusters": [2],
     "spread_deg": [25.0],
     "xpr_db": [1.0],
@@ -41,6 +49,8 @@ VALUES = {
     **{"effort": [0.1], "starts": [1], "block": [1], "rounds": [0], "dives": [1]},
     **{"leaf_bits": [2], "bound": ["paper"], "c1": [0.1], "c2": [0.1]},
 }
+
+IN_SPACE = [name for name, setting in SETTINGS.items() if "cdl-b" in setting.channels]
 
 
 def random_state(seed):
@@ -62,23 +72,30 @@ def flags(state, names):
 
 
 def rates(results):
-    kinds = ("rate", "believed_rate", "net_rate")
+    kinds = ("rate", "believed_rate", "net_rate", "coupled_rate", "drifted_rate")
     return {(name, kind): each[kind] for name, each in results.items() for kind in kinds}
 
 
 def test_the_states_cover_every_control_that_bears_on_a_rate():
-    assert set(State.SOLVING) - set(VALUES) == {"imported", "solver", "budget"}
+    assert set(State.SOLVING) - set(VALUES) == {
+        *State.UPLOADS,
+        "normalize_paths",
+        "solver",
+        "budget",
+    }
 
 
 @pytest.mark.parametrize(
     "values",
     [
         {"solver": "codebook", "switches": 6, "channel": "rician", "snr_db": 5},
-        *map(random_state, range(24)),
+        *map(random_state, range(3)),
+        {name: VALUES[name][0] for name in IN_SPACE} | {"channel": "cdl-b", "antenna": "2x2"},
+        *map(random_state, range(3, 28)),
     ],
 )
 @pytest.mark.filterwarnings("error")
-@pytest.mark.sampled(8)
+@pytest.mark.sampled(7)
 def test_the_script_and_the_command_give_the_page_s_rates(values, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     ps.save_antenna(ps.simulate(ps.Board(2, 2, 0.7)), "antenna.mat")

@@ -19,7 +19,8 @@ def test_rays_are_the_bundles_of_the_table_and_turn_with_the_heading():
     assert (rays.theta[0], rays.phi[0]) == pytest.approx((93.2, 360 - 4.2 - 20), abs=0.1)
     assert rays.shares[0] == pytest.approx((1 + 10**-0.22 + 10**-0.4) / 3.468, abs=0.01)
     sight, *_ = np.transpose(strongest_rays(ps.cdl_paths("E", 0, rx_heading_deg=0), True))
-    assert sight[:2] == pytest.approx([80.4, 180], abs=1) and 0.85 < sight[2] < 1
+    assert sight[:2] == pytest.approx([80.4, 180], abs=1)
+    assert 0.85 < sight[2] < 1
 
 
 def drop(visit, name, data):
@@ -52,3 +53,20 @@ def test_an_address_with_paths_that_are_not_here_says_so():
     (first, second) = url.apply(chosen(), {"channel": "paths", "snr_db": "90"})
     assert "drop their file" in first
     assert "from -50 to 60" in second
+
+
+def test_a_band_draws_curves_and_lakes_and_the_headline_has_the_coupled_rate():
+    visit = new_visit(antenna="2x2", switches=2, channel="cdl-b", bandwidth_hz=2e7, subcarriers=4)
+    page, shown = Page(visit), visit.frame.shown
+    coupled = ps.rate_with_coupling(visit.frame.link, *shown.coders)
+    assert f"<b>{coupled:.2f}</b> with coupling" in page._headline.object
+    overview = page.tabs["overview"]
+    curves, lakes = overview._singular._curves.model.data, overview._water._lakes.model.data
+    assert curves["xs"][-1] == pytest.approx([-7.5, -2.5, 2.5, 7.5])
+    assert curves["ys"][-1] == pytest.approx(shown.singular_values[:, 0])
+    assert shown.water_level - lakes["ys"][0][:8:2] == pytest.approx(shown.powers[:, 0])
+
+    visit.state.param.update(antenna="example", bandwidth_hz=0)
+    assert settle(visit).request.scenario.subcarriers == 32
+    assert "has no geometry" in page._notes.object
+    assert overview._water._lakes.model.data["xs"] == []
