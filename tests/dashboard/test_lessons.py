@@ -38,7 +38,7 @@ def at(number, step, phrase, answered=False):
 
 def test_every_lesson_has_steps_that_point_and_a_question():
     course = new_visit().choices.course
-    assert (len(course.lessons), course.problems) == (10, [])
+    assert (len(course.lessons), course.problems) == (11, [])
     for lesson in course.lessons:
         assert len(lesson.steps) >= 3
         assert all(step.look for step in lesson.steps)
@@ -150,6 +150,16 @@ def test_what_is_left_on_a_real_channel():
     assert rates(1, "from 1.94 to 4.92") == [4.92, 1.94]
     assert rates(1, "3.52, and dipoles have 1.91", True) == [3.52, 1.91]
     assert rates(2, "have 2.97 and the coders 2.16", True) == [2.16, 2.97]
-    frame = at(10, 3, "other coders")
+    assert rates(3, "have 6.71, and the dipoles still 2.97", True) == [6.71, 2.97]
+    frame = at(10, 4, "other coders")
     turned = ps.solve_scenario(replace(frame.request.scenario, tx_heading_deg=90), "exact", 2)
     assert not np.array_equal(turned.tx_coders, frame.shown.tx_coders)
+
+
+def test_what_a_band_costs():
+    steps = (1, "3.57"), (1, "falls to 3.06", True), (3, "6.85"), (3, "is 6.75", True)
+    rates = [at(11, *step).shown.rate for step in steps]
+    assert rates == pytest.approx([3.57, 3.06, 6.85, 6.75], abs=0.005)
+    assert 0 < np.count_nonzero(at(11, 2, "stays dry").shown.powers[:, 1]) < 32
+    short = replace(at(11, 4, "comes back").request.scenario, delay_spread_ns=1)
+    assert ps.solve_scenario(short, "exact", 1).rate == pytest.approx(3.57, abs=0.03)
