@@ -3,8 +3,7 @@
 import importlib
 import sys
 
-import pixelsim as ps
-from pixelsim.solvers.warmup import warm_up
+from pixelsim.solvers.warmup import warm_up_all
 
 PARTS = (
     "solvers",
@@ -12,6 +11,8 @@ PARTS = (
     "own",
     "scaling",
     "space",
+    "band",
+    "steerable",
     "page",
     "classroom",
     "studies",
@@ -23,6 +24,6 @@ PARTS = (
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(PARTS):
         sys.exit(f"unknown parts {', '.join(unknown)}; choose from {', '.join(PARTS)}")
-    warm_up(ps.SOLVERS, announce=print)
+    warm_up_all(print)
     for part in sys.argv[1:] or PARTS:
         importlib.import_module(f"tests.benchmarks.{part}").main()

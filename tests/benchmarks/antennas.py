@@ -14,7 +14,7 @@ from ..fields.test_openems import CASES, scattering_errors, wired_agreement
 from ..support import ROOT
 from .report import table, timed
 
-PRESETS = ("5x5", "matched", "stacked", "grounded")
+PRESETS = ("5x5", "matched", "stacked", "grounded", "steerable")
 CODERS = list(np.ndindex(*[2] * 6))
 
 

@@ -9,7 +9,7 @@ from .report import table, timed
 from .solvers import unit
 
 CHANNELS = ("sphere", "cdl-a", "cdl-b", "cdl-c", "cdl-d", "cdl-e")
-PRESETS = ("5x5", "matched", "stacked", "grounded", "2x2", "3x3", "one-wavelength")
+PRESETS = ("steerable", "5x5", "matched", "stacked", "grounded", "2x2", "3x3", "one-wavelength")
 
 
 def scattered(count, seed):
