@@ -28,6 +28,14 @@ def test_numba_s_get_call_template_still_decides_what_a_callee_compiles_for():
     assert callee.signatures == [(numba.int64,)], "one copy was compiled for each constant"
 
 
+def test_numba_s_code_library_still_lets_a_callee_be_optimized_in_its_caller_alone():
+    callee = jit.inner(lambda value: 2 * value)
+    assert numba.njit(lambda value: callee(value) + 1)(20) == 41
+    (compiled,) = callee.overloads.values()
+    assert isinstance(compiled.library, jit._Unfinished)
+    assert "available_externally" in compiled.library.get_llvm_str()
+
+
 def test_numba_s_cache_object_and_its_index_still_tell_what_is_on_disk():
     assert any(map(str(tableau.tabulate.stats.cache_path).startswith, map(str, jit._FOLDERS)))
     assert jit.is_cached(tableau.tabulate), "Numba keeps its index differently"
