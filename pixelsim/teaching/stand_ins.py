@@ -8,13 +8,14 @@ from __future__ import annotations
 import threading
 import time
 from dataclasses import replace
+from functools import reduce
 from itertools import combinations_with_replacement, product
 from typing import Any
 
 import numpy as np
 
 from ..antennas.coders import Pair, canonical
-from ..links.capacity import water_fill_all
+from ..links.capacity import capacity_ceiling, water_fill_all
 from ..links.link import Link
 from ..links.terminal import Terminal
 from ..solvers.grids import settings
@@ -26,28 +27,38 @@ from ..solvers.solve import transmission
 from .algorithms import ALGORITHMS
 from .plain.events import State
 
-_MOST_STATES, _MOST_SETTINGS = 20_000, 600
+_MOST_STATES, _MOST_PRUNED = 20_000, 5_000_000
+_PRUNED_TO_DB = 12  # beyond, the power of a state says too little of its rate
 _NOTE = "Plain Python stood in for the compiled solver, so the time and the count do not compare"
 
 
-def _every_setting(end: Terminal) -> tuple[np.ndarray, np.ndarray]:
-    """(M, S, N) coders of an end, up to antenna order, and their (M, 2K, N) patterns."""
-    words = list(product((0, 1), repeat=end.shape[0]))
+def _every_setting(end: Terminal) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """(S, M) coders, (D, M) their patterns at each place, and (n, N) every choice among those."""
+    words = np.array(list(product((0, 1), repeat=end.shape[0])), int).T
+    placed = end.placed(end.alone.patterns(words))[: end.kinds]
     if end.interchangeable:
-        chosen: Any = combinations_with_replacement(words, end.count)
+        chosen: Any = combinations_with_replacement(range(words.shape[1]), end.count)
     else:
-        chosen = product(words, repeat=end.count)
-    coders = np.array([np.reshape(each, end.shape[::-1]).T for each in chosen], int)
-    return coders, np.array([end.patterns(each) for each in coders])
+        chosen = product(*np.arange(words.shape[1] * end.count).reshape(end.count, -1).tolist())
+    return np.tile(words, end.kinds), np.hstack(list(placed)), np.array(list(chosen))
 
 
 def _optimum(link: Link) -> Pair:
-    """Water-fill every state at once."""
-    (tx, sent), (rx, received) = _every_setting(link.tx), _every_setting(link.rx)
-    channels = received.conj().swapaxes(1, 2) @ (link.matrix @ sent)[:, None]
-    gains = water_fill_all(channels.reshape(-1, link.n_rx, link.n_tx), link.power)[1]
-    first, second = np.unravel_index(gains.argmax(), channels.shape[:2])
-    return tx[first], rx[second]
+    """Water-fill the states by falling power, until no weaker one could win."""
+    (tx, sent, columns), (rx, received, rows) = _every_setting(link.tx), _every_setting(link.rx)
+    entries = received.conj().T @ link.matrix @ sent
+    powers = (np.abs(entries) ** 2)[:, columns].sum(axis=2)
+    totals, best, found = reduce(np.add, (powers[own] for own in rows.T)).ravel(), -1.0, (0, 0)
+    top, left = totals.max(), np.arange(totals.size)
+    for share in np.linspace(1, 0, 21)[1:]:
+        strong = totals[left] >= share * top
+        (m, n), left = np.divmod(left[strong], len(columns)), left[~strong]
+        gains = water_fill_all(entries[rows[m, :, None], columns[n, None]], link.power)[1]
+        if gains.max(initial=-1) > best:
+            best, found = gains.max(), (m[gains.argmax()], n[gains.argmax()])
+        if 2 ** capacity_ceiling(share * top, link.power, min(link.n_tx, link.n_rx)) - 1 <= best:
+            break
+    return tx[:, columns[found[1]]], rx[:, rows[found[0]]]
 
 
 def _coders(
@@ -57,8 +68,12 @@ def _coders(
         return stop.is_set() or time.perf_counter() > deadline
 
     if solver in ("exhaustive", "exact"):
-        tx, rx = settings(link.tx), settings(link.rx)
-        few = tx * rx <= _MOST_STATES and max(tx, rx) <= _MOST_SETTINGS
+        pruned = solver == "exact" and link.n_tx == link.n_rx == 2 and link.snr_db <= _PRUNED_TO_DB
+        most = _MOST_PRUNED if pruned and not link.in_space else _MOST_STATES
+        few = (
+            settings(link.tx) * settings(link.rx) <= most
+            and max(link.tx.shape[0], link.rx.shape[0]) < 10
+        )
         return _optimum(link) if few and not link.wideband else None
     if solver.startswith("best-single"):
         rest = State(link, np.full(link.n_bits, int(solver.endswith("on"))))
