@@ -31,6 +31,6 @@ Object.assign(memory, { scheme, position });
 
 const differences = new Set(rows.data.differences[rows.data.name.indexOf(scheme)]);
 copy(hovered, rows, (k) => rows.data.name[k] == scheme);
-copy(halo, ends, (k) => ends.data.name[k] == scheme);
+for (const part of [halo, trace]) copy(part, ends, (k) => ends.data.name[k] == scheme);
 copy(rings, switches, (k) => differences.has(switches.data.position[k]));
 copy(outlines, cells, (k) => cells.data.position[k] == position);

@@ -19,6 +19,7 @@ def link_views(picks: Picks, race: Race, boards: Boards) -> None:
         "outlines": picks.outlines,
         "ends": race.ends,
         "halo": race.halo,
+        "trace": race.hovered,
         "switches": boards.switches,
         "rings": boards.rings,
     }

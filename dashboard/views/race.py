@@ -20,8 +20,8 @@ from .canvas import Source, duration, style_of, time_canvas
 
 AXES = {"time": "Time", "states": "States"}
 _EXPLANATION = (
-    "Up and to the left is better. A line follows a search from one improvement to the next; a "
-    "hollow marker ran out of time. Markers that would hide each other move aside, on a stalk. "
+    "Up and to the left is better. The line follows the selected search from one improvement to "
+    "the next; hover over another scheme to see its own. A hollow marker ran out of time. "
     "A time is the best of a few runs of this solve, so it varies with the server's load. States "
     "are the same on every run, but leave out the bounds of Exact and of branch and bound."
     "<math><mi>R</mi><mo>=</mo><msub><mi>log</mi><mn>2</mn></msub><mi>det</mi>"
@@ -29,16 +29,7 @@ _EXPLANATION = (
     "<mi>I</mi><mo>+</mo><mi>H</mi><mi>Q</mi><msup><mi>H</mi><mtext>H</mtext></msup>"
     "<mo stretchy='false'>)</mo></math>"
 )
-_APART = 15  # pixels between markers
-# Where a marker may go: its own place, or on a stalk that is long enough to be seen as one.
-_ASIDE = [
-    0,
-    *(
-        reach * 1j * np.exp(1j * turn)
-        for reach in (23, 38)
-        for turn in np.radians([0, 40, -40, 180, 140, -140, 80, -80])
-    ),
-]
+_REACH = 15  # pixels from a marker within which a click picks it
 
 
 def staircase(result: ps.Result, measure: str = "seconds", most: int = 60) -> tuple[Any, Any]:
@@ -51,21 +42,6 @@ def staircase(result: ps.Result, measure: str = "seconds", most: int = 60) -> tu
     return np.append(costs[1:], getattr(result, measure)), rates
 
 
-def dodge(spots: np.ndarray, size: np.ndarray) -> np.ndarray:
-    """(n, 2) pixels moved, the later ones first, until no two markers overlap."""
-    placed = spots @ [1, 1j]
-    for k in range(1, len(spots)):
-        trials = placed[k] + np.array(_ASIDE)
-        # One that moves also keeps clear of those still to come.
-        gaps = np.abs(trials[:, None] - np.delete(placed, k)).min(axis=1)
-        gaps[0] = np.abs(placed[k] - placed[:k]).min() + 4
-        x, y = trials.real, trials.imag
-        placed[k] = trials[
-            np.argmax((gaps >= _APART) & (x > 0) & (x < size[0]) & (y > 0) & (y < size[1] - 4))
-        ]
-    return np.column_stack([placed.real, placed.imag])
-
-
 def _remark(frame: Frame, runs: Mapping[str, ps.Result]) -> str:
     """What keeps the times from telling of the algorithms. A fixed rule has fixed cost alone."""
     if frame.plain:
@@ -73,56 +49,38 @@ def _remark(frame: Frame, runs: Mapping[str, ps.Result]) -> str:
     searches = [
         result.seconds for name, result in runs.items() if ps.describe(runnable(name)).searches
     ]
-    if searches and "all-on" in runs and np.median(searches) < 2 * runs["all-on"].seconds:
+    if searches and "all-on" in runs and max(searches) < 8 * runs["all-on"].seconds:
         return "Fixed cost dominates at this size.\nChoose States, or raise S."
     return ""
 
 
 class Race:
     """Attributes:
-    ends: Each scheme's marker.
-    halo: For the browser to mark one by itself.
+    ends: Each scheme's marker, with its trace.
+    halo, hovered: For the browser to ring one marker and to draw its trace by itself.
     """
 
     def __init__(self, theme: Theme, on_pick: Callable[[str], None]) -> None:
         self._canvas = canvas = time_canvas(theme, "race", size=(420, 230))
         self.plot, self._on_pick = canvas.plot, on_pick
-        self._spots, self._formatter = np.empty((0, 2)), canvas.x_axis.formatter
+        self._formatter = canvas.x_axis.formatter
         self._counter = models.CustomJSTickFormatter(
             code="const n = Math.round(Math.log10(tick)); return n < 4 ? `${10 ** n}`"
             " : '10' + [...`${n}`].map((digit) => '⁰¹²³⁴⁵⁶⁷⁸⁹'[digit]).join('')"
         )
-        self._traces, self._levels = (
-            Source("xs ys color width alpha"),
-            Source("xs ys x y text color"),
-        )
-        self.ends = Source("x y cost rate color marker size solid tip name foot")
-        self.halo, self._note = Source("x y", local=True), Source("x y text")
+        self._trace, self._levels = Source("xs ys color"), Source("xs ys x y text color")
+        self.ends = Source("x y color marker size solid tip name xs ys")
+        self.halo, self.hovered = Source("x y", local=True), Source("xs ys color", local=True)
+        self._note = Source("x y text")
         canvas.draw(
             self._levels, models.MultiLine, line_color="color", line_width=1.5, line_dash=[6, 4]
         )
         canvas.write(self._levels, text_align="left", text_baseline="bottom", x_offset=4)
         corner = {"text_align": "right", "text_baseline": "bottom", "x_offset": -4}
         canvas.write(self._note, **corner, text_role="mark")
-        canvas.draw(
-            self._traces,
-            models.MultiLine,
-            line_color="color",
-            line_width="width",
-            line_alpha="alpha",
-        )
-        stalk = {"x0": "cost", "y0": "rate", "x1": "x", "y1": "y"}
-        canvas.draw(self.ends, models.Segment, **stalk, line_role="ink")
+        for trace in (self._trace, self.hovered):
+            canvas.draw(trace, models.MultiLine, line_color="color", line_width=3)
         canvas.mark_schemes(self.ends, size="size", fill_alpha="solid")
-        canvas.draw(
-            self.ends,
-            models.Scatter,
-            x="cost",
-            y="rate",
-            size="foot",
-            fill_role="ink",
-            line_role="card",
-        )
         canvas.draw(
             self.halo, models.Scatter, size=34, fill_color=None, line_role="ink", line_width=2
         )
@@ -138,10 +96,11 @@ class Race:
         )
 
     def _on_tap(self, event: Any) -> None:
-        if len(self._spots) and event.x > 0:
-            distances = np.hypot(*(self._spots - self._pixels([event.x], [event.y])).T)
-            if distances.min() < _APART:
-                self._on_pick(self.ends.model.data["name"][distances.argmin()])
+        if (data := self.ends.model.data)["name"] and event.x > 0:
+            spots = self._pixels(data["x"], data["y"])
+            distances = np.hypot(*(spots - self._pixels([event.x], [event.y])).T)
+            if distances.min() < _REACH:
+                self._on_pick(data["name"][distances.argmin()])
 
     def _fit(self, frame: Frame, costs: Mapping[str, float], timed: bool) -> tuple[float, float]:
         """Set the axes. Whole decades keep them still while a slider moves."""
@@ -168,46 +127,19 @@ class Race:
             n: getattr(run, measure) for n, run in runs.items() if timed or n not in frame.plain
         }
         start, end = self._fit(frame, costs, timed)
-        order = sorted(
-            costs, key=lambda n: (n != frame.shown.solver, not ps.describe(runnable(n)).searches)
-        )
-        results = [runs[name] for name in order]
-        spots = self._pixels([costs[name] for name in order], [r.rate for r in results])
-        zoom = self._canvas.em / 12  # markers grow with the text
-        self._spots = zoom * dodge(spots / zoom, np.divide(self._canvas.size, zoom))[::-1]
-        low, high = self.plot.y_range.start, self.plot.y_range.end
-
-        ends, traces = [], []
-        shifts = (np.abs(self._spots - spots[::-1]) > 1).any(axis=1).tolist()
-        for result, (x, y), moved in zip(
-            results[::-1], self._spots / self._canvas.size, shifts, strict=True
-        ):
-            name = result.solver
-            chosen, plain = name == frame.shown.solver, name in frame.plain
+        zoom, ends = self._canvas.em / 12, []  # markers grow with the text
+        for name, cost in costs.items():
+            result, plain = runs[name], name in frame.plain
             searches = ps.describe(runnable(name)).searches
-            spot = start * (end / start) ** x, low + y * (high - low), costs[name], result.rate
-            size, solid = (
-                18 if chosen else 12 if searches else 9,
-                float(not (result.interrupted or plain)),
-            )
-            ends.append(
-                (
-                    *spot,
-                    *style_of(name),
-                    size * zoom,
-                    solid,
-                    _tip(frame, result),
-                    name,
-                    6 * zoom * moved,
-                )
-            )
-            if searches and not plain:
-                xs, ys = staircase(result, measure)
-                xs = np.maximum(xs, start)
-                style = style_of(name)[0], 3 if chosen else 1.2, 0.8 if chosen else 0.45
-                traces.append((xs.astype(np.float32), ys.astype(np.float32), *style))
-        self.ends.rows(ends)
-        self._traces.rows(traces)
+            size = zoom * (18 if name == frame.shown.solver else 12 if searches else 9)
+            xs, ys = staircase(result, measure) if searches and not plain else ([], [])
+            trace = np.maximum(xs, start).astype(np.float32), np.array(ys, np.float32)
+            look = *style_of(name), size, float(not (result.interrupted or plain))
+            ends.append((cost, result.rate, *look, _tip(frame, result), name, *trace))
+        self.ends.rows(
+            sorted(ends, key=lambda row: -row[4])
+        )  # no small one hides under a large one
+        self._trace.rows([(*row[-2:], row[2]) for row in ends if row[7] == frame.shown.solver])
 
         levels = []
         if frame.optimum is not None:
@@ -215,7 +147,7 @@ class Race:
         if YOURS in frame.results:
             levels.append((frame.results[YOURS].rate, "", style_of(YOURS)[0]))
         self._levels.rows([([start, end], [y, y], start, y, *rest) for y, *rest in levels])
-        self._note.rows([(end, low, _remark(frame, runs))] if timed else [])
+        self._note.rows([(end, self.plot.y_range.start, _remark(frame, runs))] if timed else [])
         choices = {f"race_axis={name}": title for name, title in AXES.items()}
         self.card.set_keys([], f"Rate versus {axis}", chips(choices, f"race_axis={axis}"))
 
