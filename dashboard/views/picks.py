@@ -21,16 +21,15 @@ from ..work.solving import Frame
 from .canvas import Canvas, Source, antenna_names, duration, style_of
 
 _EXPLANATION = (
-    "One row a scheme and one cell a switch, in reading order. Click a row to select its scheme; "
+    "One row a scheme and one cell a switch, in reading order. A full cell is on and an empty one "
+    "is off; orange ones differ from the selected scheme's. Click a row to select its scheme; "
     "hover to see on the boards where it differs. Co-located antennas can trade places, so each "
     "row is in the order that differs least from the selected one. Rates are in bit/s/Hz."
 )
-_KEYS = [("■", "accent", "on"), ("□", "accent", "off"), ("■", "mark", "differs")]
+_KEYS = [("■", "accent", "on"), ("□", "accent", "off"), ("■□", "mark", "differs")]
 _SMALLEST = 5  # pixels of a cell that can still be read
 _GUTTER = 6
-# By selected, same, different and fixed rule: a cell's color, and its opacity when on and off.
-_INKS = ("accent", "mark", "muted")
-_STYLES = np.array([(0, 1, 0.16), (0, 0.5, 0.1), (1, 1, 0.3), (2, 0.42, 0.09)], np.float32)
+_FILLS, _EDGES = ("card", "accent", "mark"), ("edge", "accent", "mark")  # off, on and different
 
 
 def _is_rule(name: str) -> bool:
@@ -60,17 +59,17 @@ def _plan(link: ps.Link, names: list[str], size: tuple[int, int], em: float) -> 
     rules = np.array([True, *map(_is_rule, names)])  # the heading's row comes first
     thin = min(max(1.3 * em, height / 26), height / len(rules))
     tall = (height - thin * rules.sum()) / (~rules).sum()
-    most, count = max(int((tall - 3) / _SMALLEST), 1), link.n_tx + link.n_rx
+    most, count = max(int((tall - 5) / _SMALLEST), 1), link.n_tx + link.n_rx
     for shown in (count, *(math.ceil(max(link.n_tx, link.n_rx) / parts) for parts in (1, 2, 4, 8))):
         slot = (right - left) / shown
         cells = [(slot - _GUTTER) / math.ceil(switches / lines) for lines in range(1, most + 1)]
         if slot >= 2.3 * em and cells[-1] >= _SMALLEST:
             break
-    sides = [min(cell, 1.6 * tall / lines, 9) for lines, cell in enumerate(cells, 1)]
+    sides = [min(cell, (tall - 6) / lines, 1.4 * em) for lines, cell in enumerate(cells, 1)]
     lines = 1 + int(np.argmax(sides))
     ends = [range(count)] if shown == count else [range(link.n_tx), range(link.n_tx, count)]
     pages = [end[first : first + shown] for end in ends for first in range(0, len(end), shown)]
-    heights = np.where(rules, thin, tall) if lines > 1 else np.where(rules, 1, 1.3)
+    heights = np.where(rules, thin, min(tall, 2.2 * em * lines))
     return _Plan(np.cumsum(heights) * height / heights.sum(), left, right, lines, pages, numbers)
 
 
@@ -96,7 +95,7 @@ class Picks:
     def __init__(self, theme: Theme, on_pick: Callable[[str], None]) -> None:
         self._canvas = canvas = Canvas(theme, "picks", "", "", size=(480, 316))
         self.plot, self._on_pick = canvas.plot, on_pick
-        self.cells = Source("x y width height ink on differs position tip")
+        self.cells = Source("x y width height fill edge pen differs position tip")
         self.rows = Source("x y top bottom color marker size text alpha name differences indent")
         self.hovered = Source("top bottom", local=True)
         self.outlines = Source("x y width height", local=True)
@@ -106,8 +105,9 @@ class Picks:
         canvas.draw(self._band, models.Quad, **across, fill_role="line", line_color=None)
         canvas.draw(self.hovered, models.Quad, **across, fill_color=None, line_role="ink")
         cell = {"x": "x", "y": "y", "width": "width", "height": "height"}
-        fill = {"fill_color": canvas.by_role("ink", *_INKS), "fill_alpha": "on"}
-        canvas.draw(self.cells, models.Rect, "tip", **cell, **fill, line_color=None)
+        fill, edge = canvas.by_role("fill", *_FILLS), canvas.by_role("edge", *_EDGES)
+        inks = {"fill_color": fill, "line_color": edge, "line_width": "pen"}
+        canvas.draw(self.cells, models.Rect, "tip", **cell, **inks)
         canvas.draw(
             self.outlines, models.Rect, **cell, fill_color=None, line_role="ink", line_width=2
         )
@@ -190,21 +190,24 @@ class Picks:
             numbers += [(place, y, texts[title], alpha) for title, place in plan.numbers.items()]
             if bits is None or not len(bits):
                 notes.append((middle, y, "no switches"))
-            elif rule and plan.lines > 1:
+            elif rule:
                 notes.append((middle, y, _in_words(bits, named, switches)))
             else:
-                off, other = bits[kept], differs[kept] & (not rule)
-                style = _STYLES[np.where(other, 2, 0 if chosen else 3 if rule else 1)]
-                height = np.full(len(kept), (bottom - top - 4) / plan.lines)
-                place = x, top + 2 + height * (line + 0.5), pitch - 1, height - (plan.lines > 1)
-                fill = style[:, 0], np.where(off, style[:, 2], style[:, 1])
-                cells.append(np.array([*place, *fill, other, kept], np.float32))
+                off, other = bits[kept], differs[kept]
+                height = np.full(len(kept), (bottom - top - 6) / plan.lines)
+                side = np.minimum(pitch, height)
+                edge, pen = np.where(other, 2, 1 - off), np.where(other, np.clip(side / 6, 1, 4), 1)
+                room = pen + np.clip(side // 7, 0.5, 3)  # an edge is centered on the outline
+                place = x, top + 3 + height * (line + 0.5), pitch - room, height - room
+                cells.append(
+                    np.array([*place, edge * (1 - off), edge, pen, other, kept], np.float32)
+                )
                 words += [
                     tip + ("off (1)" if bit else "on (0)")
                     for tip, bit in zip(tips, off, strict=True)
                 ]
 
-        columns = np.hstack(cells) if cells else np.zeros((8, 0), np.float32)
+        columns = np.hstack(cells) if cells else np.zeros((9, 0), np.float32)
         self.cells.set(**dict(zip(self.cells.model.data, [*columns, words], strict=True)))
         self.rows.rows(rows)
         self._numbers.rows(numbers)
