@@ -3,7 +3,7 @@
 from .antenna_file import antenna_bytes
 from .board_file import board_text
 from .code_pages import decode_prose
-from .codebook_file import codebook_text
+from .codebook_file import codebook_text, holds_codebook, parse_codebook
 from .loading import read_antenna
 from .options import Options
 from .paths_file import holds_paths, parse_paths, paths_bytes
@@ -26,7 +26,9 @@ __all__ = [
     "codebook_text",
     "decode_prose",
     "gather",
+    "holds_codebook",
     "holds_paths",
+    "parse_codebook",
     "parse_paths",
     "paths_bytes",
     "read_antenna",

@@ -6,18 +6,20 @@ import csv
 import io
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from ..antennas.codebook import FINGERPRINT, MAX_BOOK, Codebook
 from ..common.checks import MAX_SWITCHES
-from ..common.notices import warn
+from ..common.notices import quietly, warn
 from .codebook_table import read_table
 from .sources import PathLike, read_file, write_atomically
 from .text import FormatError, TextFile
 
 VERSION = 1
+_LARGEST = 2**22  # bytes; 1,024 coders of 128 switches take less, however they are written
 
 
 def codebook_text(book: Codebook) -> str:
@@ -78,6 +80,19 @@ def parse_codebook(name: str, data: bytes) -> Codebook:
     names = [match[1] for head in heads if (match := re.search(r"\((.*)\)", head))]
     names *= len(names) == len(heads)
     return Codebook(np.transpose(coders), _read_preamble(file, start, ours), switch_names=names)
+
+
+def holds_codebook(name: str, data: bytes) -> bool:
+    """Whether a file is meant as a book, and not as a table of far fields."""
+    if Path(name).suffix.lower() not in (".csv", ".tsv", ".txt") or len(data) > _LARGEST:
+        return False
+    with suppress(ValueError), quietly():
+        if re.search(
+            r"codebook|\bswitch[\s_]*\d", "\n".join(TextFile(name, data).lines[:20]), re.I
+        ):
+            return True
+        return bool(parse_codebook(name, data))
+    return False
 
 
 def load_codebook(path: PathLike) -> Codebook:
