@@ -18,7 +18,7 @@ from ..solvers.solve import CORES
 from ..solvers.warmup import warm_up
 from . import executors
 from .journal import Journal
-from .results import Results, netcdf_bytes
+from .results import Results, finished_batch, netcdf_bytes
 from .resuming import restore
 from .study import Study
 from .work import Batch, run_units
@@ -55,12 +55,14 @@ def stream_study(
     overwrite: bool = False,
     stop: threading.Event | None = None,
     isolated: bool = False,
+    begun: xr.Dataset | None = None,
 ) -> Generator[Results, None, None]:
     """`run_study`, yielding the results at the start and after each batch.
 
     Args:
         isolated: Whether to keep even a small study out of this process, in workers that
             stand by for the next.
+        begun: What an earlier run of this study has done.
     """
     seconds = study.check()
     count = CORES if workers is None else checks.integer("workers", workers, 1, 256)
@@ -68,6 +70,8 @@ def stream_study(
     journal, saved = path and Journal(path), False
     try:
         results = restore(study, path, journal, overwrite) if path and journal else Results(study)
+        if begun is not None:
+            results.add(finished_batch(begun))
         if journal and journal.obstacle and results.done < study.size:
             raise journal.obstacle
         yield results
