@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from pixelsim import SOLVERS, builtin_antenna
 from pixelsim.solvers import on_disk, warm_up_in_background
 
-from . import page  # noqa: F401  (slow to import; the first visitor should not wait for it)
+from . import opening  # noqa: F401  (slow to import; the first visitor should not wait for it)
 from .tabs import new_choices
 
 

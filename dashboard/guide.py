@@ -12,7 +12,7 @@ from .lessons.file import Step
 from .session.visit import Visit
 from .state.choices import Choices
 from .state.link import State
-from .tabs import TABS, values_of
+from .tabs import tab_with, values_of
 from .widgets.parts import box, button, text
 
 
@@ -24,8 +24,8 @@ def _step(choices: Choices) -> Step | None:
 def _values(step: Step, answered: bool) -> dict[str, Any]:
     """Every control at a step, on a tab that has the view in question."""
     values = values_of(step.after if answered else step.setting)
-    if step.look and step.look not in TABS[values["tab"]].views:
-        values["tab"] = next(name for name, tab in TABS.items() if step.look in tab.views)
+    if step.look:
+        values["tab"] = tab_with(step.look, values["tab"])
     return values
 
 

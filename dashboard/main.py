@@ -2,6 +2,6 @@
 
 import panel as pn
 
-from .page import open_page
+from .opening import open_page
 
 open_page(pn.state.curdoc)

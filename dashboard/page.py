@@ -2,39 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import panel as pn
-from bokeh.events import DocumentReady
 from bokeh.models import CustomJS, Spacer
-from panel.io.resources import get_dist_path
 
-from pixelsim.links import GIVEN
-
-from .guide import Guide, go_to
+from .guide import Guide
 from .menu import Menu
-from .session.connection import Mailbox, follow_connection
 from .session.visit import Visit
 from .state import url
-from .state.antennas import IMPORTED
 from .state.link import State, label
-from .tabs import TABS, new_choices
+from .state.starts import start_of
+from .tabs import TABS, tab_with
 from .tabs.base import Tab
 from .views.headline import headline
 from .views.notes import link_notes
-from .views.sidebar import sidebar
-from .widgets.parts import asset, box, button, dim, doubts, hold, notice, text
-
-_OPENING_SECONDS = 0.15  # how long a new page waits for results, to open with them drawn
-_LESSON_NAMES = {"lesson", "lesson_step", "answer", "theme"}
-
-# Without this, a phone lays the page out for 980 pixels and shrinks it.
-_TEMPLATE = """{% block postamble %}
-<meta name="viewport" content="width=device-width, initial-scale=1">
-{% endblock %}"""
-_FONT = "html { font-size: calc(clamp(13px, min(1vw, 1.8vh), 22px) * var(--zoom, 1)); }"
+from .views.sidebar import main_control, sidebar
+from .widgets.parts import box, button, dim, doubts, hold, notice, text
+from .work.means import Means, known_means, work_out_means
 
 # Panel's own URL sync adds a history entry for each move of a slider.
 _SET_ADDRESS = """
@@ -67,14 +54,19 @@ class Page(pn.viewable.Viewer):
         self._orders = Spacer(visible=False, name="orders")
         self._orders.on_change("tags", lambda attr, old, new: self._obey(str(new[0])))
         hidden = (self._address, self._screen, self._orders, *visit.transfer.models, *hidden)
-        above = self._top, Menu(view).layout, self._notes, self._guide.layout
-        self._root = box(
-            "page", sidebar(state, view), box("main", *above, self._body, box("unseen", *hidden))
-        )
+        self._alone, self._averager = view.card, visit.worker()
+        if self._alone:
+            self._root = box("page alone", *self._one_card(), self._notes, box("unseen", *hidden))
+        else:
+            above = self._top, Menu(view).layout, self._notes, self._guide.layout
+            main = box("main", *above, self._body, box("unseen", *hidden))
+            self._root = box("page", sidebar(state, view), main)
 
         visit.param.watch(self._draw, ["frame", "stale", "failed"])
         visit.param.watch(self._annotate, ["message", "frame"])
-        state.param.watch(self._annotate, ["antenna", "imported", "pilots", "channel", "realized"])
+        state.param.watch(
+            self._annotate, ["antenna", "imported", "pilots", "channel", "realized", "book"]
+        )
         visit.uploads.param.watch(self._show_problem, "problem")
         view.param.watch(self._annotate, "tab")
         state.param.watch(self._teach, list(State.LINK))
@@ -85,11 +77,25 @@ class Page(pn.viewable.Viewer):
         self._annotate()
         self._teach()
         self._open_tab()
+        self._set_address()
 
     def __panel__(self) -> pn.Column:
         return self._root
 
+    def _one_card(self) -> list[Any]:
+        """The card that the address names, and its controls. The rest of its tab is never sent."""
+        state, view = self._visit.state, self._visit.view
+        view.tab = name = tab_with(view.card, view.tab)
+        self.tabs[name] = tab = TABS[name](self._visit)
+        card = next(x for x in tab.layout.select(pn.Column) if f"view-{view.card}" in x.css_classes)
+        knobs = [main_control(state, x) for x in dict.fromkeys(view.controls.split(",")) if x]
+        return [card, box("bar knobs", *knobs, visible=bool(knobs))]
+
     def _open_tab(self, *events: Any) -> None:
+        if self._alone:  # a click that would lead to another tab leads nowhere
+            self._visit.view.tab = next(iter(self.tabs))
+            self._draw()
+            return
         name = self._visit.view.tab
         with hold():
             # Closed tabs stay in the document: Bokeh drops the events of a plot that left it.
@@ -107,10 +113,21 @@ class Page(pn.viewable.Viewer):
         visit = self._visit
         tab = self.tabs[visit.view.tab]
         with hold():
-            self._headline.object = headline(visit.frame, self._waiting())
+            self._headline.object = headline(visit.frame, self._waiting(), self._means())
             self._edits.visible = bool(visit.state.yours)
             dim(self._body, visit.stale and tab.live)
             tab.show(visit.frame)
+
+    def _means(self) -> Means | None:
+        """Those of the starting point on show. If they are not known yet, their work begins."""
+        visit = self._visit
+        if self._alone or not visit.current or not (start := start_of(visit.state)):
+            return None
+        if (means := known_means(start)) is None and not visit.frame.pending:
+            self._averager.submit(
+                partial(work_out_means, start, visit.frame.request.scenario), self._draw
+            )
+        return means
 
     def _waiting(self) -> str:
         visit, state = self._visit, self._visit.state
@@ -129,7 +146,7 @@ class Page(pn.viewable.Viewer):
             markup += '<p class="muted">This view knows the channel for free, without pilots.</p>'
         for name in self._idle.keys() & visit.state.idle().keys():
             markup += f'<p class="muted">In the address, {self._idle[name]}.</p>'
-        for note in link_notes(visit.state, visit.frame):
+        for note in () if self._alone else link_notes(visit.state, visit.frame):
             markup += f'<p class="muted">{note}</p>'
         self._notes.param.update(object=markup, visible=bool(markup))
 
@@ -150,7 +167,7 @@ class Page(pn.viewable.Viewer):
     def _obey(self, order: str) -> None:
         """A click on a plain button, which names an action or a URL parameter, and its value."""
         visit, (name, _, value) = self._visit, order.partition("=")
-        with hold(), suppress(ValueError):  # no button of ours has a bad value
+        with hold(), suppress(ValueError, KeyError):  # no button of ours has a bad value
             if name in visit.actions:
                 visit.actions[name](value)
             else:
@@ -165,48 +182,3 @@ class Page(pn.viewable.Viewer):
 
     def _set_address(self, *events: Any) -> None:
         self._address.tags = [url.encode(self._visit.choices)]
-
-
-def _await_upload(visit: Visit, later: Mapping[str, str]) -> None:
-    """Show nothing until the browser has sent its upload again, or has said that it has none."""
-
-    def go_on(problem: str) -> None:
-        late = [problem, *url.give_up_import(visit.state), *url.apply(visit.choices, later)]
-        visit.param.update(awaiting=False, message="\n".join(filter(None, [visit.message, *late])))
-        visit.resume()
-
-    visit.awaiting, visit.uploads.on_restored = True, go_on
-
-
-def open_page(document: Any) -> None:
-    """Fill a new session's document from its URL."""
-    # Panel sets this only in the process that served the HTML. With several processes the socket
-    # may reach another, whose style sheets would then come from the internet.
-    document.template_variables["dist_url"] = get_dist_path()
-    document.template = _TEMPLATE
-    choices = new_choices()
-    state = choices.state
-    if (opening := pn.state.cache.get("opening_antenna")) is not None:  # from `pixelsim serve`
-        state.imported, state.antenna = opening, IMPORTED
-    if (paths := pn.state.cache.get("opening_paths")) is not None:
-        state.paths, state.channel = paths, GIVEN
-    arguments = pn.state.session_args.items()
-    query = {name: each[-1].decode(errors="replace") for name, each in arguments}
-    awaited = query.get("antenna", "").strip() == IMPORTED
-    traced = query.get("channel", "").strip() == GIVEN
-    # What S and the SNR may be depends on the upload.
-    waiting = ["switches"] * awaited + ["channel", "snr_db"] * traced
-    later = {name: query.pop(name) for name in waiting if name in query}
-    complaints = url.apply(choices, query)
-    if (view := choices.view).lesson and query.keys() <= _LESSON_NAMES:  # a link to a lesson
-        go_to(choices, view.lesson, view.lesson_step, view.answer)
-    if view.lesson and choices.course[view.lesson] is None:
-        complaints.append(str(choices.course.lessons[view.lesson - 1]))
-    visit = Visit(choices, Mailbox(document).post)
-    visit.message = "\n".join(complaints)
-    if awaited or traced:
-        _await_upload(visit, later)
-    visit.preview(_OPENING_SECONDS)
-    pn.extension(global_css=[_FONT])
-    document.js_on_event(DocumentReady, visit.transfer.script, CustomJS(code=asset("page.js")))
-    Page(visit, follow_connection(document, visit)).servable(title="pixelsim: antenna coding")

@@ -25,7 +25,7 @@ def one_blas_thread(request):
 
 # Groups of browser tests that share a server. They are the longest, so they start first.
 _BROWSER_GROUPS = {
-    "line": ("connection", "wheel", "released_urls"),
+    "line": ("connection", "wheel", "released_urls", "opening"),
     "files": ("antenna", "uploads", "studies", "practice", "space"),
 }
 

@@ -51,7 +51,7 @@ import pytest
 import pixelsim as ps
 from dashboard.state import url
 from dashboard.tabs.study_form import StudyForm
-from dashboard.views.sidebar import _beyond_the_paper
+from dashboard.views.sidebar import _channel_choice, _channel_settings
 from dashboard.work.export import to_python
 from pixelsim.cli import main
 from pixelsim.studies import load_study, run_study
@@ -65,7 +65,8 @@ with pytest.warns(UserWarning, match="channel=walled"):
     ps.Scenario(wall_db=12)
 
 visit = new_visit()
-widgets = {getattr(each, "label", ""): each for each in _beyond_the_paper(visit.state)}
+controls = _channel_choice(visit.state), *_channel_settings(visit.state)
+widgets = {getattr(each, "label", ""): each for each in controls}
 assert not widgets["Wall (dB)"].visible
 widgets["Channel"].value = widgets["Channel"].options["Behind a wall"]
 assert url.apply(visit.choices, {"wall_db": "11"}) == []
@@ -80,7 +81,7 @@ assert scope["results"]["exact"].rate == pytest.approx(right)
 scenario, settings = visit.state.scenario(), visit.choices.tabs["studies"]
 assert next(Tracker(scenario).follow(["exact"])).rates["exact"] == pytest.approx(right)
 assert ps.train_codebook(ps.builtin_antenna(), 2, scenario=scenario).size == 2
-form = StudyForm(visit.state, settings, None)
+form = StudyForm(visit.state, settings)
 settings.study_axis = "wall_db"
 assert form.study().sweep == {"wall_db": (0, 4, 8, 12, 16, 20)}
 
@@ -175,13 +176,13 @@ def test_the_page_sweeps_and_draws_every_setting(monkeypatch):
     for axis, setting in SETTINGS.items():
         tab.settings.study_axis = axis
         study = replace(tab._form.study(), realizations=2)
-        tab._receive(run_study(study, workers=1))
+        visit.studying.receive(run_study(study, workers=1))
         settle(visit, tab.worker)
         drawn = tab._plots.cards["means"].plot
-        assert (visit.message, drawn.xaxis[0].axis_label) == ("", setting.label)
+        assert (visit.message, drawn.below[0].axis_label) == ("", setting.label)
         assert len(drawn.renderers[-1].data_source.data["x"]) >= len(study.sweep[axis]) > 1
         if axis == "switch_type":
-            assert drawn.xaxis[0].major_label_overrides == {0: "Ideal", 1: "PIN diodes"}
+            assert drawn.below[0].major_label_overrides == {0: "Ideal", 1: "PIN diodes"}
 
 
 def test_a_bad_pair_of_controls_keeps_the_last_good_view():

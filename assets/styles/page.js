@@ -52,6 +52,21 @@ document.addEventListener("click", (event) => {
   if (inPath(event, "zoom")) zoom(event.composedPath().find(isCard));
 });
 
+// At each change that may move something, Bokeh would lay out and paint the whole page. In the
+// middle of a message, glyphs have only part of their new data, and once at its end is enough.
+const rootView = Bokeh.index.roots.find((view) => view.el.classList.contains("page"));
+const applyPatch = doc.apply_json_patch.bind(doc);
+doc.apply_json_patch = (...patch) => {
+  let moved = false;
+  rootView.invalidate_layout = () => (moved = true);
+  try {
+    applyPatch(...patch);
+  } finally {
+    delete rootView.invalidate_layout;
+    if (moved) setTimeout(() => rootView.invalidate_layout());
+  }
+};
+
 function* everywhere(selector, root = document) {
   for (const node of root.querySelectorAll("*")) {
     if (node.matches(selector)) yield node;
@@ -80,7 +95,8 @@ function showInDock(button) {
   for (const each of button.parentNode.children) each.ariaPressed = each == button;
   everywhere(".sidebar").next().value.dataset.docked = button.dataset.dock;
 }
-showInDock(everywhere("[data-dock]").next().value);
+const firstInDock = everywhere("[data-dock]").next().value; // a single card has no dock
+if (firstInDock) showInDock(firstInDock);
 
 // A card that fills the window would stay in the way of another tab.
 let lastTab = new URLSearchParams(location.search).get("tab");
@@ -92,7 +108,8 @@ window.pixelsimMoved = () => {
 
 // Most of what S does happens at small S, so that gets most of its slider.
 function bendSlider() {
-  const slider = everywhere(".dock-switches").next().value.shadowRoot.querySelector(".noUi-target").noUiSlider;
+  const slider = everywhere(".dock-switches").next().value?.shadowRoot.querySelector(".noUi-target").noUiSlider;
+  if (!slider) return;
   const update = slider.updateOptions;
   slider.updateOptions = ({ range: { min, max }, ...options }, ...rest) =>
     update({ ...options, range: max > 16 ? { min, "60%": [10, 1], max } : { min, max } }, ...rest);

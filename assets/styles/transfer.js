@@ -1,6 +1,6 @@
 // Sends dropped files to the server, a whole drop at a time, and saves the files that it sends.
-// The antenna's upload is kept in this browser: a reload may reach a restarted server or another of
-// its processes, which knows nothing.
+// Uploads and the study are kept in this browser: a reload may reach a restarted server or another
+// of its processes, which knows nothing.
 const PART_MS = 300; // well within the silence that counts as a lost connection
 const [LEAST, MOST] = [8_000, 1_000_000]; // bytes in a part
 const KEPT_MS = 7 * 24 * 3600 * 1000;
@@ -31,10 +31,10 @@ async function store(use) {
   }
 }
 
-function remembered(value) {
+function remembered(value, key = "pixelsimUpload") {
   try {
-    if (value) sessionStorage.pixelsimUpload = JSON.stringify(value);
-    return JSON.parse(sessionStorage.pixelsimUpload);
+    if (value) sessionStorage[key] = JSON.stringify(value);
+    return JSON.parse(sessionStorage[key]);
   } catch {
     return { ids: [], options: {} };
   }
@@ -63,7 +63,7 @@ class Passage {
     [this.last, this.done] = [now, this.done + bytes];
     this.note.textContent = `${this.words}… ${Math.floor((100 * this.done) / this.total)}%`;
     if (this.done >= this.total) this.note.remove();
-    else if (now - this.began > 2 * PART_MS && !this.note.isConnected) notes.append(this.note);
+    else if (now - this.began > 2 * PART_MS && this.words && !this.note.isConnected) notes.append(this.note);
   }
 }
 const notes = document.body.appendChild(document.createElement("div"));
@@ -88,11 +88,24 @@ async function send(files, ...ending) {
   post("end", ...ending);
 }
 
+// The copy before goes only once the new one is stored.
+let keeping = Promise.resolve();
+function keepStudy(name, bytes) {
+  keeping = keeping.then(async () => {
+    const [before, id] = [remembered(null, "pixelsimStudy").ids, `${Date.now()}-${Math.random()}`];
+    const files = [[name, await bytes]];
+    await store((drops) => drops.put(files, id));
+    remembered({ ids: files[0][1].byteLength ? [id] : [], name }, "pixelsimStudy");
+    for (const old of before) store((drops) => drops.delete(old));
+  });
+}
+
 // The server announces a file with an empty part.
 let incoming;
 parcel.properties.tags.change.connect(async () => {
   const [, name, total, text] = parcel.tags;
-  if (!text) incoming = { parts: [], passage: new Passage(`Downloading ${name}`, total) };
+  const keeps = name.startsWith("kept: ");
+  if (!text) incoming = { parts: [], passage: new Passage(keeps ? "" : `Downloading ${name}`, total) };
   const { parts, passage } = incoming;
   parts.push(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)));
   passage.advance(parts.at(-1).length);
@@ -100,6 +113,7 @@ parcel.properties.tags.change.connect(async () => {
   setTimeout(() => post("more", passage.done, passage.size));
   if (passage.done < total) return;
   const unpacked = new Blob(parts).stream().pipeThrough(new DecompressionStream("deflate"));
+  if (keeps) return keepStudy(name, new Response(unpacked).arrayBuffer());
   const href = URL.createObjectURL(await new Response(unpacked).blob());
   Object.assign(document.createElement("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
@@ -144,7 +158,7 @@ window.pixelsimDrop = (event, target) => {
   });
 };
 
-// The whole page takes a drop: a saved study goes to its tab, and anything else is an antenna or paths.
+// The whole page takes a drop: a saved study goes to its tab, and anything else is an upload.
 const hasFiles = (event) => event.dataTransfer.types.includes("Files");
 document.addEventListener("dragover", (event) => hasFiles(event) && event.preventDefault());
 document.addEventListener("drop", (event) => {
@@ -167,4 +181,10 @@ inTurn(async () => {
   const whole = drops.every((drop, at) => drop || ids[at] == "example");
   post("begin", "antenna", 0, 0);
   await send(new Map(blobs(whole ? drops.filter(Boolean).flat() : [])), whole ? ids : [], options);
+  for (const id of remembered(null, "pixelsimStudy").ids) {
+    const files = await store((all) => all.get(id));
+    if (!files) continue;
+    post("begin", "study", 0, 0);
+    await send(blobs(files), [], null);
+  }
 }).then(() => store((all) => all.delete(IDBKeyRange.upperBound(`${Date.now() - KEPT_MS}`))));

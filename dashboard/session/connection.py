@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from weakref import WeakKeyDictionary
 
+import panel as pn
 from bokeh.document import Document
 from bokeh.events import DocumentReady
 from bokeh.models import CustomJS, Spacer
@@ -15,6 +18,24 @@ from ..widgets.parts import asset, hold
 from .visit import Visit
 
 _BEAT_MS = 700
+_MOST_VISITORS = 60  # of one process
+_ARRIVAL_SECONDS = 10.0  # for which a page that was asked for holds a place without its browser
+FULL = "This server has all the visitors that it can serve. Please try again in a few minutes."
+_admitted: WeakKeyDictionary[Document, float] = WeakKeyDictionary()  # and until when
+
+
+def _is_here(document: Document, until: float) -> bool:
+    session = getattr(document.session_context, "session", None)
+    return time.monotonic() < until or bool(session and session.connection_count)
+
+
+def admit(document: Document) -> bool:
+    """Give a newcomer a place, if there is one."""
+    most = pn.state.cache.get("most_visitors") or _MOST_VISITORS
+    if sum(_is_here(*each) for each in _admitted.items()) >= most:
+        return False
+    _admitted[document] = time.monotonic() + _ARRIVAL_SECONDS
+    return True
 
 
 class Mailbox:
@@ -65,7 +86,7 @@ def follow_connection(document: Document, visit: Visit) -> Spacer:
 
     def begin(event: DocumentReady) -> None:
         nonlocal arrived
-        arrived = True
+        arrived, _admitted[document] = True, 0.0
         visit.resume()
 
     document.add_periodic_callback(check, _BEAT_MS)

@@ -74,6 +74,11 @@ class Transfer:
         """Have the browser send these drops again after a reload."""
         self._kept.tags = [json.dumps({"ids": list(ids), "options": options})]
 
+    @property
+    def busy(self) -> bool:
+        """Whether a file is on its way to the browser."""
+        return bool(self._outbox)
+
     def send(self, filename: str, data: bytes) -> None:
         """Have the browser save a `packed` file, after any that are on their way."""
         self._outbox.append((filename, data))

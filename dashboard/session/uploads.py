@@ -1,4 +1,4 @@
-"""A visitor's uploaded antenna and paths: their files, and their return after a reload."""
+"""A visitor's uploaded antenna, paths and book: their files, and their return after a reload."""
 
 from __future__ import annotations
 
@@ -11,10 +11,18 @@ from typing import Any
 
 import param
 
-import pixelsim as ps
 from pixelsim.common import quietly
-from pixelsim.formats import Options, Report, Upload, gather, holds_paths, parse_paths, read_antenna
-from pixelsim.links import GIVEN
+from pixelsim.formats import (
+    Options,
+    Report,
+    Upload,
+    gather,
+    holds_codebook,
+    holds_paths,
+    parse_codebook,
+    parse_paths,
+    read_antenna,
+)
 from pixelsim.resources import EXAMPLE
 
 from ..state.antennas import IMPORTED
@@ -45,25 +53,33 @@ class _Held:
     outcome: Report | str = ""
 
 
-@dataclass(frozen=True)
-class _Traced:
-    """A file of paths with its drop's id, and what it gave. The message may be only a doubt."""
+# What comes as one file, by its name in `State`: how to tell it, and how to read it.
+_SINGLES: dict[str, tuple[Callable[[str, bytes], bool], Callable[[str, bytes], Any]]] = {
+    "paths": (holds_paths, parse_paths),
+    "book": (holds_codebook, parse_codebook),
+}
 
-    name: str = ""
-    id: str = ""
-    paths: ps.Paths | None = None
+
+@dataclass(frozen=True)
+class _Single:
+    """One such file with its drop's id, and what it gave. The message may be only a doubt."""
+
+    kind: str
+    name: str
+    id: str
+    value: Any = None
     message: str = ""
 
 
-def _trace(name: str, data: bytes, id: str) -> _Traced:
+def _single(kind: str, name: str, data: bytes, id: str) -> _Single:
     try:
         with quietly() as doubts:
-            return _Traced(
-                name, id, parse_paths(name, data), "\n".join(f"{name}: {x}" for x in doubts)
-            )
+            value = _SINGLES[kind][1](name, data)
+        lines = (f"{name}: {text.removeprefix(f'{name}: ')}" for text in doubts)
+        return _Single(kind, name, id, value, "\n".join(lines))
     except ValueError as error:
         remedy = ". For the page, do so in load_paths and drop what save_paths writes"
-        return _Traced(message=str(error) + remedy * ("choose with" in str(error)))
+        return _Single(kind, name, id, message=str(error) + remedy * ("choose with" in str(error)))
 
 
 def _parse(texts: Mapping[str, str]) -> Options:
@@ -85,13 +101,14 @@ def _attempt(held: _Held) -> _Held:
     return replace(held, upload=Upload(held.upload.files, complete=True), outcome=report)
 
 
-def _read(held: _Held, drop: Drop | None, stop: threading.Event) -> Iterator[_Held | _Traced]:
+def _read(held: _Held, drop: Drop | None, stop: threading.Event) -> Iterator[_Held | _Single]:
     if drop is None:
         yield _attempt(held)
         return
-    if len(drop.files) == 1 and holds_paths(*(file := next(iter(drop.files.items())))):
-        yield _trace(*file, "".join(drop.ids))
-        return
+    for name, data in drop.files.items() if len(drop.files) == 1 else ():
+        for kind in (kind for kind, (holds, _) in _SINGLES.items() if holds(name, data)):
+            yield _single(kind, name, data, "".join(drop.ids))
+            return
     try:
         files = gather(drop.files)
         joins = held.upload.is_continued_by(files)
@@ -135,7 +152,7 @@ class Uploads(param.Parameterized):
     def __init__(self, state: State, new_worker: Callable[..., Worker], transfer: Transfer) -> None:
         super().__init__()
         self._state, self._transfer = state, transfer
-        self._traced, self._kept = _Traced(), _Held(Upload(), (), {})
+        self._singles, self._kept = dict[str, _Single](), _Held(Upload(), (), {})
         self._held, self._drops, self._syncing = _Held(Upload(), (), {}), list[Drop](), False
         self._worker = new_worker(on_error=lambda: self._load(replace(self._held, outcome="")))
         self.on_restored: Callable[[str], None] | None = None
@@ -144,7 +161,8 @@ class Uploads(param.Parameterized):
 
     def _receive(self, drop: Drop) -> None:
         if drop.options is not None:  # what the browser had kept
-            self._restore_paths(drop, *drop.options.get("paths", ("", "")))
+            for kind in _SINGLES:
+                self._restore(drop, kind, *drop.options.get(kind, ("", "")))
             opens_on_another = self._state.imported is not None and self.on_restored is None
             if not drop.ids or opens_on_another:
                 self._keep()
@@ -156,26 +174,37 @@ class Uploads(param.Parameterized):
         if len(self._drops) == 1:
             self._start()
 
-    def _restore_paths(self, drop: Drop, name: str, id: str) -> None:
+    def _restore(self, drop: Drop, kind: str, name: str, id: str) -> None:
         drop.ids = [each for each in drop.ids if each != id]
-        data, wanted = drop.files.pop(name, None), self._state.paths is None or self.on_restored
-        if data and wanted and (traced := _trace(name, data, id)).paths:
-            self._traced, self._state.paths = traced, traced.paths
+        data, own = drop.files.pop(name, None), getattr(self._state, kind)
+        if data and (own is None or self.on_restored):
+            single = _single(kind, name, data, id)
+            if single.value:
+                self._singles[kind] = single
+                setattr(self._state, kind, single.value)
 
     def _keep(self) -> None:
-        """Have the browser keep the last antenna and the last paths that could be read."""
-        held, traced = self._kept, self._traced
-        own = {"paths": (traced.name, traced.id)} if traced.id else {}
-        self._transfer.keep([*held.ids, *filter(None, [traced.id])], {**held.options, **own})
+        """Have the browser keep the last antenna, paths and book that could be read."""
+        held, singles = self._kept, self._singles.values()
+        own = {each.kind: (each.name, each.id) for each in singles}
+        self._transfer.keep([*held.ids, *(each.id for each in singles)], {**held.options, **own})
 
-    def _take_paths(self, traced: _Traced) -> None:
+    def forget(self, kind: str) -> None:
+        self._singles.pop(kind, None)
+        setattr(self._state, kind, None)
+        self._keep()
+
+    def _take(self, single: _Single) -> None:
         self._drops.pop(0)
         self.reading = False
-        if traced.paths:
-            self._traced, self._state.paths, self._state.channel = traced, traced.paths, GIVEN
+        if single.value:
+            self._singles[single.kind] = single
+            (self._state.load_book if single.kind == "book" else self._state.load_paths)(
+                single.value
+            )
             self._keep()
-        if traced.message:
-            self._transfer.fail(traced.message)
+        if single.message:
+            self._transfer.fail(single.message)
         if self._drops:
             self._start()
 
@@ -200,9 +229,9 @@ class Uploads(param.Parameterized):
         self.reading = True
         self._worker.submit(partial(_read, held, next(iter(self._drops), None)), self._load)
 
-    def _load(self, held: _Held | _Traced) -> None:
-        if isinstance(held, _Traced):
-            self._take_paths(held)
+    def _load(self, held: _Held | _Single) -> None:
+        if isinstance(held, _Single):
+            self._take(held)
             return
         restoring = bool(self._drops) and self._drops.pop(0).options is not None
         self._held, outcome = held, held.outcome

@@ -12,11 +12,13 @@ from panel.widgets import Button
 
 from ..state.choices import Choices
 from ..state.link import State
+from ..state.starts import go_to_start
 from ..widgets.parts import button
 from ..widgets.theme import Theme
 from ..work import timing
 from ..work.solving import Frame, Request, frames
 from ..work.worker import Post, Worker
+from .studying import Studying
 from .transfer import Transfer, packed
 from .uploads import Uploads
 
@@ -50,6 +52,9 @@ class Visit(param.Parameterized):
         self.solver = self.worker(on_error=lambda: self.param.update(failed=True))
         self.transfer = Transfer(self.fail)
         self.uploads = Uploads(state, self.worker, self.transfer)
+        self.studying = Studying(self.worker, self.transfer)
+        self.actions["start"] = partial(go_to_start, state)
+        self.actions["forget_book"] = lambda _: self.uploads.forget("book")
         # Last of all watchers, so that the others do not run against a solver's clock.
         state.param.watch(self._solve, list(State.SOLVING), precedence=9)
 

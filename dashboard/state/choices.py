@@ -8,10 +8,18 @@ from typing import Any
 import param
 
 from pixelsim.common import MAX_ANTENNAS
+from pixelsim.links import SETTINGS
 
 from ..lessons.course import Course
 from ..widgets.theme import THEMES
 from .link import State
+
+# What a single card may have under it.
+CARD_CONTROLS = {
+    **{name: x.short or x.label for name, x in SETTINGS.items() if x.slider or x.group == "link"},
+    "solver": "Solver",
+    "seed": "New channel",
+}
 
 
 class View(param.Parameterized):
@@ -23,6 +31,12 @@ class View(param.Parameterized):
     lesson_step = param.Integer(1, bounds=(1, 999))
     answer = param.Integer(0, bounds=(0, 99), doc="The one given to the step's question, from 1.")
     focus = param.Integer(0, bounds=(0, 2 * MAX_ANTENNAS - 1), doc="The antenna shown alone.")
+    card: Any = param.Selector(objects=[""], doc="The one card to show, in place of the page.")
+    controls = param.String(
+        "",
+        regex=rf"\A(({'|'.join(CARD_CONTROLS)})(,|\Z))*\Z",
+        doc=f"some of {', '.join(CARD_CONTROLS)}, between commas",
+    )
 
 
 class Choices:
@@ -30,14 +44,19 @@ class Choices:
 
     Args:
         tabs: The class of each tab's settings, by the tab's name; the first tab opens.
+        cards: The names of all their cards.
     """
 
     def __init__(
-        self, tabs: Mapping[str, type[param.Parameterized]], course: Course | None = None
+        self,
+        tabs: Mapping[str, type[param.Parameterized]],
+        course: Course | None = None,
+        cards: Iterable[str] = (),
     ) -> None:
         self.state, self.view, self.course = State(), View(), course or Course()
         self.view.param.lesson.bounds = 0, len(self.course.lessons)
         self.view.param.tab.objects, self.view.tab = list(tabs), next(iter(tabs))
+        self.view.param.card.objects = ["", *cards]
         self.tabs = {name: kind() for name, kind in tabs.items()}
         self.owners: dict[str, param.Parameterized] = {}
         for owner in (self.state, self.view, *self.tabs.values()):

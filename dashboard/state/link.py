@@ -66,7 +66,8 @@ class State(param.Parameterized):
     )
     imported: Any = param.Parameter(doc="The report of this visitor's last upload.")
     paths: Any = param.Parameter(doc="This visitor's own channel.")
-    UPLOADS = ("imported", "paths")
+    book: Any = param.Parameter(doc="This visitor's own codebook.")
+    UPLOADS = ("imported", "paths", "book")
 
     solver: Any = param.Selector(default="exact", objects=[*SOLVERS, YOURS])
     seed = param.Integer(0, bounds=(0, MAX_SEED))
@@ -85,6 +86,7 @@ class State(param.Parameterized):
     if TYPE_CHECKING:  # each of `SETTINGS` and of `OPTIONS` is added below the class
         switches: int
         channel: str
+        bandwidth_hz: float
 
         def __getattr__(self, name: str) -> Any: ...
 
@@ -126,6 +128,10 @@ class State(param.Parameterized):
     def in_space(self) -> bool:
         return self.channel in IN_SPACE
 
+    @property
+    def wideband(self) -> bool:
+        return self.in_space and self.bandwidth_hz > 0
+
     def _fit_paths(self, *events: Any) -> None:
         """The visitor's paths join the channels, and their loss allows a higher SNR."""
         names = [name for name in SETTINGS["channel"].choices if name != GIVEN or self.paths]
@@ -147,6 +153,22 @@ class State(param.Parameterized):
                 imported=report, antenna=antennas.IMPORTED if select else self.antenna
             )
 
+    def load_paths(self, paths: ps.Paths) -> None:
+        self.paths, self.channel = paths, GIVEN
+
+    def load_book(self, book: ps.Codebook) -> None:
+        """Take a codebook, and show it at work with its own S."""
+        switches = len(book.coders) if len(book.coders) <= self.most_switches else self.switches
+        self.param.update(book=book, book_size=None, switches=switches, solver="codebook")
+
+    @property
+    def book_obstacle(self) -> str:
+        """Why the visitor's own book is set aside. One for another antenna is refused later."""
+        if self.book_size:
+            return "a book is trained while its size is set"
+        size = len(self.book.coders)
+        return f"it is for S = {size}" * (size != self.switches)
+
     def idle(self) -> dict[str, str]:
         """The moved controls that belong to another channel or a band, each with a note."""
         moved = [name for name in SETTINGS if getattr(self, name) != SETTINGS[name].default]
@@ -166,6 +188,7 @@ class State(param.Parameterized):
         values = {name: getattr(self, name) for name in SETTINGS if name not in idle}
         values["switches"] = min(self.switches, self.most_switches)
         values["paths"] = self.paths if any_channel or self.channel == GIVEN else None
+        values["book"] = self.book if self.book and not self.book_obstacle else None
         if not self.spacing:  # in space, that stands for the default
             del values["spacing"]
         if self.rx_antenna != "same":

@@ -26,15 +26,16 @@ def written(value: Any) -> str:
     return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def encode(choices: Choices) -> str:
+def encode(choices: Choices, **instead: Any) -> str:
     """The main controls, then whatever else differs from its default."""
+    values = {name: choices[name] for name in choices.defaults} | instead
     always = (*_ALWAYS, "antenna") if choices.state.imported is not None else _ALWAYS
     always += ("channel",) * (choices.state.paths is not None)
     return urlencode(
         {
-            name: written(choices[name])
+            name: written(values[name])
             for name in (*always, *choices.defaults)
-            if name in always or choices[name] != choices.defaults[name]
+            if name in always or values[name] != choices.defaults[name]
         }
     )
 
@@ -55,7 +56,7 @@ def _accepted(parameter: param.Parameter) -> str:
     if isinstance(parameter, param.Boolean):
         return "true or false"
     if isinstance(parameter, param.Selector):
-        return "one of " + ", ".join(parameter.objects)
+        return "one of " + ", ".join(filter(None, parameter.objects))
     if isinstance(parameter, param.Number):
         kind = "a whole number" if isinstance(parameter, param.Integer) else "a number"
         return "{} from {} to {}".format(kind, *map(written, parameter.bounds or ()))

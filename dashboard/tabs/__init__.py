@@ -37,7 +37,8 @@ _MENU: dict[str, tuple[type[Tab], ...]] = {
 GROUPS = {title: tuple(kind.name() for kind in kinds) for title, kinds in _MENU.items()}
 TABS = {kind.name(): kind for kinds in (*_MENU.values(), (Share, Closeup)) for kind in kinds}
 _SETTINGS = {name: kind.Settings for name, kind in TABS.items()}
-_VISITOR_S_OWN = ("theme", "lesson", "lesson_step", "answer")
+_VISITOR_S_OWN = ("theme", "lesson", "lesson_step", "answer", "card", "controls")
+_VIEWS = dict.fromkeys(view for kind in TABS.values() for view in kind.views)
 
 
 @lru_cache(maxsize=256)
@@ -59,12 +60,16 @@ def values_of(query: Query) -> dict[str, Any]:
 
 @lru_cache(maxsize=128)
 def _lesson(name: str, data: bytes) -> Lesson:
-    views = dict.fromkeys(view for kind in TABS.values() for view in kind.views)
     return parse_lesson(
-        name, data, lambda query: _applied(tuple(query.items()))[1], views, State.LINK
+        name, data, lambda query: _applied(tuple(query.items()))[1], _VIEWS, State.LINK
     )
+
+
+def tab_with(view: str, usual: str) -> str:
+    """The usual tab if it has a card of that name, and else the first that has."""
+    return next(name for name in (usual, *TABS) if view in TABS[name].views)
 
 
 def new_choices() -> Choices:
     """A new visitor's, all at their defaults."""
-    return Choices(_SETTINGS, read_course(_lesson))
+    return Choices(_SETTINGS, read_course(_lesson), _VIEWS)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable
 from functools import lru_cache, partial
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import param
@@ -86,7 +86,12 @@ class Settings(param.Parameterized):
 class Antenna(Tab):
     Settings = Settings
     title = "Design"
-    views = ("editor", "lobe", "side", "sphere")
+    views: ClassVar = {
+        "editor": "Board",
+        "lobe": "Lobe in 3D",
+        "side": "Side view",
+        "sphere": "Whole sphere",
+    }
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)

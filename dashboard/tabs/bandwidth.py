@@ -6,6 +6,7 @@ import threading
 from dataclasses import dataclass, replace
 from functools import partial
 from html import escape
+from typing import ClassVar
 
 import numpy as np
 
@@ -121,7 +122,7 @@ def _verdict(found: _Findings) -> str:
 
 
 class Bandwidth(Tab):
-    views = ("board", *_PLOTS)
+    views: ClassVar = {"board": "Switch states"} | {name: plot[0] for name, plot in _PLOTS.items()}
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 import panel as pn
 import param
@@ -20,7 +21,7 @@ class Tab:
         Settings: The tab's own controls. Each is a URL parameter of the same name.
         settings: This visitor's. They exist before the tab is first opened.
         title: Its name in the menu, if not that in the URL.
-        views: The areas of its cards, which a lesson can point at.
+        views: Its cards' titles by their areas, which a lesson can point at and a link show alone.
         live: Whether the tab shows the frame, and so is dimmed while the frame is stale.
         knows_channel: Whether its own solvers see the true channel, even where pilots are set.
         frame: The frame on show; None while the tab is closed.
@@ -29,7 +30,7 @@ class Tab:
 
     Settings: type[param.Parameterized] = param.Parameterized
     title = ""
-    views: tuple[str, ...] = ()
+    views: ClassVar[Mapping[str, str]] = {}
     live, knows_channel = True, False
     layout: pn.Column
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
+from typing import ClassVar
 
 from pixelsim.teaching import Signal, follow_signal
 
@@ -53,7 +54,7 @@ def _follow(frame: Frame, antenna: int) -> tuple[Signal, Picture, Picture, Spots
 
 class Cause(Tab):
     title = "Follow the signal"
-    views = tuple(_TITLES)
+    views: ClassVar = _TITLES
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import param
@@ -62,7 +62,12 @@ class Settings(param.Parameterized):
 
 class Compare(Tab):
     Settings = Settings
-    views = (*_SIDES, "patterns", "spread")
+    views: ClassVar = {
+        "first": "First scheme",
+        "second": "Second scheme",
+        "patterns": "Radiation patterns",
+        "spread": "All states",
+    }
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)

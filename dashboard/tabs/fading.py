@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Any, ClassVar
 
 import param
 from panel import widgets
@@ -35,7 +35,7 @@ class Settings(param.Parameterized):
 class Fading(Tab):
     Settings = Settings
     knows_channel = True
-    views = ("timeline", "flips")
+    views: ClassVar = {"timeline": "Rate over time", "flips": "Switch flips"}
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import param
@@ -64,7 +64,7 @@ class Settings(param.Parameterized):
 
 class Gallery(Tab):
     Settings = Settings
-    views = ("gallery",)
+    views: ClassVar = {"gallery": "Patterns"}
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)

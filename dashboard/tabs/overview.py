@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import param
 
@@ -45,7 +45,14 @@ class Settings(param.Parameterized):
 
 class Overview(Tab):
     Settings = Settings
-    views = ("boards", "patterns", "singular", "water", "picks", "race")
+    views: ClassVar = {
+        "boards": "Switch states",
+        "patterns": "Radiation patterns",
+        "singular": "Singular values",
+        "water": "Water-filling",
+        "picks": "Who picked what",
+        "race": "Rate versus time",
+    }
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)

@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -43,7 +43,7 @@ def _streamed(source: Any, scenario: ps.Scenario, stop: threading.Event) -> Iter
 
 
 def _book(frame: Frame) -> tuple[ps.Codebook, np.ndarray]:
-    book = default_books(frame.link, frame.request.scenario)[0]
+    book = frame.request.scenario.book or default_books(frame.link, frame.request.scenario)[0]
     return book, frame.link.tx.shapes(book.coders[:, :MOST])
 
 
@@ -70,7 +70,12 @@ def _answer(found: PilotRates, coherence: int) -> str:
 
 class Practice(Tab):
     title = "In practice"
-    views = ("sizes", "book", "sounding", "lengths")
+    views: ClassVar = {
+        "sizes": "Book size",
+        "book": "The book",
+        "sounding": "Pilots",
+        "lengths": "Coherence length",
+    }
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)

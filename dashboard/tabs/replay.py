@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from functools import partial
+from typing import ClassVar
 
 import param
 from panel import widgets
@@ -52,7 +53,11 @@ class Settings(param.Parameterized):
 
 class Replay(Tab):
     Settings = Settings
-    views = ("boards", "patterns", "progress")
+    views: ClassVar = {
+        "boards": "Switch states",
+        "patterns": "Radiation patterns",
+        "progress": "Progress",
+    }
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)

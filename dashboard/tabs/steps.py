@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from itertools import repeat
-from typing import Any
+from typing import Any, ClassVar
 
 import param
 from panel import widgets
@@ -84,7 +84,7 @@ class Steps(Tab):
     Settings = Settings
     title = "Step through"
     knows_channel = True
-    views = ("code", "boards", "tries")
+    views: ClassVar = {"code": "Pseudocode", "boards": "Switch states", "tries": "Tries"}
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import param
@@ -15,7 +16,7 @@ from pixelsim.studies import FIGURES, Study, paper_studies, parse_values
 from ..state.link import SOLVERS, WITH_A_BAND, State, label, runnable
 from ..views.sidebar import control, number_box
 from ..views.study import MEASURES
-from ..widgets.parts import box, widget
+from ..widgets.parts import widget
 
 _BAND_HZ = 20e6  # for a sweep that needs a band
 
@@ -45,57 +46,45 @@ def _in_order(names: Any) -> list[str]:
     return [name for name in SOLVERS if name in names]
 
 
-def default_study(realizations: int) -> Study:
+def default_study() -> Study:
     """What the untouched form asks for, on the paper's link."""
     sweep = {Settings.study_axis: parse_values(Settings.study_axis, Settings.study_values)}
-    return Study(Settings.study_solvers.split(","), sweep, realizations=realizations)
+    return Study(Settings.study_solvers.split(","), sweep, realizations=Settings.realizations)
 
 
 class StudyForm:
-    """Two rows of controls, the first of which ends with `start`."""
+    """The controls of what to `sweep`, and the others on request."""
 
-    def __init__(self, state: State, settings: Settings, start: widgets.Button) -> None:
+    def __init__(self, state: State, settings: Settings) -> None:
         self._state, self._settings = state, settings
-        self._schemes = widget(
-            widgets.CheckButtonGroup,
-            options={label(name): name for name in SOLVERS},
-            value=_in_order(settings.study_solvers.split(",")),
-            css_classes=["chips"],
+        axes, own = {setting.label: axis for axis, setting in SETTINGS.items()}, settings.param
+        self.sweep = (
+            widget(widgets.Select, own.study_axis, label="Sweep", options=axes, width=190),
+            widget(widgets.TextInput, own.study_values, label="Values (1,2,4 or 0:6:2)", width=190),
         )
-        axes = {setting.label: axis for axis, setting in SETTINGS.items()}
-        sweep = box(
-            "bar",
-            widget(
-                widgets.Select, settings.param.study_axis, label="Sweep", options=axes, width=210
-            ),
-            widget(
-                widgets.TextInput,
-                settings.param.study_values,
-                label="Values (1,2,4 or 0:6:2)",
-                min_width=170,
-            ),
-            control(state, "coupling", SETTINGS["coupling"], width=130),
-            number_box(settings, "realizations", "Channels", step=50, min_width=90),
-            widget(
-                widgets.FloatInput,
-                settings.param.study_limit,
-                label="Limit per solve (s)",
-                placeholder="none",
-                min_width=130,
-                step=0.1,
-            ),
-            start,
-        )
-        self.rows = sweep, self._schemes
-        self._schemes.param.watch(self._choose_schemes, "value")
-        settings.param.watch(self._show_schemes, "study_solvers")
         settings.param.watch(self._suggest_values, "study_axis")
 
-    def _choose_schemes(self, event: Any) -> None:
-        self._settings.study_solvers = ",".join(_in_order(event.new))
+    def boxes(self) -> Iterator[Any]:
+        settings = self._settings
+        yield number_box(settings, "realizations", "Channels", step=50, width=150)
+        limit = {"label": "Limit per solve (s)", "placeholder": "none", "width": 150, "step": 0.1}
+        yield widget(widgets.FloatInput, settings.param.study_limit, **limit)
+        yield control(self._state, "coupling", SETTINGS["coupling"], width=150)
 
-    def _show_schemes(self, event: Any) -> None:
-        self._schemes.value = _in_order(event.new.split(","))
+    def schemes(self) -> widgets.CheckButtonGroup:
+        settings, options = self._settings, {label(name): name for name in SOLVERS}
+        chips = widget(widgets.CheckButtonGroup, options=options, css_classes=["chips"])
+
+        def show(*events: Any) -> None:
+            chips.value = _in_order(settings.study_solvers.split(","))
+
+        show()
+        settings.param.watch(show, "study_solvers")
+        chips.param.watch(lambda event: self._choose(event.new), "value")
+        return chips
+
+    def _choose(self, names: Iterable[str]) -> None:
+        self._settings.study_solvers = ",".join(_in_order(names))
 
     def _suggest_values(self, event: Any) -> None:
         state, setting = self._state, SETTINGS[event.new]
@@ -103,7 +92,7 @@ class StudyForm:
         if not setting.applies_to(state.channel) and (state.paths or setting.channels[0] != GIVEN):
             state.param.update(channel=setting.channels[0])
         if event.new == "book_size":  # no other scheme depends on it
-            self._schemes.value = _in_order([*self._schemes.value, "codebook"])
+            self._choose([*self._settings.study_solvers.split(","), "codebook"])
         elif event.new == "coherence":
             self._settings.study_measure = "net_rate"
         elif event.new in WITH_A_BAND and not state.bandwidth_hz:

@@ -8,6 +8,7 @@ import pixelsim as ps
 from pixelsim.solvers import FIRST_START, STYLES
 
 from ..state.link import YOURS, label, runnable
+from ..work.means import Means
 from ..work.solving import Frame
 
 _SAME = 1e-9  # of the rate
@@ -56,7 +57,7 @@ def _effects(frame: Frame) -> str:
     )
 
 
-def _detail(frame: Frame) -> str:
+def _detail(frame: Frame, means: Means | None) -> str:
     shown = frame.shown
     if frame.compiling:
         meanwhile = " Until then, plain Python stands in." * bool(frame.plain)
@@ -67,10 +68,16 @@ def _detail(frame: Frame) -> str:
         return f'<span class="warn">{escape(shown.note)}.</span>'
     if shown.solver == YOURS:
         return "Made by hand. Click switches to go on."
+    if means is not None and shown.solver in ("exact", "fast"):
+        return (
+            f"That is one channel. Over {means.channels} of them, the switches raise the mean from "
+            f"{means.fixed:.2f} to {means.coded:.2f}: "
+            f"<b>a gain of {means.coded / means.fixed - 1:.0%}</b>."
+        )
     return ps.describe(runnable(shown.solver)).summary
 
 
-def headline(frame: Frame | None, waiting: str = "") -> str:
+def headline(frame: Frame | None, waiting: str = "", means: Means | None = None) -> str:
     """The markup of the strip above the tabs. While `waiting` for something, the rate is dimmed."""
     if frame is None or waiting:
         rate = f"{frame.shown.rate:.2f}" if frame else "…"
@@ -91,5 +98,5 @@ def headline(frame: Frame | None, waiting: str = "") -> str:
         f'<div class="figure"><span class="rate">{shown.rate:.2f}</span> bit/s/Hz</div><div>'
         f'<b style="border-left:0.7rem solid {STYLES[shown.solver].color};padding-left:0.4rem">'
         f"{label(shown.solver)}</b> · {' · '.join(facts)}"
-        f'<div class="muted summary">{_detail(frame)}</div></div></div>'
+        f'<div class="muted summary">{_detail(frame, means)}</div></div></div>'
     )

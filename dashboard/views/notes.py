@@ -40,8 +40,12 @@ def link_notes(state: State, frame: Frame | None) -> Iterator[str]:
         yield f"Note that {UNKNOWN_LOSS}."
     if state.channel == GIVEN:
         yield _path_loss(state)
+    if state.book:
+        reason, remove = state.book_obstacle, chips({"forget_book=": "Remove it"}, "")
+        use = f"set aside: {reason}" if reason else "in use"
+        yield f"Your book of {state.book.size} coders is {use}. {remove}"
     if frame and isinstance(frame.coupled, str):
         yield f"There is no coupled rate, since {escape(frame.coupled)}."
     for doubt in frame.realization.doubts if frame else ():
-        doubt = doubt.replace(_IN_CODE, "Set Antennas' drift, under Beyond the paper,")
+        doubt = doubt.replace(_IN_CODE, "Set Antennas' drift, under Channel settings,")
         yield f'<span class="warn">Note that {escape(doubt)}.</span>'

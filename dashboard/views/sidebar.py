@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -11,12 +12,13 @@ from bokeh.models import CustomJSTickFormatter
 from panel import widgets
 
 from pixelsim.common import Setting
-from pixelsim.links import IN_SPACE, SETTINGS, in_group
+from pixelsim.links import SETTINGS, in_group
 
 from ..state.antennas import IMPORTED, LABELS
 from ..state.choices import View
 from ..state.link import OPTIONS, SOLVERS, WITH_A_BAND, YOURS, State, label
-from ..widgets.parts import box, button, fold, text, widget
+from ..state.starts import STARTS, start_of
+from ..widgets.parts import box, button, chips, fold, text, widget
 
 _DOCK = {
     "snr_db": "SNR",
@@ -26,6 +28,17 @@ _DOCK = {
     "solver": "Solver",
     "more": "More",
 }
+# What must hold for a control to have an effect, besides its channel model.
+_NEEDS: dict[str, Callable[[State], object]] = {
+    **dict.fromkeys(WITH_A_BAND, lambda state: state.bandwidth_hz),
+    "realized": lambda state: not state.in_space,
+    "spacing": lambda state: max(state.n_tx, state.n_rx) > 1,
+    "switch_type": lambda state: state.switches or state.rx_switches,
+    **dict.fromkeys(("bound", "dives", "leaf_bits"), lambda state: not state.wideband),
+    **dict.fromkeys(("c1", "c2"), lambda state: state.bound == "paper" and not state.wideband),
+}
+_OF_CHANNELS = [name for name in SETTINGS if SETTINGS[name].channels and name != "coupling"]
+_DECIDING = ("channel", "bandwidth_hz", "n_tx", "n_rx", "switches", "rx_switches", "bound")
 _MEGAHERTZ = "return tick ? `${+(tick / 1e6).toPrecision(4)} MHz` : 'one frequency'"
 
 
@@ -87,7 +100,7 @@ def _optional_slider(state: State, name: str, setting: Setting, title: str, **op
     state.param.watch(show, name)
     for part in (slider, usual):
         part.param.watch(store, "value")
-    return box("bar", slider, usual, styles={"flex-wrap": "nowrap"}, **options)
+    return box("bar", slider, usual, styles={"flex-wrap": "nowrap", "flex": "1"}, **options)
 
 
 def _slider(state: State, name: str, setting: Setting, **options: Any) -> Any:
@@ -101,14 +114,20 @@ def _slider(state: State, name: str, setting: Setting, **options: Any) -> Any:
     return widget(kind, parameter, **options)
 
 
+def _applies(state: State, name: str, setting: Setting) -> bool:
+    return setting.applies_to(state.channel) and (name not in _NEEDS or bool(_NEEDS[name](state)))
+
+
+def _when(state: State, holds: Callable[[], bool]) -> Any:
+    """A value for a widget, which follows the controls that decide what applies."""
+    return param.bind(lambda *values: holds(), *(state.param[name] for name in _DECIDING))
+
+
 def control(state: State, name: str, setting: Setting, **options: Any) -> Any:
     """The widget of a setting, which shows only while the setting applies."""
     title, parameter = options.pop("title", setting.short or setting.label), state.param[name]
-    if name in WITH_A_BAND:
-        both = state.param.channel, state.param.bandwidth_hz
-        options["visible"] = param.bind(lambda x, hz: setting.applies_to(x) and hz > 0, *both)
-    elif setting.channels:
-        options["visible"] = state.param.channel.rx().rx.pipe(setting.applies_to)
+    if setting.channels or name in _NEEDS:
+        options["visible"] = _when(state, partial(_applies, state, name, setting))
     if name == "bandwidth_hz":
         options["format"] = CustomJSTickFormatter(code=_MEGAHERTZ)
     if setting.slider and setting.default is None:
@@ -126,6 +145,7 @@ def control(state: State, name: str, setting: Setting, **options: Any) -> Any:
 
 
 def _solver_options(state: State) -> Iterator[Any]:
+    yield number_box(state, "budget", "Time budget per solver (s)", step=0.5)
     for name, (solver, option) in OPTIONS.items():
         yield control(state, name, option, title=f"{solver}: {name.replace('_', ' ')}")
     yield number_box(state, "solver_seed", "Solvers' seed")
@@ -146,19 +166,47 @@ def _channel_choice(state: State) -> widgets.Select:
     return menu
 
 
-def _beyond_the_paper(state: State) -> Iterator[Any]:
-    yield _channel_choice(state)
-    own = [name for name in in_group("beyond") if SETTINGS[name].channels]
-    yield from (control(state, name, SETTINGS[name]) for name in own if name != "coupling")
-    yield text('<p class="muted">For paths of your own, drop their file on the page.</p>')
+def _channel_settings(state: State) -> Iterator[Any]:
+    for name in _OF_CHANNELS:
+        yield control(state, name, SETTINGS[name])
+    hint = '<p class="muted">For paths of your own, drop their file on the page.</p>'
+    yield text(hint, visible=_when(state, lambda: state.in_space))
+
+
+def _antenna_settings(state: State) -> Iterator[Any]:
     kinds = {"As transmitter": "same"} | {title: word for word, title in LABELS.items()}
     yield widget(widgets.Select, state.param.rx_antenna, label="Receive antenna", options=kinds)
-    flat = state.param.channel.rx().rx.pipe(lambda channel: channel not in IN_SPACE)
-    extras = {"realized": {"visible": flat}, "rx_switches": {"placeholder": "as transmitter"}}
-    for name in (name for name in in_group("beyond") if name not in (*own, "channel")):
-        yield control(state, name, SETTINGS[name], **extras.get(name, {}))
+    for name in in_group("beyond"):
+        if name != "channel" and not SETTINGS[name].channels:
+            empty = {"placeholder": "as transmitter"} if name == "rx_switches" else {}
+            yield control(state, name, SETTINGS[name], **empty)
         if name == "spacing":
-            yield text('<p class="muted">In space, 0 stands for 1 λ, or more for wide boards.</p>')
+            hint = '<p class="muted">0 stands for 1 λ, or more for wide boards.</p>'
+            yield text(
+                hint, visible=_when(state, lambda: state.in_space and state.n_tx * state.n_rx > 1)
+            )
+
+
+def _starts(state: State) -> pn.pane.HTML:
+    def show(*events: Any) -> None:
+        titles = {f"start={name}": start.title for name, start in STARTS.items()}
+        pane.object = chips(titles, f"start={start_of(state)}").replace('"chips"', '"chips starts"')
+
+    pane = text(css_classes=["dock-more"])
+    state.param.watch(show, list(State.LINK))
+    show()
+    return pane
+
+
+def main_control(state: State, name: str) -> Any:
+    """The widget of one of `CARD_CONTROLS`."""
+    if name == "solver":
+        return scheme_choice(state, state, "solver", "Solver", css_classes=["dock-solver"])
+    if name == "seed":
+        return button("New channel", state.new_channel, color="primary")
+    options: dict[str, Any] = {"css_classes": [f"dock-{name}"]} if name in _DOCK else {}
+    options |= {"format": "0[.]0"} if name == "snr_db" else {}
+    return control(state, name, SETTINGS[name], **options)
 
 
 def in_practice(state: State, **placeholders: int) -> Iterator[Any]:
@@ -189,29 +237,28 @@ def sidebar(state: State, view: View) -> pn.Column:
     def toggle_theme() -> None:
         view.theme = "dark" if view.theme == "light" else "light"
 
-    def slider(name: str) -> Any:
-        form = {"format": "0[.]0"} if SETTINGS[name].kind is float else {}
-        return control(state, name, SETTINGS[name], css_classes=[f"dock-{name}"], **form)
+    def has_settings() -> bool:
+        return any(SETTINGS[name].applies_to(state.channel) for name in _OF_CHANNELS)
 
     dock = "".join(f'<button data-dock="{name}">{title}</button>' for name, title in _DOCK.items())
+    seed = number_box(state, "seed", "Channel seed", min_width=60)
     return box(
         "sidebar",
-        text(
-            '<h1>pixelsim</h1><p class="muted">Antenna coding for MIMO</p>', css_classes=["brand"]
-        ),
-        *map(slider, in_group("link")),
-        scheme_choice(state, state, "solver", "Solver", css_classes=["dock-solver"]),
+        text("<h1>pixelsim</h1>", css_classes=["brand"]),
+        _starts(state),
+        *(main_control(state, name) for name in (*in_group("link"), "solver")),
         _antenna_choice(state),
+        _channel_choice(state),
+        box("bar dock-more", seed, main_control(state, "seed")),
         box(
-            "bar dock-more",
-            number_box(state, "seed", "Channel seed", min_width=60),
-            button("New channel", state.new_channel, color="primary"),
-        ),
-        box(
-            "stack dock-more",
-            number_box(state, "budget", "Time budget per solver (s)", step=0.5),
+            "stack folds dock-more",
+            fold(
+                "Channel settings",
+                lambda: _channel_settings(state),
+                visible=_when(state, has_settings),
+            ),
+            fold("Antenna settings", lambda: _antenna_settings(state)),
             fold("Solver options", lambda: _solver_options(state)),
-            fold("Beyond the paper", lambda: _beyond_the_paper(state)),
             fold("Books and pilots", lambda: in_practice(state)),
             button("Light / dark", toggle_theme),
         ),

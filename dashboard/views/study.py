@@ -1,17 +1,15 @@
-"""A study's four plots, drawn with HoloViews. Each keeps its layers and has their data replaced."""
+"""A study's four plots."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import holoviews as hv
-import holoviews.plotting.bokeh
 import numpy as np
-import pandas as pd
 import xarray as xr
 from bokeh import models
+from bokeh.palettes import Blues256
 
 from pixelsim.links import SETTINGS
 from pixelsim.studies import interval, on_shares, summarize
@@ -19,7 +17,7 @@ from pixelsim.studies import interval, on_shares, summarize
 from ..state.link import label
 from ..widgets.parts import Card, chips
 from ..widgets.theme import Theme
-from .canvas import restyle, style_of, tooltip
+from .canvas import Canvas, Source, style_of
 
 _RATE = "Rate (bit/s/Hz)"
 # Each variable's button, axis label, and unit in a tooltip. Costs are drawn as their logarithms.
@@ -34,17 +32,16 @@ MEASURES = {
 }
 _COSTS = ("seconds", "evaluations")
 _POWERS = "return `${+(10 ** tick).toPrecision(1)}`.replace(/\\B(?=(\\d{3})+$)(?<!\\.\\d*)/g, ',')"
-_MARKS = ["x", "y", "color", "marker", "tip"]
 _CURVE_POINTS = 101
 
 
 @dataclass(frozen=True)
 class Layers:
-    """One plot's lines and bands as HoloViews' dictionaries, and marks as rows of `_MARKS`."""
+    """One plot's rows: x, y and color of each line and band, and also marker and tip of a mark."""
 
-    lines: list[dict[str, Any]]
+    lines: list[tuple[Any, ...]]
     marks: list[tuple[Any, ...]]
-    bands: list[dict[str, Any]]
+    bands: list[tuple[Any, ...]]
 
 
 @dataclass(frozen=True)
@@ -58,7 +55,7 @@ class Tables:
     means: Layers
     spread: Layers
     cost: Layers
-    shares: pd.DataFrame
+    shares: list[tuple[str, str, float, str]]
 
 
 def tabulate(dataset: xr.Dataset, axis: str, point: Mapping[str, Any], measure: str) -> Tables:
@@ -89,10 +86,10 @@ def tabulate(dataset: xr.Dataset, axis: str, point: Mapping[str, Any], measure: 
             (*row[:2], color, marker, tip) for row, tip in zip(table, tips, strict=True)
         )
         if len(table):
-            means.lines.append({"x": table[:, 0], "y": table[:, 1], "color": color})
+            means.lines.append((table[:, 0].copy(), table[:, 1].copy(), color))
         if len(table := table[table[:, 4] > 1]):
             x, y = np.r_[table[:, 0], table[::-1, 0]], np.r_[table[:, 2], table[::-1, 3]]
-            means.bands.append({"x": x, "y": y, "color": color})
+            means.bands.append((x, y, color))
 
         mean, seconds, outage, cut, evaluations = (
             summary[key].sel(solver=name).item()
@@ -101,7 +98,7 @@ def tabulate(dataset: xr.Dataset, axis: str, point: Mapping[str, Any], measure: 
         if np.isfinite(mean):
             levels = np.linspace(0, 100, _CURVE_POINTS)
             rates = np.nanpercentile(here["rate"].sel(solver=name), levels)
-            spread.lines.append({"x": rates, "y": levels, "color": color})
+            spread.lines.append((rates, levels, color))
             spread.marks.append(
                 (outage, 10, color, marker, f"{label(name)}\n10% outage rate {outage:.3f} bit/s/Hz")
             )
@@ -131,127 +128,102 @@ def tabulate(dataset: xr.Dataset, axis: str, point: Mapping[str, Any], measure: 
         means,
         spread,
         cost,
-        pd.DataFrame(rows, columns=["x", "y", "share", "tip"]),
-    )
-
-
-def _overlay(data: Layers, x: str, y: str, span: tuple[Any, Any] = (None, None)) -> hv.Overlay:
-    # An empty layer would lose its color mapping, so it gets a shape of no size.
-    spot = data.marks[0] if data.marks else (1.0, 1.0)
-    nothing = [{"x": [spot[0]] * 3, "y": [spot[1]] * 3, "color": "#888888"}]
-    axes = [hv.Dimension("x", label=x, range=span), hv.Dimension("y", label=y)]
-    marks = pd.DataFrame(data.marks or [(1.0, np.nan, "#888888", "circle", "")], columns=_MARKS)
-    tinted = {"color": "color", "framewise": True}
-    return hv.Overlay(
-        [
-            hv.Polygons(data.bands or nothing, axes, "color").opts(
-                fill_alpha=0.15, line_alpha=0, **tinted
-            ),
-            hv.Contours(data.lines or nothing, axes, "color").opts(line_width=2, **tinted),
-            hv.Points(marks, axes, _MARKS[2:]).opts(
-                marker="marker", tools=["hover"], size=11, line_width=2, padding=0.08, **tinted
-            ),
-        ]
-    )
-
-
-def _against_time(data: Layers) -> hv.Overlay:
-    times = [mark[0] for mark in data.marks] or [1.0]
-    return _overlay(data, "Mean time (ms)", _RATE, (min(times) / 1.4, max(times) * 1.4))
-
-
-def _heat_map(data: pd.DataFrame) -> hv.HeatMap:
-    rows = data if len(data) else pd.DataFrame([("", "", np.nan, "")], columns=data.columns)
-    axes = [hv.Dimension("x", label="Switch (T transmit, R receive)"), "y"]
-    return hv.HeatMap(rows, axes, ["share", "tip"]).opts(
-        cmap="Blues",
-        tools=["hover"],
-        clim=(0, 1),
-        invert_yaxis=True,
-        ylabel="",
-        framewise=True,
-        line_color="#aeb6c0",
-        line_width=0.5,
+        rows,
     )
 
 
 class _Plot:
-    """A HoloViews plot that is rendered once and then fed through a pipe."""
+    """Bands under lines under marks."""
 
-    def __init__(
-        self, theme: Theme, name: str, build: Callable[[Any], Any], empty: Any, **options: Any
-    ):
-        self._pipe = hv.streams.Pipe(data=empty)
-        options |= {
-            "responsive": True,
-            "min_height": 40,
-            "min_width": 40,
-            "toolbar": None,
-            "default_tools": [],
-            "show_legend": False,
-            "title": "",
-        }
-        dynamic = hv.DynamicMap(
-            lambda data: build(data).opts(**options), streams=[self._pipe], cache_size=1
+    def __init__(self, theme: Theme, name: str, x: str, y: str, **options: Any) -> None:
+        self.canvas = canvas = Canvas(theme, f"study-{name}", x, y, min_border_right=16, **options)
+        self._bands, self._lines = Source("xs ys color"), Source("xs ys color")
+        self._marks = Source("x y color marker tip")
+        canvas.draw(
+            self._bands, models.Patches, fill_color="color", fill_alpha=0.15, line_color=None
         )
-        self.figure = hv.renderer("bokeh").get_plot(dynamic).state
-        self.figure.update(name=name)
-        # Asking HoloViews for a hover tool makes it send the tips; this one shows them our way.
-        self.figure.toolbar.tools = [
-            models.HoverTool(
-                renderers=self.figure.renderers[-1:], tooltips=tooltip("@tip"), limit=1
-            )
-        ]
-        restyle(self.figure, theme)
-        self.send = self._pipe.send
+        canvas.draw(self._lines, models.MultiLine, line_color="color", line_width=2)
+        canvas.mark_schemes(self._marks, size=11)
+
+    def show(self, layers: Layers) -> None:
+        self._bands.rows(layers.bands)
+        self._lines.rows(layers.lines)
+        self._marks.rows(layers.marks)
+        for axis, name in enumerate("xy" if layers.marks else ""):
+            values = np.hstack([row[axis] for row in (*layers.marks, *layers.lines, *layers.bands)])
+            low, high = np.nanmin(values), np.nanmax(values)
+            room = 0.06 * (high - low) or 0.1 * abs(high) or 1
+            if isinstance(getattr(self.canvas.plot, f"{name}_scale"), models.LogScale):
+                self.canvas.span(name, low / 1.4, high * 1.4)
+            else:
+                self.canvas.span(name, low - room, high + room)
+
+
+class _Shares:
+    """A cell for each scheme and switch."""
+
+    def __init__(self, theme: Theme) -> None:
+        self.canvas = canvas = Canvas(theme, "study-shares", "Switch (T transmit, R receive)", " ")
+        self._cells = Source("x y share tip")
+        blues = models.LinearColorMapper(Blues256[::-1], low=0, high=1)
+        cell: dict[str, Any] = {"width": 1, "height": 1, "line_role": "edge", "line_width": 0.5}
+        canvas.draw(
+            self._cells,
+            models.Rect,
+            "tip",
+            **cell,
+            fill_color={"field": "share", "transform": blues},
+        )
+
+    def show(self, rows: list[tuple[str, str, float, str]]) -> None:
+        canvas = self.canvas
+        switches, schemes = ([*dict.fromkeys(str(row[axis]) for row in rows)] for axis in (0, 1))
+        self._cells.rows([(switches.index(x), schemes.index(y), *rest) for x, y, *rest in rows])
+        _label(canvas.x_axis, dict(list(enumerate(switches))[:: len(switches) // 27 + 1]))
+        _label(canvas.y_axis, dict(enumerate(schemes)))
+        canvas.span("x", -0.5, max(len(switches), 1) - 0.5)
+        canvas.span("y", max(len(schemes), 1) - 0.5, -0.5)
+
+
+def _label(axis: Any, ticks: dict[int, str]) -> None:
+    """Put words at whole numbers or, without any, the usual numbers."""
+    if ticks != axis.major_label_overrides:
+        ticker = models.FixedTicker(ticks=list(ticks)) if ticks else models.BasicTicker()
+        axis.update(ticker=ticker, major_label_overrides=ticks)
 
 
 class StudyPlots:
     def __init__(self, theme: Theme) -> None:
-        self._axis, self._measure, empty = "snr_db", "rate", Layers([], [], [])
-        self._means = _Plot(
-            theme,
-            "study-means",
-            lambda data: _overlay(data, SETTINGS[self._axis].label, MEASURES[self._measure][1]),
-            empty,
-        )
-        self._spread = _Plot(
-            theme, "study-spread", lambda data: _overlay(data, _RATE, "Channels below (%)"), empty
-        )
-        self._cost = _Plot(
-            theme,
-            "study-cost",
-            _against_time,
-            empty,
-            logx=True,
-        )
-        self._shares = _Plot(
-            theme, "study-shares", _heat_map, pd.DataFrame(columns=["x", "y", "share", "tip"])
+        self._means = _Plot(theme, "means", SETTINGS["snr_db"].label, _RATE)
+        self._spread = _Plot(theme, "spread", _RATE, "Channels below (%)")
+        times = {"x_scale": models.LogScale(), "x_range": models.Range1d(0.1, 10)}
+        self._cost, self._shares = (
+            _Plot(theme, "cost", "Mean time (ms)", _RATE, **times),
+            _Shares(theme),
         )
         self._formatters = (
-            self._means.figure.yaxis[0].formatter,
+            self._means.canvas.y_axis.formatter,
             models.CustomJSTickFormatter(code=_POWERS),
         )
-        self._tickers = self._means.figure.xaxis[0].ticker, models.FixedTicker()
         self.cards = {
             "means": Card(
-                self._means.figure,
+                self._means.canvas.plot,
                 "Mean rate",
                 "The mean in its 95% confidence band. All schemes see the same channels.",
             ),
             "spread": Card(
-                self._spread.figure,
+                self._spread.canvas.plot,
                 "Distribution",
                 "The share of channels with a lower rate. 90% reach the marked rate.",
                 [("◆", "muted", "10% outage")],
             ),
             "cost": Card(
-                self._cost.figure,
+                self._cost.canvas.plot,
                 "Rate versus time",
                 "Mean rate against mean time on one core. Up and to the left is better.",
             ),
             "shares": Card(
-                self._shares.figure,
+                self._shares.canvas.plot,
                 "Switches on",
                 "How often each scheme has each switch on, over its antennas and the channels.",
                 [("■", "#deebf7", "never"), ("■", "#2171b5", "always")],
@@ -259,20 +231,17 @@ class StudyPlots:
         }
 
     def show(self, tables: Tables) -> None:
-        self._axis, self._measure, axis = tables.axis, tables.measure, self._means.figure.yaxis[0]
-        axis.formatter = self._formatters[tables.measure in _COSTS]
-        axis.ticker.min_interval = int(tables.measure in _COSTS)
-        self._means.send(tables.means)
-        across = self._means.figure.xaxis[0]
-        self._tickers[1].ticks, across.major_label_overrides = list(tables.ticks), tables.ticks
-        across.ticker = self._tickers[bool(tables.ticks)]
-        self._spread.send(tables.spread)
-        self._cost.send(tables.cost)
-        self._shares.send(tables.shares)
+        canvas = self._means.canvas
+        canvas.y_axis.formatter = self._formatters[tables.measure in _COSTS]
+        canvas.y_axis.ticker.min_interval = int(tables.measure in _COSTS)
+        canvas.label_axes(SETTINGS[tables.axis].label, MEASURES[tables.measure][1])
+        _label(canvas.x_axis, tables.ticks)
+        self._means.show(tables.means)
+        self._spread.show(tables.spread)
+        self._cost.show(tables.cost)
+        self._shares.show(tables.shares)
         names = dict.fromkeys((mark[2], mark[4].split("\n")[0]) for mark in tables.means.marks)
         choices = {f"study_measure={name}": MEASURES[name][0] for name in tables.measures}
-        title, switch = (
-            f"Mean {MEASURES[tables.measure][0].lower()}",
-            chips(choices, f"study_measure={tables.measure}"),
-        )
+        title = f"Mean {MEASURES[tables.measure][0].lower()}"
+        switch = chips(choices, f"study_measure={tables.measure}")
         self.cards["means"].set_keys([("■", color, name) for color, name in names], title, switch)

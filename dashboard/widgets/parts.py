@@ -109,16 +109,23 @@ def button(label: str, action: Callable[[], Any], **options: Any) -> pn.widgets.
     return widget(pn.widgets.Button, label=label, on_click=click, **options)
 
 
-def fold(label: str, build: Callable[[], Iterable[Any]]) -> pn.Column:
-    """A heading that opens to controls. They are built on first use, so the page loads sooner."""
-    toggle = widget(pn.widgets.Toggle, label=label, css_classes=["fold"])
+def fold_apart(
+    label: str, build: Callable[[], Iterable[Any]], **options: Any
+) -> tuple[pn.widgets.Toggle, pn.Column]:
+    """A heading, and the controls that it opens to. They are built on first use, to load sooner."""
+    toggle = widget(pn.widgets.Toggle, label=label, css_classes=["fold"], **options)
     content = box("stack", visible=False)
 
     def show(event: Any) -> None:
         content.param.update(objects=content.objects or list(build()), visible=event.new)
 
     toggle.param.watch(show, "value")
-    return box("stack", toggle, content)
+    return toggle, content
+
+
+def fold(label: str, build: Callable[[], Iterable[Any]], **options: Any) -> pn.Column:
+    """`fold_apart`, one above the other."""
+    return box("stack", *fold_apart(label, build), **options)
 
 
 class Card:

@@ -26,6 +26,8 @@ def _expression(value: Any) -> str:
         )
     if isinstance(value, ps.Paths):
         return "ps.load_paths('paths.npz')"
+    if isinstance(value, ps.Codebook):
+        return "ps.load_codebook('codebook.csv')"
     if isinstance(value, ps.Board):
         text = f"ps.{value!r}".replace("=Dipole(", "=ps.Dipole(")
         return re.sub(r", (dipole=None|ground_depth=None|roll_deg=0\.0(?=,))", "", text)
@@ -46,6 +48,8 @@ def to_csv(frame: Frame) -> str:
     for name, value in setting.items():
         if isinstance(value, ps.Board | ps.Antenna):
             setting[name] = board_word(value) if isinstance(value, ps.Board) else IMPORTED
+        elif isinstance(value, ps.Codebook | ps.Paths):
+            setting[name] = "yours"
     columns = ("solver", "rate", "seconds", "upper_bound", "optimal", "interrupted")
     extras = list(frame.shown.extra_rates)
     output = io.StringIO()
@@ -81,7 +85,9 @@ def to_python(frame: Frame) -> str:
     setting = ", ".join(f"{name}={_expression(value)}" for name, value in values.items())
     calls = "".join(f'    "{name}": {_call(frame, r)},\n' for name, r in frame.results.items())
     # Given coders need the true link alone, and a link warns of the settings that it leaves out.
-    later = (name for name in (*in_group("practice"), "drift", "coupling") if name in values)
+    later = (
+        name for name in (*in_group("practice"), "book", "drift", "coupling") if name in values
+    )
     off = ", ".join(f"{name}={getattr(ps.Scenario, name)}" for name in later)
     link = f"link = {f'replace(scenario, {off})' if off else 'scenario'}.link(channel_seed)\n"
     has_coders = "ps.evaluate" in calls
@@ -93,6 +99,7 @@ def to_python(frame: Frame) -> str:
         + "from pixelsim.resources import EXAMPLE\n" * ("EXAMPLE" in setting)
         + '\n# "Save antenna" on the Antenna tab makes antenna.mat.' * (".mat" in setting)
         + '\n# "Download paths" under Share makes paths.npz.' * (".npz" in setting)
+        + "\n# codebook.csv is the book that you dropped on the page." * (".csv" in setting)
         + f"\nscenario = ps.Scenario({setting})\nchannel_seed = {frame.request.seed}\n"
         + link * (has_coders or not off)
         + f"results = {{\n{calls}}}\n"

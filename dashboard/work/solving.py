@@ -45,7 +45,7 @@ class Request:
     @property
     def solvers(self) -> tuple[str, ...]:
         """Those with a book join once a book is asked for."""
-        booked = self.scenario.book_size or self.selected in ps.BOOK_SOLVERS
+        booked = self.scenario.book_size or self.scenario.book or self.selected in ps.BOOK_SOLVERS
         return SOLVERS if booked else (*ps.SOLVERS, *OWN)
 
     def solve(self, realization: Realization, name: str, stop: threading.Event) -> ps.Result:
@@ -129,9 +129,11 @@ def is_ready(name: str, link: ps.Link | None = None) -> bool:
     return not warm_up_in_background().is_alive()
 
 
-def wait_until_ready(names: Sequence[str], stop: threading.Event) -> bool:
+def wait_until_ready(
+    names: Sequence[str], stop: threading.Event, link: ps.Link | None = None
+) -> bool:
     """Block until the schemes are compiled; False if the stop came first."""
-    while not all(map(is_ready, names)):
+    while not all(is_ready(name, link) for name in names):
         if stop.wait(0.25):
             return False
     return True

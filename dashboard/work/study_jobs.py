@@ -2,50 +2,68 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 
 import xarray as xr
 
 from pixelsim.solvers import CORES
-from pixelsim.studies import Study, in_order, parse_study, run_study, stand_by, stream_study
+from pixelsim.studies import Study, in_order, parse_study, stand_by, stream_study, study_of
 
+from ..state.link import OWN
+from .shared import known, once
 from .solving import is_ready, wait_until_ready
 from .worker import turn
 
 _REDRAW_SECONDS = 1.0
 _AT_ONCE = 2  # studies; each has its own processes
-_examples: dict[str, xr.Dataset] = {}
+_SKETCH = 3  # channels of the example that are shown at once
 
 
-def run(study: Study, stop: threading.Event) -> Iterator[xr.Dataset | str]:
-    """The study as it grows."""
-    study.check()
-    yield "Waiting for another study, or for the solvers to compile…"
-    wait_until_ready(study.solvers, stop)
-    stream, due = stream_study(study, workers=CORES, stop=stop, isolated=True), 0.0
-    with turn("running studies", stop, _AT_ONCE), closing(stream):
-        for results in stream:
-            if time.monotonic() >= due or results.done == study.size:
-                yield results.dataset().copy(deep=True)
-                due = time.monotonic() + _REDRAW_SECONDS
+def run(
+    study: Study, begun: xr.Dataset | None, stop: threading.Event
+) -> Iterator[xr.Dataset | str]:
+    """The study as it grows, from its start or from where it had got to."""
+    stream = stream_study(study, workers=CORES, stop=stop, isolated=True, begun=begun)
+    with closing(stream):
+        yield next(stream).dataset().copy(deep=True)
+        yield "Waiting for another study, or for the solvers to compile…"
+        wait_until_ready(study.solvers, stop)
+        with turn("running studies", stop, _AT_ONCE, patience=math.inf):
+            due = 0.0
+            for results in stream:
+                if time.monotonic() >= due or results.done == study.size:
+                    yield results.dataset().copy(deep=True)
+                    due = time.monotonic() + _REDRAW_SECONDS
+
+
+def resumable(dataset: xr.Dataset) -> Study:
+    """A dataset's study, with those of this server's own solvers whose code it was begun with."""
+    study = study_of(dataset)
+    solvers = [own if (own := OWN.get(str(name))) == name else name for name in study.solvers]
+    return replace(study, solvers=solvers)
+
+
+def _example(study: Study) -> xr.Dataset:
+    """Apart from a sketch, it keeps out of this process, and leaves workers for visitors' own."""
+    whole = study.realizations > _SKETCH
+    *_, results = stream_study(study, workers=CORES if whole else 1, isolated=whole)
+    return results.dataset().assign_attrs(example=study.realizations)
 
 
 def example(study: Study, stop: threading.Event) -> Iterator[xr.Dataset | str]:
-    """A small study that is worked out once for all visitors; then workers for their own."""
+    """A study that is worked out once for all visitors."""
     if not all(map(is_ready, study.solvers)):
         yield "An example will appear once the solvers are compiled…"
     if wait_until_ready(study.solvers, stop):
-        sketch = [] if repr(study) in _examples else [replace(study, realizations=3)]
+        sketch = [replace(study, realizations=_SKETCH)] * (known(repr(study)) is None)
         for each in (*sketch, study):
-            with turn("example", stop):
-                if (key := repr(each)) not in _examples:
-                    dataset = run_study(each, workers=1)
-                    _examples[key] = dataset.assign_attrs(example=each.realizations)
-            yield _examples[key]
+            yield once(repr(each), partial(_example, each), stop)
         stand_by(CORES)
 
 

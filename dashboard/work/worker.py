@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass, field
@@ -17,29 +18,48 @@ Post = Callable[[Callable[[], None]], Any]
 Job = Callable[[threading.Event], Any]
 
 _LOG = logging.getLogger("pixelsim.dashboard")
-_TURNS: dict[str, threading.Semaphore] = {}
+_PATIENCE = 0.25  # seconds
+_holders: defaultdict[str, dict[object, float]] = defaultdict(dict)  # and since when
+_waiting: defaultdict[str, list[threading.Event]] = defaultdict(list)
+_turns = threading.Lock()
 
 
-class _Stopped(Exception):
+class Stopped(Exception):
     """A job was replaced while it waited."""
 
 
 @contextmanager
-def turn(kind: str, stop: threading.Event, places: int = 1) -> Iterator[None]:
-    """Within a job: wait until fewer than `places` visitors are at work of this kind.
+def turn(
+    kind: str, stop: threading.Event, places: int = 1, patience: float = _PATIENCE
+) -> Iterator[None]:
+    """Within a job: wait in line until fewer than `places` visitors are at work of this kind.
 
     Python runs one thread at a time anyway, and thirty busy ones would starve the server's own.
+    Work that has taken longer than `patience` seconds goes on, but no longer holds up the line.
     """
-    free = _TURNS.setdefault(kind, threading.Semaphore(places))
-    while not free.acquire(timeout=0.1):
-        if stop.is_set():
-            raise _Stopped
+    holders, line, call = _holders[kind], _waiting[kind], threading.Event()
+
+    def admitted() -> bool:
+        with _turns:
+            now = time.monotonic()
+            if line[0] is call and sum(now - at < patience for at in holders.values()) < places:
+                holders[line.pop(0)] = now
+            return call in holders
+
+    line.append(call)
     try:
+        while not (stop.is_set() or admitted()):
+            call.wait(0.1)
+            call.clear()
         if stop.is_set():
-            raise _Stopped
+            raise Stopped
         yield
     finally:
-        free.release()
+        with _turns:
+            if holders.pop(call, None) is None:
+                line.remove(call)
+            for first in line[:1]:
+                first.set()
 
 
 @dataclass
@@ -142,7 +162,7 @@ class Worker:
             try:
                 self._run(order)
             except Exception as error:
-                if not isinstance(error, _Stopped | StopIteration):
+                if not isinstance(error, Stopped | StopIteration):
                     self._hand_over(order, partial(self._fail, _message(error)))
             done = order
 

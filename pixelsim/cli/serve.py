@@ -44,6 +44,9 @@ def register(commands: Any) -> None:
         metavar="FILE.py:NAME",
         help="a function of yours, to run beside the schemes; may be repeated",
     )
+    parser.add_argument(
+        "--max-visitors", type=int, metavar="N", help="of each process at one time; default: 60"
+    )
     add_antenna_flags(parser)
     add_paths_flags(parser)
     parser.set_defaults(run=run)
@@ -57,6 +60,10 @@ def run(arguments: argparse.Namespace) -> None:
         # The server runs in this process, and each page looks here for its opening antenna.
         pn.state.cache["opening_antenna"] = read_antenna(arguments.antenna or "5x5", arguments)
     pn.state.cache["opening_paths"] = paths_of(arguments)
+    if arguments.max_visitors is not None:
+        pn.state.cache["most_visitors"] = checks.integer(
+            "--max-visitors", arguments.max_visitors, 1
+        )
     words = (word.strip() for text in arguments.solvers for word in text.split(","))
     pn.state.cache["own_solvers"] = as_solvers(load_function(word, TAKEN) for word in words)
     if missing := [path for path in arguments.lessons if not os.path.exists(path)]:

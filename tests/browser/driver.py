@@ -20,6 +20,7 @@ from ..support import ROOT
 
 PANEL = [sys.executable, "-m", "panel", "serve"]
 LIGHT = [sys.executable, "-m", "tests.browser.serving", "serve", "dashboard"]
+PAPER_DEFAULTS = {"seed": 0}  # any parameter keeps the page off its opening example
 # In seconds. Only a test that fails waits this long, so a slow machine passes too.
 PATIENCE = int(os.environ.get("PIXELSIM_PATIENCE", "180"))
 _FIRST_PORT = 20_000 + os.getpid() % 100 * 100  # workers keep out of each other's way
@@ -144,7 +145,7 @@ class Visitor:
             self.problems.append(f"request to {request.url}")
 
     def open(self, settled=True, **query):
-        self.page.goto(f"{self.url}?{urlencode(query)}")
+        self.page.goto(f"{self.url}?{urlencode(query or PAPER_DEFAULTS)}")
         self.wait_for("window.pixelsimCopy && Bokeh.documents[0].is_idle")
         if settled:
             self.settle()

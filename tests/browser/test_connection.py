@@ -115,6 +115,7 @@ def test_a_slow_line_is_not_a_dead_one(proxied, new_visitor):
     visitor.expect_rate(rate_at(0))
     page.evaluate("window.sameSession = alarm.armed = true")
     visitor.tab("Experiment")
+    page.get_by_role("button", name="More").first.click()
     visitor.drop({"a.nc": netcdf_bytes(study)})
     expect(page.get_by_text("Uploading…")).to_be_visible()
     expect(page.get_by_text("Done: 12,000 of 12,000")).to_be_visible()

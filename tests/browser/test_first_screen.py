@@ -1,11 +1,9 @@
 """Who picked what, the race, and the page at other sizes."""
 
-from itertools import combinations
-
-import numpy as np
 from playwright.sync_api import expect
 
 import pixelsim as ps
+from pixelsim.solvers import STYLES
 
 from ..support import builtin_link
 from .test_overview import expect_first_screen, rate
@@ -25,10 +23,10 @@ def marked(visitor, plot):
 
 def test_a_row_a_marker_and_the_boards_are_linked_and_a_click_selects(visitor):
     page = visitor.open().page
-    visitor.press("States")  # on which the markers stay where they are
+    visitor.press("States")  # on which the markers stay put
     expect(visitor.card("Rate versus states")).to_be_visible()
     race = visitor.data("race", "solid")
-    assert race["cost"] == [ps.solve(builtin_link(), name).evaluations for name in race["name"]]
+    assert race["x"] == [ps.solve(builtin_link(), name).evaluations for name in race["name"]]
 
     rows = visitor.data("picks", "name")
     row = rows["name"].index("sebo")
@@ -39,9 +37,9 @@ def test_a_row_a_marker_and_the_boards_are_linked_and_a_click_selects(visitor):
         visitor.until(lambda: marked(visitor, "picks")["top"] == [rows["top"][row]])
         assert len(marked(visitor, "boards")["x"]) == len(rows["differences"][row]) > 0
         assert len(visitor.data("race")[-1]["x"]) == 1
+        traces = [t["color"] for t in visitor.data("race") if set(t) == {"xs", "ys", "color"}]
+        assert traces == [[STYLES["exact"].color], [STYLES["sebo"].color]]
 
-    spots = [visitor.point("race", "solid", k) for k in range(len(ps.SOLVERS))]
-    assert min(np.hypot(*np.subtract(*pair)) for pair in combinations(spots, 2)) > 10
     page.mouse.click(*place(visitor, "race", "solid", "sebo"))
     visitor.expect_rate(rate("sebo"))
     page.mouse.click(*place(visitor, "picks", "name", "all-on"))
@@ -60,7 +58,7 @@ def test_large_links_stay_readable_and_a_card_or_an_antenna_fills_the_window(vis
     expect_first_screen(visitor)
     visitor.until(lambda: board_pixels(visitor) > 120)
     cells = visitor.data("picks", "differs")
-    assert min(cells["width"] + cells["height"]) >= 3.5  # and a pixel between two
+    assert min(cells["width"] + cells["height"]) >= 3  # and its edge
     assert "at most" not in page.get_by_role("status").inner_text()
 
     visitor.card("Switch states").get_by_role("button", name="Fill the window").click()

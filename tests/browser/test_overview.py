@@ -30,10 +30,10 @@ def test_it_opens_drawn_and_fits_a_small_screen(visitor):
     assert np.subtract(water["top"], water["floor"]) == pytest.approx(result.powers)
     assert water["text"][1] == "dry"
     race = visitor.data("race", "solid")
-    assert dict(zip(race["name"], race["rate"], strict=True)) == pytest.approx(
+    assert dict(zip(race["name"], race["y"], strict=True)) == pytest.approx(
         {name: rate(name) for name in ps.SOLVERS}
     )
-    assert len(visitor.data("picks", "differs")["differs"]) == 12 * 12
+    assert len(visitor.data("picks", "differs")["differs"]) == 6 * 12
     expect_first_screen(visitor)
     expect(visitor.page.get_by_role("button", name="New channel")).to_be_in_viewport()
 
@@ -110,6 +110,7 @@ def test_a_long_search_dims_the_page_spares_others_and_ends_with_its_tab(new_vis
     other.expect_rate(rate(snr_db=1))
     expect(other.page.locator(".stale")).to_have_count(0)
 
+    heavy.page.get_by_role("button", name="Solver options").click()
     heavy.page.get_by_label("Time budget").fill("0.05")
     heavy.page.keyboard.press("Enter")
     expect(heavy.page.get_by_text("Exhaustive ran out of time")).to_be_visible()
@@ -131,11 +132,13 @@ def test_the_folds_reach_the_engine_and_its_errors_reach_the_page(visitor):
     visitor.page.keyboard.press("Enter")
     visitor.expect_rate(ps.solve(builtin_link(5, snr_db=10), "ao", starts=1).rate)
 
-    visitor.page.get_by_role("button", name="Beyond the paper").click()
+    visitor.page.get_by_role("button", name="Antenna settings").click()
+    expect(settings := visitor.page.get_by_role("button", name="Channel settings")).to_be_hidden()
     visitor.slider("spacing").press("ArrowRight")
     visitor.page.get_by_label("Patterns", exact=True).select_option(label="Realized (lossy)")
     visitor.page.get_by_label("Switches", exact=True).select_option(label="PIN diodes")
     visitor.page.get_by_label("Channel", exact=True).select_option(label="Clusters")
+    settings.click()
     expect(visitor.slider("Clusters")).to_be_visible()
     visitor.slider("Clusters").press("ArrowLeft")
     visitor.page.get_by_label("Receiver's S").fill("0")

@@ -16,7 +16,7 @@ def test_a_heading_turns_the_rays_and_dropped_paths_outlive_a_reload(visitor):
     expect(page.locator(".headline")).to_contain_text("vertical dipoles have")
     expect(visitor.card("True gain (dBi)")).to_be_visible()
     assert "azimuth 0°" in visitor.data("patterns", "tip")["tip"][0]
-    page.get_by_role("button", name="Beyond the paper").click()
+    page.get_by_role("button", name="Channel settings").click()
     visitor.slider("TX heading").press("ArrowLeft")
     visitor.expect_rate(rate(channel="cdl-d", tx_heading_deg=-5))
     visitor.until(lambda: "azimuth 5°" in visitor.data("patterns", "tip")["tip"][0])
@@ -26,11 +26,11 @@ def test_a_heading_turns_the_rays_and_dropped_paths_outlive_a_reload(visitor):
     expect(page.locator(".headline")).to_contain_text("with coupling")
     visitor.slider("Band").press("ArrowRight")
     visitor.expect_rate(rate(channel="cdl-d", bandwidth_hz=1e6))
-    expect(page.get_by_text("1 MHz")).to_be_visible()
+    expect(page.get_by_text("1 MHz").first).to_be_visible()
     page.get_by_label("Subcarriers").wait_for()
     visitor.slider("Band").press("ArrowLeft")
 
-    visitor.drag(file := HERE / "street-as-sionna.npz", onto=".headline")
+    visitor.drag(file := HERE / "street-as-sionna.npz", onto=".brand")
     visitor.press("Leave it out")
     visitor.expect_rate(right := rate(paths=ps.load_paths(file), normalize_paths=True))
     visitor.wait_for("location.search.includes('normalize_paths')")

@@ -12,6 +12,7 @@ def test_a_study_runs_draws_and_downloads_what_the_engine_computes(visitor):
     page = visitor.open(tab="studies", snr_db=10, study_solvers="ao", seed=5).page
     page.get_by_label("Sweep").select_option(label="Transmit antennas")
     expect(page.get_by_label("Values")).to_have_value("1:4")
+    page.get_by_role("button", name="More").first.click()
     visitor.type("Channels", "12")
     visitor.press("All on")
     visitor.until(lambda: "all-on" in page.url and "realizations=12" in page.url)
@@ -27,21 +28,27 @@ def test_a_study_runs_draws_and_downloads_what_the_engine_computes(visitor):
         return (visitor.data(plot, "tip") or {}).get("y")
 
     visitor.until(lambda: drawn("study-means") == pytest.approx(summary["mean"].values.ravel()))
-    page.get_by_label("Details at").select_option(label="n_tx = 1")
+    page.get_by_label("Details at").select_option(label="Transmitters 1")
     visitor.until(lambda: drawn("study-cost") == pytest.approx(summary["mean"].values[:, 0]))
     assert visitor.data("study-spread", "tip")["x"] == pytest.approx(summary["outage"].values[:, 0])
     page.mouse.move(*visitor.point("study-means", "tip", 0))
-    expect(page.get_by_text("over 12 channels")).to_be_visible()
+    expect(page.get_by_text("bit/s/Hz over 12 channels")).to_be_visible()
     assert "All on\nTX switch 1: on 100%" in visitor.data("study-shares", "tip")["tip"]
     saved = parse_study("study.nc", visitor.download(page.get_by_text("Download NetCDF")))
     assert saved["rate"].equals(expected["rate"])
     assert visitor.download(page.get_by_text("Download CSV")).count(b"\n") == 97
+
+    visitor.wait_for("sessionStorage.pixelsimStudy?.includes('at rest')")
+    page.reload()
+    expect(page.get_by_text("Done: 96 of 96")).to_be_visible()
+    visitor.until(lambda: drawn("study-means") == pytest.approx(summary["mean"].values.ravel()))
 
 
 def test_it_opens_with_a_result_and_each_figure_of_the_paper_is_one_click(visitor):
     page = visitor.open(tab="studies", realizations=2, switches=5, n_tx=3).page
     visitor.until(lambda: len((visitor.data("study-means", "tip") or {}).get("y", ())) == 42)
     expect(visitor.card("Mean rate")).to_be_in_viewport(ratio=0.99)
+    page.get_by_role("button", name="More").first.click()
     visitor.press("Rate against S")
     expect(page.get_by_text("Done: 132 of 132")).to_be_visible()
     expected = run_study(paper_studies(ps.Scenario(), 2)["switches"]).mean("realization")
@@ -61,6 +68,7 @@ def test_results_arrive_until_canceled_and_an_endless_study_is_refused(visitor, 
     ).page
     visitor.press("Run")
     expect(page.locator(".message[role=alert]")).to_contain_text("cannot tabulate S = 20")
+    page.get_by_role("button", name="More").first.click()
     visitor.press("Exact")
     visitor.until(lambda: "study_solvers=ao" in page.url)
     visitor.press("Run")
@@ -81,6 +89,7 @@ def test_a_saved_study_opens_and_its_failures_are_reported(visitor):
     sweep = {"snr_db": [0, 5, 10], "switches": [1, 2]}
     saved = run_study(Study(["all-on", "all-off"], sweep, ps.Scenario(antenna=singular), 3))
     page = visitor.open(tab="studies").page
+    page.get_by_role("button", name="More").first.click()
     visitor.drop({"notes.nc": b"not a study"})
     expect(page.locator(".message[role=alert]")).to_contain_text("notes.nc: cannot be read")
     visitor.drop({"run.nc": netcdf_bytes(saved)})

@@ -218,7 +218,7 @@ LANDMARKS = {
     "gallery": "A click loads into",
     "replay": "just flipped",
     "fading": "Steps between re-optimizations",
-    "studies": "Drop a saved study",
+    "studies": "Sweep",
     "antenna": "Save antenna",
     "lessons": "What one switch does",
     "share": "Copy as Python",

@@ -1,0 +1,97 @@
+"""A visitor's study. After a reload or an outage, it goes on from the browser's copy."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from functools import partial
+
+import param
+import xarray as xr
+
+from pixelsim.studies import PENDING, Study, netcdf_bytes
+
+from ..work import study_jobs
+from ..work.worker import Worker
+from .transfer import Drop, Transfer, packed
+
+_RUNNING, _AT_REST = "kept: running", "kept: at rest"  # transfer.js stores files so named
+_KEEP_SECONDS, _KEEP_BYTES_A_SECOND = 3.0, 1e6
+_MOST_BYTES = 5e7
+
+
+class Studying(param.Parameterized):
+    """It goes on behind other tabs.
+
+    Attributes:
+        launched: The study that was started last, as text.
+    """
+
+    dataset = param.Parameter(doc="The results so far; None before the first.")
+    running = param.Boolean(False)
+    words = param.String("", doc="What it is waiting for, if anything.")
+
+    def __init__(self, new_worker: Callable[..., Worker], transfer: Transfer) -> None:
+        super().__init__()
+        self._transfer, self._due, self.launched = transfer, 0.0, ""
+        self._runner = new_worker(on_error=lambda: self.param.update(running=False, words=""))
+        self._keeper = new_worker()
+        transfer.receivers["study"] = self._open
+
+    @property
+    def too_large(self) -> bool:
+        """Whether the browser cannot keep it."""
+        return self.dataset is not None and self.dataset.nbytes > _MOST_BYTES
+
+    def show_example(self, study: Study) -> None:
+        """Unless the visitor has a study of their own."""
+        if self.dataset is None and not self._runner.has_job:
+            self.words = "Working out an example…"
+            self._runner.submit(partial(study_jobs.example, study), self.receive)
+
+    def start(self, study: Study, begun: xr.Dataset | None = None) -> None:
+        self.launched, self._due = repr(study), 0.0
+        self.param.update(running=True, words="Starting…")
+        self._runner.submit(partial(study_jobs.run, study, begun), self.receive)
+
+    def cancel(self) -> None:
+        self._runner.cancel()
+        self.launched = ""
+        self.param.update(running=False, words="" if self.dataset is not None else "Canceled.")
+        self._keep()
+
+    def receive(self, news: xr.Dataset | str) -> None:
+        if isinstance(news, str):
+            self.words = news
+            return
+        running = self.running and bool((news["status"].values == PENDING).any())
+        with param.parameterized.discard_events(self):  # to compare two datasets would take long
+            self.dataset = news
+        self.param.update(running=running, words="")
+        self.param.trigger("dataset")
+        if not running or (time.monotonic() >= self._due and not self._transfer.busy):
+            self._keep()
+
+    def _keep(self) -> None:
+        if (dataset := self.dataset) is None or "example" in dataset.attrs:
+            return
+        self._due = time.monotonic() + _KEEP_SECONDS + dataset.nbytes / _KEEP_BYTES_A_SECOND
+        send = partial(self._transfer.send, _RUNNING if self.running else _AT_REST)
+        large = self.too_large  # an empty file makes the browser forget the study before it
+        self._keeper.submit(lambda stop: packed(b"" if large else netcdf_bytes(dataset)), send)
+
+    def _open(self, drop: Drop) -> None:
+        if len(drop.files) != 1:
+            self._transfer.fail("Drop one saved study at a time.")
+            return
+        name, data = drop.files.popitem()
+        if name in (_RUNNING, _AT_REST) and self.launched:  # the visitor was quicker
+            return
+        self.launched = ""
+        self.param.update(running=False, words="Reading…")
+        self._runner.submit(partial(study_jobs.read, name, data), partial(self._opened, name))
+
+    def _opened(self, name: str, dataset: xr.Dataset) -> None:
+        if name == _RUNNING:
+            self.start(study_jobs.resumable(dataset), dataset)
+        self.receive(dataset)
