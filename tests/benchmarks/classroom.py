@@ -3,6 +3,7 @@
 import asyncio
 import json
 import re
+import sys
 import time
 
 import numpy as np
@@ -11,15 +12,31 @@ from tornado.httpclient import AsyncHTTPClient
 from tornado.websocket import websocket_connect
 
 import pixelsim as ps
-from dashboard.tabs import TABS
 
-from ..browser.driver import PANEL, serve
+from ..browser.driver import serve
 from ..support import builtin_link
 from .report import table
+from .solvers import unit
 
-CLASS, VISITS, ROUNDS = 30, 200, 4
+CLASS, VISITS = 30, 120
 HEAVY = "switches=39&n_tx=8&n_rx=8&solver=bnb&budget=60"
 QUICK_CLEANUP = ("--unused-session-lifetime", "3000", "--check-unused-sessions", "1000")
+# Words that arrive once a tab shows its content, and not only its empty cards.
+DRAWN = {
+    "cause": "Stages 1 to 3 follow",
+    "gallery": "Page 1 of",
+    "steps": "Step 0.",
+    "replay": "bit/s/Hz&lt;/b&gt; after",
+    "compare": "The first leads by",
+    "studies": "10% outage rate",
+    "fading": " flips in ",
+    "practice": "If the channel lasts",
+    "antenna": "independent patterns",
+    "bandwidth": "The coder of",
+    "lessons": "Start lesson 1",
+    "share": "import pixelsim as ps",
+    "closeup": "bit/s/Hz, &lt;b&gt;",
+}
 
 
 def find(node, key, value):
@@ -31,82 +48,109 @@ def find(node, key, value):
 
 
 class Student:
+    """It reads all the time, as a browser does, and notes when what it waits for has come."""
+
     async def join(self, url, query=""):
-        page = (await AsyncHTTPClient().fetch(f"{url}?{query}", request_timeout=120)).body.decode()
+        page = (await AsyncHTTPClient().fetch(f"{url}?{query}", request_timeout=300)).body.decode()
         token = re.search(r'"token":\s*"([^"]+)"', page)[1]
         self.socket = await websocket_connect(f"ws{url[4:]}/ws", subprotocols=["bokeh", token])
-        await self.read("ACK")
+        self.wanted, self.dropped, self.silence = None, False, 0.0
+        self.reader = asyncio.ensure_future(self._read())
+        await self.expect("ACK")
         await self.send("PULL-DOC-REQ", {})
-        document = json.loads(await self.read('"roots"'))
+        document = json.loads(await self.expect('"roots"'))
         self.slider, self.orders = (
-            find(document, "title", "SNR (dB)"),
-            find(document, "name", "orders"),
+            find(document, *x) for x in (("title", "SNR (dB)"), ("name", "orders"))
         )
         ready = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
         event = {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": ready}
         await self.send("PATCH-DOC", {"events": [event]})
         return self
 
+    async def _read(self):
+        last = time.perf_counter()
+        while (message := await self.socket.read_message()) is not None:
+            self.silence, last = max(self.silence, time.perf_counter() - last), time.perf_counter()
+            if self.wanted and isinstance(message, str) and self.wanted[0] in message:
+                (_, future), self.wanted = self.wanted, None
+                future.set_result(message)
+        self.dropped = True
+
+    def expect(self, marker):
+        self.wanted = marker, asyncio.get_running_loop().create_future()
+        return asyncio.wait_for(self.wanted[1], 120)
+
     async def send(self, kind, content):
         for part in ({"msgid": str(time.time_ns()), "msgtype": kind}, {}, content):
-            await self.socket.write_message(json.dumps(part))
+            self.socket.write_message(json.dumps(part))
 
-    async def read(self, marker):
-        while True:
-            message = await asyncio.wait_for(self.socket.read_message(), 60)
-            if isinstance(message, str) and marker in message:
-                return message
-
-    async def change(self, model, name, value):
+    async def wait(self, delay, model, name, value, marker):
+        """Seconds from a change until the marker arrives."""
+        await asyncio.sleep(delay)
+        started, arrival = time.perf_counter(), self.expect(marker)
         change = {"kind": "ModelChanged", "model": {"id": model}, "attr": name, "new": value}
         await self.send("PATCH-DOC", {"events": [change]})
-
-    async def slide(self, snr_db):
-        await self.change(self.slider, "value", snr_db)
-
-    async def open_tab(self, tab):
-        """Seconds until the tab has arrived."""
-        started = time.perf_counter()
-        await self.change(self.orders, "tags", [f"tab={tab}", time.time_ns()])
-        await self.read(f"tab={tab}")
+        await arrival
         return time.perf_counter() - started
 
-    async def lag(self, snr_db, rate, delay=0):
-        """Seconds from a move of the slider until this student's own rate arrives."""
-        await asyncio.sleep(delay)
-        started = time.perf_counter()
-        await self.slide(snr_db)
-        await self.read(f"&gt;{rate:.2f}&lt;")
-        return time.perf_counter() - started
+    def open_tab(self, tab, delay):
+        return self.wait(delay, self.orders, "tags", [f"tab={tab}", time.time_ns()], DRAWN[tab])
+
+    def slide(self, snr_db, rate, delay=0):
+        return self.wait(delay, self.slider, "value", snr_db, f"&gt;{rate:.2f}&lt;")
 
 
-async def lesson(students, first_snr, seconds, rounds=ROUNDS):
-    """Every student moves the slider once a round, spread over `seconds`."""
-    lags = []
-    for snr_db in range(first_snr, first_snr + rounds):
-        rates = [
-            ps.solve(builtin_link(snr_db=snr_db, seed=k), "exact").rate
-            for k in range(len(students))
-        ]
-        moves = (
-            s.lag(snr_db, rates[k], seconds * k / len(students)) for k, s in enumerate(students)
-        )
-        lags += await asyncio.gather(*moves)
-    return spread(lags)
+class Class:
+    """Each student has a channel of their own, so that no result can be shared."""
+
+    def __init__(self, u, switches=3, same_channel=False):
+        self.u, self.switches, self.same, self.snr_db = u, switches, same_channel, -20
+
+    async def join(self, url, size=CLASS):
+        self.seeds = [1 if self.same else seed for seed in range(size)]
+        query = f"switches={self.switches}&snr_db={self.snr_db}&seed="
+        self.students = [await Student().join(url, f"{query}{seed}") for seed in self.seeds]
+        await asyncio.sleep(2)
+        return self
+
+    def spread(self, lags):
+        return tuple(f"{np.percentile(lags, share) / self.u:.2g} U" for share in (50, 95))
+
+    async def slide(self, seconds, rounds=2):
+        """Every student moves the slider once a round, spread over `seconds`."""
+        lags = []
+        for _ in range(rounds):
+            self.snr_db = self.snr_db % 20 + 1
+            links = (builtin_link(self.switches, snr_db=self.snr_db, seed=k) for k in self.seeds)
+            rates = [ps.solve(link, "exact").rate for link in links]
+            delays = np.linspace(0, seconds, len(rates), endpoint=False)
+            moves = zip(self.students, rates, delays, strict=True)
+            lags += await asyncio.gather(*(s.slide(self.snr_db, *move) for s, *move in moves))
+            await asyncio.sleep(0 if seconds else 5)  # until the last round's other schemes are in
+        return self.spread(lags)
+
+    async def open_tab(self, tab, seconds=6):
+        delays = np.linspace(0, seconds, len(self.students), endpoint=False)
+        opened = (s.open_tab(tab, delay) for s, delay in zip(self.students, delays, strict=True))
+        return self.spread(await asyncio.gather(*opened))
+
+    def leave(self):
+        for student in self.students:
+            student.socket.close()
 
 
-def spread(lags):
-    return f"{np.median(lags) * 1e3:.0f} ms", f"{np.percentile(lags, 95) * 1e3:.0f} ms"
+def show(*cells):
+    print(f"| {' | '.join(cells)} |", flush=True)
 
 
-async def tour(server, tabs=tuple(TABS)[1:]):
-    """The class opens each tab one by one, and then moves the slider every three seconds."""
-    students = [await Student().join(server.url, f"seed={seed}") for seed in range(CLASS)]
-    table("Every tab", ["tab", "median to open", "median to new rate", "95th percentile"], [])
-    for place, tab in enumerate(tabs):
-        opened, _ = spread([await student.open_tab(tab) for student in students])
-        row = tab, opened, *await lesson(students, 1 + 2 * place, 3, rounds=2)
-        print(f"| {' | '.join(row)} |", flush=True)
+async def tour(server, u, tabs=tuple(DRAWN)):
+    """Within 6 s the class opens a tab that none has seen. Then each moves the slider every 3 s."""
+    group = await Class(u).join(server.url)
+    table("Every tab", ["tab", "median to open", "95%", "median to new rate", "95%"], [])
+    for tab in tabs:
+        opened = await group.open_tab(tab)
+        await asyncio.sleep(2)
+        show(f"`{tab}`", *opened, *await group.slide(3))
 
 
 async def load(process):
@@ -116,31 +160,53 @@ async def load(process):
     return f"{process.cpu_percent():.0f}%"
 
 
-async def teach(server):
-    process = psutil.Process(server.process.pid)
-    students = [await Student().join(server.url, f"seed={seed}") for seed in range(CLASS)]
-    rows = [("one visitor", *await lesson(students[:1], 1, 0))]
-    rows.append((f"{CLASS} visitors, each moving every 3 s", *await lesson(students, 5, 3)))
-    rows.append((f"{CLASS} visitors moving at the same instant", *await lesson(students, 9, 0)))
-    heavy = await Student().join(server.url, HEAVY)
-    await heavy.slide(5)
-    rows.append(("every 3 s, beside a search at S = 39, 8×8", *await lesson(students, 13, 3)))
-    table("A class", ["case", "median to new rate", "95th percentile"], rows)
+async def teach(server, u):
+    table(f"A class (U = {u:.2f} s)", ["case", "median to new rate", "95%"], [])
+    for title, *setting in (("S = 6, one channel", 6, True), ("S = 6", 6), ("S = 3", 3)):
+        group = await Class(u, *setting).join(server.url)
+        show(f"{title}: at the same instant", *await group.slide(0, rounds=3))
+        show(f"{title}: each every 3 s", *await group.slide(3, rounds=3))
+        if setting != [3]:
+            group.leave()
+    heavy, process = await Student().join(server.url, HEAVY), psutil.Process(server.process.pid)
+    show("S = 3: every 3 s, beside a search at S = 39, 8×8", *await group.slide(3, rounds=3))
     busy = await load(process)
     heavy.socket.close()
     print(
         f"\nServer load with that search: {busy}; 2 s after its tab closed: {await load(process)}."
     )
-    for student in students:
-        student.socket.close()
 
 
-async def come_and_go(server):
+async def hall(server, u):
+    """A hundred visitors on a process a core."""
+    parent = psutil.Process(server.process.pid)
+
+    def megabytes():
+        return (
+            f"{sum(p.memory_full_info().pss for p in (parent, *parent.children(True))) / 1e6:.0f}"
+        )
+
+    await asyncio.sleep(5)
+    empty, group = megabytes(), await Class(u).join(server.url, 100)
+    table("100 visitors", ["case", "median", "95%", "MB"], [("none yet", "", "", empty)])
+    for student in group.students:
+        student.silence = 0.0
+    show("each moving every 10 s", *await group.slide(10), megabytes())
+    show("each moving every 3 s", *await group.slide(3), megabytes())
+    show("all moving at the same instant", *await group.slide(0), megabytes())
+    show("opening Follow the signal within 6 s", *await group.open_tab("cause"), megabytes())
+    dropped, silence = (
+        sum(s.dropped for s in group.students),
+        max(s.silence for s in group.students),
+    )
+    print(f"\nDropped: {dropped}. The longest silence of a connection was {silence:.1f} s.")
+
+
+async def come_and_go(server, u):
     process, sizes = psutil.Process(server.process.pid), []
     for visit in range(1, VISITS + 1):
         student = await Student().join(server.url, f"seed={visit}")
-        await student.slide(3)
-        await student.read("headline")
+        await student.wait(0, student.slider, "value", 3, "headline")
         student.socket.close()
         if visit % 40 == 0:
             await asyncio.sleep(6)
@@ -148,7 +214,9 @@ async def come_and_go(server):
     table("Memory", ["visits", *range(40, VISITS + 1, 40)], [("resident MB", *sizes)])
 
 
-def main():
-    for scenario in (teach, tour, come_and_go):
-        with serve((*PANEL, "dashboard", *QUICK_CLEANUP)) as server:
-            asyncio.run(scenario(server))
+def main(scenarios=(teach, tour, hall, come_and_go)):
+    u = unit()
+    for scenario in scenarios:
+        more = ("--num-procs", "0", "--max-visitors", "100") if scenario is hall else ()
+        with serve((sys.executable, "-m", "pixelsim", "serve", *QUICK_CLEANUP, *more)) as server:
+            asyncio.run(scenario(server, u))

@@ -16,7 +16,7 @@ def test_the_bare_address_opens_on_the_example_and_share_gives_one_card(visitor,
 
     book = ps.Codebook([[0, 1], [1, 1], [0, 0]])
     ps.save_codebook(book, tmp_path / "mine.csv")
-    visitor.drag(tmp_path / "mine.csv", onto=".headline")
+    visitor.drag(tmp_path / "mine.csv", onto=".brand")
     link = ps.Scenario(snr_db=10).link(1)
     visitor.expect_rate(booked := ps.solve(link, "codebook", book=book).rate)
     visitor.wait_for("location.search.includes('codebook')")
