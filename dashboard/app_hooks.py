@@ -11,12 +11,14 @@ from pixelsim.solvers import on_disk, warm_up_in_background
 
 from . import opening  # noqa: F401  (slow to import; the first visitor should not wait for it)
 from .tabs import new_choices
+from .widgets.shortcuts import take_shortcuts
 
 
 def on_server_loaded(server_context: Any) -> None:
     """Load the kernels so that the first page opens drawn. Compiling them is not waited for."""
     # The matrices are small, and BLAS threads stall for milliseconds when the cores are shared.
     threadpool_limits(1, "blas")
+    take_shortcuts()
     cached = all(map(on_disk, SOLVERS))
     thread = warm_up_in_background()
     builtin_antenna()
@@ -25,3 +27,4 @@ def on_server_loaded(server_context: Any) -> None:
     if cached:
         thread.join(timeout=10)
     gc.freeze()  # a full collection over the libraries would show up in a solver's time
+    gc.set_threshold(100_000, 20, 100)  # and one over a class's pages stalls them all

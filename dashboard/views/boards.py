@@ -115,7 +115,7 @@ class Boards:
         canvas.draw_metal(self._metal)
         self._frame = canvas.extent()
         colors = models.LinearColorMapper(
-            Inferno256, low=-CURRENT_RANGE_DB, high=0, nan_color="#00000000"
+            Inferno256[::4], low=-CURRENT_RANGE_DB, high=0, nan_color="#00000000"
         )
         canvas.draw_image(self._images, colors)
         feed = {"n": 4, "radius": "radius", "fill_role": "mark", "line_role": "card"}

@@ -25,10 +25,10 @@ class Channel:
     def __init__(self, theme: Theme) -> None:
         self._canvas = canvas = Canvas(theme, "channel", "Departure", "Arrival")
         self._image, self._paths = Source("image x y dw dh"), Source("x y size level")
-        canvas.draw_image(self._image, models.LinearColorMapper(Viridis256, low=-15, high=8))
+        canvas.draw_image(self._image, models.LinearColorMapper(Viridis256[::4], low=-15, high=8))
         shade = {
             "field": "level",
-            "transform": models.LinearColorMapper(Viridis256, low=-25, high=0),
+            "transform": models.LinearColorMapper(Viridis256[::4], low=-25, high=0),
         }
         dots: dict[str, Any] = {"size": "size", "fill_color": shade, "line_width": 0.5}
         canvas.draw(self._paths, models.Scatter, **dots, line_role="muted")

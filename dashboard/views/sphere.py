@@ -24,7 +24,7 @@ class Sphere:
     def __init__(self, theme: Theme) -> None:
         canvas = Canvas(theme, "sphere", "φ (degrees)", "θ (degrees)")
         self._image, self._horizon = Source("image"), Source("x y")
-        colors = models.LinearColorMapper(Viridis256, low=RANGE_DB[0], high=RANGE_DB[1])
+        colors = models.LinearColorMapper(Viridis256[::4], low=RANGE_DB[0], high=RANGE_DB[1])
         image = canvas.draw(
             self._image, models.Image, image="image", x=0, y=0, dw=360, dh=180, color_mapper=colors
         )

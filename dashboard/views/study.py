@@ -165,7 +165,7 @@ class _Shares:
     def __init__(self, theme: Theme) -> None:
         self.canvas = canvas = Canvas(theme, "study-shares", "Switch (T transmit, R receive)", " ")
         self._cells = Source("x y share tip")
-        blues = models.LinearColorMapper(Blues256[::-1], low=0, high=1)
+        blues = models.LinearColorMapper(Blues256[::-4], low=0, high=1)
         cell: dict[str, Any] = {"width": 1, "height": 1, "line_role": "edge", "line_width": 0.5}
         canvas.draw(
             self._cells,

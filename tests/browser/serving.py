@@ -4,30 +4,11 @@ import sys
 from dataclasses import replace
 
 import panel as pn
-from bokeh.core.property.descriptors import PropertyDescriptor
 from panel.command import main
 
 from pixelsim.practice import tradeoffs
 
 CHANNELS = 12  # behind the slowest views
-
-
-def remember_plain_defaults():
-    """Bokeh works out a default each time it is read, which is a third of a page's making."""
-    real, known = PropertyDescriptor._get_default, {}
-
-    def get_default(descriptor, model):
-        if model.themed_values():
-            return real(descriptor, model)
-        if (key := (type(model), descriptor.name)) in known:
-            return known[key]
-        value = real(descriptor, model)
-        plain = isinstance(value, bool | int | float | str | None)
-        if plain and descriptor.name not in model._unstable_default_values:
-            known[key] = value
-        return value
-
-    PropertyDescriptor._get_default = get_default
 
 
 def time_each_solve_once(context):
@@ -41,6 +22,5 @@ def time_each_solve_once(context):
 
 if __name__ == "__main__":
     tradeoffs._MOST = CHANNELS
-    remember_plain_defaults()
     pn.state.on_session_created(time_each_solve_once)
     main()
