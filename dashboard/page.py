@@ -23,6 +23,8 @@ from .views.sidebar import main_control, sidebar
 from .widgets.parts import box, button, dim, doubts, hold, notice, text
 from .work.means import Means, known_means, work_out_means
 
+_FIRST_CONTENT_SECONDS = 0.05
+
 # Panel's own URL sync adds a history entry for each move of a slider.
 _SET_ADDRESS = """
 clearTimeout(window.pixelsimAddress);
@@ -107,6 +109,8 @@ class Page(pn.viewable.Viewer):
                 self._panes[name] = box("stack fill", self.tabs[name].layout)
             self._draw()
             if len(self._body) < len(self._panes):
+                # Or its content would line up once more, behind the tabs that others are opening.
+                self.tabs[name].worker.deliver(wait=_FIRST_CONTENT_SECONDS)
                 self._body.append(self._panes[name])
 
     def _draw(self, *events: Any) -> None:

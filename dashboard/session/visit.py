@@ -49,7 +49,7 @@ class Visit(param.Parameterized):
         self._workers: list[Worker] = []
         self._dimmer = self.worker()
         self._request: Request | None = None
-        self.solver = self.worker(on_error=lambda: self.param.update(failed=True))
+        self.solver = self.worker("solving", on_error=lambda: self.param.update(failed=True))
         self.transfer = Transfer(self.fail)
         self.uploads = Uploads(state, self.worker, self.transfer)
         self.studying = Studying(self.worker, self.transfer)

@@ -18,7 +18,7 @@ Post = Callable[[Callable[[], None]], Any]
 Job = Callable[[threading.Event], Any]
 
 _LOG = logging.getLogger("pixelsim.dashboard")
-_PATIENCE = 0.25  # seconds
+_PATIENCE = 0.1  # seconds
 _holders: defaultdict[str, dict[object, float]] = defaultdict(dict)  # and since when
 _waiting: defaultdict[str, list[threading.Event]] = defaultdict(list)
 _turns = threading.Lock()
