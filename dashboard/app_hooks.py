@@ -19,6 +19,7 @@ def on_server_loaded(server_context: Any) -> None:
     # The matrices are small, and BLAS threads stall for milliseconds when the cores are shared.
     threadpool_limits(1, "blas")
     take_shortcuts()
+    sys.setswitchinterval(1e-3)  # each write to a socket may wait this long for a busy thread
     cached = all(map(on_disk, SOLVERS))
     thread = warm_up_in_background()
     builtin_antenna()

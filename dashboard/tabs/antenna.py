@@ -24,6 +24,7 @@ from ..views.lobe import Faces, Lobe, scene
 from ..views.side import SideView
 from ..views.sphere import Sphere
 from ..widgets.parts import box, button, grid, hold, text, widget
+from ..work.shared import once
 from ..work.solving import Frame
 from .base import Tab
 from .geometry import Change, Geometry
@@ -49,7 +50,9 @@ def _inspect(frame: Frame, report: Report | None, stop: threading.Event) -> _Ins
     antenna, coders, board = frame.link.antenna, frame.shown.coders, frame.link.antenna.board
     count = _independent_patterns(antenna)
     facts = f"<b>{count:.1f} independent patterns</b> at S = {antenna.n_switches}"
-    sphere = board_sphere(board) if board else report.sphere if report else None
+    sphere = report.sphere if report else None
+    if board is not None:
+        sphere = once(("sphere", board), lambda own: board_sphere(board), stop)
     directivity = coder = None
     if coders is not None:
         coder = coders[0][:, 0]

@@ -20,6 +20,7 @@ from ..session.visit import Visit
 from ..views.boards import Boards, Picture
 from ..views.curves import Curve, Curves
 from ..widgets.parts import box, dim, doubts, grid, text
+from ..work.shared import known, once
 from ..work.solving import Frame
 from .base import Tab
 from .closeup import antenna_chips
@@ -59,22 +60,13 @@ _PLOTS = {
 }
 
 
-_KEPT = 6
-_responses: dict[tuple[ps.Antenna, ps.Antenna, bool], list[ps.FrequencyResponse]] = {}
-
-
-def _key(link: ps.Link) -> tuple[ps.Antenna, ps.Antenna, bool]:
-    return link.tx.antenna, link.rx.antenna, link.in_space
+def _key(link: ps.Link) -> tuple[object, ...]:
+    return "responses", link.tx.antenna, link.rx.antenna, link.in_space
 
 
 @quietly()  # the tab shows their warnings
-def _responses_of(link: ps.Link, stop: threading.Event) -> list[ps.FrequencyResponse]:
-    """A class looks at the same antenna. Visitors come here in turns."""
-    if (ends := _key(link)) not in _responses:
-        _responses[ends] = link_responses(link, stop=stop)
-        if len(_responses) > _KEPT:
-            del _responses[next(iter(_responses))]
-    return _responses[ends]
+def _responses(link: ps.Link, stop: threading.Event) -> list[ps.FrequencyResponse]:
+    return link_responses(link, stop=stop)
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,7 +139,7 @@ class Bandwidth(Tab):
         if before is not None and before is not frame and before.shown is frame.shown:
             return
         antenna = self.visit.view.focus
-        if _key(frame.link) not in _responses:
+        if known(_key(frame.link)) is None:
             self._heading.object = "<p>Solving the antenna across its band…</p>"
             dim(self._grid, True)
         self.worker.submit(partial(self._work, frame, antenna), partial(self._show, frame, antenna))
@@ -160,7 +152,8 @@ class Bandwidth(Tab):
         found: _Findings | str = "conventional MIMO has ideal antennas. Choose another solver"
         try:
             if coders is not None:
-                found = _find(link, coders, antenna, _responses_of(link, stop))
+                responses = once(_key(link), partial(_responses, link), stop)
+                found = _find(link, coders, antenna, responses)
         except ValueError as error:
             found = str(error)
         return Picture(link, coders, frame.gains, only=antenna), found

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import threading
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -21,6 +20,7 @@ from ..views.book import MOST, BookPatterns
 from ..views.sidebar import in_practice
 from ..views.tradeoffs import Tradeoffs, about
 from ..widgets.parts import box, dim, grid, text
+from ..work.shared import follow
 from ..work.solving import Frame, wait_until_ready
 from .base import Tab
 
@@ -29,17 +29,10 @@ _REST_SECONDS, _REDRAW_SECONDS = 0.2, 0.7  # a drag starts no work
 
 
 def _streamed(source: Any, scenario: ps.Scenario, stop: threading.Event) -> Iterator[Any]:
-    """The first and the last of a source's values, and a few between."""
-    if not wait_until_ready(["exact", "fast"], stop):
-        return
-    due, held = 0.0, None
-    for held in source(scenario, stop=stop):
-        if time.monotonic() >= due:
-            yield held
-            due, held = time.monotonic() + _REDRAW_SECONDS, None
-        else:
-            yield None  # another visitor's turn
-    yield held
+    """A source's values as they grow. They are means, so visitors with any seed share them."""
+    if wait_until_ready(["exact", "fast"], stop):
+        key = source.__name__, scenario
+        yield from follow(key, lambda own: source(scenario, stop=own), stop, _REDRAW_SECONDS)
 
 
 def _book(frame: Frame) -> tuple[ps.Codebook, np.ndarray]:
@@ -79,7 +72,7 @@ class Practice(Tab):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        self._means = self.new_worker("means"), self.new_worker("means")
+        self._means = self.new_worker(), self.new_worker()
         self._plots, self._patterns = Tradeoffs(self.theme), BookPatterns(self.theme)
         self._asked: ps.Scenario | None = None
         self._found: PilotRates | None = None

@@ -165,6 +165,7 @@ class _Shares:
     def __init__(self, theme: Theme) -> None:
         self.canvas = canvas = Canvas(theme, "study-shares", "Switch (T transmit, R receive)", " ")
         self._cells = Source("x y share tip")
+        canvas.x_axis.ticker, canvas.y_axis.ticker = models.FixedTicker(), models.FixedTicker()
         blues = models.LinearColorMapper(Blues256[::-4], low=0, high=1)
         cell: dict[str, Any] = {"width": 1, "height": 1, "line_role": "edge", "line_width": 0.5}
         canvas.draw(
@@ -187,9 +188,11 @@ class _Shares:
 
 def _label(axis: Any, ticks: dict[int, str]) -> None:
     """Put words at whole numbers or, without any, the usual numbers."""
-    if ticks != axis.major_label_overrides:
-        ticker = models.FixedTicker(ticks=list(ticks)) if ticks else models.BasicTicker()
-        axis.update(ticker=ticker, major_label_overrides=ticks)
+    if ticks and isinstance(axis.ticker, models.FixedTicker):  # a new model would cost a walk
+        axis.ticker.ticks = list(ticks)
+    elif ticks != axis.major_label_overrides:
+        axis.ticker = models.FixedTicker(ticks=list(ticks)) if ticks else models.BasicTicker()
+    axis.major_label_overrides = ticks
 
 
 class StudyPlots:

@@ -30,7 +30,7 @@ def work_out_means(start: str, scenario: ps.Scenario, stop: threading.Event) -> 
     """Within a job, for the scenario of one of `STARTS`."""
     solver, channels = STARTS[start].values.get("solver", "exact"), STARTS[start].channels
 
-    def work() -> Means:
+    def work(stop: threading.Event) -> Means:
         links = map(scenario.link, range(channels))
         rates = [
             [ps.solve(x, name, threads=1).rate for name in (solver, "conventional")] for x in links
@@ -39,4 +39,4 @@ def work_out_means(start: str, scenario: ps.Scenario, stop: threading.Event) -> 
         return Means(coded, fixed, channels)
 
     ready = wait_until_ready([solver], stop, scenario.link())
-    return once(("means", start), work, stop) if ready else None
+    return once(("means", start), work, stop, lasts=True) if ready else None

@@ -1,43 +1,99 @@
-"""Work that is the same for all visitors, and is done once."""
+"""Work that is the same for several visitors, and is done once for them all."""
 
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Hashable
-from concurrent.futures import Future, wait
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from .worker import Stopped
+from .worker import Stopped, turn
 
 T = TypeVar("T")
+Source = Callable[[threading.Event], Iterator[T]]
 
-_futures: dict[Hashable, Future[Any]] = {}
-_lock = threading.Lock()
+_KEPT = 32  # finished works, of which the one that was asked for longest ago goes first
+_PATIENCE = 0.5  # seconds for which one work may hold up the others
 
 
-def _fulfill(key: Hashable, work: Callable[[], Any]) -> None:
+@dataclass
+class _Work:
+    value: Any = None
+    error: Exception | None = None
+    followers: int = 0
+    done: bool = False
+    stop: threading.Event = field(default_factory=threading.Event)
+
+
+_works: dict[Hashable, _Work] = {}
+_news = threading.Condition()
+
+
+def _run(key: Hashable, work: _Work, source: Source[Any]) -> None:
     try:
-        _futures[key].set_result(work())
-    except Exception as error:  # the next visitor tries again
-        _futures.pop(key).set_exception(error)
+        with suppress(StopIteration, Stopped), closing(source(work.stop)) as values:  # type: ignore[type-var]
+            while True:
+                with turn("shared", work.stop, patience=_PATIENCE):
+                    work.value = next(values)
+                with _news:
+                    _news.notify_all()
+    except Exception as error:
+        work.error = error
+    with _news:
+        work.done = True
+        if work.error and _works.get(key) is work:  # the next visitor tries again
+            del _works[key]
+        for old in [each for each in _works if _works[each].done][:-_KEPT]:
+            del _works[old]
+        _news.notify_all()
 
 
 def known(key: Hashable) -> Any:
-    """What `once` has found for a key, or None."""
-    future = _futures.get(key)
-    return future.result() if future and future.done() else None
+    """The last value of a finished work, or None."""
+    work = _works.get(key)
+    return work.value if work and work.done else None
 
 
-def once(key: Hashable, work: Callable[[], T], stop: threading.Event) -> T:
-    """Within a job: wait for the work, which goes on even if the visitor who began it leaves.
+def follow(
+    key: Hashable, source: Source[T], stop: threading.Event, pace: float = 0, lasts: bool = False
+) -> Iterator[T]:
+    """Within a job: a work's latest values, and at last its final one.
 
-    Results are kept for good, so there must be few keys.
+    Args:
+        pace: The least seconds between two values. It grows with the number of followers, since
+            each one's page must be drawn.
+        lasts: Whether the work goes on after its last follower has left.
     """
-    with _lock:
-        if (future := _futures.get(key)) is None:
-            future = _futures[key] = Future()
-            threading.Thread(target=_fulfill, args=(key, work), name="shared", daemon=True).start()
-    while wait([future], 0.2).not_done:
-        if stop.is_set():
-            raise Stopped
-    return future.result()
+    with _news:
+        if (work := _works.pop(key, None)) is None:
+            work = _Work()
+            threading.Thread(target=_run, args=(key, work, source), daemon=True).start()
+        _works[key], work.followers = work, work.followers + 1
+    try:
+        shown, done = None, False
+        while not done:
+            with _news:
+                _news.wait_for(lambda seen=shown: work.done or work.value is not seen, 0.1)  # type: ignore[misc]
+                value, done = work.value, work.done
+            if stop.is_set():
+                raise Stopped
+            if done and work.error:
+                raise work.error
+            if value is not shown:
+                yield (shown := value)
+                stop.wait(0 if done else pace * max(work.followers / 5, 1))
+    finally:
+        with _news:
+            work.followers -= 1
+            if not (work.followers or work.done or lasts):
+                work.stop.set()
+                del _works[key]
+
+
+def once(
+    key: Hashable, job: Callable[[threading.Event], T], stop: threading.Event, lasts: bool = False
+) -> T:
+    """`follow` for a work with one value."""
+    *_, value = follow(key, lambda own: (job(own) for _ in range(1)), stop, lasts=lasts)
+    return value

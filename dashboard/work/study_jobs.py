@@ -49,7 +49,7 @@ def resumable(dataset: xr.Dataset) -> Study:
     return replace(study, solvers=solvers)
 
 
-def _example(study: Study) -> xr.Dataset:
+def _example(study: Study, stop: threading.Event) -> xr.Dataset:
     """Apart from a sketch, it keeps out of this process, and leaves workers for visitors' own."""
     whole = study.realizations > _SKETCH
     *_, results = stream_study(study, workers=CORES if whole else 1, isolated=whole)
@@ -63,7 +63,7 @@ def example(study: Study, stop: threading.Event) -> Iterator[xr.Dataset | str]:
     if wait_until_ready(study.solvers, stop):
         sketch = [replace(study, realizations=_SKETCH)] * (known(repr(study)) is None)
         for each in (*sketch, study):
-            yield once(repr(each), partial(_example, each), stop)
+            yield once(repr(each), partial(_example, each), stop, lasts=True)
         stand_by(CORES)
 
 

@@ -15,7 +15,7 @@ from dashboard.session.transfer import Drop
 from dashboard.state import url
 from dashboard.state.starts import STARTS, start_of
 from dashboard.tabs import TABS
-from dashboard.work import means, study_jobs
+from dashboard.work import means, shared, study_jobs
 from dashboard.work.export import to_python
 from dashboard.work.worker import turn
 from pixelsim.formats import codebook_text, holds_codebook
@@ -40,7 +40,7 @@ def test_a_starting_point_resets_the_rest_and_its_link_reproduces_it(name):
 
 def test_the_opening_example_parts_the_solvers_and_names_the_mean(monkeypatch):
     monkeypatch.setitem(STARTS, "paper", STARTS["paper"]._replace(channels=5))
-    monkeypatch.setattr("dashboard.work.shared._futures", {})
+    monkeypatch.setattr("dashboard.work.shared._works", {})
     page = Page(visit := new_visit(**STARTS["paper"].values))
     results = visit.frame.results
     assert len({round(results[name].rate, 2) for name in ("exact", "ao", "sebo")}) == 3
@@ -146,3 +146,33 @@ def test_a_full_server_admits_a_newcomer_once_someone_has_left(monkeypatch):
     assert list(map(connection.admit, documents)) == [True, True, False]
     documents[0].session_context.session.connection_count = 0
     assert connection.admit(documents[2])
+
+
+def test_equal_work_runs_once_and_ends_with_its_last_follower():
+    starts, go, never = [], threading.Event(), threading.Event()
+
+    def source(stop):
+        starts.append(stop)
+        yield 1
+        while not (go.wait(0.01) or stop.is_set()):
+            pass
+        yield 2
+
+    first, second = (shared.follow(source, source, never) for _ in range(2))
+    assert (next(first), next(second), len(starts)) == (1, 1, 1)
+    first.close()
+    assert not starts[0].is_set()
+    second.close()
+    assert starts[0].is_set()
+
+    go.set()
+    assert [*shared.follow(source, source, never)][-1] == 2
+    assert ([*shared.follow(source, source, never)], len(starts)) == ([2], 2)
+
+
+def test_shared_work_that_failed_is_tried_again():
+    outcomes = iter([lambda: int("no"), lambda: 7])
+    job, never = lambda stop: next(outcomes)(), threading.Event()
+    with pytest.raises(ValueError, match="invalid literal"):
+        shared.once(job, job, never)
+    assert shared.once(job, job, never) == 7
