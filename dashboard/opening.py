@@ -78,5 +78,6 @@ def open_page(document: Any) -> None:
         _await_upload(visit, later)
     visit.preview(_OPENING_SECONDS)
     pn.extension(global_css=[_FONT])
-    document.js_on_event(DocumentReady, visit.transfer.script, CustomJS(code=asset("page.js")))
+    scripts = (CustomJS(code=asset(name)) for name in ("page.js", "shortcuts.js"))
+    document.js_on_event(DocumentReady, visit.transfer.script, *scripts)
     Page(visit, follow_connection(document, visit)).servable(title="pixelsim: antenna coding")

@@ -52,21 +52,6 @@ document.addEventListener("click", (event) => {
   if (inPath(event, "zoom")) zoom(event.composedPath().find(isCard));
 });
 
-// At each change that may move something, Bokeh would lay out and paint the whole page. In the
-// middle of a message, glyphs have only part of their new data, and once at its end is enough.
-const rootView = Bokeh.index.roots.find((view) => view.el.classList.contains("page"));
-const applyPatch = doc.apply_json_patch.bind(doc);
-doc.apply_json_patch = (...patch) => {
-  let moved = false;
-  rootView.invalidate_layout = () => (moved = true);
-  try {
-    applyPatch(...patch);
-  } finally {
-    delete rootView.invalidate_layout;
-    if (moved) setTimeout(() => rootView.invalidate_layout());
-  }
-};
-
 function* everywhere(selector, root = document) {
   for (const node of root.querySelectorAll("*")) {
     if (node.matches(selector)) yield node;

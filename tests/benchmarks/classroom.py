@@ -5,6 +5,7 @@ import json
 import re
 import sys
 import time
+from functools import partial
 
 import numpy as np
 import psutil
@@ -143,14 +144,12 @@ def show(*cells):
     print(f"| {' | '.join(cells)} |", flush=True)
 
 
-async def tour(server, u, tabs=tuple(DRAWN)):
-    """Within 6 s the class opens a tab that none has seen. Then each moves the slider every 3 s."""
+async def open_a_tab(tab, server, u):
+    """Within 6 s the class opens a tab that is new to the server. Then each moves every 3 s."""
     group = await Class(u).join(server.url)
-    table("Every tab", ["tab", "median to open", "95%", "median to new rate", "95%"], [])
-    for tab in tabs:
-        opened = await group.open_tab(tab)
-        await asyncio.sleep(2)
-        show(f"`{tab}`", *opened, *await group.slide(3))
+    opened = await group.open_tab(tab)
+    await asyncio.sleep(2)
+    show(f"`{tab}`", *opened, *await group.slide(3))
 
 
 async def load(process):
@@ -214,9 +213,15 @@ async def come_and_go(server, u):
     table("Memory", ["visits", *range(40, VISITS + 1, 40)], [("resident MB", *sizes)])
 
 
-def main(scenarios=(teach, tour, hall, come_and_go)):
-    u = unit()
-    for scenario in scenarios:
-        more = ("--num-procs", "0", "--max-visitors", "100") if scenario is hall else ()
-        with serve((sys.executable, "-m", "pixelsim", "serve", *QUICK_CLEANUP, *more)) as server:
-            asyncio.run(scenario(server, u))
+def run(scenario, u, *flags):
+    with serve((sys.executable, "-m", "pixelsim", "serve", *QUICK_CLEANUP, *flags)) as server:
+        asyncio.run(scenario(server, u))
+
+
+def main():
+    run(teach, u := unit())
+    table("Every tab", ["tab", "median to open", "95%", "median to new rate", "95%"], [])
+    for tab in DRAWN:
+        run(partial(open_a_tab, tab), u)
+    run(hall, u, "--num-procs", "0", "--max-visitors", "100")
+    run(come_and_go, u)

@@ -81,7 +81,11 @@ def main(presses=20, loads=7):
         # The two pages take turns, so that a drift of the machine's speed hits both.
         times = np.median([[_load(page) for page in pages] for _ in range(loads + 1)][1:], axis=0)
         rows = [("load a warm server's page", *times, 2.0)]
-        for case, query in (("opening setting", ""), ("exact, S = 6", "?switches=6")):
+        for case, query in (
+            ("S = 3", "?seed=0"),
+            ("S = 6, 0 dB", "?switches=6"),
+            ("S = 6, 10 dB", ""),
+        ):
             _load(pages[1], query)
             keys = ["ArrowRight", "ArrowLeft"] * (presses // 2)
             lags = [
