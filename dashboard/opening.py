@@ -21,8 +21,10 @@ from .state.antennas import IMPORTED
 from .state.starts import go_to_start
 from .tabs import new_choices
 from .widgets.parts import asset, text
+from .work.solving import is_ready
 
 _OPENING_SECONDS = 0.15  # how long a new page waits for results, to open with them drawn
+_FIRST_START_SECONDS = 0.6  # plain NumPy takes longer, and would begin anew once the page is there
 _LESSON_NAMES = {"lesson", "lesson_step", "answer", "theme"}
 
 # Without this, a phone lays the page out for 980 pixels and shrinks it.
@@ -76,7 +78,7 @@ def open_page(document: Any) -> None:
     visit.message = "\n".join(complaints)
     if awaited or traced:
         _await_upload(visit, later)
-    visit.preview(_OPENING_SECONDS)
+    visit.preview(_OPENING_SECONDS, 0 if is_ready("exact") else _FIRST_START_SECONDS)
     pn.extension(global_css=[_FONT])
     scripts = (CustomJS(code=asset(name)) for name in ("page.js", "shortcuts.js"))
     document.js_on_event(DocumentReady, visit.transfer.script, *scripts)

@@ -101,11 +101,17 @@ class Visit(param.Parameterized):
             and self._request.same_link(self.frame.request)
         )
 
-    def preview(self, seconds: float) -> None:
-        """Show what can be solved within `seconds`, on this thread's time, and stop there."""
-        deadline = time.monotonic() + seconds
+    def preview(self, seconds: float, for_the_first: float = 0) -> None:
+        """Show what can be solved within `seconds`, on this thread's time, and stop there.
+
+        Args:
+            for_the_first: Seconds to wait if there is nothing to show by then.
+        """
+        started = time.monotonic()
         self._solve()
-        while self.solver.deliver(wait=max(deadline - time.monotonic(), 0)):
+        while self.solver.deliver(
+            wait=started + max(seconds, for_the_first * (self.frame is None)) - time.monotonic()
+        ):
             pass
         self.solver.cancel()
 

@@ -49,10 +49,10 @@ def _optimum(link: Link) -> Pair:
     entries = received.conj().T @ link.matrix @ sent
     powers = (np.abs(entries) ** 2)[:, columns].sum(axis=2)
     totals, best, found = reduce(np.add, (powers[own] for own in rows.T)).ravel(), -1.0, (0, 0)
-    top, left = totals.max(), np.arange(totals.size)
+    top, done = totals.max(), np.zeros(totals.size, bool)
     for share in np.linspace(1, 0, 21)[1:]:
-        strong = totals[left] >= share * top
-        (m, n), left = np.divmod(left[strong], len(columns)), left[~strong]
+        strong = totals >= share * top
+        (m, n), done = np.divmod(np.flatnonzero(strong ^ done), len(columns)), strong
         gains = water_fill_all(entries[rows[m, :, None], columns[n, None]], link.power)[1]
         if gains.max(initial=-1) > best:
             best, found = gains.max(), (m[gains.argmax()], n[gains.argmax()])
