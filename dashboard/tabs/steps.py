@@ -116,7 +116,7 @@ class Steps(Tab):
         )
         controls = box(
             "bar",
-            widget(widgets.Select, settings.algorithm, label="Algorithm", options=names, width=190),
+            widget(widgets.Select, settings.algorithm, label="Algorithm", options=names, width=240),
             self._play,
             button("Start over", partial(self._move, -MAX_EVENTS)),
             button("Back", partial(self._move, -1)),

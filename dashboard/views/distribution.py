@@ -71,7 +71,7 @@ class Distribution:
         marks = []
         for place, result in enumerate(results):
             better = int(np.count_nonzero(rates > result.rate * (1 + 1e-9)))
-            text = f"{label(result.solver)}: {better:,} beat it"
+            text = f"{label(result.solver)}: {better:,} of these beat it"
             marks.append(
                 (
                     result.rate,
