@@ -1,4 +1,5 @@
 import gc
+import sys
 from collections import defaultdict
 from contextlib import nullcontext
 
@@ -21,6 +22,13 @@ def one_blas_thread(request):
     """BLAS threads spin while a core is busy. Studies must repeat to the bit without this help."""
     with nullcontext() if request.path.parent.name == "studies" else blas.one_thread():
         yield
+
+
+@pytest.fixture(autouse=True)
+def no_results_of_other_tests():
+    """The page keeps results for its next visitor."""
+    if solving := sys.modules.get("dashboard.work.solving"):
+        solving._solved.clear()
 
 
 # Groups of browser tests that share a server. They are the longest, so they start first.

@@ -23,6 +23,7 @@ from .transfer import Transfer, packed
 from .uploads import Uploads
 
 _DIM_SECONDS = 0.08  # a quicker answer would only make the page flicker
+_PAINT_SECONDS = 0.06  # the slow schemes leave a laptop's cores to its browser for so long
 
 
 class Visit(param.Parameterized):
@@ -138,7 +139,8 @@ class Visit(param.Parameterized):
             self.solver.cancel()
             self.param.update(failed=True, stale=True, message=str(error))
             return
-        self.solver.submit(partial(frames, self._request, self.frame), self._show)
+        rest = _PAINT_SECONDS * bool(events)
+        self.solver.submit(partial(frames, self._request, self.frame), self._show, rest=rest)
         if not self._dimmer.has_job:
             self._dimmer.submit(lambda stop: True, self._dim, delay=_DIM_SECONDS)
 

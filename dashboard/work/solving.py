@@ -20,9 +20,12 @@ from pixelsim.teaching import plain_result, stand_in
 from ..state.link import OWN, SOLVERS, YOURS, State, fit_coders, label, runnable
 
 SCHEMES = (*SOLVERS, YOURS)
-_FIRST_SECONDS = 0.03  # schemes that fit in here join the selected one's paint, which is dear
+_FIRST_SECONDS = 0.02  # schemes that fit in here join the selected one's paint, which is dear
 _LATER_SECONDS = 0.25
 _PLAIN_SECONDS = 0.1  # about what a search takes in plain Python at the opening setting
+_KEPT, _KEPT_NUMBERS = 600, 512
+_solved: dict[tuple[object, ...], ps.Result] = {}
+_keeping = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,24 @@ class Request:
     def solve(self, realization: Realization, name: str, stop: threading.Event) -> ps.Result:
         options = self.options[name]
         return realization.solve(runnable(name), time_limit=self.budget, stop=stop, **options)
+
+    def _key(self, name: str) -> tuple[object, ...]:
+        return self.scenario, self.seed, name, *self.options[name].items()
+
+    def recall(self, name: str) -> ps.Result | None:
+        """What another visitor got for the same link, if it would have come within the budget."""
+        result = _solved.get(self._key(name))
+        return result if result and result.seconds <= self.budget else None
+
+    def keep(self, result: ps.Result) -> ps.Result:
+        """For the next visitor: a class mostly looks at one channel. A user's function may vary."""
+        small = result.effective_channel.size <= _KEPT_NUMBERS
+        if small and not result.interrupted and result.solver not in OWN:
+            with _keeping:
+                _solved[self._key(result.solver)] = result
+                if len(_solved) > _KEPT:
+                    del _solved[next(iter(_solved))]
+        return result
 
     def same_link(self, other: Request) -> bool:
         return (self.scenario, self.seed) == (other.scenario, other.seed)
@@ -145,6 +166,7 @@ def _plan(request: Request, link: ps.Link) -> dict[str, float]:
         name: request.budget if name in OWN else min(rough_seconds(link, name), request.budget)
         for name in request.solvers
     }
+    seconds |= {name: 0.0 for name in request.solvers if request.recall(name)}
     seconds |= {YOURS: 0.0} if request.yours else {}
     seconds["conventional"] = 0.0
     for name in seconds.keys() & ps.BOOK_SOLVERS:  # their book may have to be trained
@@ -213,7 +235,7 @@ class _Progress:
                 return realization.rated(ps.evaluate(realization.known, *coders))
             return plain_result(self.link, YOURS, coders)
         if compiled:
-            return request.solve(realization, name, self.stop)
+            return request.recall(name) or request.keep(request.solve(realization, name, self.stop))
         keywords = {"time_limit": request.budget, "stop": self.stop, **request.options[name]}
         plain = stand_in(self.link, name, **keywords) if request.scenario.pilots is None else None
         return plain and realization.rated(plain)

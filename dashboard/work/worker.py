@@ -68,6 +68,7 @@ class _Order:
     deliver: Callable[[Any], None]
     delay: float
     pace: float
+    rest: float
     stop: threading.Event = field(default_factory=threading.Event)
 
     def values(self) -> Generator[Any, None, None]:
@@ -103,16 +104,22 @@ class Worker:
         return self._latest is not None
 
     def submit(
-        self, job: Job, deliver: Callable[[Any], None], delay: float = 0, pace: float = 0
+        self,
+        job: Job,
+        deliver: Callable[[Any], None],
+        delay: float = 0,
+        pace: float = 0,
+        rest: float = 0,
     ) -> None:
         """Start `job` once the one before it has stopped and `delay` seconds have passed.
 
         Args:
             pace: The least seconds between two deliveries.
+            rest: Seconds for which the job waits after its first delivery.
         """
         with self._changed:
             self.cancel()
-            self._latest = _Order(job, deliver, delay, pace)
+            self._latest = _Order(job, deliver, delay, pace, rest)
             if not self.busy:
                 self.busy = True
                 threading.Thread(target=self._work, name="dashboard", daemon=True).start()
@@ -171,11 +178,13 @@ class Worker:
         with closing(order.values()) as values:
             due = 0.0
             while not order.stop.is_set():
-                with turn(self._kind, order.stop) if self._kind else nullcontext():
+                with turn(self._kind, order.stop, 1, _PATIENCE) if self._kind else nullcontext():
                     value = next(values)
                 if value is not None and not order.stop.wait(max(due - time.monotonic(), 0)):
                     due = time.monotonic() + order.pace
                     self._hand_over(order, partial(order.deliver, value))
+                    order.stop.wait(order.rest)
+                    order.rest = 0
 
     def _hand_over(self, order: _Order, action: Callable[[], None]) -> None:
         with self._changed:

@@ -39,7 +39,7 @@ def _key_to_paint(visitor, plot, key):
     visitor.page.evaluate(_KEY_TO_PAINT, plot)
     visitor.slider("SNR").press(key)
     lag = visitor.page.evaluate("window.lag")
-    visitor.page.wait_for_timeout(500)
+    visitor.page.wait_for_timeout(900)  # until the other schemes are solved and timed
     return lag
 
 
@@ -67,12 +67,12 @@ def _in_space(browser, url, presses):
     """Key to paint on the paper's channel and on a real one, in turns."""
     pages = [Visitor(browser, url) for _ in range(2)]
     for page, channel in zip(pages, ("rayleigh", "cdl-c"), strict=True):
-        _load(page, f"?switches=6&channel={channel}")
-    keys = ["ArrowRight", "ArrowLeft"] * presses
+        _load(page, f"?switches=6&seed=2&snr_db=-10&channel={channel}")
+    keys = ["ArrowRight"] * presses
     return np.median([[_key_to_paint(page, "water", key) for page in pages] for key in keys], 0)
 
 
-def main(presses=20, loads=7):
+def main(presses=25, loads=7):
     bare_app = serve(
         (*PANEL, "tests/benchmarks/bare.py"), path="bare", DEBOUNCE_MS=str(DEBOUNCE_MS)
     )
@@ -81,13 +81,10 @@ def main(presses=20, loads=7):
         # The two pages take turns, so that a drift of the machine's speed hits both.
         times = np.median([[_load(page) for page in pages] for _ in range(loads + 1)][1:], axis=0)
         rows = [("load a warm server's page", *times, 2.0)]
-        for case, query in (
-            ("S = 3", "?seed=0"),
-            ("S = 6, 0 dB", "?switches=6"),
-            ("S = 6, 10 dB", ""),
-        ):
+        for case, query in (("S = 3", "?snr_db=-10"), ("S = 6", "?switches=6&snr_db=-10")):
+            _load(pages[0])
             _load(pages[1], query)
-            keys = ["ArrowRight", "ArrowLeft"] * (presses // 2)
+            keys = ["ArrowRight"] * presses  # never an SNR twice, which the server would recall
             lags = [
                 [_key_to_paint(*pair, key) for pair in zip(pages, ("plot5", "water"), strict=True)]
                 for key in keys

@@ -49,7 +49,7 @@ def test_the_opening_example_parts_the_solvers_and_names_the_mean(monkeypatch):
     scenario = ps.Scenario(switches=6, snr_db=10)
     right = np.mean([ps.solve_scenario(scenario, "exhaustive", seed).rate for seed in range(5)])
     assert means.known_means("paper").coded == pytest.approx(right)
-    assert f"to {right:.2f}: <b>a gain of" in page._headline.object
+    assert f"to {right:.2f} bit/s/Hz</span>" in page._headline.object
 
 
 def test_markers_sit_at_their_rates_and_cells_have_four_looks():
@@ -176,3 +176,9 @@ def test_shared_work_that_failed_is_tried_again():
     with pytest.raises(ValueError, match="invalid literal"):
         shared.once(job, job, never)
     assert shared.once(job, job, never) == 7
+
+
+def test_visitors_on_one_channel_share_a_result_unless_their_options_differ():
+    first, second, other = (settle(new_visit(seed=77, **x)) for x in ({}, {}, {"starts": 2}))
+    assert first.results["ao"] is second.results["ao"] is not other.results["ao"]
+    assert other.results["ao"].rate == ps.solve(other.link, "ao", starts=2).rate

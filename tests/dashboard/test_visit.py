@@ -297,7 +297,8 @@ def test_a_tab_solves_no_pattern_on_the_page_s_thread(tab, monkeypatch):
     assert not any(on_page for _, on_page in threads), threads
 
 
-def test_visitors_take_turns_and_one_who_leaves_the_queue_does_no_work():
+def test_visitors_take_turns_and_one_who_leaves_the_queue_does_no_work(monkeypatch):
+    monkeypatch.setattr("dashboard.work.worker._PATIENCE", 600)
     inside, release, done = threading.Event(), threading.Event(), []
     first, second, third = (Worker(lambda callback: None, pytest.fail, "a") for _ in range(3))
     first.submit(lambda stop: (inside.set(), release.wait(60), done.append(1)), id)
