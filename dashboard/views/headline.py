@@ -70,8 +70,8 @@ def _detail(frame: Frame, means: Means | None) -> str:
         return "Made by hand. Click switches to go on."
     if means is not None and shown.solver in ("exact", "fast"):
         return (
-            f"That is one channel. Over {means.channels}, the mean is "
-            f"<b>a gain of {means.coded / means.fixed - 1:.0%}</b>"
+            f"That is one channel. Over {means.channels}, "
+            f"<b>the mean gain is {means.coded / means.fixed - 1:.0%}</b>"
             f'<span class="aside">: from {means.fixed:.2f} to {means.coded:.2f} bit/s/Hz</span>.'
         )
     return ps.describe(runnable(shown.solver)).summary
