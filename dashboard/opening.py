@@ -14,17 +14,19 @@ from pixelsim.links import GIVEN
 
 from .guide import go_to
 from .page import Page
-from .session.connection import FULL, Mailbox, admit, follow_connection
+from .session.connection import FULL, Mailbox, admit, follow_connection, visitors
 from .session.visit import Visit
 from .state import url
 from .state.antennas import IMPORTED
 from .state.starts import go_to_start
 from .tabs import new_choices
+from .tabs.bandwidth import solve_the_usual_band
 from .widgets.parts import asset, text
 from .work.solving import is_ready
 
 _OPENING_SECONDS = 0.15  # how long a new page waits for results, to open with them drawn
 _FIRST_START_SECONDS = 0.6  # plain NumPy takes longer, and would begin anew once the page is there
+_A_CLASS = 10  # visitors
 _LESSON_NAMES = {"lesson", "lesson_step", "answer", "theme"}
 
 # Without this, a phone lays the page out for 980 pixels and shrinks it.
@@ -79,6 +81,8 @@ def open_page(document: Any) -> None:
     if awaited or traced:
         _await_upload(visit, later)
     visit.preview(_OPENING_SECONDS, 0 if is_ready("exact") else _FIRST_START_SECONDS)
+    if visitors() >= _A_CLASS:
+        solve_the_usual_band()
     pn.extension(global_css=[_FONT])
     scripts = (CustomJS(code=asset(name)) for name in ("page.js", "shortcuts.js"))
     document.js_on_event(DocumentReady, visit.transfer.script, *scripts)

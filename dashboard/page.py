@@ -23,7 +23,7 @@ from .views.sidebar import main_control, sidebar
 from .widgets.parts import box, button, dim, doubts, hold, notice, text
 from .work.means import Means, known_means, work_out_means
 
-_FIRST_CONTENT_SECONDS = 0.05
+_FIRST_CONTENT_SECONDS = 0.08
 
 # Panel's own URL sync adds a history entry for each move of a slider.
 _SET_ADDRESS = """
@@ -110,7 +110,7 @@ class Page(pn.viewable.Viewer):
             self._draw()
             if len(self._body) < len(self._panes):
                 # Or its content would line up once more, behind the tabs that others are opening.
-                self.tabs[name].worker.deliver(wait=_FIRST_CONTENT_SECONDS)
+                self.tabs[name].catch_up(_FIRST_CONTENT_SECONDS)
                 self._body.append(self._panes[name])
 
     def _draw(self, *events: Any) -> None:

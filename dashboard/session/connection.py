@@ -29,10 +29,15 @@ def _is_here(document: Document, until: float) -> bool:
     return time.monotonic() < until or bool(session and session.connection_count)
 
 
+def visitors() -> int:
+    """Of this process."""
+    return sum(_is_here(*each) for each in _admitted.items())
+
+
 def admit(document: Document) -> bool:
     """Give a newcomer a place, if there is one."""
     most = pn.state.cache.get("most_visitors") or _MOST_VISITORS
-    if sum(_is_here(*each) for each in _admitted.items()) >= most:
+    if visitors() >= most:
         return False
     _admitted[document] = time.monotonic() + _ARRIVAL_SECONDS
     return True

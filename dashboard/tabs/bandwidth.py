@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from html import escape
 from typing import ClassVar
 
@@ -22,6 +22,7 @@ from ..views.curves import Curve, Curves
 from ..widgets.parts import box, dim, doubts, grid, text
 from ..work.shared import known, once
 from ..work.solving import Frame
+from ..work.worker import turn
 from .base import Tab
 from .closeup import antenna_chips
 
@@ -67,6 +68,12 @@ def _key(link: ps.Link) -> tuple[object, ...]:
 @quietly()  # the tab shows their warnings
 def _responses(link: ps.Link, stop: threading.Event) -> list[ps.FrequencyResponse]:
     return link_responses(link, stop=stop)
+
+
+@cache
+def solve_the_usual_band() -> None:
+    """Ahead of a class, in the background. It takes seconds, and then serves the board at any S."""
+    threading.Thread(target=lambda: link_responses(ps.Scenario().link()), daemon=True).start()
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +122,7 @@ def _verdict(found: _Findings) -> str:
 
 class Bandwidth(Tab):
     views: ClassVar = {"board": "Switch states"} | {name: plot[0] for name, plot in _PLOTS.items()}
+    takes_turns = False
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
@@ -153,7 +161,8 @@ class Bandwidth(Tab):
         try:
             if coders is not None:
                 responses = once(_key(link), partial(_responses, link), stop)
-                found = _find(link, coders, antenna, responses)
+                with turn("bandwidth", stop):
+                    found = _find(link, coders, antenna, responses)
         except ValueError as error:
             found = str(error)
         return Picture(link, coders, frame.gains, only=antenna), found

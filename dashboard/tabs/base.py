@@ -25,13 +25,14 @@ class Tab:
         live: Whether the tab shows the frame, and so is dimmed while the frame is stale.
         knows_channel: Whether its own solvers see the true channel, even where pilots are set.
         frame: The frame on show; None while the tab is closed.
-        worker: For what a frame needs worked out before it is drawn. Visitors take turns at it.
+        worker: For what a frame needs worked out before it is drawn.
+        takes_turns: Whether visitors line up for that. Not if it waits for shared work.
     """
 
     Settings: type[param.Parameterized] = param.Parameterized
     title = ""
     views: ClassVar[Mapping[str, str]] = {}
-    live, knows_channel = True, False
+    live, knows_channel, takes_turns = True, False, True
     layout: pn.Column
 
     def __init__(self, visit: Visit) -> None:
@@ -39,7 +40,7 @@ class Tab:
         self.settings: Any = visit.choices.tabs[self.name()]
         self.frame: Frame | None = None
         self._workers: list[Worker] = []
-        self.worker = self.new_worker(self.name())
+        self.worker = self.new_worker(self.name() * self.takes_turns)
 
     @classmethod
     def name(cls) -> str:
@@ -59,6 +60,11 @@ class Tab:
         """One whose job ends when the tab is left."""
         self._workers.append(self.visit.worker(kind))
         return self._workers[-1]
+
+    def catch_up(self, seconds: float) -> None:
+        """Show what `worker` finds within `seconds`, and what the others have by then."""
+        for worker in self._workers:
+            worker.deliver(wait=seconds * (worker is self.worker))
 
     def redraw(self, *events: Any) -> None:
         """Draw the same frame again, after one of the tab's own controls has changed."""

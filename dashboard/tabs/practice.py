@@ -22,6 +22,7 @@ from ..views.tradeoffs import Tradeoffs, about
 from ..widgets.parts import box, dim, grid, text
 from ..work.shared import follow
 from ..work.solving import Frame, wait_until_ready
+from ..work.timing import GivingWay
 from .base import Tab
 
 _COHERENCE = 1000
@@ -32,7 +33,9 @@ def _streamed(source: Any, scenario: ps.Scenario, stop: threading.Event) -> Iter
     """A source's values as they grow. They are means, so visitors with any seed share them."""
     if wait_until_ready(["exact", "fast"], stop):
         key = source.__name__, scenario
-        yield from follow(key, lambda own: source(scenario, stop=own), stop, _REDRAW_SECONDS)
+        yield from follow(
+            key, lambda own: source(scenario, stop=GivingWay(own)), stop, _REDRAW_SECONDS
+        )
 
 
 def _book(frame: Frame) -> tuple[ps.Codebook, np.ndarray]:
@@ -69,10 +72,11 @@ class Practice(Tab):
         "sounding": "Pilots",
         "lengths": "Coherence length",
     }
+    takes_turns = False
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        self._means = self.new_worker(), self.new_worker()
+        self._means, self._trainer = (self.worker, self.new_worker()), self.new_worker("books")
         self._plots, self._patterns = Tradeoffs(self.theme), BookPatterns(self.theme)
         self._asked: ps.Scenario | None = None
         self._found: PilotRates | None = None
@@ -112,8 +116,9 @@ class Practice(Tab):
             dim(card, True)
         sources: Any = (pilot_rates, self._show_pilots), (book_rates, self._show_books)
         for worker, (source, show) in zip(self._means, sources, strict=True):
-            worker.submit(partial(_streamed, source, asked), show, delay=_REST_SECONDS)
-        self.worker.submit(lambda stop: _book(frame), self._show_book)
+            rest = _REST_SECONDS * (before is not None or worker is not self.worker)
+            worker.submit(partial(_streamed, source, asked), show, delay=rest)
+        self._trainer.submit(lambda stop: _book(frame), self._show_book)
 
     def _show_book(self, found: tuple[ps.Codebook, np.ndarray]) -> None:
         self._book, patterns = found

@@ -15,6 +15,7 @@ from .solving import Frame
 _RUNS = 3
 _LONG = 0.1  # seconds; the noise is small beside a longer solve
 _IDLE_SECONDS = 0.3  # so that a drag and its paints are over
+_NAP_SECONDS = 0.01
 _moved = 0.0
 
 
@@ -22,6 +23,17 @@ def note_move() -> None:
     """Some visitor's page is at work. Timing gives way, since each would slow the other."""
     global _moved
     _moved = time.monotonic()
+
+
+class GivingWay(threading.Event):
+    """A stop for long work that asks it often. While pages are at work, the answer takes a nap."""
+
+    def __init__(self, stop: threading.Event) -> None:
+        super().__init__()
+        self._stop = stop
+
+    def is_set(self) -> bool:
+        return self._stop.wait(_NAP_SECONDS * (time.monotonic() < _moved + _IDLE_SECONDS))
 
 
 def is_noisy(frame: Frame, result: ps.Result) -> bool:

@@ -73,6 +73,11 @@ def test_results_arrive_until_canceled_and_an_endless_study_is_refused(visitor, 
     visitor.until(lambda: "study_solvers=ao" in page.url)
     visitor.press("Run")
     visitor.until(lambda: len((visitor.data("study-means", "tip") or {}).get("y", ())) == 35)
+    visitor.wait_for("sessionStorage.pixelsimStudy?.includes('running')")
+    page.reload()
+    expect(page.get_by_text("Running:")).to_be_visible()
+    before = page.get_by_text("Running:").inner_text()
+    visitor.until(lambda: page.get_by_text("Running:").inner_text() != before)
     workers = [
         child
         for child in psutil.Process(server.process.pid).children()
