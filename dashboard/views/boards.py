@@ -12,13 +12,12 @@ from bokeh import models
 from bokeh.palettes import Inferno256
 
 import pixelsim as ps
-from pixelsim.antennas import Pair, bit_string
+from pixelsim.antennas import Pair, Sketch, bit_string, sketch
 from pixelsim.teaching import amplitude_db, locate
 
 from ..session.visit import Visit
 from ..widgets.parts import Card, Key, minus
 from .canvas import Canvas, Source, antenna_names, nearest, shown_antennas
-from .shapes import Sketch, sketch
 from .tiling import Tiling, tile
 
 KEYS: list[Key] = [("●", "accent", "on (0)"), ("○", "accent", "off (1)"), ("◆", "mark", "feed")]
@@ -175,8 +174,7 @@ class Boards:
                 height, width = np.array(picture.surface_db.shape) / max(picture.surface_db.shape)
                 image = picture.surface_db.astype(np.float32)
                 images.append((image, x - width / 2, y - height / 2, width, height))
-            radius = drawn.pitch * (0.24 if len(coder) > 12 or drawn.pitch >= 0.4 else 0.31)
-            radius *= 1 if picture.surface_db is None else 0.6
+            radius = drawn.radius * (1 if picture.surface_db is None else 0.6)
             sizes.append((radius, drawn.pitch, len(coder)))
             fact, tip = picture.feeds[antenna]
             feed = drawn.gaps[drawn.ports[0]] + (x, y)

@@ -17,7 +17,6 @@ from ..widgets.theme import Theme
 FONT = "system-ui, Segoe UI, Helvetica, Arial, sans-serif"
 SMALL = "0.88em"
 OFFSET = "From the carrier (MHz)"
-_MOST_STEPS = 256
 
 
 class Source:
@@ -269,14 +268,6 @@ class Canvas:
         """Make the x axis span a link's band, in megahertz from the carrier."""
         self.x_axis.ticker.update(min_interval=0, desired_num_ticks=5)
         self.span("x", -link.bandwidth_hz / 2e6, link.bandwidth_hz / 2e6)
-
-
-def across_band(link: ps.Link, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """(2n,) megahertz and (D, 2n) steps of (F, D) values. Of thousands, a few hundred are drawn."""
-    count = min(link.subcarriers, _MOST_STEPS)
-    edges = np.linspace(-0.5, 0.5, count + 1) * link.bandwidth_hz / 1e6
-    drawn = ((np.arange(count) + 0.5) * link.subcarriers / count).astype(int)
-    return edges.repeat(2)[1:-1], values[drawn].repeat(2, axis=0).T
 
 
 def time_canvas(theme: Theme, name: str, **options: Any) -> Canvas:

@@ -9,11 +9,11 @@ import numpy as np
 from bokeh import models
 
 import pixelsim as ps
+from pixelsim.antennas import board_sketch, sketch
 
 from ..widgets.parts import Card, Key
 from ..widgets.theme import Theme
 from .canvas import Canvas, Source, nearest
-from .shapes import board_sketch, sketch
 
 _EXPLANATION = (
     "Every gap between two pixels holds the feed, a switch, a short or nothing. The S slider frees "

@@ -11,7 +11,7 @@ from bokeh import models
 
 import pixelsim as ps
 from pixelsim.solvers import STYLES
-from pixelsim.teaching import pattern_db, side_by_side, strongest_rays
+from pixelsim.teaching import pattern_db, side_by_side, strongest_rays, wedges
 
 from ..widgets.parts import Card, Key
 from ..widgets.theme import Theme
@@ -40,8 +40,7 @@ def _wedges(link: ps.Link, antennas: Sequence[int], centers: np.ndarray) -> list
     rows = []
     for antenna, (x, y) in zip(antennas, centers, strict=True):
         rays = strongest_rays(link.channel, antenna >= link.n_tx)
-        for theta, phi, share in zip(*rays, strict=True):
-            edges = np.radians(phi + 13 * np.sqrt(share) * np.array([0, -1, 1]))
+        for theta, phi, share, edges in zip(*rays, wedges(rays), strict=True):
             corners = (RADIUS * np.array([0, 1.04, 1.04]) * np.exp(1j * edges)).astype(np.complex64)
             tip = f"{share:.0%} of the power\nazimuth {phi:.0f}°, elevation {90 - theta:z.0f}°"
             rows.append((float(x) + corners.real, float(y) + corners.imag, 0.45, tip))

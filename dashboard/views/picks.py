@@ -12,7 +12,7 @@ import numpy as np
 from bokeh import models
 
 import pixelsim as ps
-from pixelsim.antennas import Pair
+from pixelsim.teaching import in_a_row
 
 from ..state.link import YOURS, label
 from ..widgets.parts import Card, chips, minus
@@ -71,10 +71,6 @@ def _plan(link: ps.Link, names: list[str], size: tuple[int, int], em: float) -> 
     pages = [end[first : first + shown] for end in ends for first in range(0, len(end), shown)]
     heights = np.where(rules, thin, min(tall, 2.2 * em * lines))
     return _Plan(np.cumsum(heights) * height / heights.sum(), left, right, lines, pages, numbers)
-
-
-def _flat(coders: Pair) -> np.ndarray:
-    return np.concatenate([end.T.ravel() for end in coders])
 
 
 def _in_words(bits: np.ndarray, owners: list[str], switches: np.ndarray) -> str:
@@ -153,9 +149,9 @@ class Picks:
         for name, top, bottom in zip(names, plan.edges, plan.edges[1:], strict=False):
             y, result, rule = (top + bottom) / 2, frame.results.get(name), _is_rule(name)
             chosen, coders = name == frame.shown.solver, frame.aligned.get(name)
-            alpha, bits = 0.68 if rule and not chosen else 1.0, _flat(coders) if coders else None
+            alpha, bits = 0.68 if rule and not chosen else 1.0, in_a_row(coders) if coders else None
             differs = (
-                np.not_equal(_flat(coders), _flat(frame.shown.coders or coders))
+                np.not_equal(in_a_row(coders), in_a_row(frame.shown.coders or coders))
                 if coders
                 else np.zeros(0, bool)
             )

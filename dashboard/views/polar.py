@@ -7,12 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 from bokeh import models
 
-from pixelsim.teaching import pattern_db
+from pixelsim.teaching import FLOOR_DB, TOP_DB, pattern_db
 
 from ..widgets.parts import Key
 from .canvas import Canvas, Source
 
-TOP_DB, FLOOR_DB = 10, -20
 RADIUS = 0.5
 KEYS: list[Key] = [("━", "accent", "vertical"), ("┅", "mark", "horizontal")]
 SHORT_KEYS: list[Key] = [("━", "accent", "V"), ("┅", "mark", "H")]

@@ -6,12 +6,12 @@ import numpy as np
 from bokeh import models
 
 import pixelsim as ps
+from pixelsim.teaching import staircase
 
 from ..state.link import label
 from ..widgets.parts import Card, Key
 from ..widgets.theme import Theme
 from .canvas import Source, duration, style_of, time_canvas
-from .race import staircase
 
 _EXPLANATION = (
     "The best rate so far, and the bound on what is left to search; the search ends when they "

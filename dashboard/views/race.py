@@ -11,6 +11,7 @@ import numpy as np
 from bokeh import models
 
 import pixelsim as ps
+from pixelsim.teaching import staircase
 
 from ..state.link import YOURS, label, runnable
 from ..widgets.parts import Card, chips
@@ -30,16 +31,6 @@ _EXPLANATION = (
     "<mo stretchy='false'>)</mo></math>"
 )
 _REACH = 15  # pixels from a marker within which a click picks it
-
-
-def staircase(result: ps.Result, measure: str = "seconds", most: int = 60) -> tuple[Any, Any]:
-    """The `measure` and the rate at the corners of a trace, through at most `most` of its steps."""
-    steps = result.trace
-    if len(steps) > most:
-        steps = tuple(steps[round(at)] for at in np.linspace(0, len(steps) - 1, most))
-    costs = np.repeat([getattr(step, measure) for step in steps], 2)
-    rates = np.repeat([step.rate for step in steps], 2)
-    return np.append(costs[1:], getattr(result, measure)), rates
 
 
 def _remark(frame: Frame, runs: Mapping[str, ps.Result]) -> str:

@@ -8,12 +8,13 @@ from bokeh import models
 
 import pixelsim as ps
 from pixelsim.solvers import STYLES
+from pixelsim.teaching import across_band
 
 from ..state.link import fixed_name, label
 from ..widgets.parts import Card, common_factor
 from ..widgets.theme import Theme
 from ..work.solving import Frame
-from .canvas import OFFSET, Canvas, Source, across_band
+from .canvas import OFFSET, Canvas, Source
 
 _LABELS = "Stream", "Gain σ (linear)"
 _EXPLANATION = (
@@ -38,7 +39,8 @@ def _bars(results: list[ps.Result], unit: float) -> list[tuple[Any, ...]]:
 def _curves(link: ps.Link, results: list[ps.Result], unit: float) -> list[tuple[Any, ...]]:
     rows = []
     for each, width in zip(results, (3, 1.5), strict=False):
-        edges, steps = across_band(link, each.singular_values)
+        places, steps = across_band(each.singular_values)
+        edges = places * link.bandwidth_hz / 1e6
         x, curves = (edges[::2] + edges[1::2]) / 2, steps[:, ::2]
         if link.subcarriers == 1:  # a line needs two points
             x, curves = edges, steps

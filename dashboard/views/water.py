@@ -10,14 +10,14 @@ import numpy as np
 from bokeh import models
 
 import pixelsim as ps
+from pixelsim.teaching import STREAM_WIDTH, lakes, water_ceiling
 
 from ..widgets.parts import Card, common_factor
 from ..widgets.theme import Theme
-from .canvas import Canvas, Source, across_band
+from .canvas import Canvas, Source
 
 _LABELS = "Stream, with its rate (bit/s/Hz)", "Power / noise"
 _ACROSS = "Each stream across the band"
-_WIDTH = 0.86
 _EXPLANATION = (
     "Power is poured over each stream's noise floor up to one level, the dashed line. A floor "
     "above it stays dry. Over each stream stands its rate in bit/s/Hz. Across a band, each "
@@ -28,17 +28,13 @@ _EXPLANATION = (
 ).replace("<mo>(", "<mo stretchy='false'>(")
 
 
-def _lakes(link: ps.Link, result: ps.Result, ceiling: float, unit: float) -> list[tuple[Any, ...]]:
-    """Each stream's water and its floor over the band, as outlines side by side."""
-    megahertz, floors = across_band(link, np.minimum(result.noise_floors, ceiling))
-    x, level, rows = _WIDTH * megahertz / np.ptp(megahertz), result.water_level, []
-    for stream, floor in enumerate(floors):
+def _lakes(result: ps.Result, unit: float) -> list[tuple[Any, ...]]:
+    rows = []
+    for stream, (xs, water, floor) in enumerate(lakes(result)):
         powers = result.powers[:, stream]
         tip = f"Stream {stream + 1}\nwet on {np.count_nonzero(powers)} of {len(powers)} subcarriers"
-        tip += f"\nmean power {powers.mean():.3g}\nwater level {level:.3g}"
-        xs = stream + 1 + np.r_[x, x[-1], x[0]]
-        rows.append((xs, np.r_[np.minimum(floor, level), level, level] / unit, 0, tip))
-        rows.append((xs, np.r_[floor, 0, 0] / unit, 1, tip))
+        tip += f"\nmean power {powers.mean():.3g}\nwater level {result.water_level:.3g}"
+        rows += [(xs, water / unit, 0, tip), (xs, floor / unit, 1, tip)]
     return rows
 
 
@@ -46,7 +42,7 @@ class WaterFilling:
     def __init__(self, theme: Theme) -> None:
         self._canvas = canvas = Canvas(theme, "water", *_LABELS, size=(250, 140))
         self._streams, self._level = Source("x floor top y hatch text tip"), Source("x y")
-        shape: dict[str, Any] = {"x": "x", "width": _WIDTH, "line_color": None}
+        shape: dict[str, Any] = {"x": "x", "width": STREAM_WIDTH, "line_color": None}
         canvas.draw(
             self._streams,
             models.VBar,
@@ -79,7 +75,7 @@ class WaterFilling:
         self._canvas.redraw_on_resize(partial(self.show, link, result, low))
         room = self._canvas.size[0] / (result.powers.shape[-1] + 0.2) / self._canvas.em
         level, rows = result.water_level, []
-        ceiling = 1.35 * level or 1.0
+        ceiling = water_ceiling(result)
         parts = result.noise_floors, result.powers, result.stream_rates
         streams = zip(*(np.atleast_2d(part).mean(axis=0) for part in parts), strict=True)
         for stream, (floor, power, rate) in enumerate(streams, 1):
@@ -95,7 +91,7 @@ class WaterFilling:
             heights = (height / unit for height in (*bars, level))
             rows.append((stream, *heights, " " if power else "/", text, tip))
         self._streams.rows(rows)
-        self._lakes.rows(_lakes(link, result, ceiling, unit) if link.wideband else [])
+        self._lakes.rows(_lakes(result, unit) if link.wideband else [])
         self._level.rows([(0.4, level / unit), (len(rows) + 0.6, level / unit)])
         self._canvas.count_along_x(len(rows))
         self._canvas.span("y", 0, ceiling / unit)

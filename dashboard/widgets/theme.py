@@ -7,23 +7,10 @@ from typing import Any, TypeVar
 
 from bokeh.model import Model
 
+from pixelsim.common import COLORS
+
 M = TypeVar("M", bound=Model)
 
-# fmt: off
-_ROLES = {  # light, dark
-    "ground": ("#f1f3f6", "#12151a"),
-    "card":   ("#ffffff", "#1d222a"),
-    "line":   ("#dfe3e8", "#343b46"),
-    "edge":   ("#aeb6c0", "#5d6877"),
-    "muted":  ("#535d6a", "#aab4c1"),
-    "ink":    ("#18202b", "#eef1f5"),
-    "accent": ("#0067a5", "#63bdf0"),
-    "mark":   ("#c24e00", "#ff9d52"),
-    "good":   ("#007554", "#3fd0a4"),
-    "metal":  ("#dcc39a", "#7d6a4a"),
-    "water":  ("#56b4e9", "#3d9bd4"),
-}
-# fmt: on
 THEMES = ("light", "dark")
 
 
@@ -39,7 +26,7 @@ class Theme:
         """A role's color; or, for a size such as "0.9em", its pixels. Canvas text needs pixels."""
         if role.endswith("em"):
             return f"{float(role[:-2]) * self.font_px:.0f}px"
-        return _ROLES[role][THEMES.index(self.name)]
+        return COLORS[role][THEMES.index(self.name)]
 
     def colors(self, roles: dict[str, str]) -> dict[str, Any]:
         """Properties with each role replaced by its color; several, between spaces, give a list."""
@@ -65,4 +52,4 @@ class Theme:
     @property
     def variables(self) -> dict[str, str]:
         """The CSS that hands the colors to the style sheets."""
-        return {f"--ps-{role}": self[role] for role in _ROLES} | {"color-scheme": self.name}
+        return {f"--ps-{role}": self[role] for role in COLORS} | {"color-scheme": self.name}

@@ -5,6 +5,7 @@ from .coders import Pair, bit_string
 from .directions import Mount, angles, directivity_db, horizon, mounting, unit_vectors
 from .doubts import UNKNOWN_LOSS
 from .response import MATCHED_DB, Band
+from .sketch import Sketch, board_sketch, sketch
 
 __all__ = [
     "MATCHED_DB",
@@ -14,10 +15,13 @@ __all__ = [
     "Band",
     "Mount",
     "Pair",
+    "Sketch",
     "angles",
     "bit_string",
+    "board_sketch",
     "directivity_db",
     "horizon",
     "mounting",
+    "sketch",
     "unit_vectors",
 ]

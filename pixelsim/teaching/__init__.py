@@ -3,6 +3,17 @@
 from .algorithms import ALGORITHMS
 from .fading import Moment, Tracker
 from .insight import amplitude_db, offered_power, pattern_db, sample_coders, side_by_side
+from .outlines import (
+    FLOOR_DB,
+    STREAM_WIDTH,
+    TOP_DB,
+    across_band,
+    in_a_row,
+    lakes,
+    staircase,
+    water_ceiling,
+    wedges,
+)
 from .plain.events import FREE, Event
 from .pseudocode import PSEUDOCODE
 from .rays import Rays, strongest_rays
@@ -12,9 +23,12 @@ from .stand_ins import plain_result, stand_in
 
 __all__ = [
     "ALGORITHMS",
+    "FLOOR_DB",
     "FREE",
     "MAX_EVENTS",
     "PSEUDOCODE",
+    "STREAM_WIDTH",
+    "TOP_DB",
     "Event",
     "Moment",
     "Rays",
@@ -22,16 +36,22 @@ __all__ = [
     "Signal",
     "Tracker",
     "Twig",
+    "across_band",
     "amplitude_db",
     "follow_signal",
+    "in_a_row",
     "is_about_a_node",
     "is_improvement",
+    "lakes",
     "locate",
     "offered_power",
     "pattern_db",
     "plain_result",
     "sample_coders",
     "side_by_side",
+    "staircase",
     "stand_in",
     "strongest_rays",
+    "water_ceiling",
+    "wedges",
 ]

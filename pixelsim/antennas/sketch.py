@@ -1,14 +1,16 @@
-"""Where an antenna's parts go in a unit square."""
+"""Where an antenna's parts go in a unit square, on the page, in plots and in notebooks.
+
+`Board` and `Antenna` draw themselves with it, so it cannot name their types.
+"""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
-
-import pixelsim as ps
 
 
 @dataclass(frozen=True)
@@ -30,9 +32,14 @@ class Sketch:
     ports: list[int]
     pitch: float
 
+    @property
+    def radius(self) -> float:
+        """That of a switch's dot."""
+        return self.pitch * (0.24 if len(self.ports) > 13 or self.pitch >= 0.4 else 0.31)
+
 
 @lru_cache(maxsize=32)
-def board_sketch(board: ps.Board) -> Sketch:
+def board_sketch(board: Any) -> Sketch:
     """Gaps are drawn wider than they are, to leave room for the switches."""
     pitch = (board.pixel_width + board.gap_width) / board.aperture
     side, gaps = 0.68 * pitch, board.gap_centers / board.aperture
@@ -46,7 +53,7 @@ def board_sketch(board: ps.Board) -> Sketch:
     return Sketch(metal, gaps, bridges, board.ports, pitch)
 
 
-def sketch(antenna: ps.Antenna) -> Sketch:
+def sketch(antenna: Any) -> Sketch:
     """How to draw an antenna."""
     if antenna.board is not None:
         return board_sketch(antenna.board)
