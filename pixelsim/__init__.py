@@ -99,14 +99,14 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from . import studies as studies
+    from . import plots as plots, studies as studies
 else:
 
     def __getattr__(name: str) -> object:
-        """`pixelsim.studies` loads on first use, since xarray is slow to import."""
-        if name == "studies":
-            return _import_module(".studies", __name__)
+        """`plots` and `studies` load on first use, since Matplotlib and xarray are slow to."""
+        if name in ("plots", "studies"):
+            return _import_module(f".{name}", __name__)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:
-        return sorted({*globals(), "studies"})
+        return sorted({*globals(), "plots", "studies"})

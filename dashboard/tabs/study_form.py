@@ -100,7 +100,7 @@ class StudyForm:
 
     def fill_for(self, figure: str) -> None:
         """Fill in the sidebar and the form as one of the paper's figures has them."""
-        state, settings, (axis, measure, _) = self._state, self._settings, FIGURES[figure]
+        state, settings, (axis, measure) = self._state, self._settings, FIGURES[figure]
         paper = ps.Scenario(switches=min(ps.Scenario().switches, state.most_switches))
         state.param.update({each: getattr(paper, each) for each in in_group("link", "practice")})
         study = paper_studies(state.scenario(), settings.realizations, state.seed)[axis]

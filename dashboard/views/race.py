@@ -123,7 +123,7 @@ class Race:
             result, plain = runs[name], name in frame.plain
             searches = ps.describe(runnable(name)).searches
             size = zoom * (18 if name == frame.shown.solver else 12 if searches else 9)
-            xs, ys = staircase(result, measure) if searches and not plain else ([], [])
+            xs, ys = staircase(result, measure) if searches and not plain else (np.empty(0),) * 2
             trace = np.maximum(xs, start).astype(np.float32), np.array(ys, np.float32)
             look = *style_of(name), size, float(not (result.interrupted or plain))
             ends.append((cost, result.rate, *look, _tip(frame, result), name, *trace))

@@ -12,6 +12,7 @@ from bokeh import models
 from bokeh.palettes import Blues256
 
 from pixelsim.links import SETTINGS
+from pixelsim.solvers import COSTS, MEASURES
 from pixelsim.studies import interval, on_shares, summarize
 
 from ..state.link import label
@@ -20,17 +21,10 @@ from ..widgets.theme import Theme
 from .canvas import Canvas, Source, style_of
 
 _RATE = "Rate (bit/s/Hz)"
-# Each variable's button, axis label, and unit in a tooltip. Costs are drawn as their logarithms.
-MEASURES = {
-    "rate": ("Rate", _RATE, "bit/s/Hz"),
-    "net_rate": ("Net rate", "Net rate (bit/s/Hz)", "bit/s/Hz"),
-    "believed_rate": ("Believed rate", "Believed rate (bit/s/Hz)", "bit/s/Hz"),
-    "coupled_rate": ("Coupled rate", "Rate with coupling (bit/s/Hz)", "bit/s/Hz"),
-    "drifted_rate": ("Drifted rate", "Rate with drift (bit/s/Hz)", "bit/s/Hz"),
-    "seconds": ("Time", "Computation time (s)", "s"),
-    "evaluations": ("States", "States evaluated", "states"),
-}
-_COSTS = ("seconds", "evaluations")
+# Each variable's button. Costs are drawn as their logarithms.
+_BUTTONS = {name: name.replace("_", " ").capitalize() for name in MEASURES}
+_BUTTONS |= {"seconds": "Time", "evaluations": "States"}
+_UNITS = {"seconds": "s", "evaluations": "states"}
 _POWERS = "return `${+(10 ** tick).toPrecision(1)}`.replace(/\\B(?=(\\d{3})+$)(?<!\\.\\d*)/g, ',')"
 _CURVE_POINTS = 101
 
@@ -68,7 +62,7 @@ def tabulate(dataset: xr.Dataset, axis: str, point: Mapping[str, Any], measure: 
         along = along.assign_coords({axis: range(len(words))})
     names = SETTINGS[axis].choices if isinstance(SETTINGS[axis].choices, Mapping) else {}
     curves = interval((along.sortby(axis) if axis in point else along)[measure])
-    summary, unit = summarize(here), MEASURES[measure][2]
+    summary, unit = summarize(here), _UNITS.get(measure, "bit/s/Hz")
     means, spread, cost = Layers([], [], []), Layers([], [], []), Layers([], [], [])
     for name in dataset["solver"].values.tolist():
         (color, marker), own = style_of(name), curves.sel(solver=name)
@@ -80,7 +74,7 @@ def tabulate(dataset: xr.Dataset, axis: str, point: Mapping[str, Any], measure: 
             f"{label(name)}\n{mean:.4g} ± {high - mean:.2g} {unit} over {count:.0f} channels"
             for _, mean, _, high, count in table
         ]
-        if measure in _COSTS:  # an interval may reach below zero, so it gets no band
+        if measure in COSTS:  # an interval may reach below zero, so it gets no band
             table[:, 1], table[:, 4] = np.log10(table[:, 1]), 1
         means.marks.extend(
             (*row[:2], color, marker, tip) for row, tip in zip(table, tips, strict=True)
@@ -235,16 +229,16 @@ class StudyPlots:
 
     def show(self, tables: Tables) -> None:
         canvas = self._means.canvas
-        canvas.y_axis.formatter = self._formatters[tables.measure in _COSTS]
-        canvas.y_axis.ticker.min_interval = int(tables.measure in _COSTS)
-        canvas.label_axes(SETTINGS[tables.axis].label, MEASURES[tables.measure][1])
+        canvas.y_axis.formatter = self._formatters[tables.measure in COSTS]
+        canvas.y_axis.ticker.min_interval = int(tables.measure in COSTS)
+        canvas.label_axes(SETTINGS[tables.axis].label, MEASURES[tables.measure])
         _label(canvas.x_axis, tables.ticks)
         self._means.show(tables.means)
         self._spread.show(tables.spread)
         self._cost.show(tables.cost)
         self._shares.show(tables.shares)
         names = dict.fromkeys((mark[2], mark[4].split("\n")[0]) for mark in tables.means.marks)
-        choices = {f"study_measure={name}": MEASURES[name][0] for name in tables.measures}
-        title = f"Mean {MEASURES[tables.measure][0].lower()}"
+        choices = {f"study_measure={name}": _BUTTONS[name] for name in tables.measures}
+        title = f"Mean {_BUTTONS[tables.measure].lower()}"
         switch = chips(choices, f"study_measure={tables.measure}")
         self.cards["means"].set_keys([("■", color, name) for color, name in names], title, switch)

@@ -12,7 +12,7 @@ from ..antennas.coders import bit_string
 from ..common.functions import Own
 from ..common.notices import warn
 from ..formats.codebook_file import save_codebook
-from ..formats.sources import user_path
+from ..formats.sources import user_path, write_atomically
 from ..links.budget import LinkBudget
 from ..links.link import Link
 from ..practice.realization import Realization
@@ -43,6 +43,9 @@ def register(commands: Any) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
     parser.add_argument(
         "--save-book", type=user_path, metavar="FILE.csv", help="write the transmitter's codebook"
+    )
+    parser.add_argument(
+        "--plot", type=user_path, metavar="FILE.pdf", help="draw the results, as PDF, SVG or PNG"
     )
     add_setting_flags(parser)
     parser.set_defaults(run=run)
@@ -88,6 +91,10 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _run(arguments: argparse.Namespace, output: TextIO) -> int:
+    if arguments.plot:
+        from ..plots.files import check_picture, first_screen  # Matplotlib is slow to import
+
+        kind = check_picture(arguments.plot)
     scenario = scenario_of(arguments)
     realization, names = Realization.of(scenario, arguments.seed), solver_names(arguments)
     link = realization.link
@@ -127,4 +134,6 @@ def _run(arguments: argparse.Namespace, output: TextIO) -> int:
         print(json.dumps(document, indent=2), file=output)
     elif results:
         _print_table(link, arguments.seed, results)
+    if arguments.plot and results:
+        write_atomically(arguments.plot, first_screen(link, results).as_bytes(kind))
     return status

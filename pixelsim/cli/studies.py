@@ -132,7 +132,7 @@ def run_sweep(arguments: argparse.Namespace) -> None:
 
 
 def run_paper(arguments: argparse.Namespace) -> None:
-    from ..studies.figures import write_figures
+    from ..plots.files import write_figures
     from ..studies.paper import paper_studies
 
     studies = paper_studies(scenario_of(arguments), arguments.realizations, arguments.seed)

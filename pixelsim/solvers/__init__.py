@@ -2,6 +2,7 @@
 
 from .compiling import uses_pool
 from .registry import STYLES
+from .result import COSTS, MEASURES
 from .results_file import results_document, setting_of
 from .solve import CORES, check_size, rough_seconds
 from .training import DEFAULT_SIZE, default_books
@@ -9,8 +10,10 @@ from .warmup import FIRST_START, on_disk, warm_up_in_background
 
 __all__ = [
     "CORES",
+    "COSTS",
     "DEFAULT_SIZE",
     "FIRST_START",
+    "MEASURES",
     "STYLES",
     "check_size",
     "default_books",

@@ -17,6 +17,17 @@ EXTRA_RATES = {
     "coupled_rate": "coupling",
     "drifted_rate": "drift",
 }
+# What a plot may show of a result, each with its axis's label.
+MEASURES = {
+    "rate": "Rate (bit/s/Hz)",
+    "net_rate": "Net rate (bit/s/Hz)",
+    "believed_rate": "Believed rate (bit/s/Hz)",
+    "coupled_rate": "Rate with coupling (bit/s/Hz)",
+    "drifted_rate": "Rate with drift (bit/s/Hz)",
+    "seconds": "Computation time (s)",
+    "evaluations": "States evaluated",
+}
+COSTS = ("seconds", "evaluations")
 
 
 @dataclass(frozen=True, eq=False)

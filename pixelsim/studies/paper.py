@@ -15,12 +15,12 @@ _RULES = (
     f"{rule}-{word}" for rule in ("best-single", "random-single", "all") for word in ("off", "on")
 )
 SCHEMES = ("exhaustive", "bnb", "ao", "sebo", "conventional", *_RULES)
-# Each figure's study, variable and axis label.
+# Each figure's axis and variable.
 FIGURES = {
-    "rate_vs_snr": ("snr_db", "rate", "Rate (bit/s/Hz)"),
-    "rate_vs_switches": ("switches", "rate", "Rate (bit/s/Hz)"),
-    "time_vs_switches": ("switches", "seconds", "Computation time (s)"),
-    "evaluations_vs_switches": ("switches", "evaluations", "States evaluated"),
+    "rate_vs_snr": ("snr_db", "rate"),
+    "rate_vs_switches": ("switches", "rate"),
+    "time_vs_switches": ("switches", "seconds"),
+    "evaluations_vs_switches": ("switches", "evaluations"),
 }
 
 

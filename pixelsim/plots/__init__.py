@@ -1,0 +1,10 @@
+"""Plots for notebooks and papers, in Matplotlib. Each takes an optional `ax` and returns its axes.
+
+A new figure is one column of a journal wide. Save it with `ax.figure.savefig("name.pdf")`.
+"""
+
+from .antennas import board, pattern
+from .results import picks, race, water
+from .studies import study
+
+__all__ = ["board", "pattern", "picks", "race", "study", "water"]

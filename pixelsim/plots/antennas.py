@@ -1,0 +1,133 @@
+"""One antenna under one coder: its board and its pattern."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle, Rectangle, RegularPolygon
+from numpy.typing import ArrayLike
+
+from ..antennas.antenna import Antenna
+from ..antennas.board import Board
+from ..antennas.sketch import board_sketch, sketch
+from ..common import checks
+from ..common.colors import LIGHT
+from ..links.link import Link, check_link
+from ..teaching.insight import pattern_db
+from ..teaching.outlines import FLOOR_DB, TOP_DB, wedges
+from ..teaching.rays import strongest_rays
+from .style import drawing, legend
+
+_BLUE, _ORANGE = LIGHT["accent"], LIGHT["mark"]
+
+
+def board(antenna: Antenna | Board, coder: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
+    """The pixels, the feed and the switches. A full dot is on (bit 0), and a hollow one is off.
+
+    The gaps are drawn wider than they are. An import has no geometry, and is drawn as a strip.
+
+    Args:
+        coder: (S,) bits; by default, all switches are off.
+
+    Example:
+        >>> ax = ps.plots.board(ps.builtin_antenna(3), [0, 1, 0])
+        >>> ax.get_xlabel()
+        'x (λ)'
+    """
+    if not isinstance(antenna, Antenna | Board):
+        raise ValueError(f"antenna must be an Antenna or a Board, got {type(antenna).__name__}")
+    geometry = antenna if isinstance(antenna, Board) else antenna.board
+    drawn, scale = (board_sketch(geometry), geometry.aperture) if geometry else (sketch(antenna), 1)
+    count = len(drawn.ports) - 1
+    bits = np.ones(count, int) if coder is None else checks.bits("coder", coder, (count,))
+    (feed, *spots), radius = scale * drawn.gaps[drawn.ports], scale * drawn.radius
+    with drawing(ax, 3.3) as axes:
+        for x, y, width, height in scale * np.array(drawn.metal):
+            corner = x - width / 2, y - height / 2
+            axes.add_patch(Rectangle(corner, width, height, color=LIGHT["metal"], linewidth=0))
+        axes.add_patch(RegularPolygon(feed, 4, radius=1.15 * radius, color=_ORANGE))
+        axes.set(xlim=(-0.56 * scale, 0.56 * scale), ylim=(-0.56 * scale, 0.56 * scale), aspect=1)
+        inches = axes.get_position().size * axes.figure.bbox.size / axes.figure.dpi
+        points = min(72 * inches.min() * drawn.radius, 11)
+        for number, (spot, bit) in enumerate(zip(spots, bits, strict=True), 1):
+            fill, ink = ("white", _BLUE) if bit else (_BLUE, "white")
+            axes.add_patch(Circle(spot, radius, facecolor=fill, edgecolor=_BLUE, linewidth=0.8))
+            if points >= 4:
+                axes.text(*spot, number, color=ink, size=points, ha="center", va="center_baseline")
+        if geometry:
+            axes.set(xlabel="x (λ)", ylabel="y (λ)")
+        else:
+            axes.set_axis_off()
+        keys = (("o", _BLUE, _BLUE), ("o", _BLUE, "white"), ("D", _ORANGE, _ORANGE))
+        dots = (Line2D([], [], ls="", marker=m, color=edge, mfc=fill) for m, edge, fill in keys)
+        legend(axes, zip(dots, ("on (0)", "off (1)", "feed"), strict=True), 3)
+    return axes
+
+
+def pattern(
+    antenna: Antenna,
+    coder: ArrayLike,
+    ax: Axes | None = None,
+    *,
+    dbi: bool = False,
+    link: Link | None = None,
+    receive: bool = False,
+) -> Axes:
+    """The power on the horizon by azimuth: vertical polarization solid, horizontal dashed.
+
+    By default it is the paper's unit pattern, in dB over one that is the same all round.
+
+    Args:
+        coder: (S,) bits.
+        ax: Polar axes.
+        dbi: Whether to show the true gain instead, with mismatch and loss.
+        link: A link in space, whose strongest rays are marked. It implies `dbi`.
+        receive: Whether those are the rays that arrive, and not the ones that leave.
+
+    Example:
+        >>> link = ps.Scenario(channel="cdl-d").link(seed=0)
+        >>> ps.plots.pattern(link.antenna, [0, 1, 0], link=link).get_xlabel()
+        'True gain (dBi) by azimuth'
+    """
+    if not isinstance(antenna, Antenna):
+        hint = "; ps.simulate(board) makes one" * isinstance(antenna, Board)
+        raise ValueError(f"antenna must be an Antenna, got {type(antenna).__name__}{hint}")
+    if link is not None:
+        check_link(link)
+        if not link.in_space:
+            raise ValueError("only a link in space has rays; use a channel such as cdl-a")
+    elif receive:
+        raise ValueError("receive chooses the end whose rays are drawn, so it needs a link")
+    dbi, count = dbi or link is not None, antenna.n_angles
+    if dbi:
+        count = 360
+        far = antenna.far_field(coder, np.c_[np.full(count, 90.0), np.arange(count)])
+        levels = pattern_db(far.T.reshape(-1, 1) / np.sqrt(count))
+    else:
+        levels = pattern_db(antenna.pattern(coder)[:, None])
+    return draw_pattern(levels[..., 0], ax, dbi, link, receive)
+
+
+def draw_pattern(
+    levels: np.ndarray, ax: Axes | None, dbi: bool, link: Link | None, receive: bool
+) -> Axes:
+    """From (2, K) decibels."""
+    azimuths = np.linspace(0, 2 * np.pi, levels.shape[1] + 1)
+    top = max(TOP_DB, np.ceil(levels.max()))
+    with drawing(ax, 3.4, polar=True) as axes:
+        entries = []
+        looks = ("vertical", _BLUE, "-"), ("horizontal", _ORANGE, "--")
+        for level, (name, color, style) in zip(levels, looks, strict=True):
+            closed = np.maximum(np.r_[level, level[0]], FLOOR_DB)
+            entries.append((axes.plot(azimuths, closed, style, color=color, lw=1.3)[0], name))
+        if link is not None:
+            for edges in wedges(strongest_rays(link.channel, receive)):
+                ray = axes.fill(edges, [FLOOR_DB, top, top], color=LIGHT["good"], alpha=0.3, lw=0)
+            entries.append((ray[0], "rays"))
+        axes.set(ylim=(FLOOR_DB, top), yticks=range(FLOOR_DB + 10, TOP_DB + 1, 10))
+        axes.set_xlabel(f"{'True gain (dBi)' if dbi else 'Unit pattern (dB)'} by azimuth")
+        axes.set_rlabel_position(67)
+        axes.grid(linewidth=0.3)
+        legend(axes, entries, 3)
+    return axes

@@ -1,0 +1,170 @@
+"""What schemes found on one link: the water-filling, the switches and the race."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PatchCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Rectangle
+
+from ..common import checks
+from ..common.colors import LIGHT
+from ..links.alignment import align_ends
+from ..links.link import Link, check_link
+from ..solvers.result import COSTS, MEASURES, Result
+from ..teaching.outlines import STREAM_WIDTH, across_band, in_a_row, lakes, staircase, water_ceiling
+from .style import check_result, drawing, labeled, legend, look, searches
+
+Results = Result | Iterable[Result] | Mapping[str, Result]
+_INK = LIGHT["ink"]
+_MOST_ACROSS = 32  # cells
+
+
+def water(result: Result, ax: Axes | None = None) -> Axes:
+    """Each stream's noise floor 1/σ², and the power that is poured over it.
+
+    The singular values σ have an axis of their own, on the right. Across a band, each stream runs
+    from its lowest subcarrier to its highest.
+
+    Example:
+        >>> result = ps.solve(ps.Scenario(snr_db=10).link(seed=1), "exact")
+        >>> ps.plots.water(result).get_ylabel()
+        'Power / noise (linear)'
+    """
+    check_result(result)
+    banded, rates = result.powers.ndim > 1, np.atleast_2d(result.stream_rates).mean(axis=0)
+    streams = np.arange(1, len(rates) + 1)
+    with drawing(ax, 2.6) as axes:
+        for x, poured, floor in lakes(result):
+            (lake,) = axes.fill(x, poured, color=LIGHT["water"], alpha=0.45, linewidth=0)
+            (bed,) = axes.fill(x, floor, fc=LIGHT["metal"], ec=LIGHT["muted"], hatch="///", lw=0.4)
+        level = axes.axhline(result.water_level, color=LIGHT["accent"], linestyle="--", lw=1)
+        axes.set(xlim=(0.45, len(rates) + 0.55), ylim=(0, water_ceiling(result)))
+        axes.set_xticks(streams, [f"{k}\n{rate:.2f}" for k, rate in enumerate(rates, 1)])
+        across = " across the band" * banded
+        axes.set(xlabel=f"Stream{across}, with its rate (bit/s/Hz)")
+        axes.set(ylabel="Power / noise (linear)")
+
+        right, (places, steps) = axes.twinx(), across_band(np.atleast_2d(result.singular_values))
+        if banded:
+            sigma = right.plot(streams + STREAM_WIDTH * places[:, None], steps.T, c=_INK, lw=1)
+        else:
+            sigma = right.plot(streams, result.singular_values, "D", color=_INK, markersize=4)
+        right.set(ylabel="Singular value σ (linear)", ylim=(0, 1.08 * steps.max() or 1))
+        legend(axes, [(lake, "power"), (bed, "floor"), (level, "level"), (sigma[0], "σ")], 4)
+    return axes
+
+
+def _cell(bit: int, differs: bool) -> dict[str, Any]:
+    color = LIGHT["mark" if differs else "accent"]
+    edge = color if differs or not bit else LIGHT["edge"]
+    return {"facecolor": "white" if bit else color, "edgecolor": edge, "linewidth": 0.6}
+
+
+def picks(results: Results, ax: Axes | None = None, *, link: Link | None = None) -> Axes:
+    """Who picked what: a row a scheme and a cell a switch. A full cell is on.
+
+    The cells that differ from the best result's are orange, and carry a dot for print in gray.
+
+    Args:
+        results: Those of one link. In a dict, the keys are their labels.
+        link: That link. Antennas that can trade places are then put in the order that differs
+            least, as on the page.
+
+    Example:
+        >>> link = ps.Scenario().link(seed=1)
+        >>> ax = ps.plots.picks([ps.solve(link, name) for name in ("exact", "all-on")], link=link)
+        >>> [label.get_text() for label in ax.get_yticklabels()]
+        ['Exact', 'All on']
+    """
+    rows = labeled(results)
+    coded = [(result.rate, result.coders) for _, result in rows if result.coders]
+    if not coded:
+        raise ValueError("none of these results has coders; conventional MIMO has no switches")
+    best = max(coded, key=lambda each: round(each[0], 9))[1]
+    shapes = {(tx.shape, rx.shape) for _, (tx, rx) in coded}
+    if link is not None:
+        check_link(link)
+        shapes.add((link.tx.shape, link.rx.shape))
+    if len(shapes) > 1:
+        raise ValueError(f"the results must be of one link, but the coders' shapes are {shapes}")
+
+    sizes = np.array([len(end) for end in best for _ in end.T])
+    lines = min(-(-sizes.sum() // _MOST_ACROSS), sizes.max()) or 1  # each antenna's cells wrap
+    across = np.maximum(-(-sizes // lines), 1)
+    starts, owners = np.cumsum(across + 0.7) - across - 0.7, np.repeat(range(len(sizes)), sizes)
+    line, column = np.divmod(np.concatenate([np.arange(n) for n in sizes]), across[owners])
+    places, width, height = starts[owners] + column, starts[-1] + across[-1], 0.8 / lines
+    with drawing(ax, 0.85 + (0.1 + 0.07 * lines) * len(rows)) as axes:
+        for y, (_, result) in enumerate(rows):
+            if not (coders := result.coders):
+                axes.text(width / 2, y, "no switches", ha="center", va="center", size="small")
+                continue
+            bits = in_a_row(align_ends(link, coders, best) if link else coders)
+            differs, tops = bits != in_a_row(best), y - 0.4 + height * line
+            cells = [
+                Rectangle((x + 0.1, top + 0.1 * height), 0.8, 0.8 * height, **_cell(bit, other))
+                for x, top, bit, other in zip(places, tops, bits, differs, strict=True)
+            ]
+            axes.add_collection(PatchCollection(cells, match_original=True))
+            dots = [_INK if bit else "white" for bit in bits[differs]]
+            middles = places[differs] + 0.5, tops[differs] + height / 2
+            axes.scatter(*middles, min(120 / width, 5), dots, linewidths=0)
+        ends = zip(("TX", "RX"), best, strict=True)
+        names = [f"{side} {n + 1}" for side, end in ends for n in range(end.shape[1])]
+        names = [name[::3] for name in names] if len(names) > 6 else names
+        axes.set(xlim=(-0.2, width + 0.2), ylim=(len(rows) - 0.5, -0.5))
+        axes.set_xticks(starts + across / 2, names, rotation=90 * (len(names) > 10))
+        axes.set_yticks(range(len(rows)), [name for name, _ in rows])
+        axes.set_xlabel("Switches, by antenna")
+        right = axes.secondary_yaxis(
+            "right", ylabel="Rate (bit/s/Hz)" if len(rows) > 3 else "bit/s/Hz"
+        )
+        right.set_ticks(range(len(rows)), [f"{result.rate:.2f}" for _, result in rows])
+        for each in (axes, right):
+            each.tick_params(length=0)
+            each.spines[:].set_visible(False)
+        other = (
+            Line2D([], [], ls="", marker="s", color=LIGHT["mark"]),
+            Line2D([], [], ls="", marker=".", ms=3, c="white"),
+        )
+        on, off = (Patch(**_cell(bit, False)) for bit in (0, 1))
+        legend(axes, [(on, "on"), (off, "off"), (other, "differs")], 3)
+    return axes
+
+
+def race(results: Results, ax: Axes | None = None, *, x: str = "seconds") -> Axes:
+    """Each scheme's rate against its cost. A line leads through a search's improvements.
+
+    Args:
+        results: Those of one link. In a dict, the keys are their labels.
+        x: "seconds" or "evaluations". The times are those of the results, from one run each.
+
+    Example:
+        >>> link = ps.Scenario().link(seed=1)
+        >>> ps.plots.race([ps.solve(link, "ao")], x="evaluations").get_xlabel()
+        'States evaluated'
+    """
+    x, rows, entries = checks.choice("x", x, COSTS), labeled(results), []
+    with drawing(ax, 2.3 + 0.08 * len(rows)) as axes:
+        for name, result in rows:
+            style, cost = look(result.solver), getattr(result, x)
+            name += " (cut short)" * result.interrupted
+            if not cost:  # coders that were given took no time, which has no place on this axis
+                entries.append((axes.axhline(result.rate, color=style["color"], lw=1), name))
+                continue
+            if searches(result.solver) and result.trace:
+                axes.plot(*staircase(result, x), color=style["color"], linewidth=0.7, alpha=0.6)
+            (mark,) = axes.plot(cost, result.rate, **style | {"linestyle": "", "zorder": 3})
+            entries.append((mark, name))
+        if proven := [result.rate for _, result in rows if result.optimal]:
+            line = axes.axhline(max(proven), color=LIGHT["muted"], linestyle="--", linewidth=0.6)
+            entries.append((line, "optimum"))
+        axes.set(xscale="log", xlabel=MEASURES[x], ylabel=MEASURES["rate"])
+        axes.grid(linewidth=0.3)
+        legend(axes, entries)
+    return axes
