@@ -13,9 +13,11 @@ from numpy.typing import ArrayLike
 from scipy.linalg import lapack
 
 from ..common import checks
+from ..common.cards import card, gigahertz
 from .board import Board
 from .coders import bit_string
 from .doubts import ODD_FREQUENCY, frequency_doubts, warn_about
+from .sketch import sketch
 from .sphere import Sphere
 from .sweep import Sweep
 
@@ -149,6 +151,20 @@ class Antenna:
 
     def __repr__(self) -> str:
         return f"Antenna(n_switches={self.n_switches}, n_angles={self.n_angles})"
+
+    def _repr_html_(self) -> str:
+        on, off = self.on_impedance, self.off_impedance
+        ideal = (on, off) == (0, math.inf)
+        facts = {
+            "switches": f"{self.n_switches}, "
+            + ("ideal" if ideal else f"{on:.3g} Ω on, {off:.3g} Ω off"),
+            "pixels": self.board and f"{self.board.columns}×{self.board.rows}",
+            "frequency": gigahertz(self.frequency_hz),
+            "patterns": f"{self.n_angles} azimuths" + ", and the whole sphere" * bool(self.sphere),
+            "ports": ", ".join(self.port_names[:7]) + ", …" * (len(self.port_names) > 7),
+            "warning": ". ".join(self.warnings),
+        }
+        return card("Antenna", facts, sketch(self).thumbnail())
 
     @property
     def n_switches(self) -> int:

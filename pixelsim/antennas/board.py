@@ -11,9 +11,11 @@ import numpy as np
 from scipy.constants import speed_of_light
 
 from ..common import checks
+from ..common.cards import card, gigahertz
 from .dipole import Dipole, as_dipole, depth
 from .directions import Mount, mounting
 from .doubts import frequency_doubts, warn_about
+from .sketch import board_sketch
 
 PIXEL = 5  # a pixel's side, in gap widths
 PITCH = PIXEL + 1
@@ -113,6 +115,18 @@ class Board:
             raise ValueError(
                 f"the board has {len(self.switches)} switches; the limit is {checks.MAX_SWITCHES}"
             )
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "pixels": f"{self.columns}×{self.rows}, over {self.aperture:g} λ at {gigahertz(self.frequency_hz)}",
+            "switches": len(self.switches),
+            "feed": f"a dipole, {self.dipole.depth:g} λ below"
+            if self.dipole
+            else f"gap {self.feed}",
+            "ground plane": self.ground_depth and f"{self.ground_depth:g} λ below",
+            "mounting": f"tilted {self.tilt_deg:g}°, rolled {self.roll_deg:g}°",
+        }
+        return card("Board", facts, board_sketch(self).thumbnail())
 
     def _gap_numbers(self, name: str, gaps: Any) -> tuple[int, ...]:
         if not isinstance(gaps, Iterable):

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..common import checks
+from ..common.cards import card, coder_rows
 from .antenna import Antenna
 
 MAX_BOOK = 1024
@@ -77,6 +78,16 @@ class Codebook:
 
     def __repr__(self) -> str:
         return f"Codebook(n_switches={len(self.coders)}, size={self.size})"
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "coders": self.size,
+            "switches": len(self.coders),
+            "antenna": self.fingerprint or "any",
+        }
+        return card(
+            "Codebook", facts, coder_rows({str(k): b for k, b in enumerate(self.coders.T, 1)})
+        )
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Codebook):

@@ -12,6 +12,9 @@ from typing import Any
 
 import numpy as np
 
+from ..common.cards import svg
+from ..common.colors import LIGHT
+
 
 @dataclass(frozen=True)
 class Sketch:
@@ -36,6 +39,20 @@ class Sketch:
     def radius(self) -> float:
         """That of a switch's dot."""
         return self.pitch * (0.24 if len(self.ports) > 13 or self.pitch >= 0.4 else 0.31)
+
+    def thumbnail(self) -> str:
+        """The markup of a small picture, with the feed in orange and the switches in blue."""
+        metal = (
+            f'<rect x="{x - w / 2:.3f}" y="{-y - h / 2:.3f}" width="{w:.3f}" height="{h:.3f}" '
+            f'fill="{LIGHT["metal"]}"/>'
+            for x, y, w, h in self.metal
+        )
+        dots = (
+            f'<circle cx="{x:.3f}" cy="{-y:.3f}" r="{self.radius:.3f}" '
+            f'fill="{LIGHT["accent" if port else "mark"]}"/>'
+            for port, (x, y) in enumerate(self.gaps[self.ports])
+        )
+        return svg((*metal, *dots), (-0.55, -0.55, 1.1, 1.1), 96)
 
 
 @lru_cache(maxsize=32)

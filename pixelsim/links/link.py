@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..antennas.antenna import Antenna
+from ..antennas.sketch import sketch
 from ..common import checks
+from ..common.cards import card
 from ..common.notices import DefaultNumber, warn
 from ..propagation.paths import Paths
 from .capacity import achievable_rate, water_fill
@@ -122,6 +124,24 @@ class Link:
 
     def __repr__(self) -> str:
         return f"Link({self.antenna}, n_tx={self.n_tx}, n_rx={self.n_rx}, snr_db={self.snr_db:g})"
+
+    def _repr_html_(self) -> str:
+        paths, band = isinstance(self.channel, Paths), f"{self.bandwidth_hz / 1e6:g} MHz"
+        facts = {
+            "transmit": f"{self.n_tx} antennas with {self.tx.shape[0]} switches each",
+            "receive": f"{self.n_rx} antennas with {self.rx.shape[0]} switches each",
+            "spacing": f"{self.spacing:g} λ" * bool(self.spacing),
+            "channel": f"{len(self.channel)} paths in space" if paths else "a matrix",
+            "band": f"{self.subcarriers} subcarriers over {band}" * self.wideband,
+            "patterns": "true gain"
+            if self.in_space
+            else "realized"
+            if self.realized
+            else "unit power",
+        }
+        antennas = dict.fromkeys((self.antenna, self._receiving))
+        pictures = "".join(sketch(antenna).thumbnail() for antenna in antennas)
+        return card(f"{self.n_tx}×{self.n_rx} link at {self.snr_db:g} dB", facts, pictures)
 
     @property
     def power(self) -> float:

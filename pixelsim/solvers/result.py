@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..common.cards import card, coder_rows
 from ..links.capacity import WaterFilling
 
 # Each with the setting of a scenario that asks for it.
@@ -100,6 +101,21 @@ class Result(WaterFilling):
             f"Result(solver={self.solver!r}, rate={self.rate:.4f}, seconds={self.seconds:.3g}, "
             f"optimal={self.optimal}, interrupted={self.interrupted})"
         )
+
+    def _repr_html_(self) -> str:
+        ends = zip(("TX", "RX"), self.coders or (), strict=False)
+        coders = {f"{side} {n}": bits for side, end in ends for n, bits in enumerate(end.T, 1)}
+        values = np.atleast_2d(self.singular_values).mean(axis=0)
+        facts = {
+            **{name.replace("_", " "): f"{x:.3f} bit/s/Hz" for name, x in self.extra_rates.items()},
+            "mean " * (self.powers.ndim > 1) + "singular values": ", ".join(
+                f"{x:.3g}" for x in values
+            ),
+            "cost": f"{1e3 * self.seconds:,.1f} ms, {self.evaluations:,} states",
+            "note": self.note,
+        }
+        title = f"{self.solver}: {self.rate:.3f} bit/s/Hz" + ", proven optimal" * self.optimal
+        return card(title, facts, coder_rows(coders))
 
     @property
     def coders(self) -> tuple[np.ndarray, np.ndarray] | None:
