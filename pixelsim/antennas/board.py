@@ -118,7 +118,8 @@ class Board:
 
     def _repr_html_(self) -> str:
         facts = {
-            "pixels": f"{self.columns}×{self.rows}, over {self.aperture:g} λ at {gigahertz(self.frequency_hz)}",
+            "pixels": f"{self.columns}×{self.rows}, over {self.aperture:g} λ",
+            "frequency": gigahertz(self.frequency_hz),
             "switches": len(self.switches),
             "feed": f"a dipole, {self.dipole.depth:g} λ below"
             if self.dipole

@@ -11,6 +11,7 @@ import numpy as np
 from ..antennas.antenna import short_ports
 from ..antennas.board import Board
 from ..common import checks
+from ..common.notebook import long_call
 from .layout import SCORED_SWITCHES, laid_out
 from .simulation import Fields, solve_fields
 
@@ -182,12 +183,14 @@ def anneal_layout(
         nonlocal done
         if stop is not None and stop.is_set():
             raise ValueError("the layout search was stopped")
-        done += 1
+        watch.done, watch.total = (done := done + 1), total
         if progress is not None and 100 * done // total > 100 * (done - 1) // total:
             progress(done, total)
 
-    gains = goal(fields, rng)
-    runs = [_anneal(gains, board, scored, steps, rng, advance) for _ in range(starts)]
-    _, layout = max(runs, key=lambda run: round(run[0], 9))
-    layout = _extend(gains, _put_in_order(gains, layout), count, advance)
+    with long_call("The layout search", "this is the best of the starts that it made") as watch:
+        gains, runs = goal(fields, rng), list[tuple[float, Layout]]()
+        while len(runs) < starts and not (runs and watch.interrupted):  # each takes seconds
+            runs.append(_anneal(gains, board, scored, steps, rng, advance))
+        _, layout = max(runs, key=lambda run: round(run[0], 9))
+        layout = _extend(gains, _put_in_order(gains, layout), count, advance)
     return laid_out(board, layout.ports[0], layout.ports[1:], layout.closed)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..antennas.board import Board
 from ..common import checks
+from ..common.notebook import long_call
 from .simulation import solve_fields
 
 MATCH = 10 ** (-10 / 20)  # the largest reflection accepted with every gap fixed
@@ -126,17 +127,19 @@ def search_layout(
     sample = rng.integers(0, 2, (2**SAMPLED_BITS, board.n_gaps))
 
     found = []
-    for _ in range(MAX_DRAWS):
-        network.heed_stop()
-        feed = board.ports[0] if board.dipole else int(rng.integers(ports))
-        fixed = rng.random(ports) < 0.5
-        fixed[feed] = False
-        impedance = network.impedance[feed] @ network.currents(feed, fixed[None])[0]
-        if abs((impedance - 50) / (impedance + 50)) <= MATCH:
-            scored = network.extend(feed, fixed, [], min(SCORED_SWITCHES, count), sample)
-            found.append((*scored, feed, fixed))
-            if len(found) == candidates:
-                break
+    with long_call("The layout search", "this is the best of its candidates so far") as watch:
+        for _ in range(MAX_DRAWS):
+            network.heed_stop()
+            feed = board.ports[0] if board.dipole else int(rng.integers(ports))
+            fixed = rng.random(ports) < 0.5
+            fixed[feed] = False
+            impedance = network.impedance[feed] @ network.currents(feed, fixed[None])[0]
+            if abs((impedance - 50) / (impedance + 50)) <= MATCH:
+                scored = network.extend(feed, fixed, [], min(SCORED_SWITCHES, count), sample)
+                found.append((*scored, feed, fixed))
+                watch.done, watch.total = len(found), candidates
+                if len(found) == candidates or watch.interrupted:
+                    break
     if not found:
         raise ValueError(
             f"none of {MAX_DRAWS} layouts of a {board.columns}×{board.rows} board at aperture "

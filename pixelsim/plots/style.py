@@ -26,8 +26,9 @@ _STYLE: Any = {
     "xtick.labelsize": 8,
     "ytick.labelsize": 8,
 }
-# The page shows a user's solver as a shape with a dot. Here it is filled, with a dark edge.
-_OWN_MARKERS = {"star": "*", "diamond": "D", "square": "s", "hex": "h", "triangle": "^"}
+# The page shows a user's solver as a shape with a dot. Here it is filled, with a dark edge. A
+# star would pass for that of `exact`.
+_OWN_MARKERS = {"star": "p", "diamond": "D", "square": "s", "hex": "h", "triangle": "^"}
 
 
 class Sheet(Figure):

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from ..antennas.codebook import Codebook
 from ..antennas.coders import canonical
 from ..common import blas, checks
+from ..common.notebook import long_call
 from ..links.capacity import water_fill
 from ..links.link import Link, check_link
 from .band.problem import problem_of, state_seconds
@@ -194,20 +195,23 @@ def solve(
     problem = problem_of(link)
     if entry.uses_book:
         options["books"] = books_for(link, book)
-    run = Run(problem, seed, time_limit, stop, threads)
-    entry.search(run, **options)
+    with long_call(entry.scheme.label, "this is its best state so far", stop) as stop:
+        run = Run(problem, seed, time_limit, stop, threads)
+        entry.search(run, **options)
+        ended = time.perf_counter_ns()
+    waited = time.perf_counter_ns() - ended  # for a notebook's progress bar, and not for the search
     if not run.steps:  # time ran out before the first state
         run.choose(np.zeros(problem.shape, np.uint8))
     times, counts, gains, states = zip(*run.steps, strict=True)
     tx, rx = _listed(problem, np.array(states))
     result = transmission(link, solver, (tx[-1].astype(int), rx[-1].astype(int)))
-    seconds = (time.perf_counter_ns() - run.started) / 1e9
+    seconds = (time.perf_counter_ns() - run.started - waited) / 1e9
 
     earlier = problem.rates(gains[:-1]).tolist() if len(gains) > 1 else []
     rates = [*(min(rate, result.rate) for rate in earlier), result.rate]
     offsets = [(moment - run.started) / 1e9 for moment in times]
     bounds = np.array([((at - run.started) / 1e9, rate) for at, rate in run.bounds]).reshape(-1, 2)
-    cause = "stopped" if stop is not None and stop.is_set() else "ran out of time"
+    cause = "stopped" if stop.is_set() else "ran out of time"
     cut = f"{describe(solver).label} {cause}; this is its best state so far"
     return _with_bound(
         result,

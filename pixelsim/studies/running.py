@@ -13,11 +13,14 @@ import xarray as xr
 
 from ..antennas.doubts import warn_about
 from ..common import checks
+from ..common.notebook import long_call
 from ..formats.sources import PathLike, user_path, write_atomically
 from ..solvers.solve import CORES
 from ..solvers.warmup import warm_up
 from . import executors
+from .definition import differences
 from .journal import Journal
+from .labels import study_of
 from .results import Results, finished_batch, netcdf_bytes
 from .resuming import restore
 from .study import Study
@@ -71,7 +74,9 @@ def stream_study(
     try:
         results = restore(study, path, journal, overwrite) if path and journal else Results(study)
         if begun is not None:
-            results.add(finished_batch(begun))
+            results.add(batch := finished_batch(begun))
+            if journal and not journal.obstacle:  # or the file would not be written
+                journal.append(batch)
         if journal and journal.obstacle and results.done < study.size:
             raise journal.obstacle
         yield results
@@ -112,6 +117,7 @@ def run_study(
     overwrite: bool = False,
     stop: threading.Event | None = None,
     progress: Callable[[int, int], None] | None = None,
+    resume: xr.Dataset | None = None,
 ) -> xr.Dataset:
     """Run a study and return `rate`, `seconds` and coders over solver, the axes and realization.
 
@@ -123,19 +129,27 @@ def run_study(
         scheduler: The address of a Dask scheduler to use instead.
         overwrite: Whether `out` may be replaced if it holds anything else.
         stop: An event that ends the run early; what is not done has a rate of NaN.
-        progress: Called with the units done and the units in all.
+        progress: Called with the units done and the units in all. A notebook shows a bar
+            in any case, and its interrupt acts like `stop`.
+        resume: What an earlier call returned for this study. Only the rest is solved.
 
     Raises:
         SearchTooLarge: A search of the study would take hours and has no time limit.
     """
-    stream = stream_study(
-        study, out, workers=workers, scheduler=scheduler, overwrite=overwrite, stop=stop
-    )
-    warn_about(study.scenario.warnings)
-    with closing(stream):
-        for batch, results in enumerate(stream):
-            if batch == 0 and results.note:
-                warnings.warn(results.note, stacklevel=2)
-            if progress is not None:
-                progress(results.done, study.size)
+    if resume is not None and (changed := differences(study, study_of(resume))):
+        raise ValueError(f"resume holds another study, which differs in {', '.join(changed)}")
+    again = "the same call goes on" if out else "run_study(study, resume=dataset) goes on"
+    with long_call(
+        "The study", f"what is not done has a rate of NaN, and {again}", stop, 0
+    ) as watch:
+        where = {"workers": workers, "scheduler": scheduler, "overwrite": overwrite}
+        stream = stream_study(study, out, **where, stop=watch, begun=resume)  # type: ignore[arg-type]
+        warn_about(study.scenario.warnings)
+        with closing(stream):
+            for batch, results in enumerate(stream):
+                if batch == 0 and results.note:
+                    warnings.warn(results.note, stacklevel=2)
+                watch.done, watch.total = results.done, study.size
+                if progress is not None:
+                    progress(results.done, study.size)
     return results.dataset()
