@@ -5,7 +5,7 @@ from .coders import Pair, bit_string
 from .directions import Mount, angles, directivity_db, horizon, mounting, unit_vectors
 from .doubts import UNKNOWN_LOSS
 from .response import MATCHED_DB, Band
-from .sketch import Sketch, board_sketch, sketch
+from .sketches import Sketch, board_sketch, sketch
 
 __all__ = [
     "MATCHED_DB",

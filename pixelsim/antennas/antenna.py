@@ -17,7 +17,7 @@ from ..common.cards import card, gigahertz
 from .board import Board
 from .coders import bit_string
 from .doubts import ODD_FREQUENCY, frequency_doubts, warn_about
-from .sketch import sketch
+from .sketches import sketch
 from .sphere import Sphere
 from .sweep import Sweep
 

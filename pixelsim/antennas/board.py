@@ -15,7 +15,7 @@ from ..common.cards import card, gigahertz
 from .dipole import Dipole, as_dipole, depth
 from .directions import Mount, mounting
 from .doubts import frequency_doubts, warn_about
-from .sketch import board_sketch
+from .sketches import board_sketch
 
 PIXEL = 5  # a pixel's side, in gap widths
 PITCH = PIXEL + 1

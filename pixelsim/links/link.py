@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..antennas.antenna import Antenna
-from ..antennas.sketch import sketch
+from ..antennas.sketches import sketch
 from ..common import checks
 from ..common.cards import card
 from ..common.notices import DefaultNumber, warn

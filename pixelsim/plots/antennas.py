@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..antennas.antenna import Antenna
 from ..antennas.board import Board
-from ..antennas.sketch import board_sketch, sketch
+from ..antennas.sketches import board_sketch, sketch
 from ..common import checks
 from ..common.colors import LIGHT
 from ..links.link import Link, check_link
