@@ -62,6 +62,7 @@ def open_page(document: Any) -> None:
         state.imported, state.antenna = opening, IMPORTED
     if (paths := pn.state.cache.get("opening_paths")) is not None:
         state.paths, state.channel = paths, GIVEN
+    state.book = pn.state.cache.get("opening_book")
     arguments = pn.state.session_args.items()
     query = {name: each[-1].decode(errors="replace") for name, each in arguments}
     if all(name.startswith("bokeh") for name in query) and not (opening or paths):

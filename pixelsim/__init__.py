@@ -22,6 +22,7 @@ from .formats.loading import check_antenna, load_antenna
 from .formats.paths_file import load_paths, save_paths
 from .formats.presets import builtin_antenna, builtin_board
 from .formats.text import FormatError
+from .launching import open_dashboard
 from .links.band import rate_across_band
 from .links.budget import LinkBudget
 from .links.capacity import WaterFilling, achievable_rate, water_fill
@@ -77,6 +78,7 @@ __all__ = [
     "load_board",
     "load_codebook",
     "load_paths",
+    "open_dashboard",
     "rate_across_band",
     "rate_with_coupling",
     "rate_with_drift",

@@ -74,8 +74,11 @@ def _call(frame: Frame, result: ps.Result) -> str:
     except ps.SearchTooLarge:  # it finished on the page, but without a limit it would be refused
         options["time_limit"] = 3600
     keywords = "".join(f", {name}={value!r}" for name, value in options.items())
-    own = OWN.get(result.solver)
-    solver = "runpy.run_path({!r})[{!r}]".format(*own.origin) if own else f'"{result.solver}"'
+    own, solver = OWN.get(result.solver), f'"{result.solver}"'
+    if own and own.origin:
+        solver = "runpy.run_path({!r})[{!r}]".format(*own.origin)
+    elif own:  # from `open_dashboard`, so the script goes where the function is defined
+        solver = re.sub(r"\W", "_", own.removeprefix("own-").partition("(")[0])
     return f"ps.solve_scenario(scenario, {solver}, channel_seed{keywords})"
 
 

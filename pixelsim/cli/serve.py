@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import argparse
 import os
+import pickle
 import sys
+import threading
 from typing import Any
 
 from ..common import checks
@@ -47,9 +49,22 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "--max-visitors", type=int, metavar="N", help="of each process at one time; default: 60"
     )
+    parser.add_argument("--handed-over", action="store_true", help=argparse.SUPPRESS)
     add_antenna_flags(parser)
     add_paths_flags(parser)
     parser.set_defaults(run=run)
+
+
+def _from_the_parent() -> dict[str, Any]:
+    """What `open_dashboard` writes to our input. The pipe closes when its program ends."""
+
+    def end_with_it() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        os._exit(0)
+
+    handed = pickle.load(sys.stdin.buffer)
+    threading.Thread(target=end_with_it, daemon=True).start()
+    return handed
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -66,6 +81,8 @@ def run(arguments: argparse.Namespace) -> None:
         )
     words = (word.strip() for text in arguments.solvers for word in text.split(","))
     pn.state.cache["own_solvers"] = as_solvers(load_function(word, TAKEN) for word in words)
+    if arguments.handed_over:
+        pn.state.cache.update(_from_the_parent())
     if missing := [path for path in arguments.lessons if not os.path.exists(path)]:
         raise ValueError(f"--lessons: there is no file or folder {missing[0]}")
     if arguments.lessons:

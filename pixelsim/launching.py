@@ -1,0 +1,181 @@
+"""The dashboard from a script or a notebook. It has a process of its own, on loopback only."""
+
+from __future__ import annotations
+
+import pickle
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterable
+from contextlib import closing, suppress
+from html import escape
+from typing import Any
+from urllib.parse import urlencode
+
+from .antennas.board import Board
+from .common import checks
+from .common.functions import Own
+from .common.notebook import in_notebook
+from .common.notices import quietly
+from .formats.antenna_file import antenna_bytes
+from .formats.board_file import board_text
+from .formats.loading import check_antenna
+from .formats.presets import PRESETS, builtin_board
+from .links.scenario import SETTINGS, Scenario, Source
+from .solvers.registry import Solver, as_solvers
+
+_MOST_SEED = 2**53 - 1  # what a browser holds exactly
+_START_SECONDS = 120
+_running: set[Dashboard] = set()  # or the pipe of one that has no name would close, and end it
+
+
+class Dashboard:
+    """A running dashboard. It ends at `close`, at the end of a `with` block, or with your program.
+
+    Attributes:
+        url: The address of its page.
+    """
+
+    def __init__(self, process: subprocess.Popen[bytes], url: str) -> None:
+        self._process, self.url = process, url
+        _running.add(self)
+
+    def __repr__(self) -> str:
+        return f"Dashboard({self.url!r})"
+
+    def _repr_html_(self) -> str:
+        url = escape(self.url)
+        return (
+            f'<a href="{url}" target="_blank">Open the dashboard in a tab of its own</a>'
+            f'<iframe src="{url}" style="width:100%;height:760px;border:0"></iframe>'
+        )
+
+    def __enter__(self) -> Dashboard:
+        return self
+
+    def __exit__(self, *error: Any) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Stop the server."""
+        _running.discard(self)
+        self._process.kill()
+        with suppress(OSError), self._process:
+            pass
+
+
+def _preset(source: Source) -> str | None:
+    return next((name for name in PRESETS if source == builtin_board(name)), None)
+
+
+@quietly()  # the page shows the antenna's warnings
+def _opening(scenario: Scenario) -> tuple[dict[str, Any], dict[str, Any]]:
+    """What the address holds of a scenario, and what the server is handed."""
+    if isinstance(scenario.channel, Own):
+        raise ValueError(
+            "the page cannot draw channels from a function. Give one of its models, or Paths"
+        )
+    query = {name: value for name, value in scenario.changes().items() if name in SETTINGS}
+    handed: dict[str, Any] = {"opening_paths": scenario.paths, "opening_book": scenario.book}
+    if scenario.paths:
+        query["channel"] = scenario.channel
+    if scenario.rx_antenna not in (None, scenario.antenna):
+        if not (name := _preset(scenario.rx_antenna)):
+            raise ValueError(f"on the page, rx_antenna must be a preset: {', '.join(PRESETS)}")
+        query["rx_antenna"] = name
+    if name := _preset(source := scenario.antenna):
+        query["antenna"] = name
+    elif isinstance(source, Board):
+        handed["opening_antenna"] = check_antenna({"board.toml": board_text(source).encode()})
+    elif source is not None:
+        handed["opening_antenna"] = check_antenna({"antenna.mat": antenna_bytes(source)})
+    return query, handed
+
+
+def _free_port(port: int) -> int:
+    try:
+        with socket.create_server(("127.0.0.1", port)) as probe:
+            return probe.getsockname()[1]
+    except OSError as error:
+        raise ValueError(f"port {port} cannot be used: {error.strerror}") from None
+
+
+def _start(port: int, handed: dict[str, Any], url: str) -> Dashboard:
+    import http.client
+
+    data, place = pickle.dumps(handed), ["--port", str(port), "--address", "127.0.0.1"]
+    command = [sys.executable, "-m", "pixelsim", "serve", "--handed-over", "--no-show", *place]
+    # In a session of its own, so that an interrupt of another cell does not reach it.
+    process = subprocess.Popen(
+        [*command, "--log-level", "error"], stdin=subprocess.PIPE, start_new_session=True
+    )
+    dashboard, deadline = Dashboard(process, url), time.monotonic() + _START_SECONDS
+    try:
+        with suppress(BrokenPipeError):
+            process.stdin.write(data)  # type: ignore[union-attr]
+            process.stdin.flush()  # type: ignore[union-attr]
+        while process.poll() is None and time.monotonic() < deadline:
+            connection = http.client.HTTPConnection("127.0.0.1", port, timeout=_START_SECONDS)
+            with suppress(OSError), closing(connection):
+                connection.request("HEAD", "/static/js/bokeh.min.js")
+                connection.getresponse()
+                return dashboard
+            time.sleep(0.1)
+        raise OSError("the dashboard did not start; its own message stands above")
+    except BaseException:
+        dashboard.close()
+        raise
+
+
+def open_dashboard(
+    scenario: Scenario | None = None,
+    solvers: Solver | Iterable[Solver] = (),
+    *,
+    seed: int | None = None,
+    port: int = 0,
+    show: bool | None = None,
+    block: bool | None = None,
+) -> Dashboard:
+    """Start the dashboard on a scenario, with its antenna, its paths and its book.
+
+    In a notebook, the result shows as the page itself. In a script, a browser opens, and the call
+    waits for Ctrl-C.
+
+    Args:
+        solvers: Functions of your own, to run beside the schemes, or a scheme's name. The first
+            is the one on show.
+        seed: The channel's, as in `scenario.link(seed)`.
+        port: By default, any free one.
+        show: Whether to open a browser; by default, outside a notebook.
+        block: Whether to wait for Ctrl-C; by default, in a script.
+
+    Example:
+        >>> page = ps.open_dashboard(ps.Scenario(switches=6), show=False, block=False)
+        >>> page.url.partition("?")[2]
+        'switches=6'
+        >>> page.close()
+    """
+    if not isinstance(scenario, Scenario | None):
+        raise ValueError(
+            f"scenario must be a pixelsim.Scenario, got {type(scenario).__name__}. An antenna or "
+            "paths go into one, as in Scenario(antenna=…, paths=…)"
+        )
+    chosen = as_solvers([solvers] if isinstance(solvers, str) or callable(solvers) else solvers)
+    query, handed = _opening(scenario) if scenario else ({}, {})
+    handed["own_solvers"] = [solver for solver in chosen if isinstance(solver, Own)]
+    query |= {"solver": str(chosen[0])} if chosen else {}
+    if seed is not None or (scenario and not query):  # a bare address opens on the example
+        query["seed"] = checks.integer("seed", checks.seed(seed or 0), 0, _MOST_SEED)
+    port = _free_port(checks.integer("port", port, 0, 65535))
+    url = f"http://localhost:{port}/dashboard?{urlencode(query)}".removesuffix("?")
+    dashboard = _start(port, handed, url)
+    if not in_notebook() if show is None else show:
+        import webbrowser
+
+        webbrowser.open(url)
+    if not (in_notebook() or hasattr(sys, "ps1")) if block is None else block:
+        print(f"The dashboard is at {url}. Press Ctrl-C to stop it.", file=sys.stderr)
+        with dashboard, suppress(KeyboardInterrupt):
+            dashboard._process.wait()
+    return dashboard
