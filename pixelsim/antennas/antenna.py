@@ -89,6 +89,11 @@ class Antenna:
         sweep: An import's data at all frequencies of its files, for `frequency_response`.
         sphere: The ports' fields in all directions, which a channel in space needs. Boards have
             it, and so do imports that cover the whole sphere.
+
+    Example:
+        >>> antenna = ps.builtin_antenna(switches=3)
+        >>> antenna.pattern([0, 1, 0]).shape
+        (144,)
     """
 
     impedance: np.ndarray

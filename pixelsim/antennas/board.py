@@ -50,6 +50,11 @@ class Board:
         dipole: The driven element of a stacked board.
         ground_depth: How far an infinite ground plane lies below the lowest layer, in
             wavelengths. It tilts with the board, and nothing radiates behind it.
+
+    Example:
+        >>> board = ps.Board(2, 2, aperture=0.5)
+        >>> board.feed, board.switches
+        (0, (1, 2, 3))
     """
 
     columns: int

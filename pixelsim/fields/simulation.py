@@ -106,6 +106,10 @@ def simulate(
         n_angles: K, the number of equally spaced azimuths.
         cells_per_gap: Mesh cells across a gap. The default aims for λ/40 where that is quick.
         roll_deg: The turn about its normal, in place of the board's own.
+
+    Example:
+        >>> ps.simulate(ps.Board(2, 2, aperture=0.5)).is_passive()
+        True
     """
     n_angles = checks.integer("n_angles", n_angles, 1, checks.MAX_ANGLES)
     if tilt_deg is not None:

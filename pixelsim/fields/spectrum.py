@@ -174,6 +174,11 @@ def frequency_response(
 
     Warns:
         AntennaWarning: Where an import fails a check at another frequency.
+
+    Example:
+        >>> response = ps.frequency_response(ps.simulate(ps.builtin_board("2x2")), [2.3e9, 2.4e9])
+        >>> response.reflection([0, 1, 0]).shape
+        (2,)
     """
     if isinstance(antenna, Board):
         antenna = simulate(antenna, cells_per_gap=cells_per_gap)

@@ -229,6 +229,11 @@ def load_antenna(
     Warns:
         AntennaWarning: For each failed check and risky assumption. They stay in the antenna's
             `warnings`, also when it is saved.
+
+    Example:
+        >>> from pixelsim.resources import EXAMPLE
+        >>> ps.load_antenna(EXAMPLE).n_switches
+        3
     """
     options = Options(tilt_deg, n_angles, feed_port, frequency_hz, load_ohms, variables, roll_deg)
     report = read_antenna(path, options)

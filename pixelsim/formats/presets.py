@@ -16,7 +16,12 @@ PRESETS = ("5x5", "2x2", "3x3", "one-wavelength", "matched", "stacked", "grounde
 
 @cache
 def builtin_board(name: str = "5x5") -> Board:
-    """One of `PRESETS`, with all of its switches."""
+    """One of `PRESETS`, with all of its switches.
+
+    Example:
+        >>> len(ps.builtin_board("steerable").switches)
+        40
+    """
     return load_board(ASSETS / "boards" / f"{checks.choice('preset', name, PRESETS)}.toml")
 
 
@@ -26,5 +31,10 @@ def _with_switches(count: int) -> Antenna:
 
 
 def builtin_antenna(switches: int = 3) -> Antenna:
-    """The built-in board with its first `switches` (0 to 39) switches, at K = 72."""
+    """The built-in board with its first `switches` (0 to 39) switches, at K = 72.
+
+    Example:
+        >>> ps.builtin_antenna(6).impedance.shape
+        (7, 7)
+    """
     return _with_switches(checks.integer("switches", switches, 0, len(builtin_board().switches)))

@@ -63,6 +63,10 @@ def water_fill(channel: ArrayLike, power: float) -> WaterFilling:
     """Maximize log₂ det(I + H Q Hᴴ) over Q ⪰ 0 with tr Q ≤ `power`.
 
     H is (N_R, N_T) or, for the F subcarriers of a band, (F, N_R, N_T).
+
+    Example:
+        >>> ps.water_fill([[2, 0], [0, 1]], power=1).powers.round(3).tolist()
+        [0.875, 0.125]
     """
     power, channel = checks.number("power", power, 0), checks.matrix("channel", channel, True)
     _, singular, vh = np.linalg.svd(channel, full_matrices=False)

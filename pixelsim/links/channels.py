@@ -171,5 +171,10 @@ CHANNEL_MODELS = {
 
 
 def rayleigh_channel(n_angles: int = 72, seed: int | None = None) -> np.ndarray:
-    """The paper's rich scattering: (2K, 2K) independent CN(0, 1) entries."""
+    """The paper's rich scattering: (2K, 2K) independent CN(0, 1) entries.
+
+    Example:
+        >>> ps.rayleigh_channel(72, seed=1).shape
+        (144, 144)
+    """
     return Scene(n_angles).draw(seed)

@@ -61,6 +61,11 @@ class Link:
         bandwidth_hz: The width of an OFDM band, over `Paths`; 0 is one frequency. One set of coders
             and one water level hold for all of it, and the antennas stay as at the carrier.
         subcarriers: F, up to 4,096 equal slices of that band. Each has the power P on average.
+
+    Example:
+        >>> link = ps.Link(ps.builtin_antenna(1), ps.rayleigh_channel(72, seed=1), n_tx=2, n_rx=3)
+        >>> link.effective_channel([[0, 1]], [[0, 1, 1]]).shape
+        (3, 2)
     """
 
     antenna: Antenna

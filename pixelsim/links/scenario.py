@@ -76,6 +76,10 @@ class Scenario:
             (2K, 2K) H_V or `Paths`.
         paths: Where `Paths` are kept, with "paths" as the channel's name.
         book: A book of your own, in place of one that is trained.
+
+    Example:
+        >>> ps.Scenario(switches=6, snr_db=10).link(seed=1).n_bits
+        24
     """
 
     # fmt: off
@@ -366,6 +370,10 @@ def cdl_paths(
     Args:
         model: "A" to "E". D and E have a line of sight, which is the first path.
         tx_heading_deg, rx_heading_deg: 0 keeps the table's azimuths; the default is random.
+
+    Example:
+        >>> ps.cdl_paths("C", seed=0).gains.shape
+        (480, 2, 2)
     """
     letter = model.upper().removeprefix("CDL-") if isinstance(model, str) else model
     scenario = Scenario(

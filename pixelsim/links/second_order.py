@@ -41,6 +41,11 @@ def rate_with_coupling(link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike) -
 
     Every feed has 50 Ω behind it, and the sources have the power P available in all. The link must
     lie in space, and its antennas must come from boards. A new spacing takes a few seconds.
+
+    Example:
+        >>> link = ps.Scenario(antenna=ps.builtin_board("2x2"), channel="cdl-c").link(seed=0)
+        >>> ps.rate_with_coupling(link, *ps.solve(link).coders) > 0
+        True
     """
     coders, paths = _checked("coupling", link, tx_coders, rx_coders), link.channel
     tx, rx = (

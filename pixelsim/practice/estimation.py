@@ -52,6 +52,12 @@ def estimate_link(link: Link, pilots: int, seed: int | None = 0) -> Link:
         pilots: The number of symbols. Each has the total power P, and each antenna holds one coder
             in it. Every receive antenna adds noise of unit power.
         seed: Of that noise, which is independent of the channel with the same seed.
+
+    Example:
+        >>> link = ps.Scenario().link(seed=1)
+        >>> guessed = ps.solve(ps.estimate_link(link, pilots=8, seed=1), "exact")
+        >>> ps.judge(link, guessed).rate <= ps.solve(link, "exact").rate + 1e-9
+        True
     """
     check_link(link)
     pilots, seed = check_setting("pilots", checks.integer("pilots", pilots, 0)), checks.seed(seed)

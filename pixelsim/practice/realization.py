@@ -146,6 +146,12 @@ def solve_scenario(
 
     Args:
         **keywords: Those of `solve`. Its `seed` is the solver's own, not the channel's.
+
+    Example:
+        >>> scenario = ps.Scenario(pilots=18, coherence=200)
+        >>> result = ps.solve_scenario(scenario, "exact", channel_seed=1)
+        >>> round(result.net_rate / result.rate, 2)
+        0.9
     """
     if not isinstance(scenario, Scenario):
         raise ValueError(f"scenario must be a pixelsim.Scenario, got {type(scenario).__name__}")

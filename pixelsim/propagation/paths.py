@@ -109,6 +109,11 @@ class Paths:
         departure_deg, arrival_deg: (P, 2).
         delays_s: (P,).
         frequency_hz: The carrier for which they were traced, if it is known.
+
+    Example:
+        >>> sight = ps.Paths([[[1, 0], [0, -1]]], [[90, 0]], [[90, 180]], [0])
+        >>> len(sight)
+        1
     """
 
     gains: np.ndarray

@@ -35,6 +35,12 @@ class Search:
     Attributes:
         link: What to solve; with pilots, the estimate. Its `tx.shape` is (S, N_T).
         rng: A NumPy generator from the solve's seed.
+
+    Example:
+        >>> def guess(search):
+        ...     return [search.rng.integers(2, size=(3, 2)) for end in ("tx", "rx")]
+        >>> ps.solve(ps.Scenario(switches=3).link(seed=1), guess).solver
+        'guess'
     """
 
     def __init__(self, run: Run) -> None:

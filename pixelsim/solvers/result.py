@@ -73,6 +73,11 @@ class Result(WaterFilling):
         net_rate: `rate` times the share of a coherence length that pilots leave for data.
         coupled_rate, drifted_rate: `rate_with_coupling` and `rate_with_drift` of the coders, where
             a scenario asks for them. The dipoles of "conventional" stay ideal.
+
+    Example:
+        >>> result = ps.solve(ps.Scenario(switches=4).link(seed=1), "ao")
+        >>> result.tx_coders.shape, result.singular_values.shape
+        ((4, 2), (2,))
     """
 
     solver: str

@@ -125,7 +125,13 @@ def _with_bound(
 
 @blas.one_thread()
 def evaluate(link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike) -> Result:
-    """The result of coders of your own, (S, N_T) and (S, N_R), in the order given."""
+    """The result of coders of your own, (S, N_T) and (S, N_R), in the order given.
+
+    Example:
+        >>> link = ps.Scenario(switches=1).link(seed=1)
+        >>> ps.evaluate(link, [[0, 1]], [[0, 0]]).rate <= ps.solve(link, "exact").rate
+        True
+    """
     check_link(link)
     tx = checks.bits("tx_coders", tx_coders, link.tx.shape)
     rx = checks.bits("rx_coders", rx_coders, link.rx.shape)
@@ -168,6 +174,11 @@ def solve(
     Raises:
         SearchTooLarge: The search would take hours and has no time limit.
         ValueError: An argument is not accepted, a coder has no pattern, or your function fails.
+
+    Example:
+        >>> result = ps.solve(ps.Scenario(switches=6, snr_db=10).link(seed=1), "exact")
+        >>> round(result.rate, 2), result.optimal
+        (10.07, True)
     """
     check_link(link)
     solver = as_solver(solver)

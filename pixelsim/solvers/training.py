@@ -169,6 +169,10 @@ def train_codebook(
         seed: Of the training's own random numbers, which no channel's seed shares.
         scenario: Train for its channel model and, if it is `realized`, for realized patterns.
             By default, for the paper's model.
+
+    Example:
+        >>> ps.train_codebook(ps.builtin_antenna(6), size=8).coders.shape
+        (6, 8)
     """
     antenna = simulate(antenna) if isinstance(antenna, Board) else antenna
     if not isinstance(antenna, Antenna):

@@ -135,6 +135,11 @@ def run_study(
 
     Raises:
         SearchTooLarge: A search of the study would take hours and has no time limit.
+
+    Example:
+        >>> study = ps.studies.Study(["ao"], {"snr_db": [0, 10]}, realizations=5)
+        >>> ps.studies.run_study(study)["rate"].dims
+        ('solver', 'snr_db', 'realization')
     """
     if resume is not None and (changed := differences(study, study_of(resume))):
         raise ValueError(f"resume holds another study, which differs in {', '.join(changed)}")

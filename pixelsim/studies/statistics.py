@@ -25,6 +25,12 @@ def summarize(dataset: xr.Dataset, outage: float = 0.1) -> xr.Dataset:
 
     The outage rate is the one that the given share of the channels falls short of. Any other rate
     of the study, such as `net_rate` or `coupled_rate`, has its mean too.
+
+    Example:
+        >>> dataset = ps.studies.run_study(ps.studies.Study(["ao"], realizations=5))
+        >>> summary = ps.studies.summarize(dataset).sel(solver="ao")
+        >>> bool(summary["low"] < summary["mean"] < summary["high"])
+        True
     """
     require(dataset, ["rate"])
     dataset = along(with_evaluations(dataset), "realization")
@@ -40,7 +46,13 @@ def summarize(dataset: xr.Dataset, outage: float = 0.1) -> xr.Dataset:
 
 
 def paired_difference(dataset: xr.Dataset, first: str, second: str) -> xr.Dataset:
-    """The `interval` of one scheme's rate minus another's, channel by channel."""
+    """The `interval` of one scheme's rate minus another's, channel by channel.
+
+    Example:
+        >>> dataset = ps.studies.run_study(ps.studies.Study(["exact", "all-on"], realizations=5))
+        >>> bool(ps.studies.paired_difference(dataset, "exact", "all-on")["mean"] > 0)
+        True
+    """
     require(dataset, ["rate"])
     rate = along(dataset, "solver", "realization")["rate"]
     names = (

@@ -59,6 +59,11 @@ class Study:
         seed: Fixes every channel and every solver's random choices.
         time_limit: Seconds for each solve. With one, results depend on the machine.
         options: Each scheme's own keywords for `solve`.
+
+    Example:
+        >>> study = ps.studies.Study(["ao"], {"snr_db": [0, 10]}, realizations=5)
+        >>> study.size
+        10
     """
 
     solvers: Sequence[Any]
