@@ -10,7 +10,7 @@ $(CHECKS): export MALLOC_TRIM_THRESHOLD_ = 268435456
 $(CHECKS): export MALLOC_TOP_PAD_ = 16777216
 $(CHECKS): export PYTHONPATH = $(CURDIR)/tests/startup
 
-.PHONY: serve $(CHECKS) test-all test-sionna bench browser
+.PHONY: serve $(CHECKS) test-all test-sionna bench browser tutorial
 
 # One worker more than a small machine has cores, since browser tests spend time waiting.
 WORKERS ?= 3
@@ -54,6 +54,10 @@ lint: .venv/dev
 # Choose parts with, for example, make bench PARTS="solvers page".
 bench: .venv/bench browser
 	$(BIN)/python -m tests.benchmarks $(PARTS)
+
+# The notebooks as pages of the docs, with their pictures.
+tutorial: kernels
+	$(BIN)/python -m tests.notebooks
 
 # Debian's headless Chromium if root can get it, since it takes half the time of the whole browser.
 # Otherwise any Chromium of the system's, or Playwright's own. Only that one waits for .venv, so

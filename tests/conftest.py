@@ -33,7 +33,7 @@ def no_results_of_other_tests():
 
 # Groups of browser tests that share a server. They are the longest, so they start first.
 _BROWSER_GROUPS = {
-    "line": ("connection", "wheel", "released_urls", "opening"),
+    "line": ("connection", "wheel", "released_urls", "opening", "launching"),
     "files": ("antenna", "uploads", "studies", "practice", "space"),
 }
 
@@ -64,6 +64,8 @@ def pytest_collection_modifyitems(config, items):
             return 0, groups.get(path.stem, "views")
         # The short ones come last, so that the workers end together.
         quick = path.parts[1] not in ("dashboard", "studies", "fields", "test_settings.py")
+        if "notebooks" in path.parts:
+            return 1, "notebooks"
         return 1 + quick, ".".join(path.with_suffix("").parts)
 
     for item in items:

@@ -12,6 +12,7 @@ from pixelsim import studies
 from .support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = sorted((ROOT / "docs" / "tutorial").glob("*.md"))  # tests/notebooks runs its code
 
 
 def blocks(page, language):
@@ -30,9 +31,9 @@ def test_the_board_example_loads():
     assert ps.load_antenna({"a.toml": text.encode()}).n_switches == 2
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES + TUTORIAL, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for name, anchor in re.findall(r"\]\(([\w./]+)(?:#([\w-]+))?\)", page.read_text()):
+    for name, anchor in re.findall(r"\]\(([\w./-]+)(?:#([\w-]+))?\)", page.read_text()):
         assert (page.parent / name).exists()
         if anchor:
             titles = re.findall(r"^#+ (.*)", (page.parent / name).read_text(), re.M)
@@ -43,7 +44,14 @@ def test_links_lead_somewhere(page):
 
 def test_every_public_name_and_parameter_is_documented():
     text = "".join(page.read_text() for page in PAGES)
-    names = [*ps.__all__, *studies.__all__, *ps.SOLVERS, *OPTIONS, *new_choices().owners]
+    names = [
+        *ps.__all__,
+        *studies.__all__,
+        *ps.plots.__all__,
+        *ps.SOLVERS,
+        *OPTIONS,
+        *new_choices().owners,
+    ]
     assert [name for name in names if not re.search(rf"`[^`\n]*\b{name}\b", text)] == []
 
 

@@ -1,0 +1,60 @@
+"""The tutorial, progress and interrupts, in a real kernel."""
+
+import pytest
+
+from ..support import ROOT
+from .running import NOTEBOOKS
+
+pytestmark = pytest.mark.long
+
+
+def printed(outputs):
+    assert [x for x in outputs if x["kind"] == "error"] == []
+    return "".join(x.get("text", "") for x in outputs)
+
+
+@pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_runs_and_the_docs_show_it_as_it_is(notebook, kernel):
+    page, pictures = (ROOT / "docs" / "tutorial" / f"{notebook.stem}.md").read_text(), 0
+    for _, source, outputs in kernel.run_notebook(notebook):
+        assert source.replace("../docs/", "../") in page, "run make tutorial"
+        pictures += sum("image/png" in x.get("data", ()) for x in outputs)
+    assert page.count("![") == pictures > 0
+
+
+def test_an_interrupt_keeps_a_study_s_finished_channels(kernel):
+    code = """
+import time, pixelsim as ps
+ps.common.notebook._INSISTING = 0
+def slow(search):
+    time.sleep(0.02)
+    return [search.rng.integers(2, size=end.shape) for end in (search.link.tx, search.link.rx)]
+study = ps.studies.Study([slow], realizations=10_000)
+dataset = ps.studies.run_study(study, workers=1)
+done = dataset.rate.count().item()
+print("kept", 0 < done < 10_000)
+"""
+    outputs = kernel.run(code, lambda text: "<progress value=" in text and ": 0 of" not in text)
+    assert all(x in printed(outputs) for x in ("kept True", "resume=dataset"))
+
+
+def test_an_interrupt_keeps_a_search_s_best_state_and_a_second_one_ends_a_loop(kernel):
+    code = """
+import time, pixelsim as ps
+ps.common.notebook._INSISTING = 0
+link = ps.Scenario(switches=20).link(0)
+result = ps.solve(link, "exhaustive", time_limit=120)
+same = abs(result.rate - link.rate(*result.coders)) < 1e-9
+print("kept", result.interrupted, result.seconds < 119, same)
+"""
+    outputs = kernel.run(code, lambda text: "</progress> Exhaustive: " in text)
+    assert "kept True True True" in printed(outputs)
+    assert [x["data"]["text/html"] for x in outputs if "data" in x][-1] == ""  # the bar is gone
+
+    loop = """
+ps.common.notebook._INSISTING = 1e6
+for _ in range(2):
+    ps.solve(link, "exhaustive", time_limit=120)
+"""
+    outputs = kernel.run(loop, lambda text: "<progress" in text)
+    assert [x["ename"] for x in outputs if x["kind"] == "error"] == ["KeyboardInterrupt"]
