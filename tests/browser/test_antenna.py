@@ -125,6 +125,7 @@ def test_an_upload_is_private_its_names_stay_text_and_a_bad_one_changes_nothing(
     visitor.slider("Switches S").press("ArrowLeft")
     visitor.expect_rate(rate(saved, 2))
 
+    visitor.until(lambda: "switches=2" in page.url)
     other = new_visitor()
     other.page.goto(page.url)
     expect(other.page.locator(".message[role=alert]")).to_contain_text(

@@ -152,8 +152,8 @@ def test_compare_marks_the_differences_and_places_both_among_all_states(visitor)
     expect(visitor.page.get_by_text(f"differ in {off} of 12")).to_be_visible()
     assert sum(visitor.data("second", "differs")["differs"]) == off
     better = np.count_nonzero(ps.state_rates(link) > ps.solve(link, "all-on").rate + 1e-9)
-    expect(visitor.page.get_by_text(f"All on: {better:,} beat it")).to_be_visible()
-    expect(visitor.page.get_by_text("Exact: 0 beat it")).to_be_visible()
+    expect(visitor.page.get_by_text(f"All on: {better:,} of these beat it")).to_be_visible()
+    expect(visitor.page.get_by_text("Exact: 0 of these beat it")).to_be_visible()
     visitor.click("second", "on", 0)
     expect(visitor.page.get_by_role("heading", name="Yours")).to_be_visible()
 

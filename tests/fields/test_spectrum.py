@@ -112,7 +112,7 @@ def two_bands():
         (lambda: ps.frequency_response(STACKED, []), "number of frequencies"),
         (lambda: ps.frequency_response(STACKED, [np.nan]), "each of frequencies_hz"),
         (lambda: ps.frequency_response(STACKED).at(2.401e9), "nearest are at 2.4e"),
-        (lambda: ps.frequency_response(ps.simulate(STACKED, cells_per_gap=1)), "cells_per_gap"),
+        (lambda: ps.frequency_response(ps.simulate(STACKED), cells_per_gap=1), "cells_per_gap"),
         (lambda: ps.frequency_response(ps.Board(2, 1, 1.1), [3.5e9], cells_per_gap=1), "coarse"),
         (lambda: ps.frequency_response(ps.Antenna(np.eye(1), np.ones((2, 1)))), "one frequency"),
         (stopped, "stopped"),
