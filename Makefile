@@ -24,7 +24,7 @@ test: .venv/dev
 	@$(MAKE) --no-print-directory --jobs 2 browser kernels .venv/bytecode
 	$(BIN)/pytest $(SHARED_OUT) $(CASES)
 
-# Every case of the dearest tests too. Run it after a change to the physics or the solvers.
+# The dearest tests and cases too. Run it after a change to the physics or the solvers.
 test-all:
 	@$(MAKE) --no-print-directory test CASES=
 

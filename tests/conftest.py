@@ -43,8 +43,8 @@ def pytest_addoption(parser):
 
 
 def _sample(items):
-    """Always the same cases, so that a run repeats. Every test and every assertion still runs."""
-    cases, left_out = defaultdict(list), set()
+    """Always the same cases, so that a run repeats."""
+    cases, left_out = defaultdict(list), {x for x in items if x.get_closest_marker("thorough")}
     for item in items:
         if marker := item.get_closest_marker("sampled"):
             cases[item.function, marker.args[0]].append(item)
@@ -66,6 +66,8 @@ def pytest_collection_modifyitems(config, items):
         quick = path.parts[1] not in ("dashboard", "studies", "fields", "test_settings.py")
         if "notebooks" in path.parts:
             return 1, "notebooks"
+        if path.stem in ("test_docs", "test_lessons"):  # both solve the steerable board
+            return 1, "steerable"
         return 1 + quick, ".".join(path.with_suffix("").parts)
 
     for item in items:

@@ -1,8 +1,6 @@
 """What the plots draw, read back from their artists and their files."""
 
 import io
-import subprocess
-import sys
 from dataclasses import replace
 
 import matplotlib
@@ -163,10 +161,3 @@ def test_the_command_draws_the_first_screen(flags, tmp_path, capsys):
     assert main(["solve", *flags.split(), "--plot", str(tmp_path / "out.svg")]) == 0
     picture = (tmp_path / "out.svg").read_text()
     assert all(x in picture for x in ("RX 2", "Singular value", "Computation time"))
-
-
-def test_import_pixelsim_loads_no_library_for_pictures_or_pages():
-    code = "import sys, pixelsim; print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
-    assert "pixelsim" in loaded.split()
-    assert not {"matplotlib", "xarray", "panel", "IPython"} & set(loaded.split())

@@ -94,6 +94,7 @@ print(f"expected {right:.4f}")
 """
 
 
+@pytest.mark.thorough
 @pytest.mark.long
 def test_a_made_up_setting_and_model_are_found_everywhere(tmp_path):
     for name, (old, new) in EDITS.items():

@@ -69,8 +69,8 @@ def test_bad_input_is_named(make, message):
         make()
 
 
+@pytest.mark.thorough
 @pytest.mark.long
-@pytest.mark.sampled(1)
 @pytest.mark.parametrize("switches", [7, 39])
 def test_the_built_in_layout_is_what_the_search_finds(switches):
     found = ps.search_layout(ps.Board(5, 5, 0.5), switches, seed=0)

@@ -103,7 +103,9 @@ def system_chromium():
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=system_chromium())
+        browser = playwright.chromium.launch(
+            executable_path=system_chromium(), args=["--disable-gpu"]
+        )
         yield browser
         browser.close()
 

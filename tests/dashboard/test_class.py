@@ -61,6 +61,7 @@ def test_markers_sit_at_their_rates_and_cells_have_four_looks():
     assert found == {(False, 0, 0, 0), (True, 0, 1, 1), (False, 1, 0, 2), (True, 1, 2, 2)}
 
 
+@pytest.mark.sampled(4)
 @pytest.mark.parametrize("tab", [name for name, kind in TABS.items() if kind.views])
 def test_every_card_can_stand_alone(tab, monkeypatch):
     monkeypatch.setattr("dashboard.work.study_jobs.example", lambda study, stop: None)

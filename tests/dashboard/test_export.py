@@ -85,6 +85,7 @@ def test_the_states_cover_every_control_that_bears_on_a_rate():
     }
 
 
+@pytest.mark.sampled(4)
 @pytest.mark.parametrize(
     "values",
     [
@@ -95,7 +96,6 @@ def test_the_states_cover_every_control_that_bears_on_a_rate():
     ],
 )
 @pytest.mark.filterwarnings("error")
-@pytest.mark.sampled(7)
 def test_the_script_and_the_command_give_the_page_s_rates(values, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     ps.save_antenna(ps.simulate(ps.Board(2, 2, 0.7)), "antenna.mat")

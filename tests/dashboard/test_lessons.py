@@ -115,6 +115,7 @@ def test_what_mismatch_costs():
     assert sum(abs(antenna.reflection(b)) ** 2 <= 0.1 for b in np.ndindex(*[2] * 6)) == 62
 
 
+@pytest.mark.thorough
 @pytest.mark.long
 def test_what_sixteen_coders_bring():
     def mean(scenario, solver):
@@ -129,6 +130,7 @@ def test_what_sixteen_coders_bring():
     assert [large, book] == pytest.approx([4.6, 4.5], abs=0.07)
 
 
+@pytest.mark.thorough
 @pytest.mark.long
 def test_what_pilots_cost():
     known, guessed = at(9, 1, "5.07").shown, at(9, 2, "other coders").shown

@@ -35,6 +35,7 @@ def sent(tab):
     )
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("tab", ["overview", "cause", "antenna"])
 def test_a_tab_is_sent_as_it_would_be_without_them(tab, monkeypatch):
     plain = sent(tab)

@@ -59,8 +59,8 @@ def wired_agreement(case, coder):
     )
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", ["stacked", "grounded", "close"])
-@pytest.mark.sampled(1)
 def test_scattering_matrices_match_across_the_band(name):
     below, design, above = scattering_errors(CASES[name])
     assert design < 0.05

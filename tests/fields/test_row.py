@@ -19,6 +19,7 @@ ALL_ROUND = cell_centers(36).T
 PICKS = np.array([[0, 1, 1], [1, 0, 1]])
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("distance", [0.3, 0.1, 1.0, 4.0])
 def test_two_dipoles_follow_the_induced_emf_curves(distance):
     stack, current = Stack([THIN], [0]), sinusoid(THIN)

@@ -80,8 +80,8 @@ def test_a_resonant_circuit_has_the_textbook_band():
     assert np.sqrt(np.prod(detuned.bands([])[0][:2])) == pytest.approx(2.55e9, rel=1e-4)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("realized", [False, True])
-@pytest.mark.sampled(1)
 def test_the_rate_across_the_band_is_that_of_a_link_built_at_each_frequency(realized):
     other = ps.builtin_board("2x2").with_switches(2)
     setting = {"realized": realized, "snr_db": 10, "n_rx": 3, "spacing": 0.4}

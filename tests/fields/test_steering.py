@@ -20,6 +20,7 @@ def mean_rates(board, channel, channels, **setting):
     ]
 
 
+@pytest.mark.thorough
 @pytest.mark.long
 def test_its_winner_is_near_the_best_layout_on_a_channel_that_it_never_saw():
     board = ps.Board(2, 2, 0.5, dipole=ps.Dipole(0.15), **UPRIGHT)

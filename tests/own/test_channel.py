@@ -44,6 +44,7 @@ def sector(first):
     return ps.Scenario(channel=draw, switches=6, n_tx=1, n_rx=1)
 
 
+@pytest.mark.thorough
 def test_a_book_is_trained_for_it_and_not_for_another_of_its_name():
     antenna, links = ps.builtin_antenna(6), [sector(80).link(seed) for seed in range(40)]
     books = [ps.train_codebook(antenna, 2, scenario=x) for x in (sector(80), sector(10), None)]

@@ -82,6 +82,7 @@ def mean_rate(solver="exact", channels=80, **setting):
     return np.mean([ps.solve_scenario(scenario, solver, seed).rate for seed in range(channels)])
 
 
+@pytest.mark.thorough
 @pytest.mark.long
 def test_pilots_lead_from_a_blind_choice_to_the_optimum():
     none, few, many, free = (mean_rate(pilots=count) for count in (0, 72, 10**5, None))

@@ -75,6 +75,7 @@ def test_without_a_book_each_end_gets_a_default_one():
     assert ps.solve(fixed, "codebook", book=books[0]).rate == ps.solve(fixed, "codebook").rate
 
 
+@pytest.mark.thorough
 @pytest.mark.long
 def test_sixteen_trained_coders_come_near_sixteen_orthogonal_ones():
     book, rng = ps.train_codebook(FULL, 16), np.random.default_rng(5)
@@ -86,9 +87,9 @@ def test_sixteen_trained_coders_come_near_sixteen_orthogonal_ones():
     assert mean_rate(scenario, book) > mean_rate(scenario, random_book(FULL, 16)) + 0.1
 
 
+@pytest.mark.thorough
 @pytest.mark.long
 @pytest.mark.parametrize("setting", [{"realized": True}, {"channel": "clustered", "clusters": 1}])
-@pytest.mark.sampled(1)
 def test_a_book_for_the_scenario_beats_the_plain_one_there(setting):
     scenario = ps.Scenario(switches=39, **setting)
     own, plain = (ps.train_codebook(FULL, 8, scenario=each) for each in (scenario, None))

@@ -129,6 +129,7 @@ for entry in ENTRIES.values():
 """
 
 
+@pytest.mark.thorough
 @pytest.mark.long
 def test_threads_solve_at_once_from_the_disk_cache_under_workqueue():
     environment = os.environ | {"NUMBA_THREADING_LAYER": "workqueue"}

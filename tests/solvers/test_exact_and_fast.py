@@ -164,7 +164,7 @@ def test_every_solver_handles_the_link_s_options(seed, monkeypatch):
 def test_a_long_chain_of_rank_one_updates_matches_a_fresh_solve(antenna):
     problem = Problem(ps.Link(antenna, np.eye(144), 1, 1))
     coders, coordinates = problem.table(0, bits=15, block=0x5A5A5A)  # 32,767 updates in a row
-    basis = problem.ends[0].basis
+    basis = problem.ports[0].basis
     for row in [2**14, *np.random.default_rng(0).integers(0, 2**15, 100)]:
         assert np.abs(basis @ coordinates[row] - antenna.pattern(coders[row])).max() < 1e-8
 

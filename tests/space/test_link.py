@@ -113,6 +113,7 @@ def test_every_scheme_runs_and_exact_is_the_best_of_all(n_tx, n_rx, snr_db):
     assert plain.rate == pytest.approx(ps.solve(link, "ao", starts=2).rate)
 
 
+@pytest.mark.thorough
 def test_at_many_switches_fast_leads_and_a_book_is_trained_for_the_model():
     scenario = ps.Scenario(switches=11, channel="cdl-d", n_tx=1, n_rx=1, book_size=4)
     links = [replace(scenario, book_size=None).link(seed) for seed in range(12)]

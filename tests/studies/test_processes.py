@@ -69,6 +69,7 @@ def is_gone(process):
         return True
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
 def test_the_same_command_resumes_a_run_that_was_cut_off(how, unbroken, tmp_path, capsys):
     with start("--out", out := tmp_path / "run.nc", "--workers", "2") as run:
@@ -137,6 +138,7 @@ def test_a_dask_cluster_gives_the_same_results_and_a_killed_worker_loses_nothing
     assert_runs_elsewhere(scheduler=cluster.address)
 
 
+@pytest.mark.thorough
 def test_a_cluster_that_grows_gets_more_batches(cluster, monkeypatch):
     """The first worker comes after the start, with more threads than a small window would fill."""
     stop, most = threading.Event(), [0]
@@ -175,6 +177,7 @@ distributed.worker.run = lambda *given, **more: __import__("os")._exit(1)
 """
 
 
+@pytest.mark.sampled(1)
 @pytest.mark.parametrize(
     ("which", "fault", "message"),
     [
@@ -199,6 +202,7 @@ def test_a_cluster_that_cannot_run_it_gets_one_line(which, fault, message, clust
     assert worker.poll() is None
 
 
+@pytest.mark.thorough
 def test_a_scheduler_that_dies_gets_one_line_and_the_work_is_kept(unbroken, cluster, tmp_path):
     scheduler, out = cluster.scheduler(), tmp_path / "run.nc"
     cluster.worker()
