@@ -28,4 +28,4 @@ def on_server_loaded(server_context: Any) -> None:
     if cached:
         thread.join(timeout=10)
     gc.freeze()  # a full collection over the libraries would show up in a solver's time
-    gc.set_threshold(50_000, 10, 10)  # and one over a class's pages stalls them all
+    gc.set_threshold(100_000, 20, 100)  # and one over a class's pages stalls them all

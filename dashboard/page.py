@@ -22,6 +22,7 @@ from .views.notes import link_notes
 from .views.sidebar import main_control, sidebar
 from .widgets.parts import box, button, dim, doubts, hold, notice, text
 from .work.means import Means, known_means, work_out_means
+from .work.timing import note_move
 
 _FIRST_CONTENT_SECONDS = 0.08
 
@@ -112,6 +113,7 @@ class Page(pn.viewable.Viewer):
                 # Or its content would line up once more, behind the tabs that others are opening.
                 self.tabs[name].catch_up(_FIRST_CONTENT_SECONDS)
                 self._body.append(self._panes[name])
+                note_move()
 
     def _draw(self, *events: Any) -> None:
         visit = self._visit

@@ -36,6 +36,7 @@ _MANY = (
     "1.24fr 0.76fr 1.62fr",
     "2.3fr 1fr 1fr",
 )
+_LATER_SECONDS = 0.15  # by which the picks and the race may follow the other cards
 
 
 class Settings(param.Parameterized):
@@ -57,6 +58,7 @@ class Overview(Tab):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         theme, self._fastest = self.theme, dict[ps.Result, ps.Result]()
+        self._later = self.new_worker("solving")
         self._boards = Boards(visit, self.state.set_yours)
         self._patterns = Patterns(theme, on_pick=visit.look_closer)
         self._singular, self._water = SingularValues(theme), WaterFilling(theme)
@@ -86,7 +88,11 @@ class Overview(Tab):
             self._patterns.show(link, [shown])
             self._water.show(link, shown, arrangement is _MANY)
         self._singular.show(frame, arrangement is _MANY)
-        self._compare()
+        if before is None or not frame.pending or frame.link is before.link:
+            self._later.cancel()
+            self._compare()
+        elif not self._later.has_job:  # the next frame mostly comes first, and they are drawn once
+            self._later.submit(lambda stop: True, self._compare, delay=_LATER_SECONDS)
         self._fastest = {r: self._fastest[r] for r in frame.results.values() if r in self._fastest}
         noisy = [result for result in frame.results.values() if timing.is_noisy(frame, result)]
         if not frame.pending and (untimed := [r for r in noisy if r not in self._fastest]):

@@ -18,9 +18,10 @@ from pixelsim.solvers import on_disk, rough_seconds, uses_pool, warm_up_in_backg
 from pixelsim.teaching import plain_result, stand_in
 
 from ..state.link import OWN, SOLVERS, YOURS, State, fit_coders, label, runnable
+from .worker import has_line
 
 SCHEMES = (*SOLVERS, YOURS)
-_FIRST_SECONDS = 0.02  # schemes that fit in here join the selected one's paint, which is dear
+_FIRST_SECONDS = 0.03  # schemes that fit in here join the selected one's paint, which is dear
 _LATER_SECONDS = 0.25
 _PLAIN_SECONDS = 0.1  # about what a search takes in plain Python at the opening setting
 _KEPT, _KEPT_NUMBERS = 600, 512
@@ -294,7 +295,12 @@ class _Progress:
 
 def frames(request: Request, before: Frame | None, stop: threading.Event) -> Iterator[Frame]:
     """Ever more complete frames. An error of the selected scheme is raised; others are noted."""
-    progress, allowance, news = _Progress(request, before, stop), _FIRST_SECONDS, True
+    progress, news = _Progress(request, before, stop), True
+    # One paint is cheaper than two, even on a busy server. If two are needed, the first is early.
+    all_quick = sum(max(progress.seconds[name], 0) for name in progress.pending) <= _FIRST_SECONDS
+    allowance = _LATER_SECONDS if all_quick else _FIRST_SECONDS / 3
+    if has_line("solving"):  # first, everyone gets the scheme that they selected
+        allowance = 0
     while not stop.is_set():
         deadline = time.monotonic() + allowance
         for name, seconds in progress.turns():

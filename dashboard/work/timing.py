@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import time
 from collections.abc import Iterable
@@ -11,6 +12,7 @@ import pixelsim as ps
 
 from ..state.link import YOURS
 from .solving import Frame
+from .worker import Stopped, turn
 
 _RUNS = 3
 _LONG = 0.1  # seconds; the noise is small beside a longer solve
@@ -47,14 +49,18 @@ def fastest(
 ) -> dict[ps.Result, ps.Result]:
     """For each of a frame's results, the quickest of a few runs of that same solve."""
     best = {result: result for result in results}
-    for result in [*best] * _RUNS:
-        while (rest := _moved + _IDLE_SECONDS - time.monotonic()) > 0 and not stop.wait(rest):
-            pass
-        if stop.is_set():
-            break
-        with suppress(ValueError):  # a user's function may fail, or do other work, the next time
-            again = frame.request.solve(frame.realization, result.solver, stop)
-            same = (again.rate, again.evaluations) == (result.rate, result.evaluations)
-            if same and again.seconds < best[result].seconds:
-                best[result] = again
+    # Two at once would time each other.
+    with suppress(Stopped), turn("timing", stop, patience=math.inf):
+        for result in [*best] * _RUNS:
+            while (rest := _moved + _IDLE_SECONDS - time.monotonic()) > 0 and not stop.wait(rest):
+                pass
+            if stop.is_set():
+                break
+            with suppress(
+                ValueError
+            ):  # a user's function may fail, or do other work, the next time
+                again = frame.request.solve(frame.realization, result.solver, stop)
+                same = (again.rate, again.evaluations) == (result.rate, result.evaluations)
+                if same and again.seconds < best[result].seconds:
+                    best[result] = again
     return best

@@ -62,6 +62,11 @@ def turn(
                 first.set()
 
 
+def has_line(kind: str) -> bool:
+    """Whether several visitors wait for their turn at work of this kind."""
+    return len(_waiting[kind]) > 1
+
+
 @dataclass
 class _Order:
     job: Job

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 import pixelsim as ps
+from dashboard.state.antennas import board_word
 from pixelsim.formats.board_file import parse_board
 
 from ..formats.writers import EXPORT, SCATTERING, touchstone, zipped
@@ -42,6 +43,7 @@ def test_a_board_is_designed_saved_and_shared(visitor, new_visitor):
     ) == pytest.approx(1, 1e-4)
     assert parse_board("a", visitor.download(page.get_by_text("Save board"))) == board
 
+    visitor.until(lambda: board_word(board) in page.url and "switches=4" in page.url)
     friend = new_visitor()
     friend.page.goto(page.url)
     friend.expect_rate(rate(board, 4))

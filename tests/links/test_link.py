@@ -96,6 +96,6 @@ def test_bad_links_are_named(change, message):
 def test_the_engine_imports_no_plotting_library_and_studies_only_on_first_use():
     program = """
 import sys, pixelsim as ps, pixelsim.cli
-print({'panel', 'bokeh', 'holoviews', 'xarray'} & set(sys.modules), ps.studies.Study.__name__)
+print({'panel', 'bokeh', 'matplotlib', 'xarray'} & set(sys.modules), ps.studies.Study.__name__)
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True) == "set() Study\n"
