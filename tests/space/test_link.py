@@ -1,6 +1,7 @@
 """Links over paths: against the oracle, Sionna RT's channels, and theory."""
 
 import json
+import shutil
 from dataclasses import replace
 from itertools import islice
 
@@ -208,6 +209,17 @@ def test_a_stored_study_in_space_gives_its_rates_again():
     assert run_study(study_of(dataset), workers=1)["rate"].values == pytest.approx(
         dataset["rate"].values
     )
+
+
+def test_a_stored_journal_in_space_resumes(tmp_path):
+    shutil.copy(ROOT / "tests" / "stored" / "journal-5.nc.partial", tmp_path)
+    study = Study(["ao"], {"bandwidth_hz": [0, 2e7]}, ps.Scenario(channel="cdl-c"), realizations=3)
+    seen = []
+    resumed = run_study(
+        study, tmp_path / "journal-5.nc", progress=lambda done, _: seen.append(done)
+    )
+    assert 0 < seen[0] < 6
+    assert resumed["rate"].values == pytest.approx(run_study(study)["rate"].values)
 
 
 def test_the_commands_take_a_file_of_paths(capsys, tmp_path):
