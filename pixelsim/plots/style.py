@@ -71,11 +71,11 @@ def as_text(words: object) -> str:
 
 
 def legend(ax: Axes, entries: Iterable[tuple[Any, str]], columns: int = 2) -> None:
-    """A key above the axes. Given this way, a label may start with an underscore."""
+    """A key above the axes."""
     handles, labels = zip(*entries, strict=True)
-    ax.legend(
+    key = ax.legend(
         handles,
-        labels,
+        [""] * len(labels),
         loc="lower center",
         bbox_to_anchor=(0.5, 1.09 if ax.name == "polar" else 1),
         ncols=columns,
@@ -85,6 +85,9 @@ def legend(ax: Axes, entries: Iterable[tuple[Any, str]], columns: int = 2) -> No
         handletextpad=0.5,
         borderaxespad=0.1,
     )
+    # Set afterward, since Matplotlib 3.9 drops an entry whose label starts with an underscore.
+    for text, label in zip(key.texts, labels, strict=True):
+        text.set_text(label)
 
 
 def name_of(solver: str) -> str:
