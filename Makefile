@@ -83,8 +83,11 @@ $(BIN)/python:
 	$(BIN)/pip install --quiet -e .
 	touch $@
 
+# uv takes a quarter of pip's time, but does not read pip's settings, such as a mirror.
 .venv/dev: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --no-compile -e ".[dev]"
+	$(BIN)/pip install --quiet --no-compile uv \
+		&& $(BIN)/uv pip install --quiet --python $(BIN)/python -e ".[dev]" \
+		|| $(BIN)/pip install --quiet --no-compile -e ".[dev]"
 	touch $@ .venv/app
 
 .venv/bench: pyproject.toml | .venv/dev
