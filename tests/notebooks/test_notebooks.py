@@ -58,3 +58,26 @@ for _ in range(2):
 """
     outputs = kernel.run(loop, lambda text: "<progress" in text)
     assert [x["ename"] for x in outputs if x["kind"] == "error"] == ["KeyboardInterrupt"]
+
+
+@pytest.mark.parametrize(
+    ("search", "count"),
+    [("search_layout(", "candidates"), ("search_matched_layout(steps=60, ", "starts")],
+)
+def test_an_interrupt_ends_a_layout_search_with_the_layout_in_hand(kernel, search, count):
+    code = f"""
+import signal, threading, time, pixelsim as ps
+ps.common.notebook._INSISTING = 0
+class Interrupting(threading.Event):
+    def is_set(self):  # the search asks at each step
+        if not super().is_set():
+            self.set()
+            time.sleep(ps.common.notebook._SHOWN_AFTER)
+            signal.raise_signal(signal.SIGINT)
+        return False
+found = ps.{search}board=ps.Board(3, 3), switches=2, {count}=1000, stop=Interrupting())
+print("kept", found == ps.{search}board=ps.Board(3, 3), switches=2, {count}=1))
+"""
+    text = printed(kernel.run(code))
+    assert "kept True" in text
+    assert "was interrupted" in text
