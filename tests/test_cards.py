@@ -38,7 +38,7 @@ def test_a_result_and_a_book_fill_the_cells_that_are_on():
 
 def test_the_largest_and_the_smallest_stay_compact():
     assert "and 1016 more" in text(ps.Codebook(np.ones((128, 1024), int)))
-    assert "conventional" in text(ps.solve(LINK, "conventional"))
+    assert text(ps.solve(LINK, "conventional")).endswith(" ms, 1 state")
     assert "switches: 0" in text(ps.builtin_antenna(0))
 
 

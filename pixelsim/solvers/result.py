@@ -116,7 +116,8 @@ class Result(WaterFilling):
             "mean " * (self.powers.ndim > 1) + "singular values": ", ".join(
                 f"{x:.3g}" for x in values
             ),
-            "cost": f"{1e3 * self.seconds:,.1f} ms, {self.evaluations:,} states",
+            "cost": f"{1e3 * self.seconds:,.1f} ms, {self.evaluations:,} state"
+            + "s" * (self.evaluations != 1),
             "note": self.note,
         }
         title = f"{self.solver}: {self.rate:.3f} bit/s/Hz" + ", proven optimal" * self.optimal
