@@ -43,6 +43,7 @@ test-lowest: .venv/lowest/ready browser
 # Against the real Sionna RT. Without a GPU it needs LLVM 19, such as Debian's libllvm19.
 DRJIT_LIBLLVM_PATH ?= $(firstword $(wildcard /usr/lib/*/libLLVM-19.so /usr/lib/*/libLLVM.so.19*))
 test-sionna: .venv/sionna/ready
+	$(if $(DRJIT_LIBLLVM_PATH),,@echo "LLVM 19 was not found. Without it or a GPU, Sionna RT may abort.")
 	DRJIT_LIBLLVM_PATH=$(DRJIT_LIBLLVM_PATH) .venv/sionna/bin/pytest -q -rP tests/space/with_sionna.py
 
 lint: .venv/dev
