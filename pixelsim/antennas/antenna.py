@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import lapack
 
 from ..common import checks
-from ..common.cards import card, gigahertz
+from ..common.cards import card
 from .board import Board
 from .coders import bit_string
 from .doubts import ODD_FREQUENCY, frequency_doubts, warn_about
@@ -164,7 +164,7 @@ class Antenna:
             "switches": f"{self.n_switches}, "
             + ("ideal" if ideal else f"{on:.3g} Ω on, {off:.3g} Ω off"),
             "pixels": self.board and f"{self.board.columns}×{self.board.rows}",
-            "frequency": gigahertz(self.frequency_hz),
+            "frequency": self.frequency_hz and checks.hertz(self.frequency_hz),
             "patterns": f"{self.n_angles} azimuths" + ", and the whole sphere" * bool(self.sphere),
             "ports": ", ".join(self.port_names[:7]) + ", …" * (len(self.port_names) > 7),
             "warning": ". ".join(self.warnings),

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.constants import speed_of_light
 
 from ..common import checks
-from ..common.cards import card, gigahertz
+from ..common.cards import card
 from .dipole import Dipole, as_dipole, depth
 from .directions import Mount, mounting
 from .doubts import frequency_doubts, warn_about
@@ -124,7 +124,7 @@ class Board:
     def _repr_html_(self) -> str:
         facts = {
             "pixels": f"{self.columns}×{self.rows}, over {self.aperture:g} λ",
-            "frequency": gigahertz(self.frequency_hz),
+            "frequency": checks.hertz(self.frequency_hz),
             "switches": len(self.switches),
             "feed": f"a dipole, {self.dipole.depth:g} λ below"
             if self.dipole

@@ -53,7 +53,3 @@ def coder_rows(coders: Mapping[str, np.ndarray]) -> str:
         )
     rows = min(len(coders), _MOST_CODERS + 1)
     return svg(shapes, (0, 0, max(2.4 + step * width, 6), rows), 15 * rows)
-
-
-def gigahertz(hertz: float | None) -> str:
-    return f"{hertz / 1e9:g} GHz" if hertz else ""

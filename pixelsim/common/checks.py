@@ -138,3 +138,8 @@ def frozen(array: np.ndarray) -> np.ndarray:
     """`array` itself, made read-only so that it can be shared between threads and caches."""
     array.flags.writeable = False
     return array
+
+
+def hertz(value: float) -> str:
+    """A frequency as people write it."""
+    return f"{value / 1e9:.6g} GHz"

@@ -9,6 +9,7 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
+from ..common.checks import hertz
 from .assembly import assemble
 from .far_fields import read_far_fields
 from .hfss_index import Listing, listed_as, read_index
@@ -17,7 +18,7 @@ from .pairing import IN_ORDER, pair
 from .report import Report
 from .samples import Samples
 from .sweeps import with_sweep
-from .text import FormatError, hertz
+from .text import FormatError
 from .touchstone import Network, read_touchstone
 
 _DIRECTIVITY = (

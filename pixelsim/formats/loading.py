@@ -12,6 +12,7 @@ from ..antennas.antenna import Antenna
 from ..antennas.directions import Mount
 from ..antennas.doubts import frequency_doubts, warn_about
 from ..common import blas
+from ..common.checks import hertz
 from ..common.notices import quietly
 from ..fields.simulation import board_sphere, simulate
 from ..fields.spectrum import frequency_response
@@ -24,7 +25,7 @@ from .options import Load, Options, Variables, list_frequencies, same_frequency
 from .physical import Balance, radiation_matrix
 from .report import Report
 from .sources import WHOLE_SUFFIXES, PathLike, gather, is_touchstone, suffix
-from .text import FormatError, hertz
+from .text import FormatError
 
 
 def _feed_first(names: tuple[str, ...], feed_port: int | str) -> list[int]:

@@ -13,7 +13,7 @@ import numpy as np
 from ..antennas.directions import Mount
 from ..antennas.sweep import SAME_FREQUENCY
 from ..common import checks
-from .text import hertz
+from ..common.checks import hertz
 
 Load = complex | Sequence[complex] | str
 Variables = Mapping[str, str | float] | str

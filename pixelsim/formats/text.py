@@ -183,8 +183,3 @@ class TextFile:
         lengths = {len(match[1]) if (match := _EXPONENT.fullmatch(word)) else 0 for word in earlier}
         if len(lengths) == 1 and len(last.lstrip("+-")) < lengths.pop():
             raise self.error(f"the file is truncated inside its last number, {last}", indices[-1])
-
-
-def hertz(value: float) -> str:
-    """A frequency as people write it."""
-    return f"{value / 1e9:.6g} GHz"

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...common.checks import hertz
 from ..options import list_frequencies, same_frequency
-from ..text import HERTZ, hertz
+from ..text import HERTZ
 from .variables import Variable, Workspace
 
 _NAMES = r"(f|freqs?|(center)?frequency|frequencies)(0|c|vec|list|ff|patterns?|[szy])?([kmgt]?hz)?"

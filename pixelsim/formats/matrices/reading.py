@@ -9,12 +9,13 @@ import numpy as np
 
 from ...antennas.antenna import Antenna
 from ...common import checks
+from ...common.checks import hertz
 from ..assembly import assemble, per_ampere
 from ..azimuths import resample
 from ..options import Options, describe_loads, same_frequency
 from ..report import Report
 from ..sweeps import with_sweep
-from ..text import FormatError, hertz
+from ..text import FormatError
 from .containers import Arrays
 from .frequencies import Frequencies
 from .layouts import Layout, stated_angles
