@@ -25,7 +25,6 @@ from .formats.presets import PRESETS, builtin_board
 from .links.scenario import SETTINGS, Scenario, Source
 from .solvers.registry import Solver, as_solvers
 
-_MOST_SEED = 2**53 - 1  # what a browser holds exactly
 _START_SECONDS = 120
 _running: set[Dashboard] = set()  # or the pipe of one that has no name would close, and end it
 
@@ -166,7 +165,7 @@ def open_dashboard(
     handed["own_solvers"] = [solver for solver in chosen if isinstance(solver, Own)]
     query |= {"solver": str(chosen[0])} if chosen else {}
     if seed is not None or (scenario and not query):  # a bare address opens on the example
-        query["seed"] = checks.integer("seed", checks.seed(seed or 0), 0, _MOST_SEED)
+        query["seed"] = checks.integer("seed", checks.seed(seed or 0), 0, checks.MAX_PAGE_SEED)
     port = _free_port(checks.integer("port", port, 0, 65535))
     url = f"http://localhost:{port}/dashboard?{urlencode(query)}".removesuffix("?")
     dashboard = _start(port, handed, url)

@@ -11,7 +11,7 @@ import param
 
 import pixelsim as ps
 from pixelsim.antennas import Pair, bit_string
-from pixelsim.common import MAX_ANTENNAS, MAX_SWITCHES, Setting, quietly
+from pixelsim.common import MAX_ANTENNAS, MAX_PAGE_SEED, MAX_SWITCHES, Setting, quietly
 from pixelsim.formats import Report
 from pixelsim.links import GIVEN, IN_SPACE, SETTINGS, Source, idle_settings, most_switches
 
@@ -22,7 +22,6 @@ WITH_A_BAND = ("subcarriers", "drift")
 # From `pixelsim serve --solver`. A visitor can only pick these by name, and never add to them.
 OWN: dict[str, Any] = {str(own): own for own in pn.state.cache.get("own_solvers", ())}
 SOLVERS = (*ps.SOLVERS, *ps.BOOK_SOLVERS, *OWN)
-MAX_SEED = 2**53 - 1  # the largest whole number that a browser holds exactly
 OPTIONS = {
     name: (solver, option)
     for solver in ps.SOLVERS
@@ -70,13 +69,13 @@ class State(param.Parameterized):
     UPLOADS = ("imported", "paths", "book")
 
     solver: Any = param.Selector(default="exact", objects=[*SOLVERS, YOURS])
-    seed = param.Integer(0, bounds=(0, MAX_SEED))
+    seed = param.Integer(0, bounds=(0, MAX_PAGE_SEED))
     yours = param.String(
         "", regex=rf"\A({_CODERS}-{_CODERS})?\Z", doc="coders like b01.b11-b00.b10"
     )
 
     budget = param.Number(1.0, bounds=(0.001, 60))
-    solver_seed = param.Integer(0, bounds=(0, MAX_SEED))
+    solver_seed = param.Integer(0, bounds=(0, MAX_PAGE_SEED))
 
     rx_antenna: Any = param.Selector(objects=["same", *antennas.LABELS])
 
@@ -206,7 +205,7 @@ class State(param.Parameterized):
 
     def new_channel(self) -> None:
         """Move on to the next seed, so that a lecture can be repeated."""
-        self.seed = (self.seed + 1) % (MAX_SEED + 1)
+        self.seed = (self.seed + 1) % (MAX_PAGE_SEED + 1)
 
     def set_yours(self, coders: Pair) -> None:
         """Show hand-made coders, and remember what they replace."""

@@ -15,6 +15,7 @@ from .notices import Default
 MAX_SWITCHES = 128
 MAX_ANTENNAS = 8
 MAX_ANGLES = 720
+MAX_PAGE_SEED = 2**53 - 1  # the largest whole number that a browser holds exactly
 SNR_RANGE_DB = (-50.0, 60.0)
 MAX_CHANNEL_ENTRY = 1e9  # keeps 2^rate within double precision for eight streams
 
