@@ -45,6 +45,6 @@ class Menu:
         self._groups.value = titles = [title for title, names in GROUPS.items() if tab in names]
         self._last |= dict.fromkeys(titles, tab)
         names = GROUPS[titles[0]] if titles else (tab,)
-        options = {TABS[name].title or name.capitalize(): name for name in names}
+        options = {TABS[name].label(): name for name in names}
         self._tabs.param.update(options=options, value=tab, visible=len(names) > 1)
         self._syncing = False

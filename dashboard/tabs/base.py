@@ -47,6 +47,11 @@ class Tab:
         """The tab in the URL."""
         return cls.__name__.lower()
 
+    @classmethod
+    def label(cls) -> str:
+        """The tab as people see it."""
+        return cls.title or cls.__name__
+
     def show(self, frame: Frame | None) -> None:
         """Draw a frame, unless it is the one on show."""
         if frame is not None and frame is not self.frame:

@@ -54,7 +54,7 @@ class Share(Tab):
 
     def _one_card(self) -> Any:
         cards = {
-            f"{kind.title or kind.__name__}: {title}": (kind.name(), area)
+            f"{kind.label()}: {title}": (kind.name(), area)
             for kind in sorted(Tab.__subclasses__(), key=lambda kind: kind.name() != "overview")
             for area, title in kind.views.items()
         }

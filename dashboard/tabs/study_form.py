@@ -11,11 +11,11 @@ from panel import widgets
 import pixelsim as ps
 from pixelsim.common import Setting
 from pixelsim.links import GIVEN, SETTINGS, in_group
+from pixelsim.solvers import MEASURES
 from pixelsim.studies import FIGURES, Study, paper_studies, parse_values
 
 from ..state.link import SOLVERS, WITH_A_BAND, State, label, runnable
 from ..views.sidebar import control, number_box
-from ..views.study import MEASURES
 from ..widgets.parts import widget
 
 _BAND_HZ = 20e6  # for a sweep that needs a band

@@ -20,7 +20,7 @@ from ..widgets.parts import Card, chips
 from ..widgets.theme import Theme
 from .canvas import Canvas, Source, style_of
 
-_RATE = "Rate (bit/s/Hz)"
+_RATE = MEASURES["rate"]
 # Each variable's button. Costs are drawn as their logarithms.
 _BUTTONS = {name: name.replace("_", " ").capitalize() for name in MEASURES}
 _BUTTONS |= {"seconds": "Time", "evaluations": "States"}
