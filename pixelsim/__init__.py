@@ -105,7 +105,7 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
-        """`plots` and `studies` load on first use, since Matplotlib and xarray are slow to."""
+        """`plots` and `studies` load on first use, as Matplotlib and xarray import slowly."""
         if name in ("plots", "studies"):
             return _import_module(f".{name}", __name__)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

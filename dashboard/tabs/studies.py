@@ -146,9 +146,8 @@ class Studies(Tab):
         self._bar.object = f'<p class="readout muted">{bar}{escape(words)}</p>'
 
     def _receive(self, *events: Any) -> None:
-        if (dataset := self._studying.dataset) is not None and dataset.attrs[
-            "study"
-        ] != self._definition:
+        dataset = self._studying.dataset
+        if dataset is not None and dataset.attrs["study"] != self._definition:
             study, self._definition = study_of(dataset), dataset.attrs["study"]
             sweep, warnings = study.sweep, study.scenario.warnings
             # Those of the sidebar's antenna are above the tab already.

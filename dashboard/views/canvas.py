@@ -50,7 +50,7 @@ def _equal(old: Any, new: Any) -> bool:
     return list(old) == new
 
 
-def restyle(plot: models.Plot, theme: Theme) -> None:
+def _restyle(plot: models.Plot, theme: Theme) -> None:
     """Give a plot, its axes and its grid the page's look."""
     plot.update(
         sizing_mode="stretch_both",
@@ -85,7 +85,7 @@ def restyle(plot: models.Plot, theme: Theme) -> None:
         theme.paint(lines, grid_line_color="line")
 
 
-def tooltip(template: str) -> str:
+def _tooltip(template: str) -> str:
     """A tooltip's markup. Bokeh escapes the values that it puts into the template."""
     return f'<div style="white-space:pre-line;font-size:0.95rem;color:#18202b">{template}</div>'
 
@@ -127,7 +127,7 @@ class Canvas:
         self.y_axis: Any = self._axis(y, "left", self.plot.y_scale) if y else None
         if self.y_axis:
             self.plot.add_layout(models.Grid(dimension=1, ticker=self.y_axis.ticker))
-        restyle(self.plot, theme)
+        _restyle(self.plot, theme)
         for name in ("inner_width", "inner_height"):
             self.plot.on_change(name, self._follow_size)
         theme.on_font_change.append(self._draw_again)
@@ -194,7 +194,7 @@ class Canvas:
     def tip(self, renderer: Any, template: str) -> None:
         """Give a glyph a tooltip."""
         self.plot.add_tools(
-            models.HoverTool(renderers=[renderer], tooltips=tooltip(template), limit=1)
+            models.HoverTool(renderers=[renderer], tooltips=_tooltip(template), limit=1)
         )
 
     def extent(self) -> Source:

@@ -127,9 +127,8 @@ class Race:
             trace = np.maximum(xs, start).astype(np.float32), np.array(ys, np.float32)
             look = *style_of(name), size, float(not (result.interrupted or plain))
             ends.append((cost, result.rate, *look, _tip(frame, result), name, *trace))
-        self.ends.rows(
-            sorted(ends, key=lambda row: -row[4])
-        )  # no small one hides under a large one
+        ends.sort(key=lambda row: -row[4])  # no small one hides under a large one
+        self.ends.rows(ends)
         self._trace.rows([(*row[-2:], row[2]) for row in ends if row[7] == frame.shown.solver])
 
         levels = []

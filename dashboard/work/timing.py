@@ -56,9 +56,8 @@ def fastest(
                 pass
             if stop.is_set():
                 break
-            with suppress(
-                ValueError
-            ):  # a user's function may fail, or do other work, the next time
+            # A user's function may fail, or do other work, the next time.
+            with suppress(ValueError):
                 again = frame.request.solve(frame.realization, result.solver, stop)
                 same = (again.rate, again.evaluations) == (result.rate, result.evaluations)
                 if same and again.seconds < best[result].seconds:
