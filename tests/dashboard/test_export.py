@@ -85,7 +85,7 @@ def test_the_states_cover_every_control_that_bears_on_a_rate():
     }
 
 
-@pytest.mark.sampled(4)
+@pytest.mark.sampled(7)
 @pytest.mark.parametrize(
     "values",
     [

@@ -24,7 +24,6 @@ def picks():
     return [each.tolist() for each in found]
 
 
-@pytest.mark.thorough
 @pytest.mark.long
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="names an x86 kernel")
 def test_another_blas_kernel_gives_the_same_states_and_books():

@@ -69,7 +69,6 @@ def is_gone(process):
         return True
 
 
-@pytest.mark.sampled(1)
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
 def test_the_same_command_resumes_a_run_that_was_cut_off(how, unbroken, tmp_path, capsys):
     with start("--out", out := tmp_path / "run.nc", "--workers", "2") as run:
