@@ -11,6 +11,7 @@ from pixelsim.solvers.exact import driver as exact
 from pixelsim.solvers.fast.driver import replace_coders
 from pixelsim.solvers.fast.tournament import Tournaments
 from pixelsim.solvers.problem import Problem
+from pixelsim.solvers.run import Run
 
 from ..support import OPENEMS, PIXEL_SOLVERS, brute_force, builtin_link, random_antenna, random_link
 
@@ -84,6 +85,21 @@ def test_a_cut_search_brackets_the_optimum(limit):
     result, capacity = ps.solve(link, "exact", time_limit=limit), ps.solve(link, "exact").rate
     assert result.rate - 1e-9 <= capacity <= result.upper_bound + 1e-9
     assert result.optimal != result.interrupted
+
+
+@pytest.mark.parametrize(("kept", "finished"), [(slice(-1), True), (slice(1), False)])
+def test_a_cut_after_the_bound_has_closed_is_no_cut(kept, finished, monkeypatch):
+    def cut_short(run, tasks, seconds):
+        real(run, list(tasks)[kept], seconds)
+        run.interrupted = True
+
+    monkeypatch.setattr(exact, "_TASK_WORK", 1)
+    link, real = builtin_link(6, snr_db=20, seed=2), Run.map
+    whole = ps.solve(link, "exact")
+    monkeypatch.setattr(Run, "map", cut_short)
+    result = ps.solve(link, "exact")
+    assert (result.optimal, not result.interrupted, not result.note) == (finished,) * 3
+    assert (result.evaluations == whole.evaluations) == finished
 
 
 @pytest.mark.parametrize("snr_db", [-20, 0, 20, 60])

@@ -184,7 +184,7 @@ def prove(run: Run, table: Callable[[int], Table] | None = None) -> None:
     if n > 2 or len(grid.low) > 4:  # beyond 2×2, much of the work is in combining rows
         rows **= len(grid.low) - n + 1
     started = run.steps[-1].time if run.steps else run.started
-    before = run.evaluations
+    before, cut_before = run.evaluations, run.interrupted
     run.map(tasks(), seconds=5e-9 * rows * combinations)
     run.stats["states"] = run.evaluations - before
     done = int(np.argmin(np.append(finished[leads], 0) > 0))
@@ -194,6 +194,8 @@ def prove(run: Run, table: Callable[[int], Table] | None = None) -> None:
     kept = np.unique(np.linspace(0, done, 100).round().astype(int))
     run.bounds = list(zip(times[kept].tolist(), open_bounds[kept].tolist(), strict=True))
     run.upper_bound = float(open_bounds[-1])
+    if run.upper_bound <= best:  # a cut left only states that the bound rules out
+        run.interrupted = cut_before
     if not run.interrupted:
         run.proven = True
 
