@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from ..common import checks
-from ..common.notices import quietly, warn
+from ..common.notices import quietly
 from .sionna import arrays_of, one_link
+from .units import check_amplitudes, check_angles
 
 MAX_PATHS = 100_000
 ARRAYS = ("gains", "departure_deg", "arrival_deg", "delays_s")
@@ -67,33 +68,6 @@ def _without_padding(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     return {name: array[~padding] for name, array in arrays.items()}
 
 
-def _check_angles(ends: dict[str, np.ndarray]) -> None:
-    small = [
-        name
-        for name, angles in ends.items()
-        if (np.abs(angles).max(axis=0) <= (3.1416, 6.2832)).all() and (angles % 1).any()
-    ]
-    radians = "has no angle beyond 2π, so it looks like radians; convert it with np.degrees"
-    if len(small) == 2:
-        raise ValueError(f"departure_deg, like arrival_deg, {radians}")
-    for name in small:
-        warn(f"{name} {radians}")
-    zenith = (
-        "θ counts from the zenith, and the horizon is 90°. For an elevation, use 90 − elevation"
-    )
-    for name, angles in ends.items():
-        low, high = angles[:, 0].min(), angles[:, 0].max()
-        if low < -1e-3 or high > 180.001:
-            cause = zenith if max(-low, high) <= 90.001 else "Each row is θ first, and then φ"
-            raise ValueError(
-                f"{name} has θ from {low:.4g}° to {high:.4g}°, but it must be from 0° to 180°. "
-                f"{cause}"
-            )
-    thetas = np.concatenate([angles[:, 0] for angles in ends.values()])
-    if len(thetas) > 2 and thetas.max() <= 90 and np.median(thetas) < 45:
-        warn(f"all paths point upward, most of them steeply, as elevations would. {zenith}")
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class Paths:
     """P paths between two antennas, up to 100,000. Those without any gain are left out.
@@ -130,7 +104,7 @@ class Paths:
         if self.frequency_hz is not None:
             hertz = checks.positive("frequency_hz", self.frequency_hz)
             object.__setattr__(self, "frequency_hz", hertz)
-        _check_angles({name: getattr(self, name) for name in _ENDS})
+        check_angles({name: getattr(self, name) for name in _ENDS})
         if (longest := np.abs(self.delays_s).max()) > _LONGEST_DELAY:
             raise ValueError(
                 f"delays_s reaches {longest:.4g} seconds, and the limit is {_LONGEST_DELAY:g}. If "
@@ -138,8 +112,7 @@ class Paths:
             )
         if not 1e-30 <= (largest := np.abs(self.gains).max()) <= checks.MAX_CHANNEL_ENTRY:
             raise ValueError(f"the largest gain is {largest:.3g}; it must be from 1e-30 to 1e9")
-        if not self.gains.imag.any() and self.gains.real.max() < -3:
-            warn("all gains are real and below −3, as decibels would be; they must be amplitudes")
+        check_amplitudes(self.gains)
 
     def __repr__(self) -> str:
         return f"Paths({len(self)} paths, gain_db={self.gain_db:.1f})"

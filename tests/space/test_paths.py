@@ -197,3 +197,61 @@ def test_each_mistake_is_named(cause, tmp_path):
 def test_what_could_mean_two_things_says_so(doubt, arrays, tmp_path):
     with pytest.warns(UserWarning, match=doubt):
         loaded(tmp_path, arrays)
+
+
+LEVELS = np.array([-80, -92.5, -101])
+SPREAD = np.array([[90, 20], [100, 65], [80, -120]])
+
+
+def three(gains=None, departure=SPREAD, arrival=SPREAD):
+    gains = np.full((3, 2, 2), 1e-4) if gains is None else gains
+    return ps.Paths(gains, departure, arrival, [0, 3e-8, 9e-8])
+
+
+@pytest.mark.parametrize("entries", [np.eye(2), np.diag([1, -1]), np.diag([1, 0]), np.ones((2, 2))])
+@pytest.mark.parametrize(
+    "levels", [LEVELS, -LEVELS, LEVELS + 80, LEVELS * np.exp([1j, 2j, 3j]), LEVELS + 20j]
+)
+def test_decibels_of_gain_or_loss_are_warned_of(levels, entries):
+    with pytest.warns(UserWarning, match="as decibels would"):
+        three(np.multiply.outer(levels, entries))
+
+
+def test_amplitudes_of_any_ordinary_size_pass():
+    rng = np.random.default_rng(0)
+    real = rng.standard_normal((3000, 2, 2))
+    for gains in (real, real * (1 + 1j), np.ones((3000, 2, 2)), np.full((3000, 2, 2), 1e6)):
+        angles = np.resize(SPREAD, (3000, 2))
+        assert np.array_equal(ps.Paths(gains, angles, angles, np.zeros(3000)).gains, gains)
+
+
+@pytest.mark.parametrize(
+    ("departure", "arrival"),
+    [
+        ([[20, 5], [65, -3], [120, 10]], [[160, -5], [110, 3], [40, -8]]),
+        ([[20, 0], [65, 0], [120, 0]], [[160, 0], [110, 0], [40, 0]]),
+        ([[20, 5], [35, 3], [50, 10]], [[10, -5], [30, 3], [40, -8]]),
+        ([[20, 95], [65, 93], [120, 80]], [[160, 85], [110, 93], [40, 98]]),
+    ],
+)
+def test_an_azimuth_that_comes_first_is_warned_of(departure, arrival):
+    with pytest.warns(UserWarning, match=r"\(azimuth, elevation\) as"):
+        three(None, departure, arrival)
+
+
+@pytest.mark.parametrize("azimuth", [-40, -160, 200])
+def test_an_azimuth_that_is_no_zenith_angle_is_refused(azimuth):
+    with pytest.raises(ValueError, match=r"\(azimuth, elevation\) as"):
+        three(None, [[20, 5], [65, -3], [azimuth, 10]])
+
+
+@pytest.mark.parametrize(
+    ("departure", "arrival"),
+    [
+        ([[90, 0], [40, 0], [140, 0]], [[90, 180], [40, 180], [140, 180]]),  # floor and ceiling
+        ([[95, 0], [100, 0], [97, 3]], [[85, 0], [100, 0], [88, -4]]),  # ends that face each other
+        ([[115, 10], [100, 65], [97, -50]], [[65, 0], [80, -70], [88, 40]]),
+    ],
+)
+def test_right_angles_in_a_narrow_range_pass(departure, arrival):
+    assert three(None, departure, arrival).departure_deg.tolist() == departure
