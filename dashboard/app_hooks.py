@@ -3,7 +3,9 @@
 import gc
 import sys
 from typing import Any
+from urllib.parse import urlsplit
 
+from bokeh.server.urls import per_app_patterns
 from threadpoolctl import threadpool_limits
 
 from pixelsim import SOLVERS, builtin_antenna
@@ -12,6 +14,26 @@ from pixelsim.solvers import on_disk, warm_up_in_background
 from . import opening  # noqa: F401  (slow to import; the first visitor should not wait for it)
 from .tabs import new_choices
 from .widgets.shortcuts import take_shortcuts
+
+
+def _accept_own_pages() -> None:
+    """Let a page open its websocket under the name and port by which it reached this server.
+
+    Bokeh allows only localhost at the server's own port, which a forwarded port or a proxy changes.
+    Tornado has this rule itself from 6.6 on. Other origins still need --allow-websocket-origin.
+    """
+    place = [route[0] for route in per_app_patterns].index("/ws")
+    usual: Any = per_app_patterns[place][1]
+
+    class SameOriginSocket(usual):
+        def check_origin(self, origin: str) -> bool:
+            same = urlsplit(origin).netloc.lower() == self.request.host.lower()
+            return same or super().check_origin(origin)
+
+    per_app_patterns[place] = ("/ws", SameOriginSocket)
+
+
+_accept_own_pages()  # on import, since the routes are made before the hook below runs
 
 
 def on_server_loaded(server_context: Any) -> None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import panel as pn
 from panel.command import main
+from tornado.websocket import WebSocketHandler
 
 from pixelsim.practice import tradeoffs
 
@@ -20,7 +21,13 @@ def time_each_solve_once(context):
         sys.modules[name].default_study = lambda f=form: replace(f.default_study(), realizations=4)
 
 
+def ask_about_every_origin(handler, check):
+    """As Tornado did before 6.6. Later ones let a page's own origin in without asking."""
+    return None if check(handler.request.headers["Origin"]) else "refused"
+
+
 if __name__ == "__main__":
+    WebSocketHandler._check_cross_origin = ask_about_every_origin
     tradeoffs._MOST = CHANNELS
     pn.state.on_session_created(time_each_solve_once)
     main()

@@ -1,7 +1,9 @@
-"""`open_dashboard`, with all that a user can hand it."""
+"""`open_dashboard`, with all that a user can hand it, and the page behind a forwarded port."""
 
 import re
 import socket
+from contextlib import closing
+from http.client import HTTPConnection
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ import pixelsim as ps
 from pixelsim.resources import EXAMPLE
 
 from .driver import free_port
+from .proxy import Proxy
 
 
 def all_off(search):
@@ -50,3 +53,35 @@ def test_what_the_page_cannot_show_is_refused_before_it_starts():
             ps.open_dashboard(*arguments, show=False, block=False)
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(ValueError, match="in use"):
         ps.open_dashboard(port=taken.getsockname()[1], show=False, block=False)
+
+
+def handshake(port, host, origin):
+    """The status with which the server answers a request for a websocket."""
+    headers = {
+        "Host": host,
+        "Origin": origin,
+        "Connection": "Upgrade",
+        "Upgrade": "websocket",
+        "Sec-WebSocket-Version": "13",
+        "Sec-WebSocket-Key": "A" * 22 + "==",
+    }
+    with closing(HTTPConnection("127.0.0.1", port)) as connection:
+        connection.request("GET", "/dashboard/ws", headers=headers)
+        return connection.getresponse().status
+
+
+def test_the_page_works_through_a_port_that_the_server_was_not_told_of(server, new_visitor):
+    """This server checks origins as Tornado did before 6.6."""
+    port = free_port()
+    with closing(Proxy(port, server.port)):
+        visitor = new_visitor(f"http://127.0.0.1:{port}/dashboard").open()
+        visitor.expect_rate(ps.solve(ps.Scenario().link(0), "exact").rate)
+        visitor.page.goto("about:blank")
+
+
+@pytest.mark.parametrize(
+    "origin",
+    ["https://site.example", "http://localhost:8001", "http://localhost.example:8000", "null"],
+)
+def test_a_page_from_any_other_origin_is_refused(server, origin):
+    assert handshake(server.port, "localhost:8000", origin) == 403
