@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 
 import param
 
-from pixelsim.common import FLAGS
+from pixelsim.common import FLAGS, parse_whole
 from pixelsim.links import GIVEN, in_group
 
 from .antennas import IMPORTED
@@ -44,7 +44,7 @@ def _parse(parameter: param.Parameter, text: str) -> Any:
     if isinstance(parameter, param.Boolean):
         return FLAGS.get(text.lower(), text)
     if isinstance(parameter, param.Integer):
-        return int(text)
+        return parse_whole(text)
     if isinstance(parameter, param.Number):
         if not math.isfinite(float(text)):
             raise ValueError(text)

@@ -7,16 +7,18 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ..common.checks import parse_whole
 from ..common.functions import load_function, names_code
 from ..solvers.registry import ENTRIES, SOLVERS, TAKEN, as_solvers, describe
 
 
 class Parser(argparse.ArgumentParser):
-    """A parser that takes "-10,0" as a value, not as an unknown flag."""
+    """A parser that takes "-10,0" as a value, not as an unknown flag, and "1e3" as an int."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self._negative_number_matcher = re.compile(r"^-\.?\d")
+        self.register("type", int, parse_whole)
 
 
 def solver_of(word: str) -> str:

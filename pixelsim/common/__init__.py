@@ -1,6 +1,6 @@
 """What every layer uses: the limits, the checks of input, and BLAS on one thread."""
 
-from .checks import MAX_ANTENNAS, MAX_PAGE_SEED, MAX_SWITCHES, SNR_RANGE_DB, seed_text
+from .checks import MAX_ANTENNAS, MAX_PAGE_SEED, MAX_SWITCHES, SNR_RANGE_DB, parse_whole, seed_text
 from .colors import COLORS
 from .notices import quietly
 from .setting import FLAGS, Setting
@@ -13,6 +13,7 @@ __all__ = [
     "MAX_SWITCHES",
     "SNR_RANGE_DB",
     "Setting",
+    "parse_whole",
     "quietly",
     "seed_text",
 ]

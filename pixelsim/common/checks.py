@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from numbers import Integral, Real
 from typing import Any
 
@@ -18,6 +19,8 @@ MAX_ANGLES = 720
 MAX_PAGE_SEED = 2**53 - 1  # the largest whole number that a browser holds exactly
 SNR_RANGE_DB = (-50.0, 60.0)
 MAX_CHANNEL_ENTRY = 1e9  # keeps 2^rate within double precision for eight streams
+# Past this, a number such as 7.71154E+15 is likely a seed that a spreadsheet has rounded.
+_LARGEST_WRITTEN_AS_FLOAT = 10**12
 
 
 def _span(low: float, high: float) -> str:
@@ -34,10 +37,20 @@ def plain(value: Any) -> Any:
 
 
 def whole(value: Any) -> Any:
-    """`plain` for a count, which masking a dataset or taking a table's row turns into a float."""
-    from_array, value = hasattr(value, "shape"), plain(value)
-    exact = isinstance(value, float) and value.is_integer() and abs(value) < 2**53
-    return int(value) if (from_array and exact) or isinstance(value, Default) else value
+    """A float such as 64.0 or 1e3 as an int. Anything else is returned as by `plain`."""
+    largest = 2**53 - 1 if hasattr(value, "shape") else _LARGEST_WRITTEN_AS_FLOAT
+    value = plain(value)
+    exact = isinstance(value, float) and value.is_integer() and abs(value) <= largest
+    return int(value) if exact or isinstance(value, Default) else value
+
+
+def parse_whole(text: str) -> int:
+    """The whole number in a text such as "64", "64.0" or "1e3"."""
+    with suppress(ValueError):
+        return int(text)
+    if not isinstance(value := whole(float(text)), int):
+        raise ValueError(f"{text!r} is no whole number")
+    return value
 
 
 def integer(name: str, value: Any, low: int, high: float = math.inf) -> int:

@@ -64,11 +64,17 @@ class Setting:
             return checks.integer(name, value, int(self.low), self.high)
         return checks.number(name, value, self.low, self.high)
 
+    def read(self, text: str) -> Any:
+        """A typed value as one of its `kind`, if it is one. Its range is not checked."""
+        if self.kind is bool:
+            return FLAGS.get(text.lower(), text)
+        return checks.parse_whole(text) if self.kind is int else self.kind(text)
+
     def parse(self, name: str, text: str) -> Any:
         """`check` for a value that was typed."""
         value: Any = (text := text.strip())
-        with suppress(ValueError, KeyError):
-            value = FLAGS[text.lower()] if self.kind is bool else self.kind(text)
+        with suppress(ValueError):
+            value = self.read(text)
         return self.check(name, value)
 
 

@@ -33,7 +33,7 @@ def parse_values(axis: str, text: str, parse: Callable[[str, str], Any] | None =
     values: list[Any] = []
     try:
         for part in text.replace("−", "-").split(","):
-            start, *rest = map(kind, part.split(":"))
+            start, *rest = map(SETTINGS[axis].read, part.split(":"))
             stop, step = (*rest, 1) if len(rest) == 1 else rest or (start, 1)
             if not 0 <= (stop - start) / step <= MAX_POINTS:
                 raise ValueError(part)
