@@ -94,7 +94,6 @@ print(f"expected {right:.4f}")
 """
 
 
-@pytest.mark.thorough
 @pytest.mark.long
 def test_a_made_up_setting_and_model_are_found_everywhere(tmp_path):
     for name, (old, new) in EDITS.items():

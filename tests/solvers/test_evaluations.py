@@ -90,7 +90,6 @@ main(["solve", "--solvers", "mine", "--option", "level=0"])
 """
 
 
-@pytest.mark.thorough
 @pytest.mark.long
 def test_a_new_scheme_is_one_module_and_one_name(tmp_path):
     registry = (ROOT / "pixelsim" / "solvers" / "registry.py").read_text(encoding="utf-8")
