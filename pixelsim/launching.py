@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import pickle
 import socket
 import subprocess
@@ -10,7 +11,7 @@ import time
 from collections.abc import Iterable
 from contextlib import closing, suppress
 from html import escape
-from typing import Any
+from typing import IO, Any, cast
 from urllib.parse import urlencode
 
 from .antennas.board import Board
@@ -26,7 +27,7 @@ from .links.scenario import SETTINGS, Scenario, Source
 from .solvers.registry import Solver, as_solvers
 
 _START_SECONDS = 120
-_running: set[Dashboard] = set()  # or the pipe of one that has no name would close, and end it
+_running: set[Dashboard] = set()  # or Python would warn that it lost a process which still runs
 
 
 class Dashboard:
@@ -103,7 +104,8 @@ def _free_port(port: int) -> int:
 def _start(port: int, handed: dict[str, Any], url: str) -> Dashboard:
     import http.client
 
-    data, place = pickle.dumps(handed), ["--port", str(port), "--address", "127.0.0.1"]
+    data = pickle.dumps((os.getpid(), handed))
+    place = ["--port", str(port), "--address", "127.0.0.1"]
     command = [sys.executable, "-m", "pixelsim", "serve", "--handed-over", "--no-show", *place]
     # In a session of its own, so that an interrupt of another cell does not reach it.
     process = subprocess.Popen(
@@ -111,9 +113,9 @@ def _start(port: int, handed: dict[str, Any], url: str) -> Dashboard:
     )
     dashboard, deadline = Dashboard(process, url), time.monotonic() + _START_SECONDS
     try:
-        with suppress(BrokenPipeError):
-            process.stdin.write(data)  # type: ignore[union-attr]
-            process.stdin.flush()  # type: ignore[union-attr]
+        # A server that has failed gives BrokenPipeError, or EINVAL on Windows.
+        with suppress(OSError), cast(IO[bytes], process.stdin) as pipe:
+            pipe.write(data)
         while process.poll() is None and time.monotonic() < deadline:
             connection = http.client.HTTPConnection("127.0.0.1", port, timeout=_START_SECONDS)
             with suppress(OSError), closing(connection):

@@ -6,11 +6,11 @@ import argparse
 import os
 import pickle
 import sys
-import threading
 from typing import Any
 
 from ..common import checks
 from ..common.functions import load_function
+from ..common.processes import end_with
 from ..formats.sources import user_path
 from ..resources import DASHBOARD, LESSONS_VARIABLE
 from ..solvers.registry import TAKEN, as_solvers
@@ -56,14 +56,10 @@ def register(commands: Any) -> None:
 
 
 def _from_the_parent() -> dict[str, Any]:
-    """What `open_dashboard` writes to our input. The pipe closes when its program ends."""
-
-    def end_with_it() -> None:
-        os.read(sys.stdin.fileno(), 1)
-        os._exit(0)
-
-    handed = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=end_with_it, daemon=True).start()
+    """What `open_dashboard` writes to our input. From here on, we end when its program does."""
+    program, handed = pickle.load(sys.stdin.buffer)
+    for pid in {program, os.getppid()}:  # these differ under a launcher, which `close` kills
+        end_with(pid)
     return handed
 
 
@@ -90,5 +86,6 @@ def run(arguments: argparse.Namespace) -> None:
     port = checks.integer("--port", arguments.port, 0, 65535)
     show = sys.stdout.isatty() if arguments.show is None else arguments.show
     sys.argv = ["panel", "serve", str(DASHBOARD), "--port", str(port), *arguments.rest]
-    sys.argv += ["--show"] * show
+    if show:
+        sys.argv.append("--show")
     main()
