@@ -1,27 +1,25 @@
-"""A user's own function, as a solver or a channel: its name, its errors, and how it travels."""
+"""A user's own function, as a solver or a channel: its name, its digest and its errors."""
 
 from __future__ import annotations
 
-import io
-import marshal
+import os
+import pickle
 import re
 import sys
 import threading
 import traceback
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
-from functools import cache, cached_property, partial
+from functools import cache, cached_property, lru_cache, partial
 from inspect import unwrap
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
-import cloudpickle
-
 from .fingerprint import Fingerprint, is_users
+from .packing import pack
 
 _NOT_IN_NAMES = r"[^\w .=()+-]"
-_registry = threading.Lock()  # cloudpickle's list of modules that go by value is global
 
 
 def _name(function: Any) -> str:
@@ -44,12 +42,10 @@ def _failure(error: BaseException, file: str | None) -> str:
     return place and f"{place}: {type(error).__name__}: {error}".removesuffix(": ")
 
 
-class _Packer(cloudpickle.Pickler):
-    def reducer_override(self, value: Any) -> Any:
-        """Keep the file's name for errors, which some versions of cloudpickle drop."""
-        if isinstance(value, CodeType):
-            return marshal.loads, (marshal.dumps(value),)
-        return super().reducer_override(value)
+@lru_cache(maxsize=8)
+def _unpacked(packed: bytes, thread: int) -> Callable[..., Any]:
+    """A worker's thread keeps its copy from batch to batch, with whatever that has cached."""
+    return pickle.loads(packed)
 
 
 class Own(str):
@@ -94,9 +90,10 @@ class Own(str):
     def function(self) -> Callable[..., Any]:
         if self._function is None and self._packed is not None:
             try:
-                self._function = cloudpickle.loads(self._packed)
+                self._function = _unpacked(self._packed, threading.get_ident())
             except Exception as error:
-                raise ValueError(f"{self} cannot be loaded on a worker: {error}") from error
+                problem = f"{self} cannot be loaded on a worker ({error})"
+                raise ValueError(f"{problem}; use workers=1") from error
         if self._function is None:
             raise ValueError(
                 f"a study's file keeps the name {self}, but not its code; build the Study again "
@@ -117,24 +114,20 @@ class Own(str):
     def __deepcopy__(self, memo: Any) -> Own:
         return self
 
+    def pack(self) -> None:
+        """Take the function as it is now, for other processes. Call it before each run."""
+        function = self.function
+        try:
+            # Pickle ignores the random end. It keeps a worker from using an earlier run's copy.
+            self._packed = pack(function) + os.urandom(8)
+        except Exception as error:
+            problem = f"{self} cannot be sent to other processes ({error})"
+            raise ValueError(f"{problem}; use workers=1") from error
+
     def __reduce__(self) -> tuple[Any, ...]:
         """The code goes along, since a worker has neither the notebook nor the user's files."""
         if self._packed is None and self._function is not None:
-            with _registry:
-                listed = cloudpickle.list_registry_pickle_by_value()
-                found = Fingerprint(self._function).modules
-                modules = [m for m in found if m.__name__ in sys.modules.keys() - listed]
-                try:
-                    for module in modules:
-                        cloudpickle.register_pickle_by_value(module)
-                    _Packer(buffer := io.BytesIO()).dump(self._function)
-                    self._packed = buffer.getvalue()
-                except Exception as error:
-                    problem = f"{self} cannot be sent to other processes ({error})"
-                    raise ValueError(f"{problem}; use workers=1") from error
-                finally:
-                    for module in modules:
-                        cloudpickle.unregister_pickle_by_value(module)
+            self.pack()
         return Own.stored, (str(self), self.digest, self._packed)
 
     @property

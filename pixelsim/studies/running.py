@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import pickle
 import threading
 import warnings
 from collections.abc import Callable, Generator, Iterator
@@ -84,7 +83,7 @@ def stream_study(
             small = count == 1 or (workers is None and seconds < _WORTH_PROCESSES)
             for own in study.functions.values():  # refuse here what a worker would fail on
                 if callable(own.function) and (scheduler or isolated or not small):
-                    pickle.dumps(own)
+                    own.pack()
             if scheduler is not None:
                 pool = executors.cluster(scheduler)
             else:

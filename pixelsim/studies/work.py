@@ -63,6 +63,8 @@ def run_units(study: Study, units: list[int], wanted: np.ndarray | None = None) 
     Args:
         wanted: (units, solvers) which solves to do; by default, all.
     """
+    for own in study.functions.values():
+        own.function  # noqa: B018  (one that cannot be loaded stops the study, and spoils no solve)
     with blas.one_thread():
         for name in study.solvers:
             compile_solver(name)

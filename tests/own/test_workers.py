@@ -1,0 +1,82 @@
+"""A user's function gives the same study on workers as in the user's own process."""
+
+import functools
+import pickle
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import pixelsim as ps
+from pixelsim.studies import Study, run_study
+
+CELL = """
+import functools
+import numpy as np
+
+@functools.lru_cache(maxsize=4)
+def taper(size):
+    return np.linspace(0.5, 1.5, size)
+
+@functools.cache
+def factorial(n):
+    return n * factorial(n - 1) if n else 1
+
+class Room:
+    @functools.cached_property
+    def loss(self):
+        return 0.5
+
+    @functools.lru_cache
+    def gain(self):
+        return settings.gain
+
+def tapered(rng, k):
+    scale = factorial(3) * Room().loss * Room().gain()
+    return scale * taper(2 * k) * rng.normal(size=(2 * k, 2 * k))
+"""
+
+
+def rates(channel, realizations=3, **where):
+    scenario = ps.Scenario(channel=channel)
+    return run_study(Study(["all-on"], {}, scenario, realizations), **where)["rate"].values[0]
+
+
+@pytest.mark.long
+def test_cached_helpers_travel_with_the_values_that_they_read_at_each_run():
+    settings = SimpleNamespace(gain=1.0)
+    exec(CELL, names := {"__name__": "__main__", "settings": settings})
+    study = Study(["all-on"], {}, ps.Scenario(channel=names["tapered"]), 3)
+    first = run_study(study, workers=2)["rate"]
+    assert first.equals(run_study(study, workers=1)["rate"])
+    settings.gain = 2.0
+    second = run_study(study, workers=2)["rate"]
+    assert second.equals(run_study(study, workers=1)["rate"])
+    assert (second > first).all()
+
+
+def test_a_worker_keeps_a_cache_within_a_run_but_not_for_the_next():
+    exec(CELL, names := {"__name__": "__main__", "settings": SimpleNamespace(gain=1.0)})
+    own = ps.Scenario(channel=names["tapered"]).channel
+
+    def misses_after_a_batch(k):
+        function = pickle.loads(pickle.dumps(own)).function
+        function(np.random.default_rng(0), k)
+        return function.__globals__["taper"].cache_info().misses
+
+    assert [misses_after_a_batch(k) for k in (1, 2, 1)] == [1, 2, 2]
+    own.pack()
+    assert misses_after_a_batch(1) == 1
+
+
+class OnlyHere:
+    def __reduce__(self):
+        return int, ("no number",)
+
+
+@pytest.mark.long
+def test_a_function_that_no_worker_can_load_stops_the_study_and_spoils_no_file(tmp_path):
+    channel = functools.partial(lambda held, rng, k: rng.normal(size=(2 * k, 2 * k)), OnlyHere())
+    with pytest.raises(ValueError, match=r"cannot be loaded on a worker.*workers=1"):
+        rates(channel, out=tmp_path / "a.nc", workers=2)
+    assert np.isfinite(rates(channel, out=tmp_path / "a.nc", workers=1)).all()
