@@ -51,7 +51,7 @@ def _unpacked(packed: bytes, thread: int) -> Callable[..., Any]:
 class Own(str):
     """A function under its name, so that it can go wherever a solver's or a channel's name does.
 
-    Two of them are equal if their code is too. One from a stored study has no function.
+    Two of them are equal if their digests are too. One from a stored study has no function.
 
     Attributes:
         origin: The file and the name that the command line gave, if it did.
@@ -154,13 +154,23 @@ class Own(str):
             raise ValueError(f"{self}{self._place} returned the wrong thing: {error}") from None
 
 
+def _is_same(first: Own, second: Own) -> bool:
+    """Equal digests do not show that, since they miss such values as a namespace."""
+    if first._function == second._function:
+        return first == second
+    try:
+        return pack(first.function) == pack(second.function)
+    except Exception:  # what cannot be compared counts as different
+        return False
+
+
 def distinct(values: Iterable[Any]) -> tuple[Any, ...]:
     """Each value once. Functions must differ in name, since results go by it."""
-    kept = tuple(dict.fromkeys(values))
-    names = [str(value) for value in kept if isinstance(value, Own)]
-    if twice := [name for name in names if names.count(name) > 1]:
-        raise ValueError(f"two functions are called {twice[0]}; give one another __name__")
-    return kept
+    values, first = list(values), dict[str, Own]()
+    for own in values:
+        if isinstance(own, Own) and not _is_same(first.setdefault(str(own), own), own):
+            raise ValueError(f"two functions are called {own}; give one another __name__")
+    return tuple(dict.fromkeys(values))
 
 
 @cache

@@ -1,5 +1,7 @@
 import shutil
 import threading
+from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -114,3 +116,18 @@ def test_the_stored_files_of_version_4_open_and_resume(tmp_path):
     )
     assert 0 < seen[0] < 4
     assert resumed["rate"][0, :, 0].values == pytest.approx(stored["rate"][1, :, 0].values)
+
+
+def test_partials_that_differ_in_what_no_digest_sees_are_not_merged():
+    def tuned(search, settings):
+        return guesses(search, settings.count)
+
+    few, same, many = (partial(tuned, settings=SimpleNamespace(count=n)) for n in (5, 5, 50))
+    assert Study([few, few, same]).solvers == ("tuned",)
+    with pytest.raises(ValueError, match="two functions are called tuned"):
+        Study([few, many])
+    with pytest.raises(ValueError, match="two functions are called tuned"):
+        Study(["ao"], {"channel": [few, many]})
+    many.__name__ = "many"
+    counts = run_study(Study([few, many], realizations=1))["evaluations"]
+    assert counts.values.ravel().tolist() == [5, 50]
