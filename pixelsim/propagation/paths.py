@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..common import checks
-from ..common.notices import quietly
+from ..common.notices import quietly, warn
 from .sionna import arrays_of, one_link
 from .units import check_amplitudes, check_angles
 
@@ -19,6 +19,7 @@ MAX_PATHS = 100_000
 ARRAYS = ("gains", "departure_deg", "arrival_deg", "delays_s")
 _ENDS = ARRAYS[1:3]
 _LONGEST_DELAY = 1e-3  # seconds, or 300 km
+_NO_GAIN = "gains are amplitudes, not decibels, so write 0 where there is none"
 
 
 def _numbers(name: str, value: Any, kinds: str) -> np.ndarray:
@@ -55,17 +56,31 @@ def _shaped(given: dict[str, Any]) -> dict[str, np.ndarray]:
 
 
 def _without_padding(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """Ray tracers fill their arrays up with paths that have no gain."""
-    gains = arrays["gains"].reshape(-1, 4)
-    marked = ~(arrays["delays_s"] >= 0)
-    padding = (gains == 0).all(axis=1) | (np.isnan(gains).all(axis=1) & marked)
-    if padding.all():
+    """Leave out the empty paths with which ray tracers fill up their arrays.
+
+    Their gains are zero or NaN. A NaN may also be a gain that was lost, so it counts as padding
+    only where the path has no delay or no direction either.
+    """
+    gains = arrays["gains"]
+    untraced = np.isnan(gains).all(axis=0)
+    if untraced.any() and not untraced.all():
+        entries = " and ".join(f"gains[:, {i}, {j}]" for i, j in np.argwhere(untraced))
+        warn(f"every path has NaN in {entries}, which is taken as no gain")
+        gains = np.where(untraced, 0, gains)
+    angles = np.hstack([arrays[name] for name in _ENDS])
+    nowhere = ~(arrays["delays_s"] >= 0) | np.isnan(angles).any(axis=1) | ~angles.any(axis=1)
+    empty = (gains == 0) | (np.isnan(gains) & nowhere[:, None, None])
+    kept = ~empty.all(axis=(1, 2))
+    if not kept.any():
         raise ValueError("every path is empty, with a gain of zero: nothing reaches the receiver")
+    arrays = arrays | {"gains": gains}
     for name, array in arrays.items():
-        broken = ~np.isfinite(array).reshape(len(array), -1).all(axis=1) & ~padding
-        for row in np.flatnonzero(broken)[:1]:
-            raise ValueError(f"{name}[{row}] is NaN or infinite; a path with a gain must be finite")
-    return {name: array[~padding] for name, array in arrays.items()}
+        broken = kept & ~np.isfinite(array).reshape(len(array), -1).all(axis=1)
+        if broken.any():
+            problem = f"{name}[{broken.argmax()}] is NaN or infinite"
+            advice = _NO_GAIN if name == "gains" else "a path with a gain must be finite"
+            raise ValueError(f"{problem}; {advice}")
+    return {name: array[kept] for name, array in arrays.items()}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

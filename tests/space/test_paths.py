@@ -255,3 +255,23 @@ def test_an_azimuth_that_is_no_zenith_angle_is_refused(azimuth):
 )
 def test_right_angles_in_a_narrow_range_pass(departure, arrival):
     assert three(None, departure, arrival).departure_deg.tolist() == departure
+
+
+@pytest.mark.parametrize("entries", [[[np.nan, 0], [0, 0]], [[np.nan, 0], [0, np.nan]]])
+@pytest.mark.parametrize(("angle", "delay"), [(np.nan, np.nan), (0, -1), (0, 0), (np.nan, 0)])
+def test_padding_may_have_nan_in_some_polarizations(entries, angle, delay):
+    padding = [entries], [[angle, angle]], [[angle, angle]], [delay]
+    arrays = [np.concatenate(pair) for pair in zip(OURS.values(), padding, strict=True)]
+    assert ps.Paths(*arrays) == street()
+
+
+def test_a_polarization_of_nothing_but_nan_has_no_gain():
+    with pytest.warns(UserWarning, match=r"NaN in gains\[:, 0, 1\] and gains\[:, 1, 0\]"):
+        paths = three(np.tile([[0.5, np.nan], [np.nan, 0.2]], (3, 1, 1)))
+    assert paths.gains.tolist() == [[[0.5, 0], [0, 0.2]]] * 3
+
+
+@pytest.mark.parametrize("lost", [[np.nan, 0], [np.nan, 1], [-80, -np.inf]])
+def test_a_real_path_with_a_lost_gain_is_refused(lost):
+    with pytest.raises(ValueError, match=r"gains\[1\] is NaN or infinite.*not decibels"):
+        three([np.eye(2), np.diag(lost), np.eye(2)])
