@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from functools import cache, cached_property, lru_cache, partial
 from inspect import unwrap
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import CodeType, FrameType, ModuleType
 from typing import Any
 
 from .fingerprint import Fingerprint, is_users
@@ -34,12 +34,21 @@ def _code(function: Any) -> CodeType | None:
     return getattr(function, "__code__", getattr(type(function).__call__, "__code__", None))
 
 
+def _is_users_frame(frame: FrameType, file: str | None) -> bool:
+    """Whether a frame runs the user's code. `file` is that of the user's function."""
+    name, module_file = frame.f_code.co_filename, frame.f_globals.get("__file__")
+    if name == "<string>":  # from `python -c`, but also what a dataclass or a library generates
+        return name == file and (module_file is None or is_users(module_file))
+    return name == file or is_users(module_file or name)  # Cython's own names are relative
+
+
 def _failure(error: BaseException, file: str | None) -> str:
     """The user's last line that an error came through, and the error. Empty if there is none."""
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if frame.filename == file or is_users(frame.filename)]
-    place = f" in {own[-1].filename}, line {own[-1].lineno}" if own else ""
-    return place and f"{place}: {type(error).__name__}: {error}".removesuffix(": ")
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        if _is_users_frame(frame, file):
+            place = f" in {frame.f_code.co_filename}, line {line}"
+            return f"{place}: {type(error).__name__}: {error}".removesuffix(": ")
+    return ""
 
 
 @lru_cache(maxsize=8)

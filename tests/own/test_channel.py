@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import pixelsim as ps
 from pixelsim.cli import main
@@ -58,6 +59,9 @@ def test_a_book_is_trained_for_it_and_not_for_another_of_its_name():
         (lambda rng, n_angles: np.ones((n_angles, n_angles)), r"\(144, 144\).*got \(72, 72\)"),
         (lambda rng, n_angles: np.full((144, 144), np.nan), "NaN"),
         (lambda rng, n_angles: rng.nothing, "AttributeError"),
+        (lambda rng, n_angles: ps.Paths([1], [[90, 0]], [[90, 0]], [0]), "gains must have shape"),
+        (lambda rng, n_angles: rng.normal(size=-1), "negative dimensions"),
+        (lambda rng, n_angles: stats.gamma().rvs(), "missing 1 required"),
     ],
 )
 def test_a_fault_names_the_function_s_file_and_line(function, message):
@@ -75,3 +79,10 @@ def test_a_draw_that_fails_costs_a_study_that_channel_alone():
     fails = [np.random.default_rng(seed).random() <= 0.4 for seed in dataset.channel_seed.values]
     assert 0 < sum(fails) < 12
     assert np.isnan(dataset["rate"][0]).values.tolist() == fails
+
+
+def test_code_without_a_file_is_blamed_at_its_own_line():
+    source = "def draw(rng, k):\n    return ps.Paths([1], [[90, 0]], [[90, 0]], [0])"
+    exec(source, names := {"ps": ps})
+    with pytest.raises(ValueError, match="<string>, line 2: ValueError: gains"):
+        ps.Scenario(channel=names["draw"]).link(0)
