@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import zlib
 from functools import cached_property, partial
 from typing import Any
@@ -29,8 +30,14 @@ class _Over(BaseException):
     """Time is up. It passes through a function's `except Exception`."""
 
 
+class _OverOnThread(Exception):
+    """Time is up on one of a function's own threads. Some pools hang on a BaseException."""
+
+
 class Search:
     """What a solver of your own gets. Rating a state counts it, and may end the search.
+
+    Several threads may rate states. They take turns, so one call of `rates` is quicker.
 
     Attributes:
         link: What to solve; with pilots, the estimate. Its `tx.shape` is (S, N_T).
@@ -45,7 +52,8 @@ class Search:
 
     def __init__(self, run: Run) -> None:
         self.link, self.rng = run.problem.link, run.rng
-        self._run = run
+        self._run, self._lock, self._ended = run, threading.Lock(), False
+        self._thread = threading.get_ident()
 
     @property
     def evaluations(self) -> int:
@@ -93,10 +101,24 @@ class Search:
         self._run.problem.tableaux.fault[:] = 0
         self._run.problem.tableaux.wear[:] = -1
 
+    def _end(self) -> None:
+        """Turn away the threads that the function has left running."""
+        with self._lock:
+            self._ended = True
+
     def _gains(self, states: np.ndarray) -> np.ndarray:
-        run, gains = self._run, np.full(len(states), NO_GAIN)
-        if run.expired():
+        """(n,) gains of (n, N, S) states. The kernels' memory serves one thread at a time."""
+        with self._lock:
+            if not (self._ended or self._run.expired()):
+                gains = self._call_kernel(states)
+                if not self._run.interrupted:
+                    return gains
+        if threading.get_ident() == self._thread:
             raise _Over
+        raise _OverOnThread("the search has ended")
+
+    def _call_kernel(self, states: np.ndarray) -> np.ndarray:
+        run, gains = self._run, np.full(len(states), NO_GAIN)
         seconds = (len(states) + states.size / 8) * run.problem.flip_seconds
         worthwhile = 2 ** states.shape[2] <= min(len(states), _MOST_CODERS)
         try:
@@ -111,16 +133,20 @@ class Search:
         except ValueError:  # a coder without a pattern; the function may go on without it
             self._reset()
             raise
-        if run.interrupted:
-            raise _Over
         return gains
 
 
 def _search(own: Own, run: Run, /, **options: Any) -> None:
+    search = Search(run)
     try:
-        found = own.call(Search(run), **options)
+        found = own.call(search, **options)
     except _Over:
         return
+    except ValueError:
+        if not run.interrupted:  # otherwise, its threads were turned away
+            raise
+    finally:
+        search._end()
     if run.interrupted:
         return
     # What it returns is its answer, even if it has seen better. Rating that is not its work.

@@ -3,6 +3,8 @@ import json
 import pickle
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
+from multiprocessing.pool import ThreadPool
 
 import numpy as np
 import pytest
@@ -134,3 +136,47 @@ def test_a_file_that_gives_no_function_says_why(
     (tmp_path / "a.py").write_text(source, encoding="utf-8-sig")
     assert main(["solve", "--solver", word]) == 2
     assert message in capsys.readouterr().err
+
+
+@pytest.fixture
+def restless_threads():
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    yield
+    sys.setswitchinterval(usual)
+
+
+@pytest.mark.usefixtures("restless_threads")
+@pytest.mark.parametrize(
+    "setting", [{"switches": 20}, {"switches": 6, "channel": "cdl-c", "bandwidth_hz": 2e7}]
+)
+def test_several_threads_get_the_rates_of_their_own_states(setting):
+    link = ps.Scenario(**setting).link(1)
+    states, rates = np.random.default_rng(0).integers(2, size=(600, 2, *link.tx.shape)), []
+
+    def population(search):
+        with ThreadPoolExecutor(4) as pool:
+            rates.extend(pool.map(lambda state: search.rate(*state), states))
+        return states[np.argmax(rates)]
+
+    assert ps.solve(link, population).evaluations == len(states)
+    assert rates == pytest.approx([link.rate(*state) for state in states], rel=1e-7)
+
+
+@pytest.mark.parametrize("kind", [ThreadPoolExecutor, ThreadPool])
+def test_a_stop_reaches_a_function_through_its_threads(kind):
+    stop, seen = threading.Event(), []
+
+    def endless(search):
+        def rate(state):
+            seen.append(search.rate(*state))
+            if len(seen) >= 30:
+                stop.set()
+
+        with kind(2) as pool:
+            while True:
+                list(pool.map(rate, search.rng.integers(2, size=(8, 2, 6, 2))))
+
+    result = ps.solve(LINK, endless, stop=stop)
+    assert result.interrupted
+    assert result.rate >= max(seen) - 1e-9
