@@ -49,22 +49,25 @@ class Watch(threading.Event):
             raise KeyboardInterrupt
         self.interrupted = True
 
-    def show(self, title: str, ended: threading.Event) -> None:
-        from IPython.display import HTML, display
+    def _bar(self, title: str) -> dict[str, str]:
+        """The progress so far, as HTML and as plain text for a console such as Spyder's."""
+        seconds = f"{time.monotonic() - self._started:.0f} s"
+        if self.total:
+            bar = f'<progress value="{self.done}" max="{self.total}"></progress>'
+            words = f"{title}: {self.done:,} of {self.total:,}, {seconds}"
+        else:
+            bar, words = "<progress></progress>", f"{title}: {seconds}"
+        return {"text/html": f"{bar} {escape(words)}", "text/plain": words}
 
-        handle, wait = None, _SHOWN_AFTER
-        while not ended.wait(wait):
-            share = f' value="{self.done}" max="{self.total}"' * bool(self.total)
-            words = f"{escape(title)}: " + f"{self.done:,} of {self.total:,}, " * bool(self.total)
-            bar = HTML(
-                f"<progress{share}></progress> {words}{time.monotonic() - self._started:.0f} s"
-            )
-            if handle is None:
-                handle, wait = display(bar, display_id=True), _PACE
-            else:
-                handle.update(bar)
-        if handle is not None:
-            handle.update(HTML(""))
+    def show(self, title: str, ended: threading.Event) -> None:
+        from IPython.display import display
+
+        if ended.wait(_SHOWN_AFTER):
+            return
+        handle = display(self._bar(title), raw=True, display_id=True)
+        while not ended.wait(_PACE):
+            handle.update(self._bar(title), raw=True)
+        handle.update({"text/html": "", "text/plain": ""}, raw=True)
 
 
 @contextmanager

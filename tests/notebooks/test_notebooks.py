@@ -1,5 +1,7 @@
 """The tutorial, progress and interrupts, in a real kernel."""
 
+import re
+
 import pytest
 
 from ..support import ROOT
@@ -11,6 +13,11 @@ pytestmark = pytest.mark.long
 def printed(outputs):
     assert [x for x in outputs if x["kind"] == "error"] == []
     return "".join(x.get("text", "") for x in outputs)
+
+
+def plain_displays(outputs):
+    """What a console without HTML gets."""
+    return [x["data"]["text/plain"] for x in outputs if "data" in x]
 
 
 @pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda path: path.stem)
@@ -36,6 +43,7 @@ print("kept", 0 < done < 10_000)
 """
     outputs = kernel.run(code, lambda text: "<progress value=" in text and ": 0 of" not in text)
     assert all(x in printed(outputs) for x in ("kept True", "resume=dataset"))
+    assert re.fullmatch(r".+: [\d,]+ of 10,000, \d+ s", plain_displays(outputs)[-2])
 
 
 def test_an_interrupt_keeps_a_search_s_best_state_and_a_second_one_ends_a_loop(kernel):
@@ -50,6 +58,9 @@ print("kept", result.interrupted, result.seconds < 119, same)
     outputs = kernel.run(code, lambda text: "</progress> Exhaustive: " in text)
     assert "kept True True True" in printed(outputs)
     assert [x["data"]["text/html"] for x in outputs if "data" in x][-1] == ""  # the bar is gone
+    first, *_, last = plain_displays(outputs)
+    assert re.fullmatch(r"Exhaustive: \d+ s", first)
+    assert last == ""
 
     loop = """
 ps.common.notebook._INSISTING = 1e6
