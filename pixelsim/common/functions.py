@@ -96,6 +96,11 @@ class Own(str):
         return self
 
     @property
+    def has_code(self) -> bool:
+        """Whether it can run. One from a stored study cannot."""
+        return self._function is not None or self._packed is not None
+
+    @property
     def function(self) -> Callable[..., Any]:
         if self._function is None and self._packed is not None:
             try:
@@ -109,6 +114,10 @@ class Own(str):
                 "with the function"
             )
         return self._function
+
+    def require_code(self) -> None:
+        """Raise a ValueError unless the function is here, or can be loaded."""
+        self.function  # noqa: B018
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Own) and other is not self and self.digest != other.digest:

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from hashlib import sha256
 from typing import NamedTuple
 
 import numpy as np
@@ -140,6 +141,13 @@ def own_scene(function: Own, seed: int | None, n_angles: int) -> Scene | Paths:
             got = np.shape(drawn) or type(drawn).__name__
             raise ValueError(f"H_V must have shape {shape}, twice n_angles each way, got {got}")
         return Scene(n_angles, checks.matrix("H_V", drawn), 0.0)
+
+
+@quietly()
+def draw_digest(function: Own, seed: int, n_angles: int) -> str:
+    """A checksum of the channel that a user's function draws from a seed."""
+    drawn = own_scene(function, seed, n_angles)
+    return drawn.digest if isinstance(drawn, Paths) else sha256(np.array(drawn.mean)).hexdigest()
 
 
 class ChannelModel(NamedTuple):

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import threading
 import warnings
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import closing
+from contextlib import closing, contextmanager
 
 import xarray as xr
 
 from ..antennas.doubts import warn_about
 from ..common import checks
 from ..common.notebook import long_call
+from ..common.notices import warn
 from ..formats.sources import PathLike, user_path, write_atomically
 from ..solvers.solve import CORES
 from ..solvers.warmup import warm_up
@@ -20,6 +22,7 @@ from . import executors
 from .definition import differences
 from .journal import Journal
 from .labels import study_of
+from .own_channels import follows_its_seeds
 from .results import Results, finished_batch, netcdf_bytes
 from .resuming import restore
 from .study import Study
@@ -46,6 +49,39 @@ def _batches(results: Results, pool: executors.Pool, stop: threading.Event) -> I
             batch = future.result()
             units, seconds = units + len(batch.units), seconds + batch.seconds
             yield batch
+
+
+@contextmanager
+def _pool(
+    results: Results, workers: int, scheduler: str | None, isolated: bool
+) -> Iterator[executors.Pool]:
+    """Where the rest of a study runs."""
+    study = results.study
+    for own in study.functions.values():
+        own.require_code()
+    wanted = scheduler is not None or isolated or workers > 1
+    if wanted and scheduler is None and multiprocessing.current_process().daemon:
+        warn(
+            "a process of a multiprocessing.Pool cannot start workers, so the study runs in that "
+            "process alone; set workers=1 there"
+        )
+        wanted = False
+    if wanted and follows_its_seeds(study):
+        for own in study.functions.values():
+            own.pack()
+        if scheduler is None:
+            warm_up(study.solvers)
+            finished = (lambda: results.done == study.size) if isolated else None
+            pool = executors.processes(workers, finished)
+        else:
+            pool = executors.cluster(scheduler)
+    else:
+        warm_up(study.solvers)
+        pool = executors.this_thread()
+    with pool as opened:
+        yield opened
+    if not wanted:  # only now, so that the study has lost none of a list's channels to the check
+        follows_its_seeds(study)
 
 
 def stream_study(
@@ -80,19 +116,9 @@ def stream_study(
             raise journal.obstacle
         yield results
         if results.done < study.size:
-            small = count == 1 or (workers is None and seconds < _WORTH_PROCESSES)
-            for own in study.functions.values():  # refuse here what a worker would fail on
-                if callable(own.function) and (scheduler or isolated or not small):
-                    own.pack()
-            if scheduler is not None:
-                pool = executors.cluster(scheduler)
-            else:
-                warm_up(study.solvers)
-                if isolated:
-                    pool = executors.processes(count, lambda: results.done == study.size)
-                else:
-                    pool = executors.this_thread() if small else executors.processes(count)
-            with pool as opened:
+            if workers is None and seconds < _WORTH_PROCESSES and not isolated:
+                count = 1
+            with _pool(results, count, scheduler, isolated) as opened:
                 for batch in _batches(results, opened, stop or threading.Event()):
                     if journal:
                         journal.append(batch)

@@ -107,7 +107,7 @@ class Study:
                 warn(f"sweeping {axis} has no effect; set channel={SETTINGS[axis].channels[0]}")
         if "realized" in self.sweep and set(self.channels) <= set(IN_SPACE):
             warn("sweeping realized has no effect: in space, mismatch and loss always count")
-        if GIVEN in self.channels and self.realizations > 1 and "pilots" not in self.axes:
+        if GIVEN in self.channels and self.needs_many_channels:
             warn(
                 "the paths are one channel, so the realizations differ in the solvers' seeds "
                 "alone. Set realizations=1, and sweep a heading to see more of them"
@@ -120,6 +120,11 @@ class Study:
     def channels(self) -> Sequence[Any]:
         """The channel models that it uses."""
         return self.sweep.get("channel", [self.scenario.channel])
+
+    @property
+    def needs_many_channels(self) -> bool:
+        """Whether it has several realizations, and no pilots whose noise would set them apart."""
+        return self.realizations > 1 and "pilots" not in self.axes
 
     @property
     def functions(self) -> dict[str, Own]:

@@ -64,7 +64,7 @@ def run_units(study: Study, units: list[int], wanted: np.ndarray | None = None) 
         wanted: (units, solvers) which solves to do; by default, all.
     """
     for own in study.functions.values():
-        own.function  # noqa: B018  (one that cannot be loaded stops the study, and spoils no solve)
+        own.require_code()  # this stops the study, where each solve would be stored as failed
     with blas.one_thread():
         for name in study.solvers:
             compile_solver(name)

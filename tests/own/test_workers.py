@@ -1,6 +1,7 @@
 """A user's function gives the same study on workers as in the user's own process."""
 
 import functools
+import multiprocessing
 import pickle
 from types import SimpleNamespace
 
@@ -80,3 +81,62 @@ def test_a_function_that_no_worker_can_load_stops_the_study_and_spoils_no_file(t
     with pytest.raises(ValueError, match=r"cannot be loaded on a worker.*workers=1"):
         rates(channel, out=tmp_path / "a.nc", workers=2)
     assert np.isfinite(rates(channel, out=tmp_path / "a.nc", workers=1)).all()
+
+
+def with_a_generator():
+    generator = np.random.default_rng(0)
+    return lambda rng, k: generator.normal(size=(2 * k, 2 * k))
+
+
+def with_a_counter(step=1.0):
+    places = [0]
+
+    def listed(rng, k):
+        places[0] += step
+        return np.random.default_rng(int(places[0])).normal(size=(2 * k, 2 * k))
+
+    return listed
+
+
+@pytest.mark.parametrize("make", [with_a_generator, with_a_counter])
+@pytest.mark.parametrize("where", [{"workers": 1}, {"workers": 2}, {"scheduler": "unused"}])
+def test_a_channel_that_ignores_its_seed_runs_in_one_process_and_says_so(make, where):
+    with pytest.warns(UserWarning, match="two results for the same seed.*argument rng"):
+        found = rates(make(), 12, **where)
+    scenario = ps.Scenario(channel=make())
+    skipped = 1 if where == {"workers": 1} else 5  # one draw sizes the study, and four test it
+    in_turn = [ps.solve(scenario.link(), "all-on").rate for _ in range(skipped + 12)]
+    assert found == pytest.approx(in_turn[skipped:])
+
+
+def test_a_counter_that_moves_on_only_now_and_then_is_found_too():
+    with pytest.warns(UserWarning, match="two results for the same seed"):
+        rates(with_a_counter(step=1 / 3), workers=1)
+
+
+def test_a_channel_that_is_always_the_same_gets_a_warning():
+    def seeded_within(rng, k):
+        return np.random.default_rng(0).normal(size=(2 * k, 2 * k))
+
+    with pytest.warns(UserWarning, match="seeded_within gives the same channel for every seed"):
+        rates(seeded_within)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_choice_among_two_channels_gets_none():
+    two = np.random.default_rng(0).normal(size=(2, 144, 144))
+    assert len(set(rates(lambda rng, k: rng.choice(two), 12))) == 2
+
+
+def in_a_pool(seed):
+    with pytest.warns(UserWarning, match="Pool cannot start workers.*workers=1"):
+        return run_study(Study(["all-on"], realizations=2, seed=seed), workers=2)["rate"].values
+
+
+@pytest.mark.long
+def test_a_study_inside_a_pool_runs_there():
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        found = pool.apply(in_a_pool, (1,))
+    assert found == pytest.approx(
+        run_study(Study(["all-on"], realizations=2, seed=1))["rate"].values
+    )
