@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import scipy.io
 
+from ..common.notices import quietly
 from ..propagation import sionna
 from ..propagation.paths import ARRAYS, Paths
 from .matrices import read_workspace
@@ -100,7 +101,9 @@ def parse_paths(
             return Paths(**_own_arrays(arrays))
         if missing := [key for key in sionna.NAMES if key not in arrays]:
             raise ValueError(f"has Sionna's arrays without {' and '.join(missing)}")
-        return Paths(**sionna.one_link(arrays, receiver, transmitter))
+        arguments = sionna.one_link(arrays, receiver, transmitter)
+        with quietly():  # Sionna's units and order of angles are known
+            return Paths(**arguments)
     except (ValueError, TypeError, IndexError) as error:
         raise FormatError(name, str(error)) from None
 

@@ -172,12 +172,14 @@ class Paths:
     def from_sionna(
         cls, paths: Any, receiver: int | None = None, transmitter: int | None = None
     ) -> Paths:
-        """The result of Sionna RT's `PathSolver`, with its path loss.
+        """The result of Sionna RT's `PathSolver`, with its path loss and its carrier.
 
         Trace with one antenna of `pattern="iso", polarization="VH"` at each end, and leave the
-        devices unturned.
+        devices unturned. A turn is refused where the line of sight or a reflection shows it.
 
         Args:
             receiver, transmitter: Which of several, counted from 0.
         """
-        return cls(**one_link(arrays_of(paths), receiver, transmitter))
+        arguments = one_link(arrays_of(paths), receiver, transmitter)
+        with quietly():  # Sionna's units and order of angles are known
+            return cls(**arguments)

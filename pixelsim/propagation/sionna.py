@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from ..antennas.antenna import Antenna
 from ..common import checks
 from ..common.notices import warn
+from .polarization import RETRACE, check_bare, check_entries
 
 ANGLES = ("theta_t", "phi_t", "theta_r", "phi_r")
 NAMES = ("a", "tau", *ANGLES)
-_RETRACE = 'Trace with one antenna of pattern="iso", polarization="VH" at each end'
 _FROM_CIR = "a, tau = paths.cir(normalize_delays=False, out_type='numpy')"
 
 
@@ -25,9 +25,7 @@ def _check_isotropic(array: Any) -> None:
     fields = [[np.array(part.real) + 1j * np.array(part.imag) for part in pattern(theta, phi)]
               for pattern in array.antenna_pattern.patterns]  # fmt: skip
     if len(fields) != 2 or not np.allclose(fields, np.eye(2)[..., None], atol=1e-5):
-        raise ValueError(
-            f"the trace already holds an antenna's pattern or polarization. {_RETRACE}"
-        )
+        raise ValueError(f"the trace already holds an antenna's pattern or polarization. {RETRACE}")
 
 
 def arrays_of(paths: Any) -> dict[str, np.ndarray]:
@@ -37,15 +35,47 @@ def arrays_of(paths: Any) -> dict[str, np.ndarray]:
             f"expected the result of Sionna RT's PathSolver, got {type(paths).__name__}. For "
             "saved arrays, use load_paths"
         )
-    if type(paths).__module__.startswith("sionna"):
+    is_real_trace = type(paths).__module__.startswith("sionna")
+    if is_real_trace:
+        if not hasattr(paths, "tx_array"):
+            raise ValueError(
+                f"the trace is of a Sionna before version 1.0; save {', '.join(NAMES)} for "
+                "load_paths, with a and tau from paths.cir()"
+            )
         _check_isotropic(paths.tx_array)
         _check_isotropic(paths.rx_array)
     if not np.prod(paths.theta_t.shape):
         raise ValueError("the trace has no paths: nothing reaches the receiver")
     a, tau = paths.cir(normalize_delays=False, out_type="numpy")
-    angles = {name: getattr(paths, name) for name in ANGLES}
-    angles = {name: x.numpy() if hasattr(x, "numpy") else x for name, x in angles.items()}
-    return {name: np.asarray(value) for name, value in {"a": a, "tau": tau, **angles}.items()}
+    found = {"a": a, "tau": tau} | {name: getattr(paths, name) for name in ANGLES}
+    if hasattr(paths, "interactions"):
+        found["interactions"] = paths.interactions
+    if hasattr(paths, "_frequency"):  # a trace has no public way to its scene or its carrier
+        found["frequency_hz"] = paths._frequency
+    elif is_real_trace:
+        warn("this Sionna does not tell the carrier, so it is not checked against the antenna's")
+    return {name: np.asarray(x.numpy() if hasattr(x, "numpy") else x) for name, x in found.items()}
+
+
+def _without_batch(arrays: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Without the axis that Sionna before version 1.0 puts in front of every array."""
+    a, tau = arrays["a"], arrays["tau"]
+    batched = [name for name in NAMES[1:] if arrays[name].ndim in (4, 6)]
+    lacks_time = "tau" in batched and a.ndim == 6 and a.shape[-2:] == (2, tau.shape[-1])
+    if (a.ndim == 7 and np.iscomplexobj(a)) or lacks_time:
+        batched.append("a")
+    for name in batched:
+        if len(arrays[name]) != 1:
+            raise ValueError(
+                f"{name} has a batch axis of {len(arrays[name])} in front, as from a Sionna before "
+                "version 1.0; save one entry of it in each array"
+            )
+    if "a" in batched and not lacks_time:
+        warn(
+            "a has the batch axis of a Sionna before version 1.0, where paths.a has the same shape "
+            "but lacks the carrier's phase. It is taken to be from paths.cir()"
+        )
+    return {name: array[0] if name in batched else array for name, array in arrays.items()}
 
 
 def _which(role: str, count: int, asked: int | None) -> int:
@@ -82,50 +112,64 @@ def _coefficients(a: np.ndarray, has_frequency: bool) -> tuple[np.ndarray, bool]
     return a[..., 0], True
 
 
-def _check_polarizations(gains: np.ndarray) -> None:
-    """Two antennas of one polarization see every path equally strong."""
-    if gains.shape[1:] != (2, 2):
-        problem = "lacks a polarization" if 1 in gains.shape[1:] else "is of whole arrays"
-        raise ValueError(
-            f"the trace {problem}: a path has {gains.shape[1]}×{gains.shape[2]} gains, not 2×2. "
-            f"{_RETRACE}"
-        )
-    sizes = np.abs(gains)
-    for first, second in (sizes.swapaxes(0, 1), sizes.T):
-        if sizes.any() and np.allclose(first, second, rtol=1e-3, atol=0):
+def _of_one_link(
+    name: str, values: np.ndarray, shape: tuple[int, ...], rx: int, tx: int
+) -> np.ndarray:
+    """(P,) delays or angles between two devices, where `shape` is that of the coefficients."""
+    short = shape[0], shape[2], shape[4]
+    if values.shape == shape:  # without a synthetic array, each polarization has a copy
+        copies = values[rx, :, tx].reshape(4, -1)
+        if not np.allclose(copies, copies[0], rtol=1e-7, atol=0, equal_nan=True):
             raise ValueError(
-                "at one end the trace has two antennas of one polarization, and lacks the other. "
-                f"{_RETRACE}"
+                f"{name} differs between the two ports of a device, so they are two antennas of "
+                f"one polarization, and the trace lacks the other. {RETRACE}"
             )
+        return copies[0]
+    if values.shape == short or (short[2] == 1 and values.shape == short[:2]):
+        return values.reshape(short)[rx, tx]
+    raise ValueError(f"{name} has shape {values.shape}, but a calls for {short}")
+
+
+def _interactions(arrays: Mapping[str, np.ndarray], rx: int, tx: int) -> np.ndarray | None:
+    """(depth, P): what each path between two devices meets, if the trace says so."""
+    codes = arrays.get("interactions")
+    if codes is None or codes.shape[1:] != arrays["tau"].shape or codes.ndim not in (4, 6):
+        return None
+    return codes[:, rx, tx] if codes.ndim == 4 else codes[:, rx, 0, tx, 0]
 
 
 def one_link(
     arrays: Mapping[str, np.ndarray], receiver: int | None, transmitter: int | None
 ) -> dict[str, Any]:
-    """The arguments of `Paths` for one pair of devices, from `NAMES` and any frequency_hz."""
-    hertz = float(np.ravel(arrays["frequency_hz"])[0]) if "frequency_hz" in arrays else None
+    """The arguments of `Paths` for one pair of devices.
+
+    Args:
+        arrays: Those in `NAMES`, and perhaps frequency_hz and interactions.
+    """
+    hertz = None
+    if "frequency_hz" in arrays:
+        hertz = checks.positive("frequency_hz", float(np.ravel(arrays["frequency_hz"])[0]))
     if not arrays["a"].size:
         raise ValueError("the trace has no paths: nothing reaches the receiver")
+    arrays = _without_batch(arrays)
     a, has_carrier = _coefficients(arrays["a"], hertz is not None)
     rx, tx = _which("receiver", len(a), receiver), _which("transmitter", a.shape[2], transmitter)
-    _check_polarizations(gains := np.moveaxis(a[rx, :, tx], -1, 0))
-    own = {}
-    for name in NAMES[1:]:
-        values, short = arrays[name], (len(a), a.shape[2], len(gains))
-        if values.shape == a.shape:  # without a synthetic array, each polarization has a copy
-            own[name] = values[rx, 0, tx, 0]
-        elif values.shape in (short, short[:2] * (len(gains) == 1)):
-            own[name] = values.reshape(short)[rx, tx]
-        else:
-            raise ValueError(f"{name} has shape {values.shape}, but a calls for {short}")
-    delays, angles = own["tau"].astype(float), np.array([own[name] for name in ANGLES], float)
+    check_entries(gains := np.moveaxis(a[rx, :, tx], -1, 0))
+    own = np.array([_of_one_link(name, arrays[name], a.shape, rx, tx) for name in NAMES[1:]], float)
+    delays, angles = own[0], own[1:]
     if np.abs(np.nan_to_num(angles[:, gains.any(axis=(1, 2))])).max(initial=0) > 6.2832:
         raise ValueError("Sionna's angles are radians, but these exceed 2π; save them unconverted")
     if not has_carrier:
         gains = gains * np.exp(-2j * np.pi * (hertz or 0) * delays)[:, None, None]
-    departure, arrival = np.degrees(angles).reshape(2, 2, -1).swapaxes(1, 2)
-    ends = {"departure_deg": departure, "arrival_deg": arrival}
-    return {"gains": gains, **ends, "delays_s": delays, "frequency_hz": hertz}
+    ends = np.degrees(angles).reshape(2, 2, -1).swapaxes(1, 2)
+    check_bare(gains, ends, delays, hertz, _interactions(arrays, rx, tx))
+    return {
+        "gains": gains,
+        "departure_deg": ends[0],
+        "arrival_deg": ends[1],
+        "delays_s": delays,
+        "frequency_hz": hertz,
+    }
 
 
 def sionna_pattern(antenna: Antenna, coder: ArrayLike, *, receive: bool) -> Any:
