@@ -12,6 +12,7 @@ from ..solvers.fast import tries_one_beam
 from .definition import counts_no_loss, differences, from_json, to_json
 from .journal import Journal
 from .labels import study_of
+from .rechecking import changed_results
 from .results import Results, finished_batch, load_study
 from .study import Study
 
@@ -77,6 +78,14 @@ def restore(study: Study, out: Path, journal: Journal, overwrite: bool) -> Resul
             journal.begin(results.study, results.finished())
     for batch in (b for version, batches in sources if version >= _POOL_VERSION for b in batches):
         results.add(batch)
+    if study.functions and (changed_by := changed_results(results.study, results.finished())):
+        if not overwrite:
+            path = journal.path if saved is None else out
+            raise ValueError(
+                f"{path} holds another study, which differs in {changed_by}. {way_out}"
+            )
+        journal.begin(study)
+        return Results(study)
     if saved is not None and results.done < study.size:
         for added in set(saved) - set(results.dataset().variables):
             raise ValueError(f"{out} holds {added}, which resuming would lose. {way_out}")

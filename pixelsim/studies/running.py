@@ -23,6 +23,7 @@ from .definition import differences
 from .journal import Journal
 from .labels import study_of
 from .own_channels import follows_its_seeds
+from .rechecking import changed_results
 from .results import Results, finished_batch, netcdf_bytes
 from .resuming import restore
 from .study import Study
@@ -109,7 +110,9 @@ def stream_study(
     try:
         results = restore(study, path, journal, overwrite) if path and journal else Results(study)
         if begun is not None:
-            results.add(batch := finished_batch(begun))
+            if changed := changed_results(study, batch := finished_batch(begun)):
+                raise ValueError(f"resume holds another study, which differs in {changed}")
+            results.add(batch)
             if journal and not journal.obstacle:  # or the file would not be written
                 journal.append(batch)
         if journal and journal.obstacle and results.done < study.size:

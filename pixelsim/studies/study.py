@@ -176,6 +176,11 @@ class Study:
         words = np.random.SeedSequence([self.seed, realization]).generate_state(2, np.uint64)
         return int(words[0]) >> 11, int(words[1]) >> 11
 
+    def unit(self, unit: int) -> tuple[Scenario, int, int]:
+        """A unit of work's scenario, its channel's seed and its solvers' seed."""
+        number, point = divmod(unit, len(self.points))
+        return self.points[point], *self.seeds(number)
+
     def check(self) -> float:
         """Refuse a study that cannot finish; otherwise return its rough seconds on one core."""
         seconds, doubts = 0.0, dict[str, None]()

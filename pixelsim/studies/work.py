@@ -71,9 +71,8 @@ def run_units(study: Study, units: list[int], wanted: np.ndarray | None = None) 
         records, errors, started = blank_records(study, len(units)), [], time.perf_counter()
         drawn: dict[object, Link] = {}
         for at, (unit, row) in enumerate(zip(units, records, strict=True)):
-            number, point = divmod(unit, len(study.points))
-            (channel_seed, seed), scenario = study.seeds(number), study.points[point]
-            draw = number, scenario.channel, *channel_settings(scenario).values()
+            scenario, channel_seed, seed = study.unit(unit)
+            draw = channel_seed, scenario.channel, *channel_settings(scenario).values()
             realization, channel = None, drawn[draw].channel if draw in drawn else None
             for place, (name, record) in enumerate(zip(study.solvers, row, strict=True)):
                 if wanted is not None and not wanted[at, place]:

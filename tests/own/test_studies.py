@@ -68,7 +68,7 @@ def test_it_resumes_with_the_same_code_and_opens_without_any(tmp_path):
     with pytest.raises(ValueError, match="differs in the code of the solver guesses"):
         run_study(Study([guesses, "ao"], realizations=6), out)
     resumed = run_study(Study([function, "ao"], realizations=6), out, workers=1)
-    assert len(function.__globals__["calls"]) == 6
+    assert len(function.__globals__["calls"]) == 6 + 1  # the finished solve is checked
     assert resumed["rate"].equals(run_study(study, workers=1)["rate"])
     assert summarize(load_study(out))["solver"].values.tolist() == ["guesses", "ao"]
     with pytest.raises(ValueError, match="keeps the name guesses, but not its code"):
