@@ -14,6 +14,7 @@ from ..common.notices import quietly
 from ..propagation import sionna
 from ..propagation.paths import ARRAYS, Paths
 from .matrices import read_workspace
+from .paths_axes import by_rows
 from .sources import PathLike, read_file, suffix, write_atomically
 from .text import FormatError
 
@@ -51,25 +52,6 @@ def holds_paths(name: str, data: bytes) -> bool:
     return bool(names & {MARK, *ARRAYS[1:], *sionna.ANGLES, *_UNITS["departure_deg"]})
 
 
-def _by_rows(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """MATLAB has no vectors, and its users often put the path last."""
-    delays = arrays["delays_s"]
-    if np.count_nonzero(np.array(delays.shape) > 1) > 1:
-        raise ValueError(
-            f"delays_s has shape {delays.shape}, as for several receivers; save one link a file"
-        )
-    count, rows = delays.size, {"delays_s": delays.ravel()}
-    for name, inner in zip(ARRAYS, ((2, 2), (2,), (2,)), strict=False):
-        array = arrays[name]
-        if array.shape != (count, *inner) and array.shape in (
-            (*inner, count),
-            inner * (count == 1),
-        ):
-            array = np.moveaxis(array.reshape(*inner, count), -1, 0)
-        rows[name] = array
-    return rows
-
-
 def _own_arrays(arrays: dict[str, np.ndarray]) -> dict[str, Any]:
     if MARK in arrays and (version := np.ravel(arrays[MARK])[0]) not in range(1, VERSION + 1):
         raise ValueError(f"has version {version}; this pixelsim reads up to {VERSION}")
@@ -82,7 +64,7 @@ def _own_arrays(arrays: dict[str, np.ndarray]) -> dict[str, Any]:
             f"{', '.join(sionna.NAMES)}"
         )
     hertz = np.ravel(arrays["frequency_hz"])[0] if "frequency_hz" in arrays else None
-    return _by_rows(arrays) | {"frequency_hz": hertz}
+    return by_rows(arrays, ours=MARK in arrays) | {"frequency_hz": hertz}
 
 
 def parse_paths(

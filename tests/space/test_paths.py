@@ -275,3 +275,56 @@ def test_a_polarization_of_nothing_but_nan_has_no_gain():
 def test_a_real_path_with_a_lost_gain_is_refused(lost):
     with pytest.raises(ValueError, match=r"gains\[1\] is NaN or infinite.*not decibels"):
         three([np.eye(2), np.diag(lost), np.eye(2)])
+
+
+TWO = {
+    "gains": np.array([[[1, 0.1j], [0.2, -1]], [[0.5j, 0], [0.05, 0.4]]]),
+    "departure_deg": np.array([[90, 20], [100, 65]]),
+    "arrival_deg": np.array([[85, 160], [95, 110]]),
+    "delays_s": np.array([0, 3e-8]),
+}
+BEHIND = {"arrival_deg": np.array([[85, -160], [95, 110]])}
+DIAGONAL = {"gains": TWO["gains"] * np.eye(2)}
+SYMMETRIC = {"gains": np.ones((2, 2, 2))} | {end: np.array([[90, 80], [80, 5]]) for end in ENDS}
+
+
+def last(arrays, names=ARRAYS):
+    return arrays | {name: np.moveaxis(arrays[name], 0, -1) for name in names}
+
+
+@pytest.mark.parametrize("kind", [".npz", ".mat"])
+def test_two_paths_that_do_not_show_their_axis_say_so(kind, tmp_path):
+    with pytest.warns(UserWarning, match="order is open.*first axis"):
+        assert loaded(tmp_path, TWO, kind) == ps.Paths(**TWO)
+    with pytest.warns(UserWarning, match="order is open|azimuth came first") as caught:
+        loaded(tmp_path, last(TWO), kind)
+    assert "gains, departure_deg, arrival_deg have length 2" in str(caught[0].message)
+    with pytest.warns(UserWarning, match="axes of departure_deg, arrival_deg have|came first"):
+        loaded(tmp_path, last(TWO | DIAGONAL, ["gains"]), kind)
+    with pytest.warns(UserWarning, match="axes of gains have length 2"):
+        loaded(tmp_path, last(TWO | BEHIND, ["gains"]), kind)
+    padded = {name: np.concatenate([array, 0 * array[:1]]) for name, array in TWO.items()}
+    assert loaded(tmp_path, last(padded), kind) == ps.Paths(**TWO)
+    ps.save_paths(ps.Paths(**TWO), tmp_path / f"ours{kind}")
+    assert ps.load_paths(tmp_path / f"ours{kind}") == ps.Paths(**TWO)
+
+
+@pytest.mark.parametrize("kind", [".npz", ".mat"])
+@pytest.mark.parametrize(
+    ("arrays", "turned"),
+    [
+        (TWO | BEHIND, ()),
+        (TWO | BEHIND, ARRAYS),
+        (TWO | DIAGONAL, ()),
+        (TWO | DIAGONAL, ARRAYS),
+        (TWO | DIAGONAL | BEHIND, ["gains"]),
+        (TWO | SYMMETRIC, ARRAYS),
+    ],
+)
+def test_two_paths_whose_numbers_settle_the_axis_just_load(arrays, turned, kind, tmp_path):
+    assert loaded(tmp_path, last(arrays, turned), kind) == ps.Paths(**arrays)
+
+
+def test_a_negative_elevation_in_two_paths_is_not_taken_for_another_order(tmp_path):
+    with pytest.raises(ps.FormatError, match="90 − elevation"):
+        loaded(tmp_path, TWO | DIAGONAL | {"departure_deg": [[5, 20], [-3, 65]]})
