@@ -1,9 +1,25 @@
-"""A TCP proxy on loopback, to slow a page's network or take it away."""
+"""A TCP proxy on loopback, to slow a page's network or take it away, and what one sends on."""
 
 import socket
 import threading
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
+from http.client import HTTPConnection
+
+
+def handshake(port, host, origin):
+    """The status with which the server answers a request for a websocket."""
+    headers = {
+        "Host": host,
+        "Origin": origin,
+        "Connection": "Upgrade",
+        "Upgrade": "websocket",
+        "Sec-WebSocket-Version": "13",
+        "Sec-WebSocket-Key": "A" * 22 + "==",
+    }
+    with closing(HTTPConnection("127.0.0.1", port)) as connection:
+        connection.request("GET", "/dashboard/ws", headers=headers)
+        return connection.getresponse().status
 
 
 class Proxy:

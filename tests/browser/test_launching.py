@@ -3,7 +3,6 @@
 import re
 import socket
 from contextlib import closing
-from http.client import HTTPConnection
 
 import numpy as np
 import pytest
@@ -13,7 +12,7 @@ import pixelsim as ps
 from pixelsim.resources import EXAMPLE
 
 from .driver import free_port
-from .proxy import Proxy
+from .proxy import Proxy, handshake
 
 
 def all_off(search):
@@ -53,21 +52,6 @@ def test_what_the_page_cannot_show_is_refused_before_it_starts():
             ps.open_dashboard(*arguments, show=False, block=False)
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(ValueError, match="in use"):
         ps.open_dashboard(port=taken.getsockname()[1], show=False, block=False)
-
-
-def handshake(port, host, origin):
-    """The status with which the server answers a request for a websocket."""
-    headers = {
-        "Host": host,
-        "Origin": origin,
-        "Connection": "Upgrade",
-        "Upgrade": "websocket",
-        "Sec-WebSocket-Version": "13",
-        "Sec-WebSocket-Key": "A" * 22 + "==",
-    }
-    with closing(HTTPConnection("127.0.0.1", port)) as connection:
-        connection.request("GET", "/dashboard/ws", headers=headers)
-        return connection.getresponse().status
 
 
 def test_the_page_works_through_a_port_that_the_server_was_not_told_of(server, new_visitor):

@@ -1,4 +1,4 @@
-"""The dashboard from a script or a notebook. It has a process of its own, on loopback only."""
+"""Start the dashboard on a user's scenario. It has a process of its own, on loopback only."""
 
 from __future__ import annotations
 
@@ -10,21 +10,21 @@ import sys
 import time
 from collections.abc import Iterable
 from contextlib import closing, suppress
-from html import escape
 from typing import IO, Any, cast
 from urllib.parse import urlencode
 
-from .antennas.board import Board
-from .common import checks
-from .common.functions import Own
-from .common.notebook import in_notebook
-from .common.notices import quietly
-from .formats.antenna_file import antenna_bytes
-from .formats.board_file import board_text
-from .formats.loading import check_antenna
-from .formats.presets import PRESETS, builtin_board
-from .links.scenario import SETTINGS, Scenario, Source
-from .solvers.registry import Solver, as_solvers
+from ..antennas.board import Board
+from ..common import checks
+from ..common.functions import Own
+from ..common.notebook import in_notebook
+from ..common.notices import quietly
+from ..formats.antenna_file import antenna_bytes
+from ..formats.board_file import board_text
+from ..formats.loading import check_antenna
+from ..formats.presets import PRESETS, builtin_board
+from ..links.scenario import SETTINGS, Scenario, Source
+from ..solvers.registry import Solver, as_solvers
+from .address import Address
 
 _START_SECONDS = 120
 _running: set[Dashboard] = set()  # or Python would warn that it lost a process which still runs
@@ -34,22 +34,18 @@ class Dashboard:
     """A running dashboard. It ends at `close`, at the end of a `with` block, or with your program.
 
     Attributes:
-        url: The address of its page.
+        url: The address of its page, on the machine that runs it.
     """
 
-    def __init__(self, process: subprocess.Popen[bytes], url: str) -> None:
-        self._process, self.url = process, url
+    def __init__(self, process: subprocess.Popen[bytes], address: Address) -> None:
+        self._process, self._address, self.url = process, address, address.local
         _running.add(self)
 
     def __repr__(self) -> str:
         return f"Dashboard({self.url!r})"
 
     def _repr_html_(self) -> str:
-        url = escape(self.url)
-        return (
-            f'<a href="{url}" target="_blank">Open the dashboard in a tab of its own</a>'
-            f'<iframe src="{url}" style="width:100%;height:760px;border:0"></iframe>'
-        )
+        return self._address.frame()
 
     def __enter__(self) -> Dashboard:
         return self
@@ -101,17 +97,20 @@ def _free_port(port: int) -> int:
         raise ValueError(f"port {port} cannot be used: {error.strerror}") from None
 
 
-def _start(port: int, handed: dict[str, Any], url: str) -> Dashboard:
+def _start(address: Address, handed: dict[str, Any]) -> Dashboard:
     import http.client
 
     data = pickle.dumps((os.getpid(), handed))
+    port = address.port
     place = ["--port", str(port), "--address", "127.0.0.1"]
+    if address.proxy_host:  # a proxy may not pass on the name by which the browser reached it
+        place += ["--allow-websocket-origin", address.proxy_host]
     command = [sys.executable, "-m", "pixelsim", "serve", "--handed-over", "--no-show", *place]
     # In a session of its own, so that an interrupt of another cell does not reach it.
     process = subprocess.Popen(
         [*command, "--log-level", "error"], stdin=subprocess.PIPE, start_new_session=True
     )
-    dashboard, deadline = Dashboard(process, url), time.monotonic() + _START_SECONDS
+    dashboard, deadline = Dashboard(process, address), time.monotonic() + _START_SECONDS
     try:
         # A server that has failed gives BrokenPipeError, or EINVAL on Windows.
         with suppress(OSError), cast(IO[bytes], process.stdin) as pipe:
@@ -140,8 +139,8 @@ def open_dashboard(
 ) -> Dashboard:
     """Start the dashboard on a scenario, with its antenna, its paths and its book.
 
-    In a notebook, the result shows as the page itself. In a script, a browser opens, and the call
-    waits for Ctrl-C.
+    It prints the page's address. In a notebook, the result shows as the page itself. In a script,
+    a browser opens, and the call waits for Ctrl-C.
 
     Args:
         solvers: Functions of your own, to run beside the schemes, or a scheme's name. The first
@@ -169,14 +168,16 @@ def open_dashboard(
     if seed is not None or (scenario and not query):  # a bare address opens on the example
         query["seed"] = checks.integer("seed", checks.seed(seed or 0), 0, checks.MAX_PAGE_SEED)
     port = _free_port(checks.integer("port", port, 0, 65535))
-    url = f"http://localhost:{port}/dashboard?{urlencode(query)}".removesuffix("?")
-    dashboard = _start(port, handed, url)
+    address = Address(port, urlencode(query))
+    dashboard = _start(address, handed)
+    # A notebook would show the error stream in red, and a script's output may be its data.
+    print(address.directions(), file=sys.stdout if in_notebook() else sys.stderr)
     if not in_notebook() if show is None else show:
         import webbrowser
 
-        webbrowser.open(url)
+        webbrowser.open(address.local)
     if not (in_notebook() or hasattr(sys, "ps1")) if block is None else block:
-        print(f"The dashboard is at {url}. Press Ctrl-C to stop it.", file=sys.stderr)
+        print("Press Ctrl-C to stop it.", file=sys.stderr)
         with dashboard, suppress(KeyboardInterrupt):
             dashboard._process.wait()
     return dashboard
