@@ -64,8 +64,9 @@ def _detail(frame: Frame, means: Means | None) -> str:
         return f'<span class="warn">{FIRST_START}</span>{meanwhile}'
     if frame.request.selected in frame.pending:
         return f"{label(frame.request.selected)} is still searching; this is the best state so far."
-    if shown.note:
-        return f'<span class="warn">{escape(shown.note)}.</span>'
+    # A missing rate has its own note under the menu.
+    if note := shown.note.removesuffix(frame.realization.missing).removesuffix(". "):
+        return f'<span class="warn">{escape(note)}.</span>'
     if shown.solver == YOURS:
         return "Made by hand. Click switches to go on."
     if means is not None and shown.solver in ("exact", "fast"):

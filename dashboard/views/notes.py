@@ -44,7 +44,9 @@ def link_notes(state: State, frame: Frame | None) -> Iterator[str]:
         reason, remove = state.book_obstacle, chips({"forget_book=": "Remove it"}, "")
         use = f"set aside: {reason}" if reason else "in use"
         yield f"Your book of {state.book.size} coders is {use}. {remove}"
-    if frame and isinstance(frame.coupled, str):
+    if frame and frame.realization.missing:
+        yield f'<span class="warn">{escape(frame.realization.missing)}.</span>'
+    if frame and isinstance(frame.coupled, str) and "coupling" not in frame.realization.refusals:
         yield f"There is no coupled rate, since {escape(frame.coupled)}."
     for doubt in frame.realization.doubts if frame else ():
         doubt = doubt.replace(_IN_CODE, "Set Antennas' drift, under Channel settings,")

@@ -98,8 +98,7 @@ def _run(arguments: argparse.Namespace, output: TextIO) -> int:
     scenario = scenario_of(arguments)
     realization, names = Realization.of(scenario, arguments.seed), solver_names(arguments)
     link = realization.link
-    for text in realization.doubts:
-        warn(text)
+    realization.warn()
     booked = arguments.save_book or any(entry_of(name).uses_book for name in names)
     if (scenario.book or scenario.book_size) and not booked:
         warn("none of the chosen solvers uses the book; add codebook or strongest to --solvers")

@@ -54,13 +54,20 @@ def register(commands: Any) -> None:
     paper.set_defaults(run=run_paper)
 
 
+def _check(study: Study, out: Path, arguments: argparse.Namespace) -> None:
+    """Refuse a study now, and not after a wait for the compiler or for another study."""
+    from ..studies.journal import is_begun
+
+    study.check(is_begun(out) and not arguments.overwrite)
+
+
 def _run(study: Study, out: Path, arguments: argparse.Namespace) -> xr.Dataset:
     from tqdm import tqdm
 
     from ..studies import run_study
     from ..studies.results import failures
 
-    study.check()
+    _check(study, out, arguments)
     if arguments.scheduler is None:
         warm_up(study.solvers, announce=lambda text: print(text, file=sys.stderr))
     bars: list[Any] = []
@@ -136,8 +143,8 @@ def run_paper(arguments: argparse.Namespace) -> None:
     from ..studies.paper import paper_studies
 
     studies = paper_studies(scenario_of(arguments), arguments.realizations, arguments.seed)
-    for study in studies.values():
-        study.check()
+    for axis, study in studies.items():
+        _check(study, arguments.out / f"{axis}.nc", arguments)
     arguments.out.mkdir(parents=True, exist_ok=True)
     check_writable(arguments.out / "rate_vs_snr.pdf")
     datasets = {

@@ -26,7 +26,6 @@ from .stack import Stack
 REFERENCE = 50.0  # ohms
 # A source of so many volts behind the reference makes the squared field the realized gain.
 UNIT_VOLTS = math.sqrt(16 * math.pi * REFERENCE / ETA)
-NO_GEOMETRY = "coupling is solved from a board's metal, and an imported antenna has no geometry"
 _PROBES = 96
 _FAINTEST = 1e-7  # of the strongest shape
 
@@ -121,15 +120,29 @@ def _solve_bare(board: Board, cells: int, step: tuple[float, float], count: int)
     return solve_row(*stack_of(board, cells), np.array(step), count)
 
 
-def row_of(board: Board, count: int, spacing: float, cells: int | None = None) -> Row:
-    """A row of boards as they are mounted. Those that differ only in gap roles share one solve."""
-    cells, (x, y) = mesh_cells(board, cells), mounting(*board.mount)[0, :2].round(12).tolist()
+def _check_spacing(board: Board, count: int, spacing: float, cells: int) -> None:
     least = board.width + CLEARANCE * board.gap_width / cells
     if count > 1 and spacing < least * (1 - 1e-9):
         raise ValueError(
             f"at a spacing of {spacing:g} the boards are too close for the mesh, which could not "
             f"follow the charge between them; coupling needs {math.ceil(least * 100) / 100} or more"
         )
+
+
+def check_row(antenna: Antenna, count: int, spacing: float) -> Board:
+    """The antenna's board, or a ValueError if such a row cannot be solved. This is quick."""
+    if antenna.board is None:
+        raise ValueError(
+            "coupling is solved from a board's metal, and an imported antenna has no geometry"
+        )
+    _check_spacing(antenna.board, count, spacing, cells_of(antenna))
+    return antenna.board
+
+
+def row_of(board: Board, count: int, spacing: float, cells: int | None = None) -> Row:
+    """A row of boards as they are mounted. Those that differ only in gap roles share one solve."""
+    cells, (x, y) = mesh_cells(board, cells), mounting(*board.mount)[0, :2].round(12).tolist()
+    _check_spacing(board, count, spacing, cells)
     step = (spacing * x, spacing * y) if count > 1 else (0.0, 0.0)
     return _solve_bare(bare(board), cells, step, count)
 
@@ -137,8 +150,7 @@ def row_of(board: Board, count: int, spacing: float, cells: int | None = None) -
 @lru_cache(maxsize=8)
 def _wired(antenna: Antenna, count: int, spacing: float) -> tuple[Row, np.ndarray, np.ndarray]:
     """The row, and the currents in its gaps and the impedance, both by its feeds and switches."""
-    if (board := antenna.board) is None:
-        raise ValueError(NO_GEOMETRY)
+    board = check_row(antenna, count, spacing)
     row = row_of(board, count, spacing, cells_of(antenna))
     ports = row.numbers(board.ports)
     wiring = short_ports(row.impedance, ports, row.numbers(list(board.shorted)))

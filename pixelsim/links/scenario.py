@@ -17,7 +17,6 @@ from ..common import blas, checks
 from ..common.functions import Own
 from ..common.notices import Default, DefaultName, DefaultNumber, warn
 from ..common.setting import Setting, declare
-from ..fields.row import NO_GEOMETRY
 from ..fields.simulation import simulate
 from ..formats.presets import builtin_antenna, builtin_board
 from ..propagation.models import CDL_MODELS
@@ -192,9 +191,6 @@ class Scenario:
         if self.rx_switches is not None:
             most = most_switches(self.rx_antenna or self.antenna)
             checks.integer("rx_switches", self.rx_switches, 0, most)
-        imports = (end for end in (self.antenna, self.rx_antenna) if isinstance(end, Antenna))
-        if self.uses("coupling") and not all(end.board for end in imports):
-            raise ValueError(NO_GEOMETRY)
         for text in idle_settings(self.channel, self.changes()).values():
             warn(text)
         own = self.antenna, self.rx_antenna if self.rx_switches is None else None

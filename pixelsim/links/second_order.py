@@ -11,8 +11,8 @@ from ..antennas.antenna import Antenna
 from ..antennas.coders import Pair
 from ..antennas.response import FrequencyResponse
 from ..common import blas, checks
-from ..fields.row import embedded_fields
-from ..fields.spectrum import frequency_response
+from ..fields.row import check_row, embedded_fields
+from ..fields.spectrum import WIDEST_SPAN, frequency_response
 from ..propagation.paths import Paths
 from .band import far_fields
 from .capacity import water_fill
@@ -22,17 +22,28 @@ from .subcarriers import channel_of, offsets_of
 _SLICES = 33  # of the band, at most, in each of which a board is held
 
 
-def _checked(what: str, link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike) -> Pair:
+def _require_paths(what: str, link: Link) -> None:
     check_link(link)
     if not isinstance(link.channel, Paths):
         raise ValueError(
             f"{what} changes true far fields, so it needs a link over paths in space, such as the "
             "channel sphere or cdl-a"
         )
+
+
+def _checked(what: str, link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike) -> Pair:
+    _require_paths(what, link)
     return (
         checks.bits("tx_coders", tx_coders, link.tx.shape),
         checks.bits("rx_coders", rx_coders, link.rx.shape),
     )
+
+
+def check_coupling(link: Link) -> None:
+    """Raise the ValueError with which `rate_with_coupling` would refuse a link. This is quick."""
+    _require_paths("coupling", link)
+    for end in (link.tx, link.rx):
+        check_row(end.antenna, end.count, link.spacing)
 
 
 @blas.one_thread()
@@ -61,8 +72,15 @@ def rate_with_coupling(link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike) -
 def _response(antenna: Antenna, bandwidth_hz: float, slices: int) -> FrequencyResponse:
     if antenna.board:
         carrier = antenna.frequency_hz or antenna.board.frequency_hz
+        if offsets_of(bandwidth_hz, slices)[-1] > WIDEST_SPAN * carrier:
+            raise ValueError(
+                f"a band of {bandwidth_hz / 1e6:g} MHz reaches over {WIDEST_SPAN:.0%} from the "
+                "board's frequency, which is as far as a board is solved"
+            )
         return frequency_response(antenna, carrier + offsets_of(bandwidth_hz, slices))
     response = frequency_response(antenna)
+    if antenna.sweep and not antenna.sweep.spheres:
+        raise ValueError("at its other frequencies, this antenna is known on the horizon only")
     offsets = response.pattern_frequencies_hz - antenna.frequency_hz
     if min(-offsets[0], offsets[-1]) < 0.45 * bandwidth_hz:
         raise ValueError(
@@ -70,6 +88,18 @@ def _response(antenna: Antenna, bandwidth_hz: float, slices: int) -> FrequencyRe
             f"MHz around its carrier, which does not cover a band of {bandwidth_hz / 1e6:g} MHz"
         )
     return response
+
+
+def _responses(link: Link) -> list[FrequencyResponse]:
+    """Those of the transmit and the receive antenna across the link's band."""
+    count = min(link.subcarriers, _SLICES)
+    return [_response(end.antenna, link.bandwidth_hz, count) for end in (link.tx, link.rx)]
+
+
+def check_drift(link: Link) -> None:
+    """Raise a ValueError if the link has a band over which an antenna is not known."""
+    if link.wideband:
+        _responses(link)
 
 
 @blas.one_thread()
@@ -83,8 +113,7 @@ def rate_with_drift(link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike) -> f
     if not link.wideband:
         raise ValueError("drift is an antenna's change across a band; set bandwidth_hz")
     count, channels = min(link.subcarriers, _SLICES), []
-    responses = [_response(end.antenna, link.bandwidth_hz, count) for end in (link.tx, link.rx)]
-    ends = (link.tx, link.rx), responses, coders, (paths.departure_deg, paths.arrival_deg)
+    ends = (link.tx, link.rx), _responses(link), coders, (paths.departure_deg, paths.arrival_deg)
     slices = ((np.arange(link.subcarriers) + 0.5) * count / link.subcarriers).astype(int)
     for place, center in enumerate(offsets_of(link.bandwidth_hz, count)):
         tx, rx = (

@@ -13,7 +13,7 @@ from ..common import blas, checks
 from ..common.notices import Default, quietly, warn
 from ..links.link import Link, check_link
 from ..links.scenario import Scenario, check_setting
-from ..links.second_order import rate_with_coupling, rate_with_drift
+from ..links.second_order import check_coupling, check_drift, rate_with_coupling, rate_with_drift
 from ..propagation.paths import Paths
 from ..solvers.registry import ENTRIES, Solver, as_solver, entry_of, is_blind
 from ..solvers.result import Result
@@ -22,6 +22,7 @@ from ..solvers.training import default_books
 from .estimation import estimate_link
 
 _FIRST = Default(0)
+_CHECKS = {"coupling": check_coupling, "drift": check_drift}
 
 
 def data_share(pilots: ArrayLike, n_tx: int, coherence: ArrayLike) -> np.ndarray:
@@ -103,10 +104,32 @@ class Realization:
         return [text for text in self.link.doubts if "drift=True" not in text] + idle
 
     @cached_property
+    def refusals(self) -> dict[str, str]:
+        """Of "coupling" and "drift", those that the scenario asks for in vain, with the reason."""
+        refusals = {}
+        for name in filter(self.scenario.uses, _CHECKS):
+            try:
+                _CHECKS[name](self.link)
+            except ValueError as error:
+                refusals[name] = str(error)
+        return refusals
+
+    @property
+    def missing(self) -> str:
+        """The refusals in sentences, as they end each result's note."""
+        refusals = self.refusals.items()
+        return ". ".join(f"There is no rate with {name}, since {why}" for name, why in refusals)
+
+    @cached_property
     def known(self) -> Link:
         """The link that the solvers see."""
         pilots = self.scenario.pilots
         return self.link if pilots is None else estimate_link(self.link, pilots, self.seed)
+
+    def warn(self) -> None:
+        """Warn of its doubts, and of the rates that it cannot give."""
+        for text in filter(None, (*self.doubts, self.missing)):
+            warn(text)
 
     def rated(self, result: Result) -> Result:
         """A result on `known`, with its true rate and the others that the scenario asks for."""
@@ -115,13 +138,15 @@ class Realization:
             result = _with_net(result, link, 0, coherence)
         else:
             result = judge(link, result, pilots, coherence)
-        if self.scenario.uses("coupling"):
+        if self.scenario.uses("coupling") and "coupling" not in self.refusals:
             rate = rate_with_coupling(link, *result.coders) if result.coders else result.rate
             result = replace(result, coupled_rate=rate)
-        if self.scenario.uses("drift"):
+        if self.scenario.uses("drift") and "drift" not in self.refusals:
             drifts = result.coders if link.wideband else None
             rate = rate_with_drift(link, *drifts) if drifts else result.rate
             result = replace(result, drifted_rate=rate)
+        if self.missing:
+            result = replace(result, note=". ".join(filter(None, (result.note, self.missing))))
         return result
 
     @blas.one_thread()
@@ -162,6 +187,5 @@ def solve_scenario(
         )
     solver = as_solver(solver)
     realization = Realization.of(scenario, channel_seed)
-    for text in realization.doubts:
-        warn(text)
+    realization.warn()
     return realization.solve(solver, **keywords)

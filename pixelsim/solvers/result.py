@@ -67,7 +67,7 @@ class Result(WaterFilling):
             for one round's covariance only.
         optimal: Whether `rate` is proven to be the link's capacity.
         interrupted: Whether a time limit or a stop cut the search short.
-        note: Why the search is incomplete, in words; empty otherwise.
+        note: Why the search is incomplete, or a rate that was asked for is missing; or empty.
         stats: Counts that the solver kept, such as "bounds" computed and nodes "pruned".
         believed_rate: What the state promised on an estimated link; `rate` is the true one.
         net_rate: `rate` times the share of a coherence length that pilots leave for data.

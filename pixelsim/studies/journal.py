@@ -27,6 +27,16 @@ def _row(batch: Batch) -> tuple[str, bytes, str]:
     return json.dumps(batch.units), batch.records.tobytes(), json.dumps(batch.errors)
 
 
+def journal_of(out: Path) -> Path:
+    """Where the journal of a study's file lies."""
+    return out.with_name(out.name + ".partial")
+
+
+def is_begun(out: Path) -> bool:
+    """Whether a study's file or its journal exists."""
+    return out.exists() or journal_of(out).exists()
+
+
 class Journal:
     """Open while a run lasts, and locked against any other run.
 
@@ -35,7 +45,7 @@ class Journal:
     """
 
     def __init__(self, out: Path) -> None:
-        self.path = out.with_name(out.name + ".partial")
+        self.path = journal_of(out)
         self.obstacle: OSError | None = None
         try:
             check_writable(out)

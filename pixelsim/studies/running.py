@@ -20,7 +20,7 @@ from ..solvers.solve import CORES
 from ..solvers.warmup import warm_up
 from . import executors
 from .definition import differences
-from .journal import Journal
+from .journal import Journal, is_begun
 from .labels import study_of
 from .own_channels import follows_its_seeds
 from .rechecking import changed_results
@@ -103,9 +103,9 @@ def stream_study(
             stand by for the next.
         begun: What an earlier run of this study has done.
     """
-    seconds = study.check()
-    count = CORES if workers is None else checks.integer("workers", workers, 1, 256)
     path = None if out is None else user_path(out)
+    seconds = study.check(begun is not None or bool(path and is_begun(path) and not overwrite))
+    count = CORES if workers is None else checks.integer("workers", workers, 1, 256)
     journal, saved = path and Journal(path), False
     try:
         results = restore(study, path, journal, overwrite) if path and journal else Results(study)

@@ -181,12 +181,20 @@ class Study:
         number, point = divmod(unit, len(self.points))
         return self.points[point], *self.seeds(number)
 
-    def check(self) -> float:
-        """Refuse a study that cannot finish; otherwise return its rough seconds on one core."""
+    def check(self, begun: bool = False) -> float:
+        """Refuse a study that cannot finish; otherwise return its rough seconds on one core.
+
+        Args:
+            begun: Whether it has results already. It then goes on where coupling or drift cannot
+                be rated, since earlier releases let such a study start.
+        """
         seconds, doubts = 0.0, dict[str, None]()
         for point in self.points:
             link = (realization := Realization.of(point, 0)).link
-            doubts |= dict.fromkeys(realization.doubts)
+            if realization.missing and not begun:
+                off = " and ".join(realization.refusals)
+                raise ValueError(f"{realization.missing}. Change that, or leave {off} off")
+            doubts |= dict.fromkeys(filter(None, (*realization.doubts, realization.missing)))
             for name in self.solvers:
                 if point.book and entry_of(name).uses_book:
                     books_for(link, point.book)

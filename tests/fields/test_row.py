@@ -79,5 +79,3 @@ def test_what_has_no_coupled_rate_says_why():
     ):
         with pytest.raises(ValueError, match=reason):
             ps.rate_with_coupling(link, picks, picks)
-    with pytest.raises(ValueError, match="has no geometry"):
-        ps.Scenario(antenna=imported, switches=2, channel="sphere", coupling=True)
