@@ -1,4 +1,4 @@
-"""Paths as a NumPy or MATLAB file: our own, or the arrays that a user saved."""
+"""Paths as a file: our own, a user's arrays, or a ray tracer's table."""
 
 from __future__ import annotations
 
@@ -15,11 +15,17 @@ from ..propagation import sionna
 from ..propagation.paths import ARRAYS, Paths
 from .matrices import read_workspace
 from .paths_axes import by_rows
+from .paths_columns import ADVICE, paths_from
+from .paths_names import names_paths
+from .paths_table import has_table, read_table, records_of, table_of
 from .sources import PathLike, read_file, suffix, write_atomically
 from .text import FormatError
 
 VERSION = 1
 MARK = "pixelsim_paths"
+_WORKSPACES = (".npz", ".mat")
+_TABLES = (".csv", ".tsv", ".txt", ".json", ".jsonl", ".dat")
+_WORKBOOKS = (".xlsx", ".xls", ".ods")
 _DEGREES = 180 / np.pi
 # Names that state another unit, with the factor to ours.
 _UNITS = {
@@ -41,15 +47,24 @@ def _plain_names(arrays: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
     return named
 
 
+def _is_table(arrays: Mapping[str, np.ndarray]) -> bool:
+    """Whether a workspace has a vector for each column of a ray tracer's table."""
+    ours = {MARK, *sionna.ANGLES, *ARRAYS[1:3], *_UNITS["departure_deg"]}
+    return names_paths(arrays) and not ours & arrays.keys()
+
+
 def holds_paths(name: str, data: bytes) -> bool:
     """Whether a file is meant as paths, and not as an antenna."""
-    if suffix(name) not in (".npz", ".mat"):
-        return False
     try:
+        if suffix(name) in _TABLES:
+            return has_table(name, data)
+        if suffix(name) not in _WORKSPACES:
+            return False
         names = {each.rpartition(".")[2].lower() for each in read_workspace(name, data)}
     except ValueError:
         return False
-    return bool(names & {MARK, *ARRAYS[1:], *sionna.ANGLES, *_UNITS["departure_deg"]})
+    ours = {MARK, *ARRAYS[1:], *sionna.ANGLES, *_UNITS["departure_deg"]}
+    return bool(names & ours) or names_paths(names)
 
 
 def _own_arrays(arrays: dict[str, np.ndarray]) -> dict[str, Any]:
@@ -67,25 +82,51 @@ def _own_arrays(arrays: dict[str, np.ndarray]) -> dict[str, Any]:
     return by_rows(arrays, ours=MARK in arrays) | {"frequency_hz": hertz}
 
 
+def _from_arrays(
+    name: str, workspace: Mapping[str, np.ndarray], receiver: int | None, transmitter: int | None
+) -> Paths:
+    arrays = _plain_names(workspace)
+    if _is_table(arrays):
+        columns = {key: np.squeeze(array).tolist() for key, array in arrays.items()}
+        return paths_from(table_of(name, records_of(columns)), receiver, transmitter)
+    for key in arrays.keys() & {*ARRAYS, *sionna.NAMES}:
+        if arrays[key].dtype.kind == "U":
+            raise ValueError(f"{key} is not an array of numbers, but {str(arrays[key])[:60]}")
+    if "gains" in arrays or not arrays.keys() & {*sionna.ANGLES, "tau"}:
+        if receiver or transmitter:
+            raise ValueError("holds one link, so there is no receiver or transmitter to choose")
+        return Paths(**_own_arrays(arrays))
+    if missing := [key for key in sionna.NAMES if key not in arrays]:
+        raise ValueError(f"has Sionna's arrays without {' and '.join(missing)}")
+    arguments = sionna.one_link(arrays, receiver, transmitter)
+    with quietly():  # Sionna's units and order of angles are known
+        return Paths(**arguments)
+
+
+def _workspace(name: str, data: bytes) -> Mapping[str, np.ndarray]:
+    """A file's arrays, whatever its name; none if it is no workspace and does not claim to be."""
+    try:
+        return read_workspace(name, data)
+    except FormatError:
+        if suffix(name) in _WORKSPACES:
+            raise
+        return {}
+
+
 def parse_paths(
     name: str, data: bytes, receiver: int | None = None, transmitter: int | None = None
 ) -> Paths:
     """The paths in a file's bytes."""
-    workspace = read_workspace(name, data)
+    if suffix(name) in _WORKBOOKS:
+        raise FormatError(name, "is a workbook; save it as CSV")
     try:
-        arrays = _plain_names(workspace)
-        for key in arrays.keys() & {*ARRAYS, *sionna.NAMES}:
-            if arrays[key].dtype.kind == "U":
-                raise ValueError(f"{key} is not an array of numbers, but {str(arrays[key])[:60]}")
-        if "gains" in arrays or not arrays.keys() & {*sionna.ANGLES, "tau"}:
-            if receiver or transmitter:
-                raise ValueError("holds one link, so there is no receiver or transmitter to choose")
-            return Paths(**_own_arrays(arrays))
-        if missing := [key for key in sionna.NAMES if key not in arrays]:
-            raise ValueError(f"has Sionna's arrays without {' and '.join(missing)}")
-        arguments = sionna.one_link(arrays, receiver, transmitter)
-        with quietly():  # Sionna's units and order of angles are known
-            return Paths(**arguments)
+        if workspace := _workspace(name, data):
+            return _from_arrays(name, workspace, receiver, transmitter)
+        if (table := read_table(name, data)) is None:
+            raise ValueError(f"names no paths. {ADVICE}")
+        return paths_from(table, receiver, transmitter)
+    except FormatError:
+        raise
     except (ValueError, TypeError, IndexError) as error:
         raise FormatError(name, str(error)) from None
 
@@ -93,10 +134,14 @@ def parse_paths(
 def load_paths(
     path: PathLike, receiver: int | None = None, transmitter: int | None = None
 ) -> Paths:
-    """Read a .npz or .mat file with the four arrays of `Paths`, or with those of Sionna RT.
+    """Read the arrays of `Paths` or of Sionna RT (.npz, .mat), or a tracer's table (CSV, JSON).
+
+    A table has one path a row, under names that state the units, such as gain_db, phase_deg,
+    delay_ns, zod_deg, aod_deg, zoa_deg and aoa_deg.
 
     Args:
-        receiver, transmitter: Which of several in a trace of Sionna's, counted from 0.
+        receiver, transmitter: Which of several, counted from 0. A table that numbers them in a
+            column goes by those numbers.
     """
     return parse_paths(Path(path).name, read_file(path), receiver, transmitter)
 
@@ -117,6 +162,6 @@ def save_paths(paths: Paths, path: PathLike) -> None:
     """Write a .npz or a .mat file that `load_paths` reads back exactly."""
     if not isinstance(paths, Paths):
         raise ValueError(f"paths must be a pixelsim.Paths, got {type(paths).__name__}")
-    if (kind := suffix(str(path))) not in (".npz", ".mat"):
+    if (kind := suffix(str(path))) not in _WORKSPACES:
         raise ValueError(f"paths are saved as a .npz or a .mat file, got {path}")
     write_atomically(path, paths_bytes(paths, kind))

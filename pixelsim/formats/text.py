@@ -22,6 +22,9 @@ _LOOKALIKES = str.maketrans({"\ufeff": "", "\x1a": "", "\xa0": " ", "−": "-", 
 _SEPARATORS = " \t,;|\"'"
 _DECIMAL_COMMA = re.compile(r"\d,\d")
 _EXPONENT = re.compile(r"[-+]?(\d[.,]\d+[eE][-+]\d+)")
+COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+$)")  # a spreadsheet's errors are none
+# A whole cell in quotes. One that ends in a separator is rather two ditto marks, a row apart.
+_QUOTED = re.compile(r'(?<![^,;\t|\n]) *"(?:[^"]|"")*+(?<![,;\t|])"(?= *(?:[,;\t|\n]|$))')
 
 
 class FormatError(ValueError):
@@ -91,6 +94,13 @@ class TextFile:
 
     def drop_comments(self, marker: str) -> None:
         self.lines = [line.partition(marker)[0] for line in self.lines]
+
+    def join_quoted(self) -> None:
+        """Put a row whose quoted cells hold line breaks on its first line, and empty the others."""
+        text = _QUOTED.sub(lambda cell: cell[0].replace("\n", "\r"), "\n".join(self.lines))
+        self.lines = []
+        for row in text.split("\n"):  # `decode` has left no other \r
+            self.lines += [row.replace("\r", " "), *[""] * row.count("\r")]
 
     def parse(self, index: int, text: str) -> list[float]:
         """The finite numbers in `text`, which `plain` made from a line."""

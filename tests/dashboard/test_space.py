@@ -70,3 +70,14 @@ def test_a_band_draws_curves_and_lakes_and_the_headline_has_the_coupled_rate():
     assert settle(visit).request.scenario.subcarriers == 32
     assert "has no geometry" in page._notes.object
     assert overview._water._lakes.model.data["xs"] == []
+
+
+def test_a_dropped_table_of_paths_loads_and_says_what_it_assumes():
+    table = "gain_db,phase_deg,delay_ns,zod_deg,aod_deg,zoa_deg,aoa_deg\n-20,0,100,92,10,88,190\n"
+    visit = new_visit(switches=2)
+    Page(visit)
+    paths = drop(visit, "rays.csv", table.encode()).request.scenario.paths
+    assert paths == ps.Paths([np.diag([0.1, 0])], [[92, 10]], [[88, 190]], [100 * 1e-9])
+    assert "rays.csv: the table names no polarization" in visit.message
+    drop(visit, "bare.csv", table.replace("_ns", "").encode())
+    assert "bare.csv: has no column for the delay with a unit" in visit.message
