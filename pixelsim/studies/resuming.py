@@ -9,7 +9,8 @@ import numpy as np
 from ..common.notices import quietly
 from ..solvers.compiling import uses_pool
 from ..solvers.fast import tries_one_beam
-from .definition import counts_no_loss, differences, from_json, to_json
+from .comparing import counts_no_loss, differences, with_sweeps
+from .definition import from_json, to_json
 from .journal import Journal
 from .labels import study_of
 from .rechecking import changed_results
@@ -53,7 +54,7 @@ def restore(study: Study, out: Path, journal: Journal, overwrite: bool) -> Resul
     stored = begun or (study if saved is None else study_of(saved))
     if study.functions and stored is not study:
         stored = from_json(to_json(stored), study.functions)
-    results = Results(stored)
+    results = Results(with_sweeps(stored, study))
     if begun is None:
         journal.begin(results.study)
     try:

@@ -19,7 +19,7 @@ from ..formats.sources import PathLike, user_path, write_atomically
 from ..solvers.solve import CORES
 from ..solvers.warmup import warm_up
 from . import executors
-from .definition import differences
+from .comparing import differences
 from .journal import Journal, is_begun
 from .labels import study_of
 from .own_channels import follows_its_seeds

@@ -119,7 +119,11 @@ class Study:
     @property
     def channels(self) -> Sequence[Any]:
         """The channel models that it uses."""
-        return self.sweep.get("channel", [self.scenario.channel])
+        return self.values_of("channel")
+
+    def values_of(self, setting: str) -> Sequence[Any]:
+        """Those that a setting takes, whether it is swept or not."""
+        return self.sweep.get(setting, [getattr(self.scenario, setting)])
 
     @property
     def needs_many_channels(self) -> bool:
