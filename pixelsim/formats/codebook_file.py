@@ -88,7 +88,7 @@ def holds_codebook(name: str, data: bytes) -> bool:
         return False
     with suppress(ValueError), quietly():
         if re.search(
-            r"codebook|\bswitch[\s_]*\d", "\n".join(TextFile(name, data).lines[:20]), re.I
+            r"codebook|\b(switch|sw)[\s_]*\d", "\n".join(TextFile(name, data).lines[:20]), re.I
         ):
             return True
         return bool(parse_codebook(name, data))

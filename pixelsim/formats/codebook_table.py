@@ -5,18 +5,21 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 from ..common.checks import MAX_SWITCHES
-from .text import TextFile
+from .text import COMMENT, TextFile
 
 _SEPARATORS = ",;\t| "
-_SWITCH = re.compile(r"(switch|s)[\s_]*(\d{1,6})\b", re.I)
+_SWITCH = re.compile(r"(switch|sw|s|bit|diode|pin)[\s_#.-]*(\d{1,6})\b", re.I)
 _NETWORK_ENTRIES = (11, 12, 21, 22)  # S11 is a reflection as often as a switch
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?]|#+$)")  # a spreadsheet's errors are none
 _BIT = re.compile(r"([01])(?:[.,]0*)?(?:e[-+]?0+)?|(on|off)", re.I)
+_HAS_BIT = re.compile(r"[01]|\b(on|off)\W+(on|off)\b", re.I)
 _BIT_STRING = re.compile(r"0?b([01]+)|([01]{2,})", re.I)
 _EXAMPLE = "such as switch 1,switch 2,switch 3"
+_ONE_A_ROW = f"one coder in a row, under a header {_EXAMPLE}"
+_ROWS_AS_CODERS = f"each row is taken as one coder; to say so, add a header {_EXAMPLE}"
 
 
 class Table(NamedTuple):
@@ -37,7 +40,9 @@ class Table(NamedTuple):
 
 def _cells(line: str, separator: str) -> list[str]:
     if separator == " ":  # "switch 1 (gap 4)" stays one cell
-        return re.findall(r"(?:switch\s+)?\S+(?:\s+\([^()]*\))?", line, re.I)
+        return re.findall(
+            r"(?:(?:switch|sw|bit|diode|pin)\s+(?=\d))?\S+(?:\s+\([^()]*\))?", line, re.I
+        )
     row = next(csv.reader([line.strip(" ")], delimiter=separator, skipinitialspace=True), [])
     return [cell.strip().strip("'") for cell in row]
 
@@ -53,11 +58,24 @@ def _uncommented(line: str) -> str:
     return re.sub(r"^\s*#\s*(?=\w)", "", line)
 
 
+def _counts_up(numbers: list[int]) -> bool:
+    """Whether they are 0, 1, 2, … or 1, 2, 3, …"""
+    return any(numbers == list(range(first, first + len(numbers))) for first in (0, 1))
+
+
+def _is_count(cells: list[str]) -> bool:
+    """Whether cells count up from 0 or 1, and far enough that they cannot be bits."""
+    if not cells or not all(re.fullmatch(r"\d{1,6}([.,]0*)?", cell) for cell in cells):
+        return False
+    numbers = [int(re.split("[.,]", cell)[0]) for cell in cells]
+    return _counts_up(numbers) and numbers[-1] > 1
+
+
 def _switch_columns(file: TextFile, index: int, separator: str) -> list[tuple[int, int]]:
     """Each switch's number and column, if the line is the header."""
     heads = map(_SWITCH.match, _cells(_uncommented(file.lines[index]), separator))
     found = [(match, column) for column, match in enumerate(heads) if match]
-    spelled_out = any(len(match[1]) > 1 for match, _ in found)
+    spelled_out = any(match[1].lower() == "switch" for match, _ in found)
 
     def is_switch(match: re.Match[str], column: int) -> bool:
         if len(match[1]) > 1 or int(match[2]) not in _NETWORK_ENTRIES:
@@ -66,7 +84,13 @@ def _switch_columns(file: TextFile, index: int, separator: str) -> list[tuple[in
         has_bits = any(cells and _BIT.fullmatch(cells[0]) for cells in below)
         return has_bits and not spelled_out and "db" not in match.string.lower()
 
-    return [(int(match[2]), column) for match, column in found if is_switch(match, column)]
+    by_word: dict[str, list[tuple[int, int]]] = {"switch": []}
+    for match, column in found:
+        word = "switch" if len(match[1]) == 1 else match[1].lower()
+        is_prose = len(found) == 1 and (separator == " " or match[0] != match.string)
+        if is_switch(match, column) and (word == "switch" or not is_prose):
+            by_word.setdefault(word, []).append((int(match[2]), column))
+    return max(by_word.values(), key=len)  # a column "pin 1" beside the switches is a note
 
 
 def _find_header(file: TextFile) -> tuple[int, str, dict[int, int]] | None:
@@ -85,9 +109,9 @@ def _find_header(file: TextFile) -> tuple[int, str, dict[int, int]] | None:
         return None
     _, index, separator, found = max(readings, key=lambda reading: reading[0])
     numbers = sorted(number for number, _ in found)
-    if numbers != list(range(1, min(len(found), MAX_SWITCHES) + 1)):
+    if not _counts_up(numbers) or len(numbers) > MAX_SWITCHES:
         raise file.error(
-            f"the switches must be numbered from 1, each once and up to {MAX_SWITCHES}; "
+            f"the switches must be numbered from 1 or 0, each once and up to {MAX_SWITCHES}; "
             f"found {', '.join(map(str, numbers[:45]))}",
             index,
         )
@@ -103,7 +127,7 @@ def _bit(file: TextFile, index: int, switch: int, cell: str) -> int:
 
 def _left_out(file: TextFile, labels: dict[int, str], ours: bool) -> list[int]:
     """Which whole rows are commented out. A # may as well start a label, such as #1."""
-    marked = [index for index, label in labels.items() if _COMMENT.match(label)]
+    marked = [index for index, label in labels.items() if COMMENT.match(label)]
     counted = any(label.isdecimal() for label in labels.values())
     numbered = all(re.fullmatch(r"#\s*\d+", labels[index]) for index in marked)
     if len(marked) in (0, len(labels)) or (numbered and not counted):
@@ -122,18 +146,22 @@ def _under_header(
 ) -> Table:
     heads = _cells(_uncommented(file.lines[header]), separator)
     rows = dict(_rows(file, header + 1, separator))
-    if separator == " " and file.lines[header].split()[0] == "#":  # also the name of a column
-        widths = {len(cells) for cells in rows.values() if not _COMMENT.match(cells[0])}
-        if widths == {len(heads) + 1}:
+    plain = [cells for cells in rows.values() if not COMMENT.match(cells[0])]
+    if {len(cells) for cells in plain} == {len(heads) + 1}:  # the first column may have no name
+        is_marked = separator == " " and file.lines[header].split()[0] == "#"
+        is_index = 0 in columns.values() and _is_count([cells[0] for cells in plain])
+        if is_marked or is_index:
             heads, columns = ["#", *heads], {switch: at + 1 for switch, at in columns.items()}
     coders, labels = {}, {}
     for index, cells in rows.items():
         bits = [cells[at] if at < len(cells) else "" for at in columns.values()]
-        if cells == heads or (_COMMENT.match(cells[0]) and not all(map(_BIT.fullmatch, bits))):
+        if cells == heads or (COMMENT.match(cells[0]) and not all(map(_BIT.fullmatch, bits))):
             continue
         if any(cells[len(heads) :]):
             raise file.error(f"has more cells than the {len(heads)} columns of its header", index)
-        coders[index] = [_bit(file, index, switch, bit) for switch, bit in enumerate(bits, 1)]
+        coders[index] = [
+            _bit(file, index, switch, bit) for switch, bit in zip(columns, bits, strict=True)
+        ]
         labels[index] = cells[0]
     dropped = _left_out(file, labels, ours)
     lines = ", ".join(str(index + 1) for index in dropped[:12])
@@ -142,12 +170,34 @@ def _under_header(
     return Table(header, kept, [heads[at] for at in columns.values()], [doubt] * bool(dropped))
 
 
+def _under_numbers(file: TextFile, separator: str) -> Table | None:
+    """A header of nothing but numbers, perhaps behind the name of an index, as pandas writes it."""
+    for index, cells in _rows(file, 0, separator):
+        first = next((at for at, cell in enumerate(cells) if cell.isdecimal()), len(cells))
+        numbers = list(takewhile(str.isdecimal, cells[first:]))
+        if not any(map(_BIT.fullmatch, numbers)) or COMMENT.match(cells[0]):
+            continue  # a title
+        # "0,1" could as well be a coder, but not below an empty corner.
+        has_corner = first > 0 and not cells[0] and numbers == ["0", "1"]
+        if not (has_corner or _is_count(numbers)):
+            return None
+        columns = {int(number): at for at, number in enumerate(numbers, first)}
+        corner = " ".join(cells[:first]).lower()
+        if re.search("switch|diode|bit", corner):
+            raise file.error(f"has one switch a row. Put {_ONE_A_ROW}", index)
+        table = _under_header(file, index, separator, columns, ours=False)
+        if re.search("code|state", corner):
+            return table
+        return table._replace(doubts=[_ROWS_AS_CODERS])
+    return None
+
+
 def _bit_strings(file: TextFile, separator: str) -> Table | None:
     """One column of words such as b010, with or without a name above it."""
     rows = [
         (index, cells)
         for index, cells in _rows(file, 0, separator)
-        if not _COMMENT.match(cells[0]) or any(map(_BIT_STRING.fullmatch, cells[1:]))
+        if not COMMENT.match(cells[0]) or any(map(_BIT_STRING.fullmatch, cells[1:]))
     ]
     width = len(rows[-1][1]) if rows else 0
     words = [[(index, "".join(cells[at : at + 1])) for index, cells in rows] for at in range(width)]
@@ -174,34 +224,41 @@ def _bit_strings(file: TextFile, separator: str) -> Table | None:
 
 
 def _bare_bits(file: TextFile, separator: str) -> Table | None:
-    """Nothing but bits, as from `np.savetxt(path, book.coders.T)`."""
-    rows = [row for row in _rows(file, 0, separator) if not _COMMENT.match(row[1][0])]
+    """Nothing but bits, as from `np.savetxt(path, book.coders.T)`, perhaps behind an index."""
+    rows = [row for row in _rows(file, 0, separator) if not COMMENT.match(row[1][0])]
     while rows and not any(map(_BIT.fullmatch, rows[0][1])):
         del rows[0]  # a title
+    has_index = _is_count([cells[0] for _, cells in rows])
+    if has_index:
+        rows = [(index, cells[1:]) for index, cells in rows]
     sizes = {len(cells) for _, cells in rows}
-    if len(sizes) != 1 or not all(_BIT.fullmatch(cell) for _, cells in rows for cell in cells):
+    are_bits = all(cells and all(map(_BIT.fullmatch, cells)) for _, cells in rows)
+    if len(sizes) != 1 or not are_bits:
         return None
-    if sizes == {len(rows)}:  # any other book that is turned round has the wrong S, and is refused
+    # Any other book that is turned round has the wrong S, and is refused.
+    if sizes == {len(rows)} and not has_index:
         raise file.error(
-            f"has no row that names the columns, so each row could be a coder or a switch. Put "
-            f"one coder in a row, under a header {_EXAMPLE}"
+            "has no row that names the columns, so each row could be a coder or a switch. Put "
+            f"{_ONE_A_ROW}"
         )
     coders = [[_bit(file, index, 0, cell) for cell in cells] for index, cells in rows]
-    doubt = f"each row is taken as one coder; to say so, add a header {_EXAMPLE}"
-    return Table(rows[0][0], coders, [], [doubt])
+    return Table(rows[0][0], coders, [], [_ROWS_AS_CODERS])
 
 
 def read_table(file: TextFile, ours: bool) -> Table:
     """The coders of a file. `ours` says that pixelsim wrote it, so that # starts a comment."""
-    last = next((line for line in reversed(file.lines) if re.search("[01]", line)), "").strip()
+    file.join_quoted()
+    last = next((line for line in reversed(file.lines) if _HAS_BIT.search(line)), "")
+    last = re.sub(r'"[^"]*"', "note", last).strip()
     separator = next((each for each in ";\t|, " if each in last), ",")
     try:
         header = _find_header(file)
         if header and (ours or len(header[2]) > 1):
             return _under_header(file, *header, ours)
-        table = _bit_strings(file, separator) or (
-            _under_header(file, *header, ours) if header else _bare_bits(file, separator)
-        )
+        table = _bit_strings(file, separator)
+        if table is None and header:
+            table = _under_header(file, *header, ours)
+        table = table or _under_numbers(file, separator) or _bare_bits(file, separator)
     except csv.Error as error:
         raise file.error(f"is no codebook: {error}") from None
     if table is None:

@@ -1,10 +1,11 @@
 import io
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import pixelsim as ps
-from pixelsim.formats import codebook_text
+from pixelsim.formats import codebook_text, holds_codebook
 from pixelsim.formats.codebook_file import parse_codebook
 
 from ..support import ROOT, random_antenna
@@ -53,7 +54,10 @@ def test_a_book_from_a_spreadsheet_reads_like_a_clean_one(text, encoding):
         ("s1,s2\n0,1\n1", "line 3: switch 2 is empty"),
         ("s1,s2\n1,0,1", "line 2: has more cells"),
         ("s1,s3\n0,1", "line 1: the switches must be numbered from 1"),
-        ("s0,s1\n0,1", "numbered from 1"),
+        ("s2,s3\n0,1", "numbered from 1 or 0"),
+        ("s0,s1\n0,1\n2,1", "line 3: switch 0 is '2'"),
+        ("coder,s1,s2\n1,0,1,1\n2,0,0,1", "line 2: has more cells"),
+        ("switch,1,2\n1,0,1\n2,1,1\n3,0,0", "one switch a row"),
         ("0,1\n1,1", "no row that names the columns"),
         ("name,s1,s2\na,0,1\n#b,1,1", "line 3: '#b' could be a coder's label"),
         ("coder\n0\n10\n110", "line 2: '0' is no coder of 3 bits"),
@@ -115,6 +119,8 @@ def test_s11_is_a_switch_only_where_it_holds_bits():
     ("text", "message"),
     [
         (savetxt(ROWS), "each row is taken as one coder"),
+        (savetxt(ROWS, header="1 2 3"), "each row is taken as one coder"),
+        ("Diode 3 is broken\n" + savetxt(ROWS), "each row is taken as one coder"),
         (savetxt(ROWS, "%d", ","), "each row is taken as one coder"),
         ("pixelsim codebook,1\ncoder,s1,s2,s3\n1,0,1,0\n#2,0,0,0\n3,1,1,0", "line 4 start with #"),
     ],
@@ -122,3 +128,64 @@ def test_s11_is_a_switch_only_where_it_holds_bits():
 def test_what_is_assumed_is_said(text, message):
     with pytest.warns(UserWarning, match=f"a.csv: .*{message}"):
         assert parse_codebook("a.csv", text.encode()) == ps.Codebook(CODERS)
+
+
+THREE = [[0, 0, 0], [0, 1, 0], [1, 1, 0]]
+FRAME = pd.DataFrame(THREE)
+NAMED = FRAME.set_axis(["SW1", "SW2", "SW3"], axis=1)
+
+
+def rows_of(text):
+    assert holds_codebook("a.csv", text.encode())
+    return parse_codebook("a.csv", text.encode()).coders.T.tolist()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        NAMED.to_csv(),
+        NAMED.to_csv(index_label=False),
+        NAMED.to_string(),
+        NAMED.replace({0: "ON", 1: "OFF"}).to_csv(index_label="State", sep=";"),
+        NAMED.assign(S11=[-9.5, -12, -7], **{"pin 1": "a"}).to_csv(),
+        NAMED.assign(note=["good match,\nweak lobe", "", 'a "b"\n\n1,0,1']).to_csv(),
+        NAMED.assign(note=['5" away', '"', '"']).to_csv(quoting=3, quotechar="'"),
+        NAMED.set_axis([f"SW {k}\n(gap {k + 5})" for k in (1, 2, 3)], axis=1).to_csv(),
+        FRAME.add_prefix("switch ").to_csv(),
+        FRAME.add_prefix("bit_").to_csv(index=False),
+        FRAME.add_prefix("Diode #").to_csv(sep="\t"),
+        FRAME.to_csv(index_label="coder"),
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_tables_of_spreadsheets_and_pandas(text):
+    assert rows_of(text) == THREE
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        FRAME.to_csv(),
+        FRAME.to_csv(index=False),
+        FRAME.to_csv(header=False),
+        FRAME.to_string(),
+        FRAME.astype(float).to_csv(sep=";", decimal=","),
+        FRAME.replace({0: "on", 1: "off"}).to_csv(),
+        FRAME.assign(rate=[4.5, 3.1, 2.2]).to_csv(),
+        FRAME.reset_index(names="Unnamed: 0").to_csv(),
+        "My book\n" + FRAME.set_axis([1, 2, 3], axis=1).to_csv(),
+    ],
+)
+def test_a_header_of_numbers_does_not_say_what_the_rows_are(text):
+    with pytest.warns(UserWarning, match="each row is taken as one coder"):
+        assert rows_of(text) == THREE
+
+
+def test_two_switches_under_a_header_of_numbers():
+    with pytest.warns(UserWarning, match="each row is taken as one coder"):
+        assert rows_of(FRAME[[0, 1]].to_csv()) == [[0, 0], [0, 1], [1, 1]]
+
+
+def test_lines_keep_their_numbers_below_a_cell_of_two_lines():
+    with pytest.raises(ps.FormatError, match="line 4: switch 2 is '7'"):
+        rows_of('sw1,sw2,note\n0,1,"a\nb"\n1,7,')
