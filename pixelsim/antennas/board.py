@@ -111,6 +111,11 @@ class Board:
         keep("parked_on", tuple(sorted(set(self._gap_numbers("parked_on", parked_on)))))
 
         used = [self.feed, *self.switches, *self.shorted]
+        if self.feed == 0 and 0 in used[1:]:
+            raise ValueError(
+                "gap 0 is listed twice: it is the feed, as it is by default, and also in switches "
+                "or shorted. Set feed to another gap"
+            )
         for gap in used:
             if used.count(gap) > 1:
                 raise ValueError(f"gap {gap} is listed twice among feed, switches and shorted")

@@ -64,6 +64,14 @@ def parse_board(name: str, data: bytes) -> Board:
             raise error(f"unknown key {key!r}; the keys are {', '.join(_KEYS)}", key)
     if "dipole" in values and "feed" in values:
         raise error("has both a feed gap and a dipole, which holds the feed; remove one", "feed")
+    if not values.keys() & {"feed", "dipole"}:
+        for key in ("switches", "shorted", "parked_on"):
+            if isinstance(values.get(key), list) and 0 in values[key]:
+                raise error(
+                    f"names no feed, and the default, gap 0, is in {key}. Add a line feed = … with "
+                    "the gap that holds it",
+                    key,
+                )
     if isinstance(dipole := values.get("dipole"), dict):
         for key in (key for key in dipole if key in _KEYS):
             raise error(

@@ -158,6 +158,10 @@ def test_layers_survive_every_file_and_a_flat_board_stays_at_version_1(tmp_path)
         ("columns = 2\nrows = 2", "needs version"),
         ("version = 4\ncolumns = 2\nrows = 2", "line 1: has version 4"),
         (SMALL + "feed = 0\ndipole = {}", "line 4: has both a feed gap and a dipole"),
+        (SMALL + "switches = [0, 1, 2]", "line 4: names no feed.*gap 0, is in switches"),
+        (SMALL + "switches = [1]\nshorted = [0]", "line 5: names no feed.*in shorted"),
+        (SMALL + "feed = 0\nswitches = [0]", "gap 0 is listed twice: it is the feed"),
+        (SMALL + "feed = 1.5", "line 4: feed must be an integer"),
         (SMALL + "[dipole]\nground_depth = 0.2", "line 5: ground_depth stands below"),
         (SMALL + "[dipole]\ndepth = 0", "line 4: the dipole's depth must be positive"),
         (SMALL + "dipole.depth = 0.02", "line 4: the dipole's depth of 0.02.*too close"),
@@ -176,6 +180,13 @@ def test_layers_survive_every_file_and_a_flat_board_stays_at_version_1(tmp_path)
 def test_bad_board_files_are_named(text, message):
     with pytest.raises(ValueError, match=f"a.toml.*({message})"):
         ps.load_antenna({"a.toml": text.encode()})
+
+
+def test_a_board_file_may_write_whole_numbers_as_floats(tmp_path):
+    text = "version = 1.0\ncolumns = 3.0\nrows = 2e0\nfeed = 1.0\nswitches = [0.0, 4.0]"
+    (tmp_path / "a.toml").write_text(text)
+    board = ps.load_board(tmp_path / "a.toml")
+    assert repr(board) == repr(ps.Board(3, 2, feed=1, switches=[0, 4]))
 
 
 @pytest.mark.parametrize("name", PRESETS)
