@@ -1,4 +1,4 @@
-"""Saving to the home folder, and to a folder that is read-only."""
+"""Saving to the home folder, to a folder that is read-only, and under any name."""
 
 import os
 import shutil
@@ -67,3 +67,29 @@ def test_a_read_only_folder_gets_one_line_and_its_finished_study_still_opens(tmp
         f"pixelsim: error: cannot write {name}: Permission denied" for name in refused
     ]
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.csv", "ro"]
+
+
+BOARD, BOOK = ps.Board(2, 2), ps.Codebook([[0, 1], [1, 1], [0, 0]])
+
+
+@pytest.mark.parametrize("name", ["b.dxf", "b.DXF", "b.gbr", "b.svg", "b.json", "b.xlsx", "b.s4p"])
+def test_nothing_is_saved_under_the_name_of_another_format(name, tmp_path):
+    for save, value in ((ps.save_board, BOARD), (ps.save_codebook, BOOK)):
+        with pytest.raises(ValueError, match=f"is saved as a .* file, not as {name[1:].lower()}"):
+            save(value, tmp_path / name)
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("name", ["board.txt", "board", "board_2.4", "board.v2", "a.dxf.bak"])
+def test_a_name_that_promises_no_format_will_do(name, tmp_path):
+    ps.save_board(BOARD, tmp_path / name)
+    assert ps.load_board(tmp_path / name) == BOARD
+    ps.save_codebook(BOOK, tmp_path / name)
+    assert ps.load_codebook(tmp_path / name) == BOOK
+
+
+def test_a_tsv_file_has_tabs(tmp_path):
+    book = ps.Codebook(BOOK.coders, ps.builtin_antenna(3))
+    ps.save_codebook(book, tmp_path / "a.tsv")
+    assert (tmp_path / "a.tsv").read_text().endswith("1\t0\t1\t0\n2\t1\t1\t0\n")
+    assert ps.load_codebook(tmp_path / "a.tsv") == book

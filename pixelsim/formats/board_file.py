@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..antennas.board import Board, board_values
 from ..fields.meshing import mesh_cells
-from .sources import PathLike, read_file, write_atomically
+from .sources import PathLike, check_suffix, read_file, write_atomically
 from .text import FormatError, decode
 
 VERSION = (
@@ -93,5 +93,8 @@ def load_board(path: PathLike) -> Board:
 
 
 def save_board(board: Board, path: PathLike) -> None:
-    """Write a board file."""
+    """Write a board as a TOML file. A name that promises another format is refused."""
+    if not isinstance(board, Board):
+        raise ValueError(f"board must be a pixelsim.Board, got {type(board).__name__}")
+    check_suffix(path, "a board", ".toml")
     write_atomically(path, board_text(board).encode())

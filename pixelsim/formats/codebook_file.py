@@ -15,14 +15,14 @@ from ..antennas.codebook import FINGERPRINT, MAX_BOOK, Codebook
 from ..common.checks import MAX_SWITCHES
 from ..common.notices import quietly, warn
 from .codebook_table import read_table
-from .sources import PathLike, read_file, write_atomically
+from .sources import PathLike, check_suffix, read_file, suffix, write_atomically
 from .text import FormatError, TextFile
 
 VERSION = 1
 _LARGEST = 2**22  # bytes; 1,024 coders of 128 switches take less, however they are written
 
 
-def codebook_text(book: Codebook) -> str:
+def codebook_text(book: Codebook, separator: str = ",") -> str:
     """The file's content."""
     if not len(book.coders):
         raise ValueError("a codebook for an antenna without switches has nothing to save")
@@ -35,7 +35,7 @@ def codebook_text(book: Codebook) -> str:
         ["coder", *heads],
         *([number, *coder] for number, coder in enumerate(book.coders.T.tolist(), 1)),
     ]
-    csv.writer(output := io.StringIO(), lineterminator="\n").writerows(rows)
+    csv.writer(output := io.StringIO(), delimiter=separator, lineterminator="\n").writerows(rows)
     return output.getvalue()
 
 
@@ -101,7 +101,9 @@ def load_codebook(path: PathLike) -> Codebook:
 
 
 def save_codebook(book: Codebook, path: PathLike) -> None:
-    """Write a codebook as a CSV file."""
+    """Write a codebook as a CSV file, with tabs for a .tsv. Other formats' names are refused."""
     if not isinstance(book, Codebook):
         raise ValueError(f"book must be a pixelsim.Codebook, got {type(book).__name__}")
-    write_atomically(path, codebook_text(book).encode())
+    check_suffix(path, "a codebook", ".csv", ".tsv")
+    separator = "\t" if suffix(str(path)) == ".tsv" else ","
+    write_atomically(path, codebook_text(book, separator).encode())

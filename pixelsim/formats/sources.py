@@ -23,6 +23,15 @@ _TOUCHSTONE = r"\.([syzhg]\d+p|ts)"
 WANTED = "({}|\\{})$".format(
     _TOUCHSTONE, "|\\".join((*PATTERN_SUFFIXES, *INDEX_SUFFIXES, *WHOLE_SUFFIXES, ".zip"))
 )
+# Suffixes that promise a format. Any other, such as .txt, leaves the content open.
+_FORMATS = re.compile(
+    r"\.(toml|csv|tsv|jsonl?|ya?ml|xml|html?|py|m|ipynb|tex"  # text
+    r"|mat|np[yz]|nc|h5|hdf5?|pkl|pickle|parquet|feather|xls[xmb]?|ods|docx?|zip|gz|tar|7z"  # data
+    r"|png|jpe?g|gif|bmp|tiff?|webp|svg|pdf|e?ps"  # pictures
+    r"|dxf|dwg|gbr|ger|gerber|g[tb]l|gds|gds2|gdsii|oas|kicad_pcb|kicad_mod|brd|pcbdoc"  # layouts
+    r"|stl|ste?p|ige?s|sat|obj|ply|3mf|msh|aedt|hfss|cst|cfx|nec|ff[dse])"  # models and fields
+    f"|{_TOUCHSTONE}"
+)
 
 PathLike = str | os.PathLike[str]
 
@@ -38,6 +47,12 @@ def suffix(name: str) -> str:
 
 def is_touchstone(name: str) -> bool:
     return re.fullmatch(_TOUCHSTONE, suffix(name)) is not None
+
+
+def check_suffix(path: PathLike, what: str, *own: str) -> None:
+    """Refuse to save under the suffix of another format than the `own` ones."""
+    if (kind := suffix(str(path))) not in own and _FORMATS.fullmatch(kind):
+        raise ValueError(f"{what} is saved as a {' or '.join(own)} file, not as {kind}; got {path}")
 
 
 def _is_wanted(name: str) -> bool:
