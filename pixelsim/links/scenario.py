@@ -174,6 +174,8 @@ class Scenario:
         self._take_paths()
         for name in SETTINGS:
             object.__setattr__(self, name, check_setting(name, getattr(self, name)))
+        if self.spacing == 0 and self.channel not in IN_SPACE and not isinstance(self.channel, Own):
+            object.__setattr__(self, "spacing", USUAL_SPACING)  # on the horizon they are the same
         if not isinstance(self.channel, Own):
             checks.number("snr_db", self.snr_db, checks.SNR_RANGE_DB[0], self.highest_snr_db)
         for name in ("antenna", "rx_antenna"):
@@ -199,6 +201,17 @@ class Scenario:
                 f"switches is 3 by default, so only 3 of the antenna's {most} switches are in use. "
                 f"Set switches={most} for all of them, or switches=3 if that is meant"
             )
+
+    def _key(self) -> tuple[Any, ...]:
+        """In space, a spacing of 0 that was given differs from the default of 1 or more."""
+        values = (getattr(self, field.name) for field in fields(self))
+        return *values, isinstance(self.spacing, DefaultNumber)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Scenario) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
 
     def _take_paths(self) -> None:
         if isinstance(self.channel, Paths):
