@@ -16,7 +16,7 @@ from ..common.cards import card
 from ..common.notices import DefaultNumber, warn
 from ..propagation.paths import Paths
 from .capacity import achievable_rate, water_fill
-from .space import SpaceTerminal, matrix_of, spacing_of
+from .space import SpaceTerminal, matrix_of, overlap_doubts, spacing_of
 from .subcarriers import (
     MAX_BANDWIDTH_HZ,
     MAX_SUBCARRIERS,
@@ -166,6 +166,7 @@ class Link:
             for own in carriers
             if traced and abs(own / traced - 1) > 0.05
         ]
+        doubts += overlap_doubts((self.tx, self.rx))
         if self.wideband:
             return doubts + band_doubts(self.bandwidth_hz, paths, carriers)
         return doubts + ["subcarriers has no effect without a band; set bandwidth_hz"] * sliced

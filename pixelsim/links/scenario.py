@@ -38,6 +38,7 @@ from .subcarriers import MAX_BANDWIDTH_HZ, MAX_SUBCARRIERS, NO_DELAYS, USUAL_SUB
 _CHANNELS = {name: model.label for name, model in CHANNEL_MODELS.items()} | {GIVEN: "Your paths"}
 _WITH_PATHS = (*IN_SPACE, "own")
 _BAND, _EFFECTS = ("bandwidth_hz", "subcarriers"), ("drift", "coupling")
+_LEAST_SPREAD_NS = 1.0  # 30 cm of path; less was likely given in another unit
 
 Source = Antenna | Board | None
 
@@ -193,7 +194,7 @@ class Scenario:
         if self.rx_switches is not None:
             most = most_switches(self.rx_antenna or self.antenna)
             checks.integer("rx_switches", self.rx_switches, 0, most)
-        for text in idle_settings(self.channel, self.changes()).values():
+        for text in (*idle_settings(self.channel, self.changes()).values(), *self.doubts):
             warn(text)
         own = self.antenna, self.rx_antenna if self.rx_switches is None else None
         if defaulted and (most := max(most_switches(end) if end else 0 for end in own)) > 3:
@@ -231,6 +232,16 @@ class Scenario:
         """60, and more by the loss of its own paths."""
         lossy = self.channel == GIVEN and not self.normalize_paths
         return highest_snr_db(self.paths if lossy else None)
+
+    @property
+    def doubts(self) -> list[str]:
+        """The settings that look like mistakes, as far as its link cannot see them."""
+        if self.uses("delay_spread_ns") and self.delay_spread_ns < _LEAST_SPREAD_NS:
+            return [
+                f"delay_spread_ns is {self.delay_spread_ns:g} nanoseconds; for seconds, multiply "
+                "by 1e9, and for microseconds by 1e3"
+            ]
+        return []
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -8,6 +8,7 @@ channel between the two ends' modes. The paths are summed once, into V.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from weakref import WeakValueDictionary
@@ -26,6 +27,7 @@ from .terminal import Terminal
 
 _DIPOLE_GAIN = 1.6409  # of a half-wave dipole, or 2.15 dBi
 _FAINTEST_MODE = 1e-11
+_LIKELY_WIDTH = 0.5  # wavelengths, of a pixel antenna
 _CHUNK = 1024  # paths
 _matrices: WeakValueDictionary[object, np.ndarray] = WeakValueDictionary()
 
@@ -155,3 +157,14 @@ def spacing_of(ends: dict[Antenna, int], asked: float | None) -> float:
             "width, or leave spacing out"
         )
     return asked
+
+
+def overlap_doubts(ends: Iterable[Terminal]) -> list[str]:
+    """A warning if antennas of unknown size stand so close that they likely overlap."""
+    for end in ends:
+        if end.count > 1 and end.antenna.board is None and end.spacing < _LIKELY_WIDTH:
+            return [
+                f"the antennas are {end.spacing:g} wavelengths apart and may overlap. That cannot "
+                "be checked, since an imported antenna's size is unknown"
+            ]
+    return []

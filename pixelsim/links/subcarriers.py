@@ -15,6 +15,7 @@ MAX_BANDWIDTH_HZ = 4e9
 MAX_ENTRIES = 2**25  # of a link's matrix on all subcarriers, which takes 0.5 GB
 WIDE = 0.02  # of the carrier; over more, an antenna's own change begins to count
 NO_DELAYS = "this channel has no delays, so a band does not apply to it"
+_NARROWEST_HZ = 125e3  # LoRa's channel; a narrower band was likely given in another unit
 _DELAYS = 64  # at a time
 
 
@@ -26,8 +27,11 @@ def offsets_of(bandwidth_hz: float, count: int) -> np.ndarray:
 def band_doubts(bandwidth_hz: float, paths: Paths, carriers_hz: list[float]) -> list[str]:
     """What may surprise in a band over these paths, with antennas for these frequencies."""
     doubts = []
-    if bandwidth_hz < 1e3:
-        doubts.append(f"bandwidth_hz is {bandwidth_hz:g} hertz; for megahertz, multiply by 1e6")
+    if bandwidth_hz < _NARROWEST_HZ:
+        doubts.append(
+            f"bandwidth_hz is {bandwidth_hz:g} hertz; for megahertz, multiply by 1e6, and for "
+            "kilohertz by 1e3"
+        )
     if np.ptp(paths.delays_s) == 0:
         doubts.append("all paths have the same delay, so a band changes nothing")
     if carriers_hz and (share := bandwidth_hz / min(carriers_hz)) > WIDE:

@@ -97,11 +97,13 @@ class Realization:
 
     @property
     def doubts(self) -> list[str]:
-        """The link's, but for the one that the scenario's drift answers."""
+        """The scenario's and the link's, but for the one that the scenario's drift answers."""
+        doubts = self.scenario.doubts + self.link.doubts
         if not self.scenario.uses("drift"):
-            return self.link.doubts
-        idle = ["drift has no effect without a band; set bandwidth_hz"] * (not self.link.wideband)
-        return [text for text in self.link.doubts if "drift=True" not in text] + idle
+            return doubts
+        if not self.link.wideband:
+            doubts.append("drift has no effect without a band; set bandwidth_hz")
+        return [text for text in doubts if "drift=True" not in text]
 
     @cached_property
     def refusals(self) -> dict[str, str]:
