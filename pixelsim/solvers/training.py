@@ -22,7 +22,7 @@ from ..antennas.codebook import MAX_BOOK, Codebook
 from ..common import blas, checks
 from ..common.functions import Own
 from ..fields.simulation import simulate
-from ..links.channels import GIVEN, PathScene, Scene, side_stream
+from ..links.channels import GIVEN, PathScene, Scene, draw_digest, side_stream
 from ..links.link import Link
 from ..links.scenario import Scenario, channel_settings
 from ..links.space import modes_of
@@ -130,7 +130,8 @@ def _contenders(
 
 @lru_cache(maxsize=128)
 @blas.one_thread()
-def _trained(content: Content, size: int, seed: int, scenario: Scenario) -> Codebook:
+def _trained(content: Content, size: int, seed: int, scenario: Scenario, sample: str) -> Codebook:
+    """`sample` only tells apart, for the cache, two functions whose digests are equal."""
     antenna = content.antenna
     if isinstance(scenario.scene(0, antenna.n_angles), Scene):
         table = coder_table(antenna, scenario.realized)
@@ -149,6 +150,15 @@ def _trained(content: Content, size: int, seed: int, scenario: Scenario) -> Code
     first = [book[at] for at in _greedy(_powers(patterns[book], targets), min(size, _ORDERED))]
     order = [*first, *(coder for coder in book if coder not in first)]
     return Codebook(table.coders[order].T, antenna)
+
+
+def _book(antenna: Antenna, size: int, seed: int, scenario: Scenario) -> Codebook:
+    """A book that is kept for the next call, unless a user's channel has changed by then."""
+    sample = ""
+    if isinstance(scenario.channel, Own):
+        first, second = (draw_digest(scenario.channel, 0, antenna.n_angles) for _ in range(2))
+        sample = first if first == second else ""  # or no two calls would share a book
+    return _trained(content_of(antenna), size, seed, scenario, sample)
 
 
 def _model(scenario: Scenario) -> Scenario:
@@ -180,7 +190,7 @@ def train_codebook(
     if not isinstance(scenario, Scenario | None):
         raise ValueError(f"scenario must be a pixelsim.Scenario, got {type(scenario).__name__}")
     size, seed = checks.integer("size", size, 1, MAX_BOOK), checks.integer("seed", seed, 0)
-    book = _trained(content_of(antenna), size, seed, _model(scenario or Scenario()))
+    book = _book(antenna, size, seed, _model(scenario or Scenario()))
     if book.size < size:
         raise ValueError(
             f"size is {size}, but with {antenna.n_switches} switches this antenna has only "
@@ -195,7 +205,7 @@ def default_books(link: Link, scenario: Scenario | None = None) -> tuple[Codeboo
         realized=link.realized, channel="sphere" if link.in_space else "rayleigh"
     )
     size, model = scenario.book_size or DEFAULT_SIZE, _model(scenario)
-    tx, rx = (_trained(content_of(end.antenna), size, 0, model) for end in (link.tx, link.rx))
+    tx, rx = (_book(end.antenna, size, 0, model) for end in (link.tx, link.rx))
     return tx, rx
 
 

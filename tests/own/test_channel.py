@@ -1,4 +1,5 @@
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -43,6 +44,20 @@ def sector(first):
         return channel
 
     return ps.Scenario(channel=draw, switches=6, n_tx=1, n_rx=1)
+
+
+def test_a_book_follows_a_change_that_no_digest_sees():
+    def draw(rng, n_angles):
+        channel = np.zeros((2 * n_angles,) * 2)
+        channel[lobe.first : lobe.first + 6, 30:36] = rng.normal(size=(6, 6))
+        return channel
+
+    lobe, antenna = SimpleNamespace(first=80), ps.builtin_antenna(6)
+    scenario = ps.Scenario(channel=draw, switches=6)
+    first = ps.train_codebook(antenna, 2, scenario=scenario)
+    assert ps.train_codebook(antenna, 2, scenario=scenario) is first
+    lobe.first = 10
+    assert not np.array_equal(ps.train_codebook(antenna, 2, scenario=scenario).coders, first.coders)
 
 
 @pytest.mark.thorough
