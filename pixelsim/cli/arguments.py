@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import argparse
 import re
-from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..common.checks import parse_whole
 from ..common.functions import load_function, names_code
-from ..solvers.registry import ENTRIES, SOLVERS, TAKEN, as_solvers, describe
+from ..solvers.registry import ENTRIES, SOLVERS, TAKEN, as_solvers
 
 
 class Parser(argparse.ArgumentParser):
@@ -33,29 +32,3 @@ def solver_names(arguments: argparse.Namespace) -> list[str]:
     return list(
         as_solvers(x for w in words for x in (everything if w == "all" else [solver_of(w)]))
     )
-
-
-def add_option_flag(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--option",
-        action="append",
-        default=[],
-        metavar="NAME=VALUE",
-        help="an option for the solvers that take it, such as starts=20; may be repeated",
-    )
-
-
-def solver_options(pairs: Iterable[str], solvers: Sequence[str]) -> dict[str, dict[str, Any]]:
-    """Each solver's options from "name=value" texts."""
-    options: dict[str, dict[str, Any]] = {}
-    for pair in pairs:
-        name, _, text = pair.partition("=")
-        takers = [solver for solver in solvers if name in describe(solver).options]
-        if not takers:
-            known = [option for solver in solvers for option in describe(solver).options]
-            raise ValueError(
-                f"no chosen solver has the option {name!r}; they take {', '.join(known) or 'none'}"
-            )
-        for solver in takers:
-            options.setdefault(solver, {})[name] = describe(solver).options[name].parse(name, text)
-    return options

@@ -22,7 +22,8 @@ from ..solvers.results_file import results_document
 from ..solvers.solve import SearchTooLarge, check_size
 from ..solvers.training import default_books
 from ..solvers.warmup import warm_up
-from .arguments import add_option_flag, solver_names, solver_options
+from .arguments import solver_names
+from .options import add_option_flag, solver_options
 from .setting import add_setting_flags, scenario_of
 
 

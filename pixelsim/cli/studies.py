@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 from ..formats.sources import check_writable, user_path, write_atomically
 from ..links.scenario import in_group
 from ..solvers.warmup import warm_up
-from .arguments import add_option_flag, solver_names, solver_options
+from .arguments import solver_names
+from .options import add_option_flag, solver_options
 from .setting import add_setting_flags, given_settings, parse_setting, scenario_of
 
 if TYPE_CHECKING:
