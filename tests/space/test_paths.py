@@ -47,9 +47,8 @@ def test_a_cdl_draw_has_what_the_standard_says(model, clusters, xpr_db, k_db):
 
 @pytest.mark.parametrize("model", "ABCDE")
 def test_its_clusters_are_those_of_another_listing_of_the_tables(model):
-    if not (file := ROOT.parent / "shared" / "paths" / "cdl-tables.json").exists():
-        pytest.skip("no third-party tables")
-    table = json.loads(file.read_bytes())[model]
+    """TR 38.901's tables 7.7.1-1 to 5, with the numbers that Sionna 2.2 lists."""
+    table = json.loads((HERE / "cdl-tables.json").read_bytes())[model]
     paths, first = (
         ps.cdl_paths(model, 1, tx_heading_deg=0, rx_heading_deg=0),
         int(table["line_of_sight"]),
