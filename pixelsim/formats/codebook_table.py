@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Iterator
-from itertools import takewhile
 from typing import NamedTuple
 
 from ..common.checks import MAX_SWITCHES
@@ -63,12 +62,18 @@ def _counts_up(numbers: list[int]) -> bool:
     return any(numbers == list(range(first, first + len(numbers))) for first in (0, 1))
 
 
+def _whole(cell: str) -> int | None:
+    """The number in a cell such as 2, 2.0 or 2.00E+00; None for anything else."""
+    if not re.fullmatch(r"\d{1,6}([.,]\d*)?(e[-+]?\d\d?)?", cell, re.I):
+        return None
+    value = float(cell.replace(",", "."))
+    return int(value) if value.is_integer() else None
+
+
 def _is_count(cells: list[str]) -> bool:
     """Whether cells count up from 0 or 1, and far enough that they cannot be bits."""
-    if not cells or not all(re.fullmatch(r"\d{1,6}([.,]0*)?", cell) for cell in cells):
-        return False
-    numbers = [int(re.split("[.,]", cell)[0]) for cell in cells]
-    return _counts_up(numbers) and numbers[-1] > 1
+    numbers = [number for number in map(_whole, cells) if number is not None]
+    return len(numbers) == len(cells) and _counts_up(numbers) and max(numbers, default=0) > 1
 
 
 def _switch_columns(file: TextFile, index: int, separator: str) -> list[tuple[int, int]]:
@@ -173,16 +178,21 @@ def _under_header(
 def _under_numbers(file: TextFile, separator: str) -> Table | None:
     """A header of nothing but numbers, perhaps behind the name of an index, as pandas writes it."""
     for index, cells in _rows(file, 0, separator):
-        first = next((at for at, cell in enumerate(cells) if cell.isdecimal()), len(cells))
-        numbers = list(takewhile(str.isdecimal, cells[first:]))
-        if not any(map(_BIT.fullmatch, numbers)) or COMMENT.match(cells[0]):
+        numbered = {at: n for at, n in enumerate(map(_whole, cells)) if n is not None}
+        if not {0, 1} & set(numbered.values()) or COMMENT.match(cells[0]):
             continue  # a title
         # "0,1" could as well be a coder, but not below an empty corner.
-        has_corner = first > 0 and not cells[0] and numbers == ["0", "1"]
-        if not (has_corner or _is_count(numbers)):
+        has_corner = not cells[0] and numbered == {1: 0, 2: 1}
+        if not (has_corner or _is_count([cells[at] for at in numbered])):
             return None
-        columns = {int(number): at for at, number in enumerate(numbers, first)}
-        corner = " ".join(cells[:first]).lower()
+        below = [row for _, row in _rows(file, index + 1, separator)]
+        for at in range(1, len(cells)):
+            has_bits = all(row[at:] and _BIT.fullmatch(row[at]) for row in below)
+            if below and has_bits and at not in numbered:
+                problem = f"column {at + 1} holds bits, but has no number like the other switches"
+                raise file.error(f"{problem}; put {_ONE_A_ROW}", index)
+        columns = {number: at for at, number in numbered.items()}
+        corner = " ".join(cells[: min(numbered)]).lower()
         if re.search("switch|diode|bit", corner):
             raise file.error(f"has one switch a row. Put {_ONE_A_ROW}", index)
         table = _under_header(file, index, separator, columns, ours=False)

@@ -57,6 +57,7 @@ def test_a_book_from_a_spreadsheet_reads_like_a_clean_one(text, encoding):
         ("s2,s3\n0,1", "numbered from 1 or 0"),
         ("s0,s1\n0,1\n2,1", "line 3: switch 0 is '2'"),
         ("coder,s1,s2\n1,0,1,1\n2,0,0,1", "line 2: has more cells"),
+        (",#REF!,1,2\n0,0,0,0\n1,0,1,0", "line 1: column 2 holds bits, but has no number"),
         ("switch,1,2\n1,0,1\n2,1,1\n3,0,0", "one switch a row"),
         ("0,1\n1,1", "no row that names the columns"),
         ("name,s1,s2\na,0,1\n#b,1,1", "line 3: '#b' could be a coder's label"),
@@ -173,6 +174,7 @@ def test_tables_of_spreadsheets_and_pandas(text):
         FRAME.replace({0: "on", 1: "off"}).to_csv(),
         FRAME.assign(rate=[4.5, 3.1, 2.2]).to_csv(),
         FRAME.reset_index(names="Unnamed: 0").to_csv(),
+        FRAME.set_axis([0.0, 1.0, 2.0], axis=1).to_csv(),
         "My book\n" + FRAME.set_axis([1, 2, 3], axis=1).to_csv(),
     ],
 )
