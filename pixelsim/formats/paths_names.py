@@ -84,6 +84,8 @@ class Meaning(NamedTuple):
 def meaning(name: str) -> Meaning | None:
     """What a name such as "Path loss (dB)" or "aod_el_deg" stands for; None if it is unknown."""
     words = " ".join(re.findall(r"[a-z0-9]+", name[:100].lower().translate(_SYMBOLS)))
+    if not words[:1].isalpha():  # most cells that are tried are numbers
+        return None
     words = re.sub(r"\b(theta|phi) (theta|phi)\b", r"\1\2", words)
     entry = None
     if match := _POLARIZATIONS.search(words):

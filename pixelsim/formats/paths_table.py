@@ -11,7 +11,7 @@ from typing import Any
 
 from ..common.notices import warn
 from .paths_names import meaning, names_paths
-from .sources import reading
+from .sources import reading, suffix
 from .text import COMMENT, FormatError, TextFile, decode
 
 _HEADER_LINES = 50
@@ -69,7 +69,8 @@ def _from_text(name: str, data: bytes) -> PathTable | None:
     rows = {line: cells for line, cells in rows.items() if any(cells) and cells != heads}
     first = next(iter(rows.values()), [])
     if len(first) == len(heads) and not re.search(r"\d", "".join(first)):  # a row of units
-        heads = [f"{head} {unit}".strip() for head, unit in zip(heads, first, strict=True)]
+        joined = [f"{head} {unit}".strip() for head, unit in zip(heads, first, strict=True)]
+        heads = [both if meaning(both) else head for head, both in zip(heads, joined, strict=True)]
     for line, cells in list(rows.items()):
         is_label = re.fullmatch(r"#\d+", cells[0]) and meaning(heads[0]) is None
         if not re.search(r"\d", "".join(cells)):
@@ -88,7 +89,7 @@ def _from_text(name: str, data: bytes) -> PathTable | None:
 
 def _flat(record: Mapping[str, Any]) -> dict[str, Any]:
     """With {"aod": {"azimuth_deg": 10}} as {"aod azimuth_deg": 10}."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in record.items():
         if isinstance(value, dict):
             flat |= {f"{key} {inner}": each for inner, each in _flat(value).items()}
@@ -131,9 +132,10 @@ def _json_tables(value: Any) -> Iterator[list[dict[str, Any]]]:
         elif names_paths(value):
             yield records_of(_flat(value))
         else:
+            carrier = _carrier(value)
             for inner in value.values():
                 for records in _json_tables(inner):
-                    yield [_carrier(value) | record for record in records]
+                    yield [carrier | record for record in records]
 
 
 def _numbered_as_list(record: dict[str, Any]) -> Any:
@@ -152,7 +154,7 @@ def table_of(name: str, records: list[dict[str, Any]]) -> PathTable:
 
 
 def _from_json(name: str, text: str) -> PathTable | None:
-    text = re.sub(r"}\s*\n\s*{", "},\n{", text)  # one record a line, with no list around them
+    text = re.sub(r"}(?=[ \t]*\n\s*{)", "},", text)  # one record a line, with no list around them
     values = json.loads(f"[{text}]", object_hook=_numbered_as_list)
     tables = list(_json_tables(values[0] if len(values) == 1 else values))
     if len(tables) > 1:
@@ -160,13 +162,13 @@ def _from_json(name: str, text: str) -> PathTable | None:
     return table_of(name, tables[0]) if tables else None
 
 
-def _is_json(data: bytes) -> bool:
-    return re.match(r"\s*(\{|\[\s*\{)", decode(data[:400])) is not None
+def _is_json(name: str, data: bytes) -> bool:
+    return suffix(name) == ".json" or bool(re.match(r"\s*(\{|\[\s*\{)", decode(data[:400])))
 
 
 def read_table(name: str, data: bytes) -> PathTable | None:
     """The table of paths in a file's bytes; None if no names in it are those of paths."""
-    if _is_json(data):
+    if _is_json(name, data):
         with reading(name, "JSON"):
             return _from_json(name, decode(data))
     with reading(name, "a table"):
@@ -175,7 +177,7 @@ def read_table(name: str, data: bytes) -> PathTable | None:
 
 def has_table(name: str, data: bytes) -> bool:
     """Whether a file has the names of paths, even if the rest cannot be read."""
-    if _is_json(data):
+    if _is_json(name, data):
         keys = re.findall(r'"([^"\n]*)"\s*:', decode(data))
         return names_paths(set(keys)) or read_table(name, data) is not None
     with reading(name, "a table"):

@@ -106,6 +106,8 @@ def test_the_carrier_comes_along():
     text = json.dumps({"frequency_ghz": 3.5, "paths": RAYS.to_dict("records")})
     assert read(text, "a.json").frequency_hz == 3.5e9
     assert read(swapped("", carrier_mhz=868)).frequency_hz == 868e6
+    with_units = swapped("", carrier_mhz=868).replace("mhz\n", "mhz\ndB,°,ns,°,°,°,°,MHz\n")
+    assert read(with_units).frequency_hz == 868e6
 
 
 def test_named_polarizations_go_to_their_entries():
