@@ -55,8 +55,8 @@ class _Held:
 
 # What comes as one file, by its name in `State`: how to tell it, and how to read it.
 _SINGLES: dict[str, tuple[Callable[[str, bytes], bool], Callable[[str, bytes], Any]]] = {
+    "book": (holds_codebook, parse_codebook),  # first, since it may note each coder's beam
     "paths": (holds_paths, parse_paths),
-    "book": (holds_codebook, parse_codebook),
 }
 
 

@@ -81,3 +81,10 @@ def test_a_dropped_table_of_paths_loads_and_says_what_it_assumes():
     assert "rays.csv: the table names no polarization" in visit.message
     drop(visit, "bare.csv", table.replace("_ns", "").encode())
     assert "bare.csv: has no column for the delay with a unit" in visit.message
+
+
+def test_a_dropped_book_that_notes_its_beams_is_no_table_of_paths():
+    visit = new_visit(switches=2)
+    Page(visit)
+    drop(visit, "a.csv", b"s1,s2,gain_db,aod_deg,zod_deg\n0,1,5.5,40,90\n1,1,4.0,120,90\n")
+    assert (visit.state.book.coders.T.tolist(), visit.state.paths) == ([[0, 1], [1, 1]], None)
