@@ -40,6 +40,12 @@ class _Contender:
     idle: int = 0
 
 
+def _rounded(gain: float) -> float:
+    """To single precision, so that copies of a state tie. The exponent may be any."""
+    mantissa, exponent = math.frexp(gain)
+    return math.ldexp(float(np.float32(mantissa)), exponent)
+
+
 class Ascent:
     """A search among one table of coders for each antenna.
 
@@ -87,7 +93,11 @@ class Ascent:
         beams = right.conj().swapaxes(1, 2) * np.sqrt(shares)[:, None]
         beamed, arriving = rows @ beams, (planes[:, :, 0] + 1j * planes[:, :, 1]).T @ beams
         mine, others = beamed[:, [own]], np.delete(beamed, own, axis=1)
-        inverse = np.linalg.inv(np.eye(self._most) + others.conj().swapaxes(1, 2) @ others)
+        # (I + OᴴO)⁻¹ by O's singular values. On a very strong channel, the sum would lose its I.
+        _, singular, right = np.linalg.svd(others)
+        damping = np.ones((len(others), self._most))
+        damping[:, : singular.shape[1]] = 1 / (1 + singular**2)
+        inverse = (right.conj().swapaxes(1, 2) * damping[:, None]) @ right
         inverse /= 1 + (mine @ inverse @ mine.conj().swapaxes(1, 2)).real
         form = np.tensordot(arriving @ inverse, arriving.conj(), ((0, 2), (0, 2)))
         values, vectors = np.linalg.eigh(form if receives else form.conj())
@@ -153,7 +163,7 @@ class Ascent:
             self._sweep(state, start % 2 * n_tx, walks=bool(self._walkers))
             field.append(state)
         while True:
-            gains = {float(np.float32(state.gain)): state for state in field}
+            gains = {_rounded(state.gain): state for state in field}
             field = [gains[gain] for gain in sorted(gains)[::-1][: math.ceil(len(field) / 2)]]
             for state in field * (_LAST_SWEEPS if len(field) == 1 else 1 + (len(field) <= 4)):
                 self._sweep(state, 0, walks=bool(self._walkers))
