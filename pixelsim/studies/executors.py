@@ -16,8 +16,8 @@ from importlib.util import find_spec
 from typing import Any
 
 import loky
-import psutil
 
+from ..common.processes import end_with
 from ..links.scenario import Scenario
 from ..solvers.registry import SOLVERS
 from ..solvers.run import ThisThread
@@ -35,17 +35,8 @@ _standby_lock = threading.Lock()
 
 def _serve(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end with it even if it is killed."""
-
-    def watch() -> None:
-        # On Windows, os.getppid() goes on naming a parent that has died.
-        with suppress(psutil.NoSuchProcess):
-            process = psutil.Process(parent)
-            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
-                time.sleep(0.5)
-        os._exit(1)
-
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+    end_with(parent)
 
 
 @contextmanager
