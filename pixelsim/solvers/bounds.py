@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 from weakref import WeakKeyDictionary
 
@@ -50,16 +51,23 @@ def spectral_bound(largest: float, link: Link, power: float) -> float:
     return float(np.max(k * np.log1p(snr)) / np.log(2))
 
 
-def general_bound(problem: Problem) -> float:
-    """A rate in bit/s/Hz that no state beats. It is kept for the link's other solves."""
-    if (bound := _bounds.get(problem.link)) is None:
-        bound = _bounds[problem.link] = _general_bound(problem)
-    return bound
+def general_bound(problem: Problem, give_up: Callable[[], bool] = lambda: False) -> float:
+    """A rate in bit/s/Hz that no state beats. It is kept for the link's other solves.
+
+    Args:
+        give_up: Whether time has run out. A large band then gets a looser bound, which is quick.
+    """
+    if problem.link not in _bounds:
+        if not isinstance(problem, BandProblem):
+            _bounds[problem.link] = _flat_bound(problem)
+        elif (power := problem.strongest_power(give_up)) is not None:
+            _bounds[problem.link] = problem.ceiling(power)
+        else:
+            return problem.ceiling(None)
+    return _bounds[problem.link]
 
 
-def _general_bound(problem: Problem) -> float:
-    if isinstance(problem, BandProblem):
-        return float(problem.true_rates(problem.ceiling()))
+def _flat_bound(problem: Problem) -> float:
     link = problem.link
     bound = spectral_bound(largest_entry(problem), link, problem.power)
     if entry_count(problem) <= _TABLE_ENTRIES:

@@ -205,6 +205,10 @@ class Problem:
         """The kernels' gains in bit/s/Hz."""
         return self.true_rates(np.log1p(gains) / math.log(2))
 
+    def gain_of(self, rate: float) -> float:
+        """The inverse of `rates`."""
+        return math.expm1(math.log(2) * rate / float(self.true_rates(1.0)))
+
     @cached_property
     def tableaux(self) -> Tableaux:
         count, size = self.shape

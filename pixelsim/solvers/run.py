@@ -103,9 +103,19 @@ class Run:
 
     def expired(self) -> bool:
         """Whether to give up. Ask only while work remains, since a yes marks the run as cut."""
-        self._heed_stop()
-        self.interrupted |= time.perf_counter_ns() >= self._deadline[0].item()
+        self.interrupted |= self.seconds_left() <= 0
         return self.interrupted
+
+    def seconds_left(self) -> float:
+        """Until the deadline; negative after it, and after a stop. It does not mark the run."""
+        self._heed_stop()
+        return (self._deadline[0].item() - time.perf_counter_ns()) / 1e9
+
+    def beside(self, problem: Problem) -> Run:
+        """A run on another problem, with the same seed, deadline and stop."""
+        other = Run(problem, self._seed, None, self._stop, self.threads)
+        other._deadline = self._deadline
+        return other
 
     def prepare(self, batches: Iterable[None], reserve: float) -> bool:
         """Run through work that counts toward the time limit, but not as the search's own time.
@@ -127,8 +137,13 @@ class Run:
         self.started += time.perf_counter_ns() - began
         return complete
 
+    @property
+    def is_stopped(self) -> bool:
+        """Whether the caller's stop is set."""
+        return self._stop is not None and self._stop.is_set()
+
     def _heed_stop(self) -> None:
-        if self._stop is not None and self._stop.is_set():
+        if self.is_stopped:
             self._deadline[0] = 0
 
     def new_log(self) -> Log:

@@ -18,8 +18,7 @@ from ..common import blas, checks
 from ..common.notebook import long_call
 from ..links.capacity import water_fill
 from ..links.link import Link, check_link
-from .band.problem import problem_of, state_seconds
-from .band.schemes import ascent_seconds
+from .band.problem import ascent_seconds, closing_seconds, problem_of, state_seconds
 from .bounds import general_bound, within_precision
 from .compiling import uses_pool
 from .fast import growth, pool_seconds
@@ -110,12 +109,16 @@ def _listed(problem: Problem, states: np.ndarray) -> list[np.ndarray]:
     return [checks.frozen(canonical(b) if end.interchangeable else b) for b, end in ends]
 
 
-def _with_bound(
-    result: Result, problem: Problem, bound: float, proven: bool | None, **findings: Any
-) -> Result:
+def _with_bound(result: Result, run: Run, **findings: Any) -> Result:
+    """With what the run has proven, or else with the general bound."""
+    problem, bound, proven = run.problem, run.upper_bound, run.proven
     if (proven or bound < math.inf) and not within_precision(problem, result):
         findings["note"], bound, proven = findings.get("note") or _IMPRECISE, math.inf, None
-    bound = result.rate if proven else max(min(bound, general_bound(problem)), result.rate)
+    if proven:
+        bound = result.rate
+    else:
+        general = general_bound(problem, lambda: run.seconds_left() <= 0)
+        bound = max(min(bound, general), result.rate)
     if proven is None:
         met = bound - result.rate <= _PROOF_TOLERANCE * min(result.rate, 1)
         proven = met and (result.rate > 0 or not problem.core.any())
@@ -137,7 +140,7 @@ def evaluate(link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike) -> Result:
     rx = checks.bits("rx_coders", rx_coders, link.rx.shape)
     result = transmission(link, "yours", (tx, rx))
     trace = (Step(0.0, result.rate, tx, rx),)
-    return _with_bound(result, problem_of(link), math.inf, None, trace=trace)
+    return _with_bound(result, Run(problem_of(link), None, None, None, 1), trace=trace)
 
 
 # The matrices are small, and BLAS threads stall for milliseconds when the cores are busy.
@@ -206,12 +209,16 @@ def solve(
     problem = problem_of(link)
     if entry.uses_book:
         options["books"] = books_for(link, book)
+    if time_limit is not None and link.wideband:
+        time_limit -= min(closing_seconds(link), time_limit / 2)
     with long_call(entry.scheme.label, "this is its best state so far", stop) as stop:
         run = Run(problem, seed, time_limit, stop, threads)
         entry.search(run, **options)
         ended = time.perf_counter_ns()
     waited = time.perf_counter_ns() - ended  # for a notebook's progress bar, and not for the search
-    if not run.steps:  # time ran out before the first state
+    found = "this is its best state so far"
+    if not run.steps:
+        found = "it had rated no state yet, so all switches are on"
         run.choose(np.zeros(problem.shape, np.uint8))
     times, counts, gains, states = zip(*run.steps, strict=True)
     tx, rx = _listed(problem, np.array(states))
@@ -223,12 +230,10 @@ def solve(
     offsets = [(moment - run.started) / 1e9 for moment in times]
     bounds = np.array([((at - run.started) / 1e9, rate) for at, rate in run.bounds]).reshape(-1, 2)
     cause = "stopped" if stop.is_set() else "ran out of time"
-    cut = f"{describe(solver).label} {cause}; this is its best state so far"
-    return _with_bound(
+    cut = f"{describe(solver).label} {cause}; {found}"
+    result = _with_bound(
         result,
-        problem,
-        run.upper_bound,
-        run.proven,
+        run,
         seconds=seconds,
         preparation_seconds=(run.started - called) / 1e9,
         trace=tuple(map(Step, offsets, rates, tx, rx, counts)),
@@ -239,3 +244,6 @@ def solve(
         stats=dict(run.stats),
         believed_rate=run.believed_rate,
     )
+    if entry.cost and result.optimal and result.interrupted:  # a proof had nothing left to do
+        return replace(result, interrupted=False, note=run.note)
+    return result

@@ -10,7 +10,7 @@ from pixelsim.common import blas
 
 from .. import oracle
 from .report import table, timed
-from .solvers import genetic, unit
+from .solvers import genetic, milliseconds, overruns, unit
 
 PRESETS, SNRS = ("5x5", "steerable"), (0, 20)
 
@@ -125,6 +125,34 @@ def growth(solver, switches, snr_db):
     return f"`{solver}`, S = {switches}", snr_db, *(f"{t:.1f}×, {m:.1f}×" for t, m in steps)
 
 
+def late_results(switches, count, subcarriers):
+    """The worst overruns of any search, and what `fast` has after half a second."""
+    board = ps.Board(9, 9, 1.0, switches=range(1, 127)) if switches > 39 else ps.builtin_board()
+    antenna, band = ps.simulate(board.with_switches(switches)), {"subcarriers": subcarriers}
+    link = ps.Link(antenna, ps.cdl_paths("C", 0), count, count, bandwidth_hz=20e6, **band)
+    searches = [name for name in ps.SOLVERS if ps.describe(name).searches]
+    tight, roomy = (
+        np.max([overruns(name, [link], limits) for name in searches], axis=0)
+        for limits in ((0.01, 0.1), (0.5, 1))
+    )
+    short, long = (ps.solve(link, "fast", time_limit=limit).rate for limit in (0.5, 20))
+    return (
+        f"S = {switches}, {count}×{count}, F = {subcarriers:,}",
+        f"{link.matrix.nbytes / 1e6:.0f} MB",
+        *milliseconds([tight[0], roomy[0], max(tight[1], roomy[1])]),
+        f"{short / long:.0%}",
+    )
+
+
+def overrun_table():
+    cases = [(6, 2, 4096), (126, 2, 32), (6, 4, 4096), (6, 8, 4096), (39, 2, 4096), (126, 8, 32)]
+    table(
+        "Worst overrun across a band",
+        ["link", "matrix", "limit up to 0.1 s", "from 0.5 s", "stop", "`fast` in 0.5 s"],
+        (late_results(*case) for case in cases),
+    )
+
+
 @blas.one_thread()
 def main():
     u, cases = unit(), [(preset, snr_db) for preset in PRESETS for snr_db in SNRS]
@@ -143,3 +171,4 @@ def main():
         ["solver", "dB", "32 to 320", "320 to 3,200"],
         (growth(*each, db) for each in (("exact", 6), ("fast", 6), ("fast", 39)) for db in SNRS),
     )
+    overrun_table()

@@ -116,15 +116,22 @@ def against_genetic(switches, snr_db, draws=10):
     )
 
 
-def overruns(solver):
-    """The worst delay past a time limit and past a stop, over hard links."""
+def milliseconds(seconds):
+    return [f"{each * 1e3:.0f} ms" for each in seconds]
+
+
+def hard_links():
     largest = random_antenna(np.random.default_rng(0), 128, 72)
     cases = [builtin_link(12, snr_db=20), builtin_link(6, 4, 4), builtin_link(39, 8, 8, 20)]
-    cases.append(ps.Link(largest, ps.rayleigh_channel(72, 0), 8, 8, 20))
+    return [*cases, ps.Link(largest, ps.rayleigh_channel(72, 0), 8, 8, 20)]
+
+
+def overruns(solver, cases, limits=(0.01, 0.1, 0.3)):
+    """The worst delay past a time limit and past a stop."""
     late = np.zeros(2)
     for link in cases:
-        ps.solve(link, "all-on")  # the antenna's own set-up, which no solver is charged for
-        for limit in (0.01, 0.1, 0.3):
+        ps.solve(link, "all-on", time_limit=0)  # the antenna's own set-up, which is no solver's
+        for limit in limits:
             forget_pools()  # so that the limit falls into a preparation
             stop = threading.Event()
             timer = threading.Timer(limit, stop.set)
@@ -135,7 +142,7 @@ def overruns(solver):
             ps.solve(link, solver, stop=stop, time_limit=60)
             late = np.maximum(late, np.array([limited, time.perf_counter() - started]) - limit)
             timer.cancel()
-    return solver, *(f"{delay * 1e3:.0f} ms" for delay in late)
+    return late
 
 
 def main():
@@ -154,4 +161,5 @@ def main():
         [against_genetic(switches, db) for switches in (10, 39) for db in SNRS],
     )
     searches = [name for name in ps.SOLVERS if ps.describe(name).searches]
-    table("Worst overrun", ["solver", "time limit", "stop"], map(overruns, searches))
+    rows = ([name, *milliseconds(overruns(name, hard_links()))] for name in searches)
+    table("Worst overrun", ["solver", "time limit", "stop"], rows)

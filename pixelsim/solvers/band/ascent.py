@@ -19,12 +19,14 @@ from ..grids import Table
 from ..kernels.gains import Scratch
 from ..kernels.log import BETTER, NO_GAIN
 from ..run import Run
-from .problem import band_of
+from .problem import band_of, state_seconds
 from .table_kernels import scan_kernel
 
 _WHOLE_TABLE = 1024
 _SHORTLIST, _DIRECTIONS = 6, 6
 _STRETCH = 2048  # rows
+_SCAN_SECONDS = 0.01  # between two looks at the clock
+_SAMPLED = 256  # subcarriers at most, from which the quadratic form is estimated
 _STARTS, _DEAR_STARTS = 32, 16
 _LAST_SWEEPS = 8
 _LONGEST_WALK = 80
@@ -57,6 +59,8 @@ class Ascent:
         self._run, self._problem, self._tables = run, (problem := band_of(run)), tables
         self._band, self._scratch, self._best = problem.band(), Scratch.new(), NO_GAIN
         self._most = min(problem.link.n_tx, problem.link.n_rx)
+        self._at_once = math.ceil(_SCAN_SECONDS / state_seconds(problem.link))
+        self._sample = slice(None, None, math.ceil(problem.link.subcarriers / _SAMPLED))
         self._whole = (
             not pools and self._most <= 2 and max(len(t[0]) for t in tables) <= _WHOLE_TABLE
         )
@@ -68,24 +72,31 @@ class Ascent:
         ]
 
     def _scan(self, state: _Contender, antenna: int, table: Table) -> bool:
-        coders, patterns = table
-        arguments = self._band, state.patterns, antenna, patterns, state.gain, self._scratch
-        place, state.gain = scan_kernel(*arguments)
-        self._run.evaluations += len(patterns)
-        if place >= 0:
-            state.coders[antenna], state.patterns[antenna] = coders[place], patterns[place]
-        return place >= 0
+        """Give an antenna the best coder of a table, or of as much of it as time allows."""
+        changed = False
+        for start in range(0, len(table[0]), self._at_once):
+            if start and self._run.expired():
+                break
+            coders, patterns = (each[start : start + self._at_once] for each in table)
+            arguments = self._band, state.patterns, antenna, patterns, state.gain, self._scratch
+            place, state.gain = scan_kernel(*arguments)
+            self._run.evaluations += len(patterns)
+            if place >= 0:
+                state.coders[antenna], state.patterns[antenna] = coders[place], patterns[place]
+                changed = True
+        return changed
 
     def _weights(self, state: _Contender, antenna: int, streams: int) -> np.ndarray:
         """(D, r) W, so that the rate grows about as ‖W·ē‖². `streams` forces equal ones on it."""
         band, n_tx, power = self._band, self._problem.link.n_tx, self._problem.power
         scan_kernel(band, state.patterns, antenna, state.patterns[:0], 0.0, self._scratch)
         # Capacity is the same in both directions, so the moving end is taken as the receiver.
-        receives, planes = antenna >= n_tx, band.channel
+        receives, planes = antenna >= n_tx, band.channel[..., self._sample]
         rows = (planes[:, :, 0] + 1j * planes[:, :, 1]).transpose(
             (2, 0, 1) if receives else (2, 1, 0)
         )
-        planes, own = band.arrivals[antenna, : rows.shape[2]], antenna - n_tx * receives
+        planes = band.arrivals[antenna, : rows.shape[2], ..., self._sample]
+        own = antenna - n_tx * receives
         _, singular, right = np.linalg.svd(rows, full_matrices=False)
         shares = pour(singular * (singular > 1e-100), power)[0]
         if streams:
@@ -141,13 +152,15 @@ class Ascent:
     def _sweep(self, state: _Contender, first: int, streams: int = 0, walks: bool = False) -> None:
         count = len(state.coders)
         for turn in range(first, first + count):
-            if (state.idle >= count and not walks) or (self._run.steps and self._run.expired()):
+            is_rated = max(state.gain, self._best) > NO_GAIN
+            if (state.idle >= count and not walks) or (is_rated and self._run.expired()):
                 break
             changed = self._turn(state, turn % count, streams, walks)
             state.idle = 0 if streams else 1 if changed else state.idle + 1
         if state.gain > self._best * BETTER:  # a pool's patterns are shortened, so rate it in full
             self._best = state.gain
-            self._problem.climb(self._run, state.coders[None])
+            if self._problem.climb(self._run, state.coders[None])[0] == NO_GAIN:  # no time for it
+                self._run.offer(state.coders.copy(), state.gain, rated=0)
 
     def play(self, effort: float) -> None:
         """One tournament: after each sweep, the better half of the states goes on."""

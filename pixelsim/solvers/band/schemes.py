@@ -18,7 +18,8 @@ from ..run import Run
 from ..sebo import start_and_flips
 from .ascent import Ascent
 from .climb_kernel import climb_kernel
-from .problem import band_of, state_seconds
+from .problem import ascent_seconds, band_of
+from .sketch import sketched
 from .table_kernels import scan_kernel, tree_kernel
 from .tree import cost, visit_all
 
@@ -27,14 +28,6 @@ _LARGEST = 4.0  # the effort of one tournament; more is spent on further ones
 _NO_BOUND = (
     "The paper's branch and bound has no valid form across a band, so exact ran in its place"
 )
-
-
-def ascent_seconds(link: Link) -> float:
-    """The order of magnitude of `fast`'s time at an effort of 1, once prepared."""
-    size, turns = max(link.tx.shape[0], link.rx.shape[0]), 100 * (link.n_tx + link.n_rx)
-    if min(link.n_tx, link.n_rx) <= 2 and not uses_pool(link):
-        return turns * (2e-5 + 2**size * state_seconds(link))
-    return turns * (4e-4 + 20 * state_seconds(link))
 
 
 def _ascent(run: Run, pooled: bool) -> tuple[Ascent, bool]:
@@ -56,6 +49,8 @@ def _ascent(run: Run, pooled: bool) -> tuple[Ascent, bool]:
 
 def fast(run: Run, effort: float, pooled: bool | None = None) -> None:
     """Play ever larger tournaments, so that a search that is cut short has finished some."""
+    if not band_of(run).build(run.expired):
+        return
     (ascent, prepared), size = (
         _ascent(run, uses_pool(run.problem.link) if pooled is None else pooled),
         1.0,
@@ -68,14 +63,19 @@ def fast(run: Run, effort: float, pooled: bool | None = None) -> None:
     run.interrupted |= not prepared
 
 
+def _prove(run: Run) -> None:
+    fast(run, 0.25, pooled=False)
+    visit_all(run, prunes=True)
+
+
 def exact(run: Run) -> None:
     """Start from `fast`'s state and prove or beat it. Past the table, only search."""
     if reason := obstacle(run.problem.link):
-        fast(run, math.inf, pooled=True)
+        sketch = partial(fast, effort=1.0, pooled=True)
+        sketched(partial(sketch, effort=math.inf), sketch)(run)
         run.note = f"{reason}, so this is the best state that fast found in the time"
-        return
-    fast(run, 0.25, pooled=False)
-    visit_all(run, prunes=True)
+    else:
+        sketched(_prove, partial(fast, effort=1.0, pooled=False))(run)
 
 
 def bnb(run: Run, **options: Any) -> None:
@@ -92,6 +92,8 @@ def sebo(run: Run, block: int, rounds: int) -> None:
 
 
 def codebook(run: Run, books: Books) -> None:
+    if not band_of(run).build(run.expired):
+        return
     tables = book_tables(run, books)
     quick = cost(run.problem.link, True, (books[0].size, books[1].size)) <= math.log10(
         QUICK_SECONDS
@@ -109,8 +111,8 @@ ACROSS_A_BAND: dict[str, dict[str, Any]] = {
     "exhaustive": {"search": partial(visit_all, prunes=False), "cost": partial(cost, prunes=False)},
     "exact": {"search": exact, **_PROVING},
     "bnb": {"search": bnb, **_PROVING, **_PAST_THE_TABLE},
-    "fast": {"search": fast},
-    "ao": {"search": ao},
-    "sebo": {"search": sebo},
-    "codebook": {"search": codebook},
+    "fast": {"search": sketched(fast)},
+    "ao": {"search": sketched(ao)},
+    "sebo": {"search": sketched(sebo)},
+    "codebook": {"search": sketched(codebook)},
 }

@@ -11,7 +11,7 @@ import numpy as np
 from ...links.link import Link
 from ..grids import Table, block_choices, short_end_receives, sides
 from ..run import Run, Task
-from .problem import BandProblem, band_of, state_seconds
+from .problem import band_of, state_seconds
 from .table_kernels import Branch, Tree, tree_kernel
 
 _MOST_BITS = 8  # coders are tabulated 2^8 at a time, so that any S fits in memory
@@ -26,14 +26,18 @@ def cost(link: Link, prunes: bool, coders: tuple[int, int] | None = None) -> flo
     return states + math.log10(state_seconds(link) / (20 if prunes else 1))
 
 
-def _mean_powers(
-    problem: BandProblem, sent: list[np.ndarray], heard: list[np.ndarray]
-) -> np.ndarray:
-    """(transmit rows, receive rows) over the subcarriers, for each antenna's (M, r) patterns."""
+def _mean_powers(run: Run, sent: list[np.ndarray], heard: list[np.ndarray]) -> np.ndarray:
+    """(transmit rows, receive rows) over the subcarriers, for each antenna's (M, r) patterns.
+
+    They are incomplete if the run expires meanwhile. No task of its tree is started then.
+    """
+    problem = band_of(run)
 
     def block(m: int, n: int) -> np.ndarray:
         total = np.zeros((len(sent[n]), 2 * len(heard[m])))
         for part in problem.parts(len(sent[n]) * max(len(heard[m]), problem.rank)):
+            if run.expired():
+                break
             arriving = sent[n] @ problem.between(m, n, part).swapaxes(1, 2)
             entries = (arriving.reshape(-1, problem.rank) @ heard[m].conj().T).view(float)
             total += np.einsum("fij,fij->ij", *[entries.reshape(-1, *total.shape)] * 2)
@@ -42,11 +46,11 @@ def _mean_powers(
     return np.block([[block(m, n) for m in range(len(heard))] for n in range(len(sent))])
 
 
-def _tree(problem: BandProblem, tables: list[Table], prunes: bool) -> Tree:
+def _tree(run: Run, tables: list[Table], prunes: bool) -> Tree:
     """From one table for each antenna."""
-    short, long = sides(problem)
+    short, long = sides(problem := band_of(run))
     patterns, n_tx = [table[1] for table in tables], problem.link.n_tx
-    powers = _mean_powers(problem, patterns[:n_tx], patterns[n_tx:])
+    powers = _mean_powers(run, patterns[:n_tx], patterns[n_tx:])
     edges = np.cumsum([0, *(len(patterns[antenna]) for antenna in (*short, *long))])
     return Tree(
         patterns=np.concatenate([patterns[antenna] for antenna in (*short, *long)]),
@@ -73,7 +77,7 @@ def _tasks(run: Run, prunes: bool, books: list[Table] | None) -> Iterator[Task]:
         return coders, patterns
 
     for blocks in block_choices([-(-each >> bits) for each in sizes], list(range(count))):
-        tree = _tree(problem, list(map(table, range(count), blocks)), prunes)
+        tree = _tree(run, list(map(table, range(count), blocks)), prunes)
         seconds = math.prod((tree.high - tree.low).tolist()) * state_seconds(problem.link)
         shares, rows = (
             math.ceil(min(seconds / _TASK_SECONDS, 16, tree.high[0])),
@@ -101,8 +105,8 @@ def visit_all(run: Run, prunes: bool, books: list[Table] | None = None) -> None:
         books: The coders that each antenna may take; by default, all.
     """
     before, coders = run.evaluations, (len(books[0][0]), len(books[-1][0])) if books else None
-    run.map(
-        _tasks(run, prunes, books), seconds=10 ** min(cost(run.problem.link, prunes, coders), 9)
-    )
+    if band_of(run).build(run.expired):
+        seconds = 10 ** min(cost(run.problem.link, prunes, coders), 9)
+        run.map(_tasks(run, prunes, books), seconds=seconds)
     run.stats["states"] = run.evaluations - before
     run.proven = None if run.interrupted else True
