@@ -20,7 +20,7 @@ from . import antennas
 YOURS = "yours"
 WITH_A_BAND = ("subcarriers", "drift")
 # From `pixelsim serve --solver`. A visitor can only pick these by name, and never add to them.
-OWN: dict[str, Any] = {str(own): own for own in pn.state.cache.get("own_solvers", ())}
+OWN: dict[str, Any] = {str(own): own.watched() for own in pn.state.cache.get("own_solvers", ())}
 SOLVERS = (*ps.SOLVERS, *ps.BOOK_SOLVERS, *OWN)
 OPTIONS = {
     name: (solver, option)

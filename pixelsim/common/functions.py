@@ -64,9 +64,11 @@ class Own(str):
 
     Attributes:
         origin: The file and the name that the command line gave, if it did.
+        is_watched: Whether a solve gives up on it if it does not return, as the page's must.
     """
 
     origin: tuple[str, str] | None = None
+    is_watched = False
     _function: Callable[..., Any] | None = None
     _packed: bytes | None = None
 
@@ -94,6 +96,12 @@ class Own(str):
         """Itself, with the digest taken now, before a value that it reads can change."""
         self.digest = self.digest
         return self
+
+    def watched(self) -> Own:
+        """A copy that `is_watched`."""
+        own = Own(self)
+        vars(own).update(vars(self.sealed()), is_watched=True)
+        return own
 
     @property
     def has_code(self) -> bool:
@@ -146,10 +154,11 @@ class Own(str):
         """The code goes along, since a worker has neither the notebook nor the user's files."""
         if self._packed is None and self._function is not None:
             self.pack()
-        return Own.stored, (str(self), self.digest, self._packed)
+        return Own.stored, (str(self), self.digest, self._packed), {"is_watched": self.is_watched}
 
     @property
-    def _place(self) -> str:
+    def place(self) -> str:
+        """Where it is defined, as " in mine.py, line 3"."""
         code = _code(self.function)
         return f" in {code.co_filename}, line {code.co_firstlineno}" if code else ""
 
@@ -161,7 +170,7 @@ class Own(str):
         except (Exception, SystemExit) as error:
             code = _code(function)
             failure = _failure(error, code.co_filename if code else None)
-            raise ValueError(f"{self} failed{failure or f'{self._place}: {error}'}") from error
+            raise ValueError(f"{self} failed{failure or f'{self.place}: {error}'}") from error
 
     @contextmanager
     def checking(self) -> Iterator[None]:
@@ -169,7 +178,7 @@ class Own(str):
         try:
             yield
         except ValueError as error:
-            raise ValueError(f"{self}{self._place} returned the wrong thing: {error}") from None
+            raise ValueError(f"{self}{self.place} returned the wrong thing: {error}") from None
 
 
 def _is_same(first: Own, second: Own) -> bool:

@@ -19,6 +19,7 @@ from .kernels.log import BETTER, NO_GAIN
 from .kernels.lookup import lookup_kernel
 from .run import Run
 from .scheme import Entry, PlotStyle, searching
+from .watching import call_watched
 
 OWN_KERNELS = (lookup_kernel, rating_kernel)
 _MOST_CODERS = 2**12
@@ -53,7 +54,7 @@ class Search:
     def __init__(self, run: Run) -> None:
         self.link, self.rng = run.problem.link, run.rng
         self._run, self._lock, self._ended = run, threading.Lock(), False
-        self._thread = threading.get_ident()
+        self._thread: int | None = None
 
     @property
     def evaluations(self) -> int:
@@ -138,8 +139,13 @@ class Search:
 
 def _search(own: Own, run: Run, /, **options: Any) -> None:
     search = Search(run)
+
+    def call() -> Any:
+        search._thread = threading.get_ident()
+        return own.call(search, **options)
+
     try:
-        found = own.call(search, **options)
+        found = call_watched(own, run, call) if own.is_watched else call()
     except _Over:
         return
     except ValueError:

@@ -152,3 +152,17 @@ def test_the_server_can_open_on_an_antenna_and_with_solvers_of_one_s_own(new_vis
         visitor.tab("Solvers", "Replay", plot="progress")
         visitor.until(lambda: f"{own.trace[0].rate:.5f}"[:-1] in str(visitor.data("progress")))
         assert "Traceback" not in server.log
+
+
+def test_a_solver_that_never_returns_is_named_and_our_schemes_go_on(new_visitor):
+    command = [sys.executable, "-m", "pixelsim", "serve", "--solver", f"{mine.__file__}:stuck"]
+    with serve(command) as server:
+        visitor = new_visitor(server.url).open(snr_db=1, solver="stuck")
+        message = visitor.page.get_by_text(re.compile("stuck in .*mine.py.* did not return"))
+        expect(message).to_be_visible()
+        visitor.expect_rate(ps.solve(ps.Scenario(snr_db=1).link(0), "exact").rate)
+        visitor.slider("SNR").press("ArrowLeft")  # where it does return
+        visitor.expect_rate(ps.solve(ps.Scenario().link(0), mine.stuck).rate)
+        expect(visitor.page.locator(".headline")).to_contain_text("A solver of your own")
+        expect(message).to_be_hidden()
+        assert "Traceback" not in server.log

@@ -15,6 +15,12 @@ def broken(search):
     return {}["<b>missing</b>"]
 
 
+def stuck(search):
+    while search.link.snr_db > 0:
+        pass
+    return guesses(search)
+
+
 def keyhole(rng, n_angles):
     arrival, departure = rng.normal(size=(2, 2 * n_angles, 2)) @ [1, 1j] / np.sqrt(2)
     return np.outer(arrival, departure.conj())
