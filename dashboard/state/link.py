@@ -21,6 +21,7 @@ YOURS = "yours"
 WITH_A_BAND = ("subcarriers", "drift")
 # From `pixelsim serve --solver`. A visitor can only pick these by name, and never add to them.
 OWN: dict[str, Any] = {str(own): own.watched() for own in pn.state.cache.get("own_solvers", ())}
+_OWN_OPTIONS: dict[str, dict[str, Any]] = pn.state.cache.get("own_options", {})
 SOLVERS = (*ps.SOLVERS, *ps.BOOK_SOLVERS, *OWN)
 OPTIONS = {
     name: (solver, option)
@@ -201,6 +202,7 @@ class State(param.Parameterized):
             for name, (owner, option) in OPTIONS.items()
             if owner == solver and getattr(self, name) != option.default
         }
+        changed |= _OWN_OPTIONS.get(solver, {})
         return changed | ({"seed": self.solver_seed} if self.solver_seed and seeded else {})
 
     def new_channel(self) -> None:

@@ -61,7 +61,7 @@ class Request:
 
     def recall(self, name: str) -> ps.Result | None:
         """What another visitor got for the same link, if it would have come within the budget."""
-        result = _solved.get(self._key(name))
+        result = None if name in OWN else _solved.get(self._key(name))
         return result if result and result.seconds <= self.budget else None
 
     def keep(self, result: ps.Result) -> ps.Result:

@@ -14,6 +14,7 @@ from ..common.processes import end_with
 from ..formats.sources import user_path
 from ..resources import DASHBOARD, LESSONS_VARIABLE
 from ..solvers.registry import TAKEN, as_solvers
+from .options import add_option_flag, solver_options
 from .setting import IMPORT_FLAGS, add_antenna_flags, add_paths_flags, paths_of, read_antenna
 
 
@@ -46,6 +47,7 @@ def register(commands: Any) -> None:
         metavar="FILE.py:NAME",
         help="a function of yours, to run beside the schemes; may be repeated",
     )
+    add_option_flag(parser)
     parser.add_argument(
         "--max-visitors", type=int, metavar="N", help="of each process at one time; default: 60"
     )
@@ -76,7 +78,8 @@ def run(arguments: argparse.Namespace) -> None:
             "--max-visitors", arguments.max_visitors, 1
         )
     words = (word.strip() for text in arguments.solvers for word in text.split(","))
-    pn.state.cache["own_solvers"] = as_solvers(load_function(word, TAKEN) for word in words)
+    pn.state.cache["own_solvers"] = own = as_solvers(load_function(word, TAKEN) for word in words)
+    pn.state.cache["own_options"] = solver_options(arguments.option, own)
     if arguments.handed_over:
         pn.state.cache.update(_from_the_parent())
     if missing := [path for path in arguments.lessons if not os.path.exists(path)]:

@@ -139,10 +139,10 @@ def test_an_upload_is_private_its_names_stay_text_and_a_bad_one_changes_nothing(
 def test_the_server_can_open_on_an_antenna_and_with_solvers_of_one_s_own(new_visitor):
     command = [sys.executable, "-m", "pixelsim", "serve", "--antenna", OPENEMS / "antenna"]
     command += ["--tilt-deg", "20", "--solver", f"{mine.__file__}:guesses,{mine.__file__}:broken"]
-    with serve(command) as server:
+    with serve([*command, "--option", "count=7"]) as server:
         visitor = new_visitor(server.url).open()
         visitor.expect_rate(rate(antenna := ps.load_antenna(EXPORT, 20)))
-        own = ps.solve(ps.Scenario(antenna=antenna, switches=3).link(0), mine.guesses)
+        own = ps.solve(ps.Scenario(antenna=antenna, switches=3).link(0), mine.guesses, count=7)
         expect(visitor.page.get_by_text(re.compile(r"mine.py, line .*<b>missing"))).to_be_visible()
         for plot in ("picks", "race"):
             assert "guesses" in str(visitor.data(plot))
