@@ -124,3 +124,21 @@ def test_a_first_solve_says_what_it_waits_for_and_shares_out_only_what_it_needs(
 def test_a_later_solve_is_silent(capsys):
     ps.solve(builtin_link(6), "exact")
     assert capsys.readouterr() == ("", "")
+
+
+WITHOUT_JIT = """
+import numba, pixelsim as ps
+link = ps.Scenario(switches=2).link(1)
+print(ps.evaluate(link, [[0, 1]] * 2, [[1, 1]] * 2).upper_bound)
+print(numba.njit(own := lambda: 0) is own)
+"""
+
+
+@pytest.mark.long
+def test_numba_s_switch_for_debugging_leaves_our_kernels_compiled(tmp_path):
+    switched = os.environ | {"NUMBA_DISABLE_JIT": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    command = [sys.executable, "-c", WITHOUT_JIT]
+    bound, untouched = subprocess.check_output(command, env=switched, cwd=ROOT, text=True).split()
+    right = ps.evaluate(builtin_link(2, seed=1), [[0, 1]] * 2, [[1, 1]] * 2).upper_bound
+    assert (float(bound), untouched) == (pytest.approx(right), "True")
+    assert list(tmp_path.rglob("*tabulate*.nbc"))

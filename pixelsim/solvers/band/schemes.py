@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ...links.link import Link
 from ..codebook import QUICK_SECONDS, Books, book_tables, limit_proof
 from ..exact.driver import obstacle
 from ..fast.driver import uses_pool

@@ -36,7 +36,9 @@ def _is_short_of_time(run: Run) -> bool:
     return run.seconds_left() < _AMPLE * (building_seconds(link) + ascent_seconds(link))
 
 
-def sketched(search: Callable[..., None], sketch: Callable[..., None] | None = None) -> Callable[..., None]:
+def sketched(
+    search: Callable[..., None], sketch: Callable[..., None] | None = None
+) -> Callable[..., None]:
     """`search` with a sketch to fall back on. One that ends in time finds what it would without.
 
     Args:

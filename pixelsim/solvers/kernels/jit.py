@@ -5,8 +5,9 @@ from __future__ import annotations
 import hashlib
 import pickle
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -39,6 +40,7 @@ _FOLDERS = [
     for folder in (numba.config.CACHE_DIR, _HERE / "__pycache__", user_cache_dir("pixelsim", False))
     if folder
 ]
+_enabling = threading.RLock()
 
 
 class _Cache(caching.FunctionCache):
@@ -65,6 +67,18 @@ class _Cache(caching.FunctionCache):
         return False
 
 
+@contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """NUMBA_DISABLE_JIT is set to debug one's own code. Our kernels cannot run as plain Python."""
+    with _enabling:
+        previous, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
+        try:
+            yield
+        finally:
+            numba.config.DISABLE_JIT = previous
+
+
+@_jit_enabled()
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and cache it in the first folder that is writable."""
     previous, dispatcher = numba.config.CACHE_DIR, numba.njit(**_OPTIONS)(function)
@@ -79,6 +93,9 @@ def kernel(function: F) -> F:
                     break
     finally:
         numba.config.CACHE_DIR = previous
+    dispatcher.compile = _jit_enabled()(
+        dispatcher.compile
+    )  # Numba compiles helpers of its own then
     return dispatcher
 
 
@@ -112,6 +129,7 @@ class _CalleeCompiler(compiler.Compiler):
         return super().compile_extra(function)
 
 
+@_jit_enabled()
 def _callee(function: F, **options: Any) -> F:
     options["pipeline_class"] = _CalleeCompiler
     dispatcher = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **options)(function)
