@@ -70,9 +70,10 @@ def _detail(frame: Frame, means: Means | None) -> str:
     if shown.solver == YOURS:
         return "Made by hand. Click switches to go on."
     if means is not None and shown.solver in ("exact", "fast"):
+        counted = " with coupling" if frame.link.in_space else ""
         return (
             f"That is one channel. Over {means.channels}, "
-            f"<b>the mean gain is {means.coded / means.fixed - 1:.0%}</b>"
+            f"<b>the mean gain is {means.coded / means.fixed - 1:.0%}</b>{counted}"
             f'<span class="aside">: from {means.fixed:.2f} to {means.coded:.2f} bit/s/Hz</span>.'
         )
     return ps.describe(runnable(shown.solver)).summary

@@ -15,7 +15,7 @@ from .solving import wait_until_ready
 
 
 class Means(NamedTuple):
-    """In bit/s/Hz, over the channels of the seeds from 0."""
+    """In bit/s/Hz, over the channels of the seeds from 0. In space, `coded` counts coupling."""
 
     coded: float
     fixed: float
@@ -31,10 +31,13 @@ def work_out_means(start: str, scenario: ps.Scenario, stop: threading.Event) -> 
     solver, channels = STARTS[start].values.get("solver", "exact"), STARTS[start].channels
 
     def work(stop: threading.Event) -> Means:
-        links = map(scenario.link, range(channels))
-        rates = [
-            [ps.solve(x, name, threads=1).rate for name in (solver, "conventional")] for x in links
-        ]
+        rates = []
+        for link in map(scenario.link, range(channels)):
+            best, plain = (ps.solve(link, name, threads=1) for name in (solver, "conventional"))
+            if link.in_space and best.coders:
+                rates.append((ps.rate_with_coupling(link, *best.coders), plain.rate))
+            else:
+                rates.append((best.rate, plain.rate))
         coded, fixed = np.mean(rates, axis=0).tolist()
         return Means(coded, fixed, channels)
 

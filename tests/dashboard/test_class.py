@@ -1,7 +1,9 @@
 """Starting points, single cards, kept studies and visitors' turns, without a browser."""
 
+import re
 import threading
 import zlib
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -50,6 +52,20 @@ def test_the_opening_example_parts_the_solvers_and_names_the_mean(monkeypatch):
     right = np.mean([ps.solve_scenario(scenario, "exhaustive", seed).rate for seed in range(5)])
     assert means.known_means("paper").coded == pytest.approx(right)
     assert f"to {right:.2f} bit/s/Hz</span>" in page._headline.object
+
+
+@pytest.mark.long
+def test_the_real_channel_s_mean_counts_coupling_as_the_line_above_it_does(monkeypatch):
+    values = STARTS["real"].values | {"antenna": "2x2", "switches": 3}
+    monkeypatch.setitem(STARTS, "real", STARTS["real"]._replace(values=values, channels=3))
+    monkeypatch.setattr("dashboard.work.shared._works", {})
+    page = Page(visit := new_visit(**values))
+    settle(visit, page._averager)
+    scenario = replace(visit.state.scenario(), coupling=True)
+    found = [ps.solve_scenario(scenario, "exhaustive", seed) for seed in range(3)]
+    right = np.mean([result.coupled_rate for result in found])
+    assert right != pytest.approx(np.mean([result.rate for result in found]), abs=0.01)
+    assert re.search(rf"%</b> with coupling.* to {right:.2f} bit/s/Hz", page._headline.object)
 
 
 def test_markers_sit_at_their_rates_and_cells_have_four_looks():
