@@ -15,7 +15,7 @@ from ..state.link import State
 from ..state.starts import go_to_start
 from ..widgets.parts import button
 from ..widgets.theme import Theme
-from ..work import timing
+from ..work import memory, timing
 from ..work.solving import Frame, Request, frames
 from ..work.worker import Post, Worker
 from .studying import Studying
@@ -125,6 +125,7 @@ class Visit(param.Parameterized):
         """Stop all of this visitor's work."""
         for worker in self._workers:
             worker.cancel()
+        memory.release(self)
 
     def _solve(self, *events: Any) -> None:
         if self.awaiting:
@@ -134,6 +135,7 @@ class Visit(param.Parameterized):
         timing.note_move()
         try:
             self._request = Request.of(self.state)
+            memory.claim(self, self._request.scenario)
         except ValueError as error:  # such as more switches than the receiver has
             self._request = None
             self.solver.cancel()

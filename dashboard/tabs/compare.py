@@ -35,7 +35,9 @@ def _rates(link: ps.Link, stop: threading.Event) -> np.ndarray | None:
     return ps.state_rates(link, stop=stop) if wait_until_ready(["best-single-on"], stop) else None
 
 
-def _compare(frame: Frame, *names: str) -> tuple[list[ps.Result], list[boards.Picture], str]:
+def _compare(
+    frame: Frame, names: list[str], stop: threading.Event
+) -> tuple[list[ps.Result], list[boards.Picture], str]:
     """Two results in the antenna order in which they differ least, and that in words."""
     link, (first, second) = frame.link, (frame.results[name] for name in names)
     summary = f"The first leads by {first.rate - second.rate:+.2f} bit/s/Hz"
@@ -50,7 +52,7 @@ def _compare(frame: Frame, *names: str) -> tuple[list[ps.Result], list[boards.Pi
         )
     pictures = []
     for own, other in ((first, second), (second, first)):
-        gains = ps.flip_gains(link, *own.coders) if own.coders and frame.gains else None
+        gains = ps.flip_gains(link, *own.coders, stop=stop) if own.coders and frame.gains else None
         pictures.append(boards.Picture(link, own.coders, gains, other.coders))
     return [first, second], pictures, summary
 
@@ -118,7 +120,7 @@ class Compare(Tab):
                 reason = "needs a book: set its size in the sidebar"
             self._summary.object = f"<p>{label(name)} {reason}.</p>"
             return
-        self.worker.submit(lambda stop: _compare(frame, *names), self._show)
+        self.worker.submit(partial(_compare, frame, names), self._show)
 
     def _show(self, found: tuple[list[ps.Result], list[boards.Picture], str]) -> None:
         self._results, pictures, summary = found

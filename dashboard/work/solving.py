@@ -18,6 +18,7 @@ from pixelsim.solvers import on_disk, rough_seconds, uses_pool, warm_up_in_backg
 from pixelsim.teaching import plain_result, stand_in
 
 from ..state.link import OWN, SOLVERS, YOURS, State, fit_coders, label, runnable
+from .memory import room_to_solve
 from .worker import has_line
 
 SCHEMES = (*SOLVERS, YOURS)
@@ -228,6 +229,12 @@ class _Progress:
                 turns.append((name, _PLAIN_SECONDS if slow else min(self.seconds[name], 0.01)))
         return sorted(turns, key=lambda turn: turn[1])
 
+    def _solve_anew(self, name: str) -> ps.Result:
+        request = self.request
+        with room_to_solve(self.link, name, self.stop):  # meanwhile, another visitor may solve it
+            result = request.recall(name) or request.solve(self.realization, name, self.stop)
+            return request.keep(result)
+
     def _solve(self, name: str, compiled: bool) -> ps.Result | None:
         realization, request = self.realization, self.request
         if name == YOURS:
@@ -236,7 +243,7 @@ class _Progress:
                 return realization.rated(ps.evaluate(realization.known, *coders))
             return plain_result(self.link, YOURS, coders)
         if compiled:
-            return request.recall(name) or request.keep(request.solve(realization, name, self.stop))
+            return request.recall(name) or self._solve_anew(name)
         keywords = {"time_limit": request.budget, "stop": self.stop, **request.options[name]}
         plain = stand_in(self.link, name, **keywords) if request.scenario.pilots is None else None
         return plain and realization.rated(plain)
@@ -271,7 +278,7 @@ class _Progress:
             and self.errors.keys() <= OWN.keys()
             and is_ready("best-single-on", link)
         ):
-            self._gains[state] = ps.flip_gains(link, *shown.coders)
+            self._gains[state] = ps.flip_gains(link, *shown.coders, stop=self.stop)
         if shown.coders and self.couples and state not in self._coupled:
             self._coupled[state] = self._with_coupling(shown.coders)
         return Frame(
@@ -309,7 +316,7 @@ def frames(request: Request, before: Frame | None, stop: threading.Event) -> Ite
                 break
             progress.run(name)
             news = True
-        if news and progress.results:
+        if news and progress.results and not stop.is_set():
             yield progress.frame()
             allowance, news = _LATER_SECONDS, False
         if not progress.pending:

@@ -16,6 +16,7 @@ from pixelsim.solvers import CORES
 from pixelsim.studies import Study, in_order, parse_study, stand_by, stream_study, study_of
 
 from ..state.link import OWN
+from .memory import check_fits
 from .shared import known, once
 from .solving import is_ready, wait_until_ready
 from .worker import turn
@@ -29,6 +30,8 @@ def run(
     study: Study, begun: xr.Dataset | None, stop: threading.Event
 ) -> Iterator[xr.Dataset | str]:
     """The study as it grows, from its start or from where it had got to."""
+    for point in study.points:
+        check_fits(point)
     stream = stream_study(study, workers=CORES, stop=stop, isolated=True, begun=begun)
     with closing(stream):
         yield next(stream).dataset().copy(deep=True)

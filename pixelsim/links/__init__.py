@@ -4,6 +4,7 @@ from .alignment import align_ends, differences
 from .band import BandRates, held_rates, link_responses
 from .channels import GIVEN, IN_SPACE
 from .scenario import SETTINGS, Source, idle_settings, in_group, most_switches
+from .size import subcarrier_bytes
 
 __all__ = [
     "GIVEN",
@@ -18,4 +19,5 @@ __all__ = [
     "in_group",
     "link_responses",
     "most_switches",
+    "subcarrier_bytes",
 ]

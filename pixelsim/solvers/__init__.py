@@ -1,6 +1,7 @@
 """The schemes that choose coders, one module or folder each, and `solve` in front of them."""
 
 from .compiling import uses_pool
+from .exact.driver import table_bytes
 from .registry import STYLES
 from .result import COSTS, MEASURES
 from .results_file import results_document, setting_of
@@ -21,6 +22,7 @@ __all__ = [
     "results_document",
     "rough_seconds",
     "setting_of",
+    "table_bytes",
     "uses_pool",
     "warm_up_in_background",
 ]

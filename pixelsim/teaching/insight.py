@@ -47,16 +47,20 @@ def amplitude_db(amplitude: ArrayLike) -> np.ndarray:
 
 
 def flip_gains(
-    link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike
+    link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike, *, stop: threading.Event | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """(S, N_T) and (S, N_R) change of the water-filled rate if that one switch were flipped."""
+    """(S, N_T) and (S, N_R) change of the water-filled rate if that one switch were flipped.
+
+    After a `stop`, the switches that it has not reached have NaN.
+    """
     problem = problem_of(link)
     state = problem.state(
         checks.bits("tx_coders", tx_coders, link.tx.shape),
         checks.bits("rx_coders", rx_coders, link.rx.shape),
     )
     states = np.concatenate([state[None], problem.single_flips(state)])
-    rates = rate_states(Run(problem, 0, None, None, 1), states)
+    rates = rate_states(Run(problem, 0, None, stop, 1), states)
+    rates = np.append(rates, np.full(len(states) - len(rates), np.nan))
     gains = np.zeros(problem.shape)
     gains[problem.real] = rates[1:] - rates[0]
     return problem.by_end(gains)

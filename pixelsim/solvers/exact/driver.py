@@ -40,6 +40,11 @@ def obstacle(link: Link) -> str:
     return f"exact cannot tabulate S = {switches} ({limit})"
 
 
+def table_bytes(link: Link) -> int:
+    """The memory of `exact`'s table of all entries. A band, or a link past the table, has none."""
+    return 0 if link.wideband or obstacle(link) else 16 * _table_size(link)
+
+
 def table_cost(link: Link, tx_coders: int, rx_coders: int) -> float:
     """log₁₀ of a rough run time in seconds with so many coders, fitted to the built-in antenna."""
     short, long = (link.tx, tx_coders), (link.rx, rx_coders)
