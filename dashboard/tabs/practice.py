@@ -20,7 +20,7 @@ from ..views.book import MOST, BookPatterns
 from ..views.sidebar import in_practice
 from ..views.tradeoffs import Tradeoffs, about
 from ..widgets.parts import box, dim, grid, text
-from ..work.shared import follow
+from ..work.shared import follow, once
 from ..work.solving import Frame, wait_until_ready
 from ..work.timing import GivingWay
 from .base import Tab
@@ -76,7 +76,7 @@ class Practice(Tab):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        self._means, self._trainer = (self.worker, self.new_worker()), self.new_worker("books")
+        self._means, self._trainer = (self.worker, self.new_worker()), self.new_worker()
         self._plots, self._patterns = Tradeoffs(self.theme), BookPatterns(self.theme)
         self._asked: ps.Scenario | None = None
         self._found: PilotRates | None = None
@@ -118,7 +118,9 @@ class Practice(Tab):
         for worker, (source, show) in zip(self._means, sources, strict=True):
             rest = _REST_SECONDS * (before is not None or worker is not self.worker)
             worker.submit(partial(_streamed, source, asked), show, delay=rest)
-        self._trainer.submit(lambda stop: _book(frame), self._show_book)
+        self._trainer.submit(
+            partial(once, ("book", asked), lambda _: _book(frame)), self._show_book
+        )
 
     def _show_book(self, found: tuple[ps.Codebook, np.ndarray]) -> None:
         self._book, patterns = found
