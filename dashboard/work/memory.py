@@ -17,7 +17,7 @@ from pixelsim.solvers import table_bytes
 from .worker import turn
 
 _SMALL = 4e6  # bytes; every visitor may have a link of this size
-_SHARED = 64e6  # for all larger links of one process together
+_SHARED = 60e6  # for all larger links of a process together; S = 39 at 8×8 just fits
 _LARGE_TABLE = 20e6
 _claims: WeakKeyDictionary[object, int] = WeakKeyDictionary()
 

@@ -21,6 +21,12 @@ from .solvers import unit
 
 CLASS, VISITS = 30, 120
 HEAVY = "switches=39&n_tx=8&n_rx=8&solver=bnb&budget=60"
+BAND = "channel=cdl-c&bandwidth_hz=2e7&"
+CROWDED = (
+    "switches=12&budget=60",
+    f"{BAND}switches=39",
+    f"{BAND}switches=39&pilots=100&tab=fading",
+)
 QUICK_CLEANUP = ("--unused-session-lifetime", "3000", "--check-unused-sessions", "1000")
 # Words that arrive once a tab shows its content, and not only its empty cards.
 DRAWN = {
@@ -213,6 +219,35 @@ async def come_and_go(server, u):
     table("Memory", ["visits", *range(40, VISITS + 1, 40)], [("resident MB", *sizes)])
 
 
+async def fill_up(small, large, server, u):
+    """The peak memory of a class on one address, each with its own channel, beside a large link."""
+    process, peak = psutil.Process(server.process.pid), 0
+
+    async def watch():
+        nonlocal peak
+        while True:
+            peak = max(peak, process.memory_info().rss)
+            await asyncio.sleep(0.02)
+
+    watcher, queries = asyncio.ensure_future(watch()), [large, *[small] * (CLASS - 1)]
+    students = [await Student().join(server.url, f"{q}&seed={k}") for k, q in enumerate(queries)]
+    for snr_db in (3, 6):
+        await asyncio.sleep(8)
+        for student in students:
+            change = {"kind": "ModelChanged", "model": {"id": student.slider}, "attr": "value"}
+            await student.send("PATCH-DOC", {"events": [change | {"new": snr_db}]})
+    await asyncio.sleep(8)
+    watcher.cancel()
+    show(f"`{small.removeprefix(BAND)}`", f"{peak / 1e6:,.0f} MB")
+
+
+def memory_table(u):
+    table("A class at the page's limits", ["29 visitors", "peak memory"], [])
+    large = f"{BAND}switches=39&subcarriers=522&pilots=100&tab=practice"
+    for small in CROWDED:
+        run(partial(fill_up, small, large), u)
+
+
 def run(scenario, u, *flags):
     with serve((sys.executable, "-m", "pixelsim", "serve", *QUICK_CLEANUP, *flags)) as server:
         asyncio.run(scenario(server, u))
@@ -225,3 +260,4 @@ def main():
         run(partial(open_a_tab, tab), u)
     run(hall, u, "--num-procs", "0", "--max-visitors", "100")
     run(come_and_go, u)
+    memory_table(u)

@@ -35,10 +35,10 @@ def test_a_link_past_the_limit_is_refused_unbuilt_and_its_advice_fits(monkeypatc
     monkeypatch.setattr(ps.Scenario, "link", None)
     visit = new_visit(**BAND, switches=39, subcarriers=4096)
     assert (visit.failed, visit.frame) == (True, None)
-    assert "limit is 64 MB. Use at most 557 subcarriers" in visit.message
-    memory.check_fits(ps.Scenario(**BAND, switches=39, subcarriers=557))
-    study = Study(["ao"], {"subcarriers": [1, 558]}, ps.Scenario(**BAND, switches=39))
-    with pytest.raises(ValueError, match="limit is 64 MB"):
+    assert "limit is 60 MB. Use at most 522 subcarriers" in visit.message
+    memory.check_fits(ps.Scenario(**BAND, switches=39, subcarriers=522))
+    study = Study(["ao"], {"subcarriers": [1, 523]}, ps.Scenario(**BAND, switches=39))
+    with pytest.raises(ValueError, match="limit is 60 MB"):
         next(study_jobs.run(study, None, threading.Event()))
 
 
