@@ -69,7 +69,9 @@ def add_antenna_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def add_paths_flags(parser: Any) -> None:
-    parser.add_argument("--paths", metavar="FILE", help="a channel of your own, as .npz or .mat")
+    parser.add_argument(
+        "--paths", metavar="FILE", help="your own channel: .npz, .mat, .csv or .json"
+    )
     for role in ("receiver", "transmitter"):
         parser.add_argument(f"--{role}", type=int, metavar="N", help="of several in it, from 0")
 

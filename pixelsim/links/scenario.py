@@ -132,11 +132,11 @@ class Scenario:
         label="Delay spread (ns)", channels=DRAWN_IN_SPACE, slider=(0, 1000, 10),
         sweep="10,30,100,300,1000")
     tx_heading_deg: float | None = declare(
-        None, "Where the transmitter faces; by default at random, or as traced.", -360.0, 360.0,
+        None, "Where the transmitter's row points; by default random, or as traced.", -360.0, 360.0,
         label="Transmitter's heading (°)", short="TX heading (°)", channels=_WITH_PATHS,
         slider=(-180, 180, 5), sweep="-180:150:30")
     rx_heading_deg: float | None = declare(
-        None, "Where the receiver faces; by default at random, or as traced.", -360.0, 360.0,
+        None, "Where the receiver's row points; by default random, or as traced.", -360.0, 360.0,
         label="Receiver's heading (°)", short="RX heading (°)", channels=_WITH_PATHS,
         slider=(-180, 180, 5), sweep="-180:150:30")
     normalize_paths: bool = declare(
