@@ -147,7 +147,9 @@ def own_scene(function: Own, seed: int | None, n_angles: int) -> Scene | Paths:
 def draw_digest(function: Own, seed: int, n_angles: int) -> str:
     """A checksum of the channel that a user's function draws from a seed."""
     drawn = own_scene(function, seed, n_angles)
-    return drawn.digest if isinstance(drawn, Paths) else sha256(np.array(drawn.mean)).hexdigest()
+    if isinstance(drawn, Paths):
+        return drawn.digest
+    return sha256(np.asarray(drawn.mean).tobytes()).hexdigest()
 
 
 class ChannelModel(NamedTuple):

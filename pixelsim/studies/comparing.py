@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -76,7 +77,7 @@ def with_sweeps(stored: Study, given: Study) -> Study:
     """A stored study with its imports' other frequencies, which earlier releases left out."""
     if True not in stored.values_of("drift"):
         return stored
-    ends = {
+    ends: dict[str, Any] = {
         end: replace(old, sweep=new.sweep)
         for end, old, new in zip(ENDS, sources_of(stored), sources_of(given), strict=True)
         if isinstance(old, Antenna) and isinstance(new, Antenna) and not old.sweep
