@@ -39,6 +39,7 @@ class Visit(param.Parameterized):
     failed = param.Boolean(False, doc="Whether solving for the controls ended in an error.")
     message = param.String("", doc="What went wrong last, as plain text.")
     awaiting = param.Boolean(False, doc="Whether the antenna has yet to come from the browser.")
+    fresh = param.Event(doc="Fires when a start button or a lesson replaces the whole state.")
 
     def __init__(self, choices: Choices, post: Post) -> None:
         super().__init__()

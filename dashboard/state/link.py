@@ -225,6 +225,11 @@ class State(param.Parameterized):
         yours, solver = self._history.pop()
         self.param.update(yours=yours, solver=solver)
 
+    def forget_edits(self) -> None:
+        """Drop what Undo and Reset would go back to, since the whole state is being replaced."""
+        self._history.clear()
+        self._origin = State.solver
+
     def reset(self) -> None:
         """Drop the hand-made coders and return to the solver that they started from."""
         self._history.clear()
