@@ -13,7 +13,6 @@ from pixelsim.solvers import on_disk, warm_up_in_background
 
 from . import opening  # noqa: F401  (slow to import; the first visitor should not wait for it)
 from .tabs import new_choices
-from .widgets.shortcuts import take_shortcuts
 
 
 def _accept_own_pages() -> None:
@@ -40,7 +39,6 @@ def on_server_loaded(server_context: Any) -> None:
     """Load the kernels so that the first page opens drawn. Compiling them is not waited for."""
     # The matrices are small, and BLAS threads stall for milliseconds when the cores are shared.
     threadpool_limits(1, "blas")
-    take_shortcuts()
     sys.setswitchinterval(1e-3)  # each write to a socket may wait this long for a busy thread
     cached = all(map(on_disk, SOLVERS))
     thread = warm_up_in_background()

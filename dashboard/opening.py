@@ -85,6 +85,5 @@ def open_page(document: Any) -> None:
     if visitors() >= _A_CLASS:
         solve_the_usual_band()
     pn.extension(global_css=[_FONT])
-    scripts = (CustomJS(code=asset(name)) for name in ("page.js", "shortcuts.js"))
-    document.js_on_event(DocumentReady, visit.transfer.script, *scripts)
+    document.js_on_event(DocumentReady, visit.transfer.script, CustomJS(code=asset("page.js")))
     Page(visit, follow_connection(document, visit)).servable(title="pixelsim: antenna coding")

@@ -17,6 +17,8 @@ from ..widgets.theme import Theme
 FONT = "system-ui, Segoe UI, Helvetica, Arial, sans-serif"
 SMALL = "0.88em"
 OFFSET = "From the carrier (MHz)"
+# No plot of ours has a tool that selects, so Bokeh need not work out faded copies of each glyph.
+_NEVER_SELECTED = {"selection_glyph": None, "nonselection_glyph": None}
 
 
 class Source:
@@ -61,6 +63,7 @@ def _restyle(plot: models.Plot, theme: Theme) -> None:
         background_fill_color=None,
         border_fill_color=None,
         min_border=4,
+        lod_threshold=None,
     )
     for axis in plot.axis:
         axis.update(
@@ -186,7 +189,7 @@ class Canvas:
         roles = {name: properties.pop(name) for name in list(properties) if name.endswith("_role")}
         glyph = kind(**properties)
         self.theme.paint(glyph, **{name[:-4] + "color": role for name, role in roles.items()})
-        renderer = self.plot.add_glyph(source.model, glyph)
+        renderer = self.plot.add_glyph(source.model, glyph, **_NEVER_SELECTED)
         if tips:
             self.tip(renderer, f"@{tips}")
         return renderer
