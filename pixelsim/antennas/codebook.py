@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+import json
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..common import checks
 from ..common.cards import card, coder_rows
+from ..resources import ASSETS
 from .antenna import Antenna
 
 MAX_BOOK = 1024
 FINGERPRINT = re.compile("k[0-9a-f]{16}")
+# Each preset's fingerprints by S, since simulating them all would take seconds.
+KNOWN_ANTENNAS = ASSETS / "boards" / "fingerprints.json"
 _STEP, _RANGE = 1e-5, 2**16
 
 
@@ -36,6 +41,33 @@ def fingerprint(antenna: Antenna) -> str:
 def _agree(first: str, second: str) -> bool:
     parts = [(int(first[at : at + 4], 16), int(second[at : at + 4], 16)) for at in (1, 5, 9, 13)]
     return all((ours - theirs + 2) % _RANGE <= 4 for ours, theirs in parts)
+
+
+@cache
+def _known_antennas() -> dict[str, list[str]]:
+    return json.loads(KNOWN_ANTENNAS.read_text(encoding="utf-8"))
+
+
+def _preset_with(word: str, switches: int) -> str:
+    """The preset that has this fingerprint, in words; empty if there is none."""
+    for name, words in _known_antennas().items():
+        if word and switches < len(words) and _agree(word, words[switches]):
+            return f'the preset "{name}"'
+    return ""
+
+
+def _in_words(antenna: Antenna) -> str:
+    """Such as 'the preset "3x3" with S = 4 and ideal switches'."""
+    board, count = antenna.board, antenna.n_switches
+    kind = f"a {board.columns}×{board.rows} board" if board else "an antenna of your own"
+    name = f"{_preset_with(fingerprint(antenna), count) or kind} with S = {count}"
+    impedances = antenna.on_impedance, antenna.off_impedance
+    if impedances == (0, math.inf):
+        return f"{name} and ideal switches"
+    diodes = antenna.with_pin_diodes()
+    if impedances == (diodes.on_impedance, diodes.off_impedance):
+        return f"{name} and PIN diodes"
+    return name
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -104,14 +136,17 @@ class Codebook:
 
     def check(self, antenna: Antenna, name: str = "this antenna") -> None:
         """Raise a ValueError if the book is not for the antenna."""
-        if len(self.coders) != antenna.n_switches:
+        count = len(self.coders)
+        preset = _preset_with(self.fingerprint, count)
+        if count != antenna.n_switches:
             raise ValueError(
-                f"the codebook is for an antenna with {len(self.coders)} switches, but {name} has "
-                f"{antenna.n_switches}"
+                f"the codebook is for {preset or 'an antenna'} with {count} switches, but {name} "
+                f"has {antenna.n_switches}"
             )
         if self.fingerprint and not _agree(self.fingerprint, fingerprint(antenna)):
             raise ValueError(
-                f"the codebook was made for another antenna than {name}: its fingerprint is "
-                f"{self.fingerprint}, not {fingerprint(antenna)}. Train a new one, or remove the "
-                "antenna line from its file to use it all the same"
+                f"the codebook was made for another antenna than {name}: for "
+                f"{preset or 'one that is no preset'} with S = {count}, not for "
+                f"{_in_words(antenna)}. Train a new one, or remove the antenna line from its file "
+                "to use it all the same"
             )
