@@ -45,3 +45,12 @@ def test_the_largest_and_the_smallest_stay_compact():
 def test_a_file_s_words_stay_text():
     antenna = replace(ps.builtin_antenna(1), port_names=("<b>", "$x$ & y"), warnings=("<script>",))
     assert all(words in text(antenna) for words in ("<b>, $x$ & y", "<script>"))
+
+
+def test_only_a_stacked_board_s_picture_has_a_dipole():
+    def dipoles(name):
+        shapes = card(ps.builtin_board(name)).iter("rect")
+        return [float(shape.get("width")) for shape in shapes if shape.get("stroke-dasharray")]
+
+    assert dipoles("stacked") == pytest.approx([0.44 / 0.6], abs=1e-3)
+    assert dipoles("5x5") == []

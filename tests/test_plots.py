@@ -51,6 +51,16 @@ def test_a_board_has_its_switches_at_their_gaps_and_fills_those_that_are_on():
     assert not plots.board(ps.Antenna(np.eye(2), [[1, 1], [0, 1]])).axison
 
 
+@pytest.mark.parametrize("aperture", [0.3, 0.6])
+def test_a_stacked_board_has_its_whole_dipole_to_scale(aperture):
+    ax = plots.board(ps.Board(3, 3, aperture, dipole=ps.Dipole(0.1, 0.44, 0.04)))
+    (dipole,) = (patch for patch in ax.patches if not patch.get_fill())
+    assert dipole.get_bbox().bounds == pytest.approx((-0.22, -0.02, 0.44, 0.04))
+    assert ax.get_xlim()[1] > 0.22
+    assert "dipole below" in words(ax)
+    assert "dipole" not in words(plots.board(ps.Board(3, 3, aperture)))
+
+
 def test_a_unit_pattern_has_a_mean_power_of_one_and_true_gain_is_the_far_field():
     coder, link = [0, 1, 1, 0], ps.Scenario(switches=4, channel="cdl-d").link(0)
     curves = [line.get_ydata()[:-1] for line in plots.pattern(LINK.antenna, coder).lines]

@@ -18,11 +18,13 @@ from pixelsim.teaching import amplitude_db, locate
 from ..session.visit import Visit
 from ..widgets.parts import Card, Key, minus
 from .canvas import Canvas, Source, antenna_names, nearest, shown_antennas
+from .metal import DIPOLE, draw_layers
 from .tiling import Tiling, tile
 
 KEYS: list[Key] = [("●", "accent", "on (0)"), ("○", "accent", "off (1)"), ("◆", "mark", "feed")]
 _EXPLANATION = (
     "Each switch joins two metal pixels or leaves them apart; bridges and bare gaps are fixed. "
+    "A stacked board is fed at a dipole below its pixels. "
     "Click a switch to flip it, or Tab here and use the arrow keys and Space (Ctrl+Z undoes). "
     "A click on a board's name shows that antenna alone."
 )
@@ -91,7 +93,7 @@ class Boards:
         self._places, self._names = np.empty((0, 2)), np.empty((0, 2))
         self._at: int | None = None
         self._reach, self._cramped = 0.0, False
-        self._metal, self._images = Source("x y width height"), Source("image x y dw dh")
+        self._images = Source("image x y dw dh")
         self._feeds, self._captions = Source("x y radius tip"), Source("x y text")
         self.switches = Source("x y radius on differs text tip ring alpha position")
         self.rings, self._cursor = Source("x y ring", local=True), Source("x y radius")
@@ -111,11 +113,11 @@ class Boards:
         self.card = Card(plot, "Switch states", _EXPLANATION, self._keys)
 
     def _add_glyphs(self, canvas: Canvas) -> None:
-        canvas.draw_metal(self._metal)
-        self._frame = canvas.extent()
         colors = models.LinearColorMapper(
             Inferno256[::4], low=-CURRENT_RANGE_DB, high=0, nan_color="#00000000"
         )
+        self._metal, self._dipoles = draw_layers(canvas)
+        self._frame = canvas.extent()
         canvas.draw_image(self._images, colors)
         feed = {"n": 4, "radius": "radius", "fill_role": "mark", "line_role": "card"}
         canvas.draw(self._feeds, models.Ngon, "tip", **feed)
@@ -148,7 +150,8 @@ class Boards:
     def set_keys(self, keys: list[Key], title: str | None = None) -> None:
         """Replace the card's key."""
         self._keys = keys
-        self.card.set_keys(keys, title)
+        self.card.set_keys(self.card.keys, title)
+        self._draw_cursor()
 
     def show(self, picture: Picture) -> None:
         self._coders = picture.coders
@@ -161,6 +164,7 @@ class Boards:
         decided = picture.undecided is None
         tiling = tile(counts, canvas.size, canvas.em, details=picture.only is None and decided)
         metal, feeds, switches, captions, images, sizes = [], [], [], [], [], []
+        dipoles = []
         for antenna, (x, y) in zip(antennas, tiling.centers, strict=True):
             (side, end, place), name = locate(link, antenna), antenna_names(link)[antenna]
             if picture.coders is None:
@@ -172,8 +176,13 @@ class Boards:
                 metal += [(x + dx, y + dy, w, h) for dx, dy, w, h in drawn.metal]
             else:
                 height, width = np.array(picture.surface_db.shape) / max(picture.surface_db.shape)
+                if board := end.antenna.board:
+                    share = board.aperture / drawn.wavelengths
+                    height, width = share * height, share * width
                 image = picture.surface_db.astype(np.float32)
                 images.append((image, x - width / 2, y - height / 2, width, height))
+            if drawn.dipole:
+                dipoles.append((x, y, *drawn.dipole[2:]))
             radius = drawn.radius * (1 if picture.surface_db is None else 0.6)
             sizes.append((radius, drawn.pitch, len(coder)))
             fact, tip = picture.feeds[antenna]
@@ -192,6 +201,7 @@ class Boards:
         self._names = tiling.centers if picture.only is None else np.empty((0, 2))
         self._frame.rows(tiling.corners)
         self._metal.rows(metal)
+        self._dipoles.rows(dipoles)
         self._images.rows(images)
         self._feeds.rows(feeds)
         self.switches.rows(switches)
@@ -238,7 +248,8 @@ class Boards:
         if self._at is None or self._at >= len(self._places):
             self._at = None
             self._cursor.rows([])
-            self.card.set_keys(self._keys)
+            stacked = self._dipoles.model.data["x"]
+            self.card.set_keys([*self._keys, DIPOLE] if stacked else self._keys)
         else:
             data = self.switches.model.data
             self._cursor.rows([(*self._places[self._at], data["ring"][self._at])])

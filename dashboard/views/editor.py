@@ -14,6 +14,7 @@ from pixelsim.antennas import board_sketch, sketch
 from ..widgets.parts import Card, Key
 from ..widgets.theme import Theme
 from .canvas import Canvas, Source, nearest
+from .metal import DIPOLE, draw_layers
 
 _EXPLANATION = (
     "Every gap between two pixels holds the feed, a switch, a short or nothing. The S slider frees "
@@ -26,18 +27,10 @@ class Editor:
     def __init__(self, theme: Theme, on_click: Callable[[int], None]) -> None:
         canvas = Canvas(theme, "editor")
         self._on_click, self._places, self._reach = on_click, np.empty((0, 2)), 0.0
-        self._metal, self._feed = Source("x y width height"), Source("x y radius")
+        self._feed = Source("x y radius")
         self._gaps = Source("x y radius solid text tip")
-        self._extent, self._dipole = canvas.extent(), Source("x y width height")
-        canvas.draw_metal(self._metal)
-        sides = {name: name for name in self._dipole.model.data}
-        outline = {
-            "fill_color": None,
-            "line_role": "mark",
-            "line_dash": "dashed",
-            "line_width": 1.5,
-        }
-        canvas.draw(self._dipole, models.Rect, **sides, **outline)
+        canvas.extent().rows([(-0.53, -0.53), (0.53, 0.53)])
+        self._metal, self._dipole = draw_layers(canvas)
         canvas.draw(
             self._gaps,
             models.Circle,
@@ -59,14 +52,9 @@ class Editor:
         """Draw a board, or a strip if there is no geometry, with `free` switches in use."""
         is_board = isinstance(antenna, ps.Board)
         drawn = board_sketch(antenna) if isinstance(antenna, ps.Board) else sketch(antenna)
-        count, dipole = len(drawn.gaps), []
-        if isinstance(antenna, ps.Board) and antenna.dipole:
-            size = np.array([antenna.dipole.length, antenna.dipole.width]) / antenna.aperture
-            count, dipole = antenna.n_gaps, [(0, 0, *size)]
+        count = antenna.n_gaps if isinstance(antenna, ps.Board) else len(drawn.gaps)
         self._places, self._reach = drawn.gaps[: count * is_board], drawn.pitch / 2
-        reach = max([0.53, *(0.53 * length for _, _, length, _ in dipole)])
-        self._extent.rows([(-reach, -0.53), (reach, 0.53)])
-        self._dipole.rows(dipole)
+        self._dipole.rows([drawn.dipole] if drawn.dipole else [])
         metal, rows, radius = list(drawn.metal), [], drawn.pitch * (0.22 if is_board else 0.28)
         for gap, (x, y) in enumerate(drawn.gaps[:count]):
             port = drawn.ports.index(gap) if gap in drawn.ports else 0
@@ -84,7 +72,9 @@ class Editor:
         self._metal.rows(metal)
         self._gaps.rows(rows)
         self._feed.rows([(*drawn.gaps[drawn.ports[0]], 1.25 * radius)])
-        keys = [*_KEYS, *[("┅", "mark", "dipole")] * len(dipole)] if is_board else _KEYS[:2]
+        keys = _KEYS if is_board else _KEYS[:2]
+        if drawn.dipole:
+            keys = [*keys, DIPOLE]
         self.card.set_keys(keys, "Board" if is_board else "Ports (no geometry)")
 
     def _on_tap(self, event: Any) -> None:

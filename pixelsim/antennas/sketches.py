@@ -27,6 +27,8 @@ class Sketch:
         bridges: (n, 2) width and height of the bridge across each of those gaps.
         ports: (S + 1,) the gap of the feed and of each switch.
         pitch: The distance between neighboring pixels or ports.
+        dipole: The rectangle of a stacked board's dipole, which lies below the pixels.
+        wavelengths: The side of the unit square; 1 for a strip, which has no size.
     """
 
     metal: list[tuple[float, float, float, float]]
@@ -34,6 +36,8 @@ class Sketch:
     bridges: np.ndarray
     ports: list[int]
     pitch: float
+    dipole: tuple[float, float, float, float] | None = None
+    wavelengths: float = 1.0
 
     @property
     def radius(self) -> float:
@@ -41,12 +45,13 @@ class Sketch:
         return self.pitch * (0.24 if len(self.ports) > 13 or self.pitch >= 0.4 else 0.31)
 
     def thumbnail(self) -> str:
-        """The markup of a small picture, with the feed in orange and the switches in blue."""
-        metal = (
-            f'<rect x="{x - w / 2:.3f}" y="{-y - h / 2:.3f}" width="{w:.3f}" height="{h:.3f}" '
-            f'fill="{LIGHT["metal"]}"/>'
-            for x, y, w, h in self.metal
-        )
+        """The markup of a small picture. Switches are blue; the feed and a dipole are orange."""
+        metal = [_rectangle(*each, f'fill="{LIGHT["metal"]}"') for each in self.metal]
+        if self.dipole:
+            orange = LIGHT["mark"]
+            edges = f'fill="none" stroke="{orange}" stroke-width="0.015" stroke-dasharray="0.03"'
+            below = _rectangle(*self.dipole, f'fill="{orange}" opacity="0.6"')
+            metal = [below, *metal, _rectangle(*self.dipole, edges)]
         dots = (
             f'<circle cx="{x:.3f}" cy="{-y:.3f}" r="{self.radius:.3f}" '
             f'fill="{LIGHT["accent" if port else "mark"]}"/>'
@@ -55,19 +60,31 @@ class Sketch:
         return svg((*metal, *dots), (-0.55, -0.55, 1.1, 1.1), 96)
 
 
+def _rectangle(x: float, y: float, width: float, height: float, look: str) -> str:
+    """The markup of a rectangle around (x, y). SVG's y runs down."""
+    corner = f'x="{x - width / 2:.3f}" y="{-y - height / 2:.3f}"'
+    return f'<rect {corner} width="{width:.3f}" height="{height:.3f}" {look}/>'
+
+
 @lru_cache(maxsize=32)
 def board_sketch(board: Any) -> Sketch:
     """Gaps are drawn wider than they are, to leave room for the switches."""
-    pitch = (board.pixel_width + board.gap_width) / board.aperture
-    side, gaps = 0.68 * pitch, board.gap_centers / board.aperture
+    span = board.aperture
+    if board.dipole:  # it may be longer than the board
+        span = max(span, board.dipole.length, board.dipole.width)
+    pitch = (board.pixel_width + board.gap_width) / span
+    side, gaps = 0.68 * pitch, board.gap_centers / span
     bridges = pitch * np.where(board.gap_axes[:, None] == [0, 1], 0.4, 0.2)
-    metal = [(x, y, side, side) for x, y in board.pixel_centers / board.aperture]
+    metal = [(x, y, side, side) for x, y in board.pixel_centers / span]
     metal += [(*gaps[gap], *bridges[gap]) for gap in board.shorted]
-    if board.dipole:  # its feed lies under the center, but must not hide behind a switch there
-        central = board.central_gap
-        aside = np.allclose(gaps[central], 0) * pitch / 2 * (board.gap_axes[central] == [0, 1])
-        gaps, bridges = np.vstack([gaps, aside]), np.vstack([bridges, [0, 0]])
-    return Sketch(metal, gaps, bridges, board.ports, pitch)
+    dipole = None
+    if board.dipole:
+        dipole = 0.0, 0.0, board.dipole.length / span, board.dipole.width / span
+        # Its feed lies under the center. A switch there would hide it, so it moves along the arm.
+        covered = np.isclose(gaps, 0).all(axis=1).any()
+        feed = (pitch / 2 if covered else 0, 0)
+        gaps, bridges = np.vstack([gaps, feed]), np.vstack([bridges, [0, 0]])
+    return Sketch(metal, gaps, bridges, board.ports, pitch, dipole, span)
 
 
 def sketch(antenna: Any) -> Sketch:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, Rectangle, RegularPolygon
+from matplotlib.patches import Circle, Patch, Rectangle, RegularPolygon
 from numpy.typing import ArrayLike
 
 from ..antennas.antenna import Antenna
@@ -20,12 +22,19 @@ from ..teaching.rays import strongest_rays
 from .style import drawing, legend
 
 _BLUE, _ORANGE = LIGHT["accent"], LIGHT["mark"]
+_HIDDEN_EDGES: dict[str, Any] = {"fill": False, "edgecolor": _ORANGE, "ls": "--", "lw": 0.8}
+
+
+def _rectangle(x: float, y: float, width: float, height: float, **look: Any) -> Rectangle:
+    """A rectangle around (x, y)."""
+    return Rectangle((x - width / 2, y - height / 2), width, height, **look)
 
 
 def board(antenna: Antenna | Board, coder: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
     """The pixels, the feed and the switches. A full dot is on (bit 0), and a hollow one is off.
 
     The gaps are drawn wider than they are. An import has no geometry, and is drawn as a strip.
+    A stacked board's dipole shows between the pixels, and its edges are dashed.
 
     Args:
         coder: (S,) bits; by default, all switches are off.
@@ -38,14 +47,17 @@ def board(antenna: Antenna | Board, coder: ArrayLike | None = None, ax: Axes | N
     if not isinstance(antenna, Antenna | Board):
         raise ValueError(f"antenna must be an Antenna or a Board, got {type(antenna).__name__}")
     geometry = antenna if isinstance(antenna, Board) else antenna.board
-    drawn, scale = (board_sketch(geometry), geometry.aperture) if geometry else (sketch(antenna), 1)
-    count = len(drawn.ports) - 1
+    drawn = board_sketch(geometry) if geometry else sketch(antenna)
+    scale, count = drawn.wavelengths, len(drawn.ports) - 1
     bits = np.ones(count, int) if coder is None else checks.bits("coder", coder, (count,))
     (feed, *spots), radius = scale * drawn.gaps[drawn.ports], scale * drawn.radius
     with drawing(ax, 3.3) as axes:
-        for x, y, width, height in scale * np.array(drawn.metal):
-            corner = x - width / 2, y - height / 2
-            axes.add_patch(Rectangle(corner, width, height, color=LIGHT["metal"], linewidth=0))
+        for piece in scale * np.array(drawn.metal):
+            axes.add_patch(_rectangle(*piece, color=LIGHT["metal"], linewidth=0))
+        if drawn.dipole:
+            strip = scale * np.array(drawn.dipole)
+            axes.add_patch(_rectangle(*strip, color=_ORANGE, alpha=0.6, linewidth=0, zorder=0.9))
+            axes.add_patch(_rectangle(*strip, **_HIDDEN_EDGES))
         axes.add_patch(RegularPolygon(feed, 4, radius=1.15 * radius, color=_ORANGE))
         axes.set(xlim=(-0.56 * scale, 0.56 * scale), ylim=(-0.56 * scale, 0.56 * scale), aspect=1)
         inches = axes.get_position().size * axes.figure.bbox.size / axes.figure.dpi
@@ -61,7 +73,10 @@ def board(antenna: Antenna | Board, coder: ArrayLike | None = None, ax: Axes | N
             axes.set_axis_off()
         keys = (("o", _BLUE, _BLUE), ("o", _BLUE, "white"), ("D", _ORANGE, _ORANGE))
         dots = (Line2D([], [], ls="", marker=m, color=edge, mfc=fill) for m, edge, fill in keys)
-        legend(axes, zip(dots, ("on (0)", "off (1)", "feed"), strict=True), 3)
+        entries: list[tuple[Any, str]] = list(zip(dots, ("on (0)", "off (1)", "feed"), strict=True))
+        if drawn.dipole:
+            entries.append((Patch(**_HIDDEN_EDGES), "dipole below"))
+        legend(axes, entries, 2 if drawn.dipole else 3)
     return axes
 
 

@@ -1,0 +1,26 @@
+"""A board's metal from above: its pixels, and the dipole under them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from bokeh import models
+
+from ..widgets.parts import Key
+from .canvas import Canvas, Source
+
+DIPOLE: Key = ("┅", "mark", "dipole below")
+
+
+def draw_layers(canvas: Canvas) -> tuple[Source, Source]:
+    """Add the glyphs, and return the sources of the pixels' rectangles and of the dipoles'.
+
+    The pixels cover the dipole. As in a technical drawing, its hidden edges are dashed.
+    """
+    pixels, dipoles = Source("x y width height"), Source("x y width height")
+    sides: dict[str, Any] = {name: name for name in dipoles.model.data}
+    canvas.draw(dipoles, models.Rect, **sides, fill_role="mark", fill_alpha=0.6, line_color=None)
+    canvas.draw_metal(pixels)
+    edges: dict[str, Any] = {"line_role": "mark", "line_dash": [4, 2], "line_width": 1.5}
+    canvas.draw(dipoles, models.Rect, **sides, **edges, fill_color=None)
+    return pixels, dipoles
