@@ -27,7 +27,7 @@ from .work.solving import is_ready
 _OPENING_SECONDS = 0.15  # how long a new page waits for results, to open with them drawn
 _FIRST_START_SECONDS = 0.6  # plain NumPy takes longer, and would begin anew once the page is there
 _A_CLASS = 10  # visitors
-_LESSON_NAMES = {"lesson", "lesson_step", "answer", "theme"}
+_LESSON_NAMES = {"lesson", "lesson_step", "answer", "answers", "theme"}
 
 # Without this, a phone lays the page out for 980 pixels and shrinks it.
 _TEMPLATE = """{% block postamble %}
@@ -65,7 +65,9 @@ def open_page(document: Any) -> None:
     state.book = pn.state.cache.get("opening_book")
     arguments = pn.state.session_args.items()
     query = {name: each[-1].decode(errors="replace") for name, each in arguments}
-    if all(name.startswith("bokeh") for name in query) and not (opening or paths):
+    if all(name.startswith("bokeh") or name == "theme" for name in query) and not (
+        opening or paths
+    ):
         go_to_start(state, "paper")
     awaited = query.get("antenna", "").strip() == IMPORTED
     traced = query.get("channel", "").strip() == GIVEN

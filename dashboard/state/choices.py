@@ -30,6 +30,11 @@ class View(param.Parameterized):
     lesson = param.Integer(0, bounds=(0, 0))
     lesson_step = param.Integer(1, bounds=(1, 999))
     answer = param.Integer(0, bounds=(0, 99), doc="The one given to the step's question, from 1.")
+    answers = param.String(
+        "",
+        regex=r"\A(\d{1,2}(\.\d{1,2}){0,998})?\Z",
+        doc="the answers given at a lesson's other steps, like 0.2.1",
+    )
     focus = param.Integer(0, bounds=(0, 2 * MAX_ANTENNAS - 1), doc="The antenna shown alone.")
     card: Any = param.Selector(objects=[""], doc="The one card to show, in place of the page.")
     controls = param.String(
