@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from itertools import repeat
 from typing import Any, ClassVar
 
@@ -13,6 +13,7 @@ import param
 from panel import widgets
 
 from pixelsim.antennas import Pair
+from pixelsim.practice import Realization
 from pixelsim.teaching import (
     ALGORITHMS,
     FREE,
@@ -24,19 +25,20 @@ from pixelsim.teaching import (
 )
 
 from ..session.visit import Visit
-from ..state.link import label
+from ..state.link import OPTIONS, State, label
 from ..views import boards, narration, tree, tries
 from ..views.tiling import tile_rows
-from ..widgets.parts import Card, box, button, dim, grid, notice, text, widget
+from ..widgets.parts import Card, box, button, grid, notice, text, widget
 from ..work.solving import Frame
 from .base import Tab
 
 _EXPLANATION = (
-    "The paper's algorithm in plain Python, on the sidebar's link and with its solver options. "
-    "Unless those are set, branch and bound makes one dive and enumerates three switches, so that "
-    "its tree has room to grow."
+    "The paper's algorithm in plain Python, on the sidebar's link and with its solver options. It "
+    "is the solver's own run, slowed down. L, J and D are the options for the random starts, the "
+    "switches in a block and the dives."
 )
-_TEACHING = {"bnb": {"dives": 1, "leaf_bits": 3}}
+# Here branch and bound grows some fifty nodes, cuts half of them, and improves on its start.
+_SMALL_LINK = {"switches": 3, "seed": 2, "leaf_bits": 3}
 _COMPILED_ONLY = ("bound", "c1", "c2")
 
 
@@ -51,7 +53,13 @@ class _Scene:
     drawing: tree.Drawing | None
 
 
-def _scene(recording: Recording, index: int, stop: threading.Event) -> _Scene | str:
+def _record(realization: Realization, algorithm: str, options: dict[str, Any]) -> Recording:
+    """On the link that the solvers see. With pilots, that takes time to estimate."""
+    return Recording(realization.known, algorithm, **options)
+
+
+def _scene(record: Callable[[], Recording], index: int, stop: threading.Event) -> _Scene | str:
+    recording = record()
     try:
         index = recording.reach(index, stop)
     except ValueError as error:
@@ -83,54 +91,83 @@ class Settings(param.Parameterized):
 class Steps(Tab):
     Settings = Settings
     title = "Step through"
-    knows_channel = True
     views: ClassVar = {"code": "Pseudocode", "boards": "Switch states", "tries": "Tries"}
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._recorder, self._player = self.new_worker(), self.new_worker()
-        self._recording: Recording | None = None
+        self._record: Callable[[], Recording] | None = None
+        self._scene: _Scene | str = ""  # the one on show, or why there is none
         self._source: Any = None  # what the recording is of
         self._boards = boards.Boards(visit, self._take_over, size=(660, 220))
         self._boards.set_keys([*boards.KEYS[:2], ("◎", "mark", "tried")])
-        self._code, self._problem = Card(None, "Pseudocode", _EXPLANATION), text(visible=False)
+        self._code, self._notes = Card(None, "Pseudocode", _EXPLANATION), text(visible=False)
         self._tries, self._tree = tries.Tries(self.theme), tree.Tree(self.theme)
         self._below = self._tries.card.at("tries"), self._tree.card.at("tries")
         self._play = button("Play", self._toggle, color="primary", width=75)
         self._nodes = button("Next node", partial(self._skip, is_about_a_node))
+        self._end = button("End", partial(self._skip, lambda event: False))
+        self._backward = [
+            button("Start over", partial(self._move, -MAX_EVENTS)),
+            button("Back", partial(self._move, -1)),
+        ]
         self._forward = [
             button("Next", partial(self._move, 1)),
             button("Next improvement", partial(self._skip, is_improvement)),
             self._nodes,
-            button("End", partial(self._skip, lambda event: False)),
+            self._end,
         ]
         names = {label(name): name for name in ALGORITHMS}
+        self._menu = widget(
+            widgets.Select, label="Algorithm", options=names, value=self._algorithm, width=240
+        )
+        self._above = self._code.at("code"), self._boards.card.at("boards", "tiles")
         settings = self.settings.param
         self._grid = grid(
             "code boards / tries tries",
             "1fr 1.6fr",
-            self._code.at("code"),
-            self._boards.card.at("boards", "tiles"),
+            *self._above,
             *self._below,
             rows="1.1fr 1fr",
         )
         controls = box(
             "bar",
-            widget(widgets.Select, settings.algorithm, label="Algorithm", options=names, width=240),
+            self._menu,
             self._play,
-            button("Start over", partial(self._move, -MAX_EVENTS)),
-            button("Back", partial(self._move, -1)),
+            *self._backward,
             *self._forward,
             widget(widgets.IntSlider, settings.pace, label="Steps a second", min_width=130),
         )
-        self.layout = box("stack fill", controls, self._problem, self._grid)
+        self.layout = box("stack fill", controls, self._notes, self._grid)
         settings.watch(self.redraw, ["algorithm", "event"])
         settings.watch(self._keep_playing, "pace")
         self.state.param.watch(self._follow_solver, "solver")
+        self._menu.param.watch(self._choose, "value")
+        visit.actions["small_link"] = lambda _: self._go_to_a_small_link()
+
+    @property
+    def _algorithm(self) -> str:
+        """The selected solver if it can be stepped through, unless the address names another."""
+        if self.settings.algorithm == Settings.algorithm and self.state.solver in ALGORITHMS:
+            return str(self.state.solver)
+        return str(self.settings.algorithm)
 
     def _follow_solver(self, event: Any) -> None:
-        if event.new in ALGORITHMS and self.frame is not None:
+        if event.new in ALGORITHMS:
             self.settings.algorithm = event.new
+
+    def _choose(self, event: Any) -> None:
+        """The menu selects the solver too, so that the headline reports the same run."""
+        if event.new != self._algorithm:
+            self.state.solver = self.settings.algorithm = event.new
+
+    def _go_to_a_small_link(self) -> None:
+        choices, names = self.visit.choices, (*State.LINK, *OPTIONS, "yours", "solver_seed")
+        values = {name: choices.defaults[name] for name in names} | _SMALL_LINK
+        self.state.antenna = values["antenna"]  # first, since it sets the range of S
+        choices.update(values | {"solver": self._algorithm, "event": 0})
+        self.state.forget_edits()
+        self.visit.param.trigger("fresh")
 
     def _take_over(self, coders: Pair) -> None:
         self.state.set_yours(coders)
@@ -145,10 +182,9 @@ class Steps(Tab):
 
     def _skip(self, wanted: Callable[[Event], bool]) -> None:
         self._pause()
-        if self._recording is not None:
-            self._recorder.submit(
-                partial(self._recording.find, wanted, self.settings.event), self._go
-            )
+        if (record := self._record) is not None:
+            after = self.settings.event
+            self._recorder.submit(lambda stop: record().find(wanted, after, stop), self._go)
 
     def _pause(self) -> None:
         self._player.cancel()
@@ -175,41 +211,63 @@ class Steps(Tab):
         super().leave()
 
     def draw(self, frame: Frame, before: Frame | None) -> None:
-        untouched = (self.settings.algorithm, self.settings.event) == (Settings.algorithm, 0)
-        if before is None and untouched and self.state.solver in ALGORITHMS:
-            self.settings.algorithm = self.state.solver
         self.layout.styles = tile_rows(frame.link)
-        algorithm, request = self.settings.algorithm, frame.request
+        algorithm, request = self._algorithm, frame.request
+        self._menu.value = algorithm
         own = {k: v for k, v in request.options[algorithm].items() if k not in _COMPILED_ONLY}
         source = request.scenario, request.seed, algorithm, own
         if source == self._source and before is not None and before is not frame:
-            return  # only another scheme's result has come
-        if self._recording is None or source != self._source:
-            self._recording = Recording(frame.link, algorithm, **_TEACHING.get(algorithm, {}) | own)
+            self._annotate()  # only another scheme's result has come
+            return
+        if self._record is None or source != self._source:
+            self._record = cache(partial(_record, frame.realization, algorithm, own))
             moved, self._source = self._source is not None, source
             self._pause()
             if moved and not self.visit.view.lesson:
                 self.settings.event = 0
-        self._recorder.submit(partial(_scene, self._recording, self.settings.event), self._show)
+        self._recorder.submit(partial(_scene, self._record, self.settings.event), self._show)
+
+    def _annotate(self) -> None:
+        """Say how the steps relate to the headline, and offer only the moves that lead on."""
+        scene, frame = self._scene, self.frame
+        if not scene or frame is None:
+            return
+        refused = isinstance(scene, str)
+        for control in (self._play, *self._backward):
+            control.disabled = refused
+        if isinstance(scene, str):
+            markup, at_end, too_long = f"{notice(scene)}<p>{narration.SMALL_LINK}</p>", True, False
+        else:
+            at_end = scene.last
+            if at_end:
+                too_long = scene.recent[-1].step != "select"
+            else:
+                too_long = narration.is_too_long(frame, self._algorithm)
+            notes = [narration.TOO_LONG] if too_long else []
+            notes += narration.remarks(frame, self._algorithm, self.state.solver)
+            markup = "".join(f'<p class="muted">{note}</p>' for note in notes)
+        self._notes.param.update(object=markup, visible=bool(markup))
+        for control in self._forward:
+            control.disabled = at_end or (too_long and control is self._end)
 
     def _show(self, scene: _Scene | str) -> None:
-        failed = isinstance(scene, str)
-        self._problem.param.update(object=notice(str(scene)) if failed else "", visible=failed)
-        dim(self._grid, failed)
-        for control in self._forward:
-            control.disabled = isinstance(scene, str) or scene.last
+        self._scene = scene
+        self._annotate()
+        shown = not isinstance(scene, str)
+        has_tree = not isinstance(scene, str) and scene.drawing is not None
+        for card in self._above:
+            card.visible = shown
+        self._below[0].visible = shown and not has_tree
+        self._below[1].visible = self._nodes.visible = has_tree
         if isinstance(scene, str):
-            self._recording = None
             self._pause()
             return
         event = scene.recent[-1]
         if scene.last:
             self._pause()
             self._go(scene.index)
-        self._nodes.visible = self._below[1].visible = scene.drawing is not None
-        self._below[0].visible = scene.drawing is None
-        self._code.body.object = narration.listing(self.settings.algorithm, event)
-        cut = " Stepping ends here." * (scene.last and event.step != "select")
+        self._code.body.object = narration.listing(self._algorithm, event)
+        cut = " Stepping ends here." if scene.last and event.step != "select" else ""
         words = f"Step {scene.index:,}. {narration.verdict(event)}{cut}"
         self._boards.card.set_detail(f'<p class="readout verdict">{words}</p>')
         self._boards.show(scene.picture)

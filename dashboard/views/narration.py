@@ -1,12 +1,17 @@
-"""An event of a plain algorithm in words, and its line in the pseudocode."""
+"""A plain algorithm in words: its events, its pseudocode, and how it relates to the headline."""
 
 from __future__ import annotations
+
+from collections.abc import Iterator
 
 import numpy as np
 
 import pixelsim as ps
-from pixelsim.teaching import FREE, PSEUDOCODE, Event
+from pixelsim.teaching import FREE, MAX_EVENTS, PSEUDOCODE, Event
 
+from ..state.link import label
+from ..widgets.parts import chips
+from ..work.solving import Frame
 from .canvas import antenna_names
 
 _PLAIN = {
@@ -18,6 +23,11 @@ _PLAIN = {
     "try": "The next state",
     "select": "The result",
 }
+SMALL_LINK = chips({"small_link=": "Step through a small link"}, "")
+TOO_LONG = (
+    f'<span class="warn">This run is too long: stepping ends after {MAX_EVENTS:,} steps, before '
+    f"its result.</span> {SMALL_LINK}"
+)
 
 
 def switch_name(link: ps.Link, position: int) -> str:
@@ -77,3 +87,47 @@ def listing(algorithm: str, event: Event) -> str:
         for line in PSEUDOCODE[algorithm]
     )
     return f'<ol class="code">{lines}</ol>'
+
+
+def _has_the_paper_s_bound(frame: Frame, algorithm: str) -> bool:
+    return frame.request.options[algorithm].get("bound") == "paper"
+
+
+def _never_branched(result: ps.Result) -> bool:
+    """Whether branch and bound computed one bound a round, which is its root's."""
+    stats = result.stats
+    return not result.interrupted and "rounds" in stats and stats["bounds"] == stats["rounds"]
+
+
+def is_too_long(frame: Frame, algorithm: str) -> bool:
+    """Whether the compiled run's counts show that a recording would end before the result."""
+    if algorithm == "exhaustive":  # the compiled search skips states, and the plain one does not
+        return bool(2**frame.link.n_bits >= MAX_EVENTS)
+    result = frame.results.get(algorithm)
+    if result is None or _has_the_paper_s_bound(frame, algorithm):
+        return False
+    about_nodes = result.stats.get("bounds", 0) + result.stats.get("nodes", 0)
+    return result.evaluations + about_nodes >= MAX_EVENTS
+
+
+def remarks(frame: Frame, algorithm: str, selected: str) -> Iterator[str]:
+    """The markup of each reason why the steps may surprise, given the `selected` solver."""
+    result = frame.results.get(algorithm)
+    if selected != algorithm:
+        select = chips({f"solver={algorithm}": f"Select {label(algorithm)}"}, "")
+        yield f"The headline has the rate of {label(selected)}, not that of these steps. {select}"
+    elif result is not None and result.interrupted:
+        yield (
+            "The time budget cut the headline's search short. These steps have no time limit, so "
+            "they may end at another rate."
+        )
+    if frame.request.scenario.pilots is not None:
+        yield (
+            "The search sees only the pilots' estimate of the channel. So these are the rates that "
+            "it believes, not the true ones."
+        )
+    if _has_the_paper_s_bound(frame, algorithm):
+        valid = chips({"bound=valid": "Use the valid bound"}, "")
+        yield f"These steps use the valid bound, not the paper's, so they are another run. {valid}"
+    elif algorithm == "bnb" and result is not None and _never_branched(result):
+        yield f"On this link the search ends at its root, so no tree grows. {SMALL_LINK}"

@@ -44,10 +44,10 @@ PSEUDOCODE = {
         Line(0, "return the best of the rounds", ("select",)),
     ),
     "bnb": (
-        Line(0, "start from AO's result", ("initialize",)),
+        Line(0, "start from the best of D runs of AO", ("initialize",)),
         Line(0, "repeat:"),
         Line(1, _WATER_FILL, ("water-fill",)),
-        Line(1, "dive: flip greedily, for a good incumbent", ("dive", "incumbent")),
+        Line(1, "D dives: flip greedily, for a good incumbent", ("dive", "incumbent")),
         Line(1, "while a node is open: take the highest bound"),
         Line(2, "if few of its switches are free:", ("enumerate",)),
         Line(3, "try each of its states", ("try",)),
