@@ -8,17 +8,27 @@ from typing import Any
 
 import panel as pn
 
+from pixelsim.links import in_group
+
 from .lessons.file import Step
 from .session.visit import Visit
 from .state.choices import Choices
-from .state.link import State
-from .tabs import tab_with, values_of
+from .state.link import YOURS
+from .tabs import HELD, tab_with, values_of
 from .widgets.parts import box, button, text
+
+# The sidebar shows these without a fold, so they may outlast a lesson.
+_IN_SIGHT = (*in_group("link"), "solver", "yours", "antenna", "channel", "seed")
 
 
 def _step(choices: Choices) -> Step | None:
     lesson = choices.course[choices.view.lesson]
     return lesson.steps[: choices.view.lesson_step][-1] if lesson else None
+
+
+def _valid(step: Step, answer: int) -> int:
+    """The answer if the step's question has one of that number, and else 0."""
+    return answer if 0 < answer <= len(step.answers) else 0
 
 
 def _values(step: Step, answered: bool) -> dict[str, Any]:
@@ -31,11 +41,15 @@ def _values(step: Step, answered: bool) -> dict[str, Any]:
 
 def go_to(choices: Choices, lesson: int, step: int = 1, answer: int = 0) -> None:
     """Put all controls at a step of a lesson. All three numbers count from 1."""
+    if (found := choices.course[lesson]) is None:
+        return
+    step = min(step, len(found.steps))
+    answer = _valid(found.steps[step - 1], answer)
     choices.view.param.update(lesson=lesson, lesson_step=step, answer=answer)
-    if (found := _step(choices)) is not None:
-        values = _values(found, answered=bool(answer and found.question))
-        choices.state.antenna = values["antenna"]  # first, since it sets the range of S
-        choices.update(values)
+    values = _values(found.steps[step - 1], answered=bool(answer))
+    choices.state.antenna = values["antenna"]  # first, since it sets the range of S
+    choices.update(values)
+    choices.state.forget_edits()
 
 
 class Guide:
@@ -47,33 +61,67 @@ class Guide:
 
     def __init__(self, visit: Visit) -> None:
         self._choices, self._view, self.look = visit.choices, visit.view, ""
+        self._visit = visit
         self.layout, self._text = box("bar lesson", visible=False), text()
         self._buttons: list[pn.widgets.Button] = []
-        visit.actions["answer"] = lambda number: self._go(0, int(number))
-        visit.actions["restore"] = lambda _: self._go(0, self._view.answer)
-        visit.actions["lesson"] = lambda number: go_to(self._choices, int(number))
+        visit.actions["answer"] = lambda number: self._put_at(self._view.lesson_step, int(number))
+        visit.actions["restore"] = lambda _: self._put_at(self._view.lesson_step, self._view.answer)
+        visit.actions["lesson"] = lambda number: self._start(int(number))
 
-    def _go(self, steps: int, answer: int = 0) -> None:
-        view, lesson = self._view, self._choices.course[self._view.lesson]
-        if lesson is not None:
-            step = min(view.lesson_step, len(lesson.steps)) + steps
-            if step > len(lesson.steps):
-                self._end("lessons")
-            else:
-                go_to(self._choices, view.lesson, max(step, 1), answer)
+    def _start(self, lesson: int) -> None:
+        self._view.param.update(lesson=lesson, lesson_step=1, answer=0, answers="")
+        self._put_at(1, 0)
+
+    def _put_at(self, step: int, answer: int) -> None:
+        go_to(self._choices, self._view.lesson, step, answer)
+        self._visit.param.trigger("fresh")
+
+    def _answer(self, step: Step) -> int:
+        return _valid(step, self._view.answer)
+
+    def _waits(self, step: Step) -> bool:
+        """Whether the step's question has yet to be answered."""
+        return bool(step.question) and not self._answer(step)
+
+    def _turn(self, steps: int) -> None:
+        """Go back or on. The answer given here is kept, and the one given there comes back."""
+        view = self._view
+        lesson, step = self._choices.course[view.lesson], _step(self._choices)
+        if lesson is None or step is None:
+            return
+        if steps > 0 and self._waits(step):  # a second click can come before Next is disabled
+            return
+        here = min(view.lesson_step, len(lesson.steps))
+        there = max(here + steps, 1)
+        if there > len(lesson.steps):
+            self._end("lessons")
+            return
+        given = {
+            k: int(each) for k, each in enumerate(view.answers.split("."), 1) if int(each or 0)
+        }
+        if self._answer(step):
+            given[here] = self._answer(step)
+        answer = given.pop(there, 0)
+        view.answers = ".".join(str(given.get(k + 1, 0)) for k in range(max(given, default=0)))
+        self._put_at(there, answer)
 
     def _end(self, tab: str = "") -> None:
-        self._view.param.update(lesson=0, lesson_step=1, answer=0, tab=tab or self._view.tab)
+        """Leave the link on show, but no setting that the visitor would have to look for."""
+        choices = self._choices
+        values = values_of({}) | {name: choices[name] for name in _IN_SIGHT}
+        values |= {"lesson": 0, "lesson_step": 1, "answer": 0, "answers": ""}
+        choices.update(values | {"tab": tab or self._view.tab})
 
     def _has_strayed(self, step: Step) -> bool:
         """Whether the step's words may no longer be true of what is on show."""
-        values = _values(step, bool(self._view.answer))
-        held = (name for name in State.LINK if name not in step.free)
-        return any(self._choices[name] != values[name] for name in held)
+        values, free = _values(step, bool(self._answer(step))), set(step.free)
+        if "yours" in free and self._choices["solver"] == YOURS:  # a click on a switch selects it
+            free.add("solver")
+        return any(self._choices[name] != values[name] for name in HELD if name not in free)
 
     def _quiz(self, step: Step) -> str:
-        question, given = f"<b>{escape(step.question)}</b> ", self._view.answer
-        if not 0 < given <= len(step.answers):
+        question, given = f"<b>{escape(step.question)}</b> ", self._answer(step)
+        if not given:
             buttons = (
                 f'<button data-do="answer={number}">{escape(answer)}</button>'
                 for number, answer in enumerate(step.answers, 1)
@@ -92,25 +140,25 @@ class Guide:
             return
         if not self._buttons:
             self._buttons = [
-                button("Back", partial(self._go, -1)),
-                button("Next", partial(self._go, 1), color="primary"),
+                button("Back", partial(self._turn, -1)),
+                button("Next", partial(self._turn, 1), color="primary"),
                 button("Leave", self._end),
             ]
             self.layout.objects = [self._text, box("bar turns", *self._buttons)]
         number, count = min(self._view.lesson_step, len(lesson.steps)), len(lesson.steps)
         # Once answered, the controls may have moved on from what the text says.
-        said = "" if step.question and self._view.answer else escape(step.text)
+        said = "" if self._answer(step) else escape(step.text)
         place = f'<span class="muted">{number} of {count}</span>'
         markup = f"<p><b>{escape(lesson.title)}</b> {place} {said}</p>"
         markup += self._quiz(step) if step.question else ""
         if self._has_strayed(step):
             markup += (
-                '<p><span class="warn">The link has moved off this step.</span> '
+                '<p><span class="warn">The controls have moved off this step.</span> '
                 '<span class="chips"><button data-do="restore=">Put it back</button></span></p>'
             )
         self._text.object = markup
         self._buttons[0].disabled = number == 1
         self._buttons[1].param.update(
             label="Finish" if number == count else "Next",
-            disabled=bool(step.question) and not self._view.answer,
+            disabled=self._waits(step),
         )

@@ -57,10 +57,9 @@ class Lesson:
 class _Reader:
     """Raises ValueError about the line that it was last given."""
 
-    def __init__(self, check: Check, views: Collection[str], controls: Collection[str]) -> None:
+    def __init__(self, check: Check, keywords: Keywords) -> None:
         self.lesson: Lesson | None = None
-        self._check, self._views, self._controls = check, views, controls
-        self._keywords = Keywords(views, controls)
+        self._check, self._keywords = check, keywords
         self._goes_on = "text"  # where a line without a keyword belongs
 
     def read(self, line: str) -> None:
@@ -111,7 +110,7 @@ class _Reader:
             raise ValueError(f"{odd[0]} sets nothing; write controls such as snr_db=10 switches=4")
         given = dict(parse_qsl("&".join(pairs), keep_blank_values=True))
         setting = {**({} if whole else before), **given}
-        for name in ("theme", "lesson", "lesson_step", "answer"):  # those stay the visitor's
+        for name in ("theme", "lesson", "lesson_step", "answer", "answers"):  # the visitor's own
             setting.pop(name, None)
         if complaints := self._check(setting):
             raise ValueError(complaints[0])
@@ -129,10 +128,10 @@ class _Reader:
         elif word == "then":
             step.after = self._setting(step.after, value)
         elif word == "look":
-            step.look = _one_of("view", value.lower(), self._views)
+            step.look = _one_of("view", value.lower(), self._keywords.views)
         elif word == "free":
             names = value.replace(",", " ").split()
-            step.free = tuple(_one_of("control", name, self._controls) for name in names)
+            step.free = tuple(_one_of("control", name, self._keywords.held) for name in names)
         elif word in ("wrong", "right"):
             if word == "right" and step.right:
                 raise ValueError("a question has one right answer")
@@ -153,11 +152,9 @@ def _one_of(kind: str, value: str, choices: Collection[str]) -> str:
     return value
 
 
-def parse_lesson(
-    name: str, data: bytes, check: Check, views: Collection[str], controls: Collection[str]
-) -> Lesson:
+def parse_lesson(name: str, data: bytes, check: Check, keywords: Keywords) -> Lesson:
     """The lesson in a file's bytes; a `FormatError` names the line of a mistake."""
-    reader, starts = _Reader(check, views, controls), []
+    reader, starts = _Reader(check, keywords), []
     text, doubt = decode_prose(name, data)
     for number, line in enumerate(text.split("\n"), 1):
         try:

@@ -19,18 +19,25 @@ _DRESSED = re.compile(
 
 
 class Keywords:
-    """Tells keywords from text, given the names of the views and of the link's controls."""
+    """Tells keywords from text, given the names that they take.
 
-    def __init__(self, views: Collection[str], controls: Collection[str]) -> None:
-        self._views, self._controls = views, controls
+    Args:
+        controls: Those of the link. A line that only sets one of them has lost its `set:`.
+        held: The controls that `free:` may name.
+    """
+
+    def __init__(
+        self, views: Collection[str], controls: Collection[str], held: Collection[str]
+    ) -> None:
+        self.views, self.held, self._controls = views, held, controls
 
     def _fits(self, word: str, value: str, asking: bool) -> bool:
         if word in ("set", "then"):
             return _is_setting(value)
         if word == "look":
-            return value.lower() in self._views
+            return value.lower() in self.views
         if word == "free":
-            return all(name in self._controls for name in value.replace(",", " ").split())
+            return all(name in self.held for name in value.replace(",", " ").split())
         return asking or word == "ask"
 
     def split(self, line: str, asking: bool) -> tuple[str, str]:

@@ -7,9 +7,10 @@ from typing import Any
 
 from ..lessons.course import read_course
 from ..lessons.file import Lesson, Query, parse_lesson
+from ..lessons.keywords import Keywords
 from ..state import url
 from ..state.choices import Choices
-from ..state.link import State
+from ..state.link import OPTIONS, State
 from .antenna import Antenna
 from .bandwidth import Bandwidth
 from .base import Tab
@@ -37,7 +38,9 @@ _MENU: dict[str, tuple[type[Tab], ...]] = {
 GROUPS = {title: tuple(kind.name() for kind in kinds) for title, kinds in _MENU.items()}
 TABS = {kind.name(): kind for kinds in (*_MENU.values(), (Share, Closeup)) for kind in kinds}
 _SETTINGS = {name: kind.Settings for name, kind in TABS.items()}
-_VISITOR_S_OWN = ("theme", "lesson", "lesson_step", "answer", "card", "controls")
+_VISITOR_S_OWN = ("theme", "lesson", "lesson_step", "answer", "answers", "card", "controls")
+# What a step of a lesson holds still, unless it frees them.
+HELD = (*State.LINK, "solver", "yours", "budget", "solver_seed", *OPTIONS)
 _VIEWS = dict.fromkeys(view for kind in TABS.values() for view in kind.views)
 
 
@@ -60,9 +63,8 @@ def values_of(query: Query) -> dict[str, Any]:
 
 @lru_cache(maxsize=128)
 def _lesson(name: str, data: bytes) -> Lesson:
-    return parse_lesson(
-        name, data, lambda query: _applied(tuple(query.items()))[1], _VIEWS, State.LINK
-    )
+    keywords = Keywords(_VIEWS, State.LINK, HELD)
+    return parse_lesson(name, data, lambda query: _applied(tuple(query.items()))[1], keywords)
 
 
 def tab_with(view: str, usual: str) -> str:
