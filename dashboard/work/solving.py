@@ -12,9 +12,9 @@ from typing import Any
 import pixelsim as ps
 from pixelsim.antennas import Pair
 from pixelsim.fields import bare
-from pixelsim.links import align_ends
+from pixelsim.links import align_ends, differences
 from pixelsim.practice import Realization
-from pixelsim.solvers import on_disk, rough_seconds, uses_pool, warm_up_in_background
+from pixelsim.solvers import on_disk, reordered, rough_seconds, uses_pool, warm_up_in_background
 from pixelsim.teaching import plain_result, stand_in
 
 from ..state.link import OWN, SOLVERS, YOURS, State, fit_coders, label, runnable
@@ -88,7 +88,8 @@ class Frame:
         gains: What each flip of the shown coders would change, in bit/s/Hz.
         errors: Why a scheme has no result.
         plain: The pending schemes for which plain Python stands in while they compile.
-        aligned: Each scheme's coders, in the antenna order closest to the shown one's.
+        aligned: Each scheme's coders, in the antenna order closest to the anchor's. `shown` has
+            that order too, so that selecting a scheme moves no antenna.
         coupled: In space, the shown coders' rate with coupling, or why there is none.
     """
 
@@ -162,6 +163,12 @@ def wait_until_ready(
     return True
 
 
+def _anchor(link: ps.Link) -> str:
+    """The scheme whose order of antennas all others follow: a quick one, and nearly the best."""
+    is_quick = not uses_pool(link, "exact") and rough_seconds(link, "exact") <= _FIRST_SECONDS
+    return "exact" if is_quick else "fast"
+
+
 def _plan(request: Request, link: ps.Link) -> dict[str, float]:
     """Each scheme's rough seconds, by which they take turns. The first to be shown has −1."""
     seconds = {
@@ -175,6 +182,8 @@ def _plan(request: Request, link: ps.Link) -> dict[str, float]:
         seconds[name] += _FIRST_SECONDS
     if uses_pool(link, "fast"):  # its antenna may have to be prepared
         seconds["fast"] += _FIRST_SECONDS
+    if link.tx.interchangeable or link.rx.interchangeable:  # or the boards could trade places later
+        seconds[_anchor(link)] = -0.5
     if request.selected == "exact" and uses_pool(link, "exact"):
         # Past its table, exact runs fast for the whole budget. Its first state is shown meanwhile.
         return seconds | {"fast": -1.0, "exact": 0.99 * seconds["exact"]}
@@ -210,6 +219,7 @@ class _Progress:
         self._tried, self._gains = set(self.plain), dict[bytes, Pair]()
         # The first coupled rate of a row takes seconds, so it waits until all else is shown.
         self.couples = bool(before and before.coupled and _rows(before.link) == _rows(self.link))
+        self._reordered: dict[tuple[object, ...], ps.Result] = {}
         self._coupled: dict[bytes, float | str] = {}
 
     def _with_coupling(self, coders: Pair) -> float | str:
@@ -266,11 +276,28 @@ class _Progress:
         elif result:
             self.plain.add(name)
 
+    def _aligned(self) -> dict[str, Pair]:
+        """Hand-made coders keep their order, so that a board stays under the pointer."""
+        anchor, aligned = self.results.get(_anchor(self.link)), {}
+        for name, result in self.results.items():
+            if result.coders:
+                order = anchor.coders if anchor and name != YOURS else None
+                aligned[name] = (
+                    align_ends(self.link, result.coders, order) if order else result.coders
+                )
+        return aligned
+
     def frame(self) -> Frame:
         link, results = self.link, self.results
         shown = results.get(self.request.selected) or max(
             results.values(), key=lambda result: (result.coders is not None, result.rate)
         )
+        aligned = self._aligned()
+        if shown.coders and differences(shown.coders, aligned[shown.solver]):
+            key = shown, *(end.tobytes() for end in aligned[shown.solver])
+            if key not in self._reordered:
+                self._reordered[key] = reordered(link, shown, aligned[shown.solver])
+            shown = self._reordered[key]
         state = b"".join(end.tobytes() for end in shown.coders or ())
         if (
             shown.coders
@@ -292,11 +319,7 @@ class _Progress:
             compiling=not all(is_ready(name, link) for name in self.pending),
             errors=dict(self.errors),
             plain=frozenset(self.plain),
-            aligned={
-                name: align_ends(link, result.coders, shown.coders or result.coders)
-                for name, result in results.items()
-                if result.coders
-            },
+            aligned=aligned,
         )
 
 

@@ -5,7 +5,7 @@ from .exact.driver import table_bytes
 from .registry import STYLES
 from .result import COSTS, MEASURES
 from .results_file import results_document, setting_of
-from .solve import CORES, check_size, rough_seconds
+from .solve import CORES, check_size, reordered, rough_seconds
 from .training import DEFAULT_SIZE, default_books
 from .warmup import FIRST_START, on_disk, warm_up_in_background
 
@@ -19,6 +19,7 @@ __all__ = [
     "check_size",
     "default_books",
     "on_disk",
+    "reordered",
     "results_document",
     "rough_seconds",
     "setting_of",

@@ -103,6 +103,20 @@ def transmission(link: Link, solver: str, coders: tuple[np.ndarray, np.ndarray] 
     )
 
 
+def reordered(link: Link, result: Result, coders: tuple[np.ndarray, np.ndarray]) -> Result:
+    """A result with its own coders in another order, which co-located antennas leave free."""
+    moved = transmission(link, result.solver, coders)
+    return replace(
+        result,
+        tx_coders=moved.tx_coders,
+        rx_coders=moved.rx_coders,
+        tx_patterns=moved.tx_patterns,
+        rx_patterns=moved.rx_patterns,
+        effective_channel=moved.effective_channel,
+        covariance=moved.covariance,
+    )
+
+
 def _listed(problem: Problem, states: np.ndarray) -> list[np.ndarray]:
     """(n, N, S) states as (n, S, N_T) and (n, S, N_R) coders in canonical order."""
     ends = zip(problem.coders(states), (problem.link.tx, problem.link.rx), strict=True)
