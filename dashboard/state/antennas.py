@@ -91,9 +91,15 @@ def source(word: str, imported: Report | None = None) -> Source:
     return None if word == PRESETS[0] else _board(word)
 
 
+def is_designed(word: str) -> bool:
+    """Whether a word spells out a whole board, as opposed to naming a preset or an import."""
+    return _CODE.fullmatch(word) is not None
+
+
 class AntennaWord(param.String):
     """Refuses a board that the field solver could not get right."""
 
     def _validate(self, val: Any) -> None:
         super()._validate(val)
-        source(val)
+        if val or self.default:  # only one that is empty by default may be empty
+            source(val)

@@ -64,6 +64,7 @@ class State(param.Parameterized):
     antenna = antennas.AntennaWord(
         "5x5", doc=f"one of {', '.join(antennas.LABELS)}, or a valid board"
     )
+    own_board = antennas.AntennaWord("", doc="a valid board, as the Antenna tab writes it")
     imported: Any = param.Parameter(doc="The report of this visitor's last upload.")
     paths: Any = param.Parameter(doc="This visitor's own channel.")
     book: Any = param.Parameter(doc="This visitor's own codebook.")
@@ -92,8 +93,9 @@ class State(param.Parameterized):
 
     def __init__(self) -> None:
         super().__init__()
-        self._history: list[tuple[str, str]] = []
+        self._history: list[dict[str, Any]] = []
         self._origin = State.solver
+        self.param.watch(self._set_board_aside, "antenna")
         self.param.watch(self._fit_switches, ["antenna", "imported"])
         self._fit_switches()
         self.param.watch(self._fit_paths, ["paths", "channel", "normalize_paths"], precedence=0)
@@ -120,6 +122,28 @@ class State(param.Parameterized):
     def most_switches(self) -> int:
         return most_switches(self.source)
 
+    def _set_board_aside(self, event: Any) -> None:
+        """`own_board` holds a designed board while another antenna is on show."""
+        if antennas.is_designed(event.new):
+            self.own_board = ""
+        elif antennas.is_designed(event.old):
+            self.own_board = event.old
+
+    @property
+    def designed(self) -> str:
+        """The word of the visitor's own board, whether it is on show or not; or ""."""
+        return self.antenna if antennas.is_designed(self.antenna) else self.own_board
+
+    def choose_antenna(self, word: str) -> None:
+        """Change the antenna, in a way that Undo takes back."""
+        before = {name: getattr(self, name) for name in ("antenna", "own_board", "switches")}
+        if word != self.antenna:
+            self.antenna = word
+            self._remember(before)
+
+    def _remember(self, values: dict[str, Any]) -> None:
+        self._history = [*self._history[-199:], values]
+
     def _fit_switches(self, *events: Any) -> None:
         self.switches = min(self.switches, self.most_switches)
         self.param.switches.bounds = 0, max(self.most_switches, 1)  # a slider needs two ends
@@ -131,6 +155,13 @@ class State(param.Parameterized):
     @property
     def wideband(self) -> bool:
         return self.in_space and self.bandwidth_hz > 0
+
+    def usual_headings(self) -> dict[str, float]:
+        """Those that the channel has while none is set: drawn from the seed, or else 0."""
+        drawn = self.in_space and self.channel != GIVEN
+        scene = ps.Scenario(channel=self.channel).scene(self.seed, 1) if drawn else None
+        tx, rx = getattr(scene, "headings_deg", (0.0, 0.0))
+        return {"tx_heading_deg": tx, "rx_heading_deg": rx}
 
     def _fit_paths(self, *events: Any) -> None:
         """The visitor's paths join the channels, and their loss allows a higher SNR."""
@@ -147,7 +178,7 @@ class State(param.Parameterized):
         antenna = report.antenna
         ideal = (antenna.on_impedance, antenna.off_impedance) == (0, math.inf)
         if report.sphere is not None and antenna.board and antenna.n_angles == 72 and ideal:
-            self.antenna = antennas.board_word(antenna.board) if select else self.antenna
+            self.choose_antenna(antennas.board_word(antenna.board) if select else self.antenna)
         else:
             self.param.update(
                 imported=report, antenna=antennas.IMPORTED if select else self.antenna
@@ -163,11 +194,18 @@ class State(param.Parameterized):
 
     @property
     def book_obstacle(self) -> str:
-        """Why the visitor's own book is set aside. One for another antenna is refused later."""
+        """Why the visitor's own book is set aside; empty if it is in use."""
         if self.book_size:
             return "a book is trained while its size is set"
-        size = len(self.book.coders)
-        return f"it is for S = {size}" * (size != self.switches)
+        if (size := len(self.book.coders)) != self.switches:
+            return f"it is for S = {size}"
+        try:
+            for antenna in self._scenario(any_channel=False, book=None).antennas():
+                if antenna.n_switches:
+                    self.book.check(antenna)
+        except ValueError:
+            return "it was made for another antenna, or for another kind of switch"
+        return ""
 
     def idle(self) -> dict[str, str]:
         """The moved controls that belong to another channel or a band, each with a note."""
@@ -181,14 +219,18 @@ class State(param.Parameterized):
         """Why the antenna's data may be wrong."""
         return ps.Scenario(antenna=self.source, switches=0).warnings
 
-    @quietly()
     def scenario(self, any_channel: bool = False) -> ps.Scenario:
         """The link's setting, which keeps the settings of other channel models only if asked."""
+        in_use = self.book is not None and not self.book_obstacle
+        return self._scenario(any_channel, self.book if in_use else None)
+
+    @quietly()
+    def _scenario(self, any_channel: bool, book: ps.Codebook | None) -> ps.Scenario:
         idle = {} if any_channel else self.idle()
         values = {name: getattr(self, name) for name in SETTINGS if name not in idle}
         values["switches"] = min(self.switches, self.most_switches)
         values["paths"] = self.paths if any_channel or self.channel == GIVEN else None
-        values["book"] = self.book if self.book and not self.book_obstacle else None
+        values["book"] = book
         if not self.spacing:  # in space, that stands for the default
             del values["spacing"]
         if self.rx_antenna != "same":
@@ -211,19 +253,25 @@ class State(param.Parameterized):
 
     def set_yours(self, coders: Pair) -> None:
         """Show hand-made coders, and remember what they replace."""
-        self._history = [*self._history[-199:], (self.yours, self.solver)]
+        self._remember({"yours": self.yours, "solver": self.solver})
         if self.solver != YOURS:
             self._origin = self.solver
         text = "-".join(".".join(map(bit_string, end.T)) for end in coders)
         self.param.update(yours=text, solver=YOURS)
 
     def undo(self) -> None:
-        """Take back the last change to the hand-made coders."""
-        if not self._history:
+        """Take back the last flip, or the last change of the antenna.
+
+        An address holds no history. There, it drops the hand-made coders or brings the board back.
+        """
+        if self._history:
+            values = self._history.pop()
+            self.antenna = values.get("antenna", self.antenna)  # first: it sets the range of S
+            self.param.update(values)
+        elif self.yours:
             self.reset()
-            return
-        yours, solver = self._history.pop()
-        self.param.update(yours=yours, solver=solver)
+        elif self.own_board:
+            self.antenna = self.own_board
 
     def forget_edits(self) -> None:
         """Drop what Undo and Reset would go back to, since the whole state is being replaced."""
@@ -232,7 +280,7 @@ class State(param.Parameterized):
 
     def reset(self) -> None:
         """Drop the hand-made coders and return to the solver that they started from."""
-        self._history.clear()
+        self._history = [values for values in self._history if "yours" not in values]
         self.param.update(yours="", solver=self._origin if self.solver == YOURS else self.solver)
 
 

@@ -155,7 +155,7 @@ class Antenna(Tab):
         try:
             if state.board is not None:
                 word, switches = board_word(change(state.board)), state.switches + more_switches
-                state.antenna = word
+                state.choose_antenna(word)
                 state.switches = min(switches, state.most_switches)
         except ValueError as error:
             self.visit.fail(f"{error}. The board stays as it was.")

@@ -60,9 +60,14 @@ class Scene:
 
 @dataclass(frozen=True)
 class PathScene:
-    """Paths whose directions, delays and powers stay put, while their phases wander."""
+    """Paths whose directions, delays and powers stay put, while their phases wander.
+
+    Attributes:
+        headings_deg: By how much the transmitter and the receiver were turned to give `paths`.
+    """
 
     paths: Paths
+    headings_deg: tuple[float, float] = (0.0, 0.0)
 
     def fade(self, correlation: float, seed: int | None) -> Iterator[Paths]:
         """Channels without end. Each path's gain has the correlation ρ with its last one."""
@@ -81,8 +86,8 @@ class PathScene:
 
 def _facing(paths: Paths, usual: Sequence[float], *asked: float | None) -> PathScene:
     """With each end at the heading that is asked for, or else at its usual one."""
-    headings = [own if given is None else given for given, own in zip(asked, usual, strict=True)]
-    return PathScene(paths.turned(*headings) if any(headings) else paths)
+    tx, rx = (own if given is None else given for given, own in zip(asked, usual, strict=True))
+    return PathScene(paths.turned(tx, rx) if tx or rx else paths, (tx, rx))
 
 
 def _in_space(
