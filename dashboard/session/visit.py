@@ -13,6 +13,7 @@ from panel.widgets import Button
 from ..state.choices import Choices
 from ..state.link import State
 from ..state.starts import go_to_start
+from ..state.words import labeled
 from ..widgets.parts import button
 from ..widgets.theme import Theme
 from ..work import memory, timing
@@ -38,6 +39,7 @@ class Visit(param.Parameterized):
     stale = param.Boolean(False, doc="Whether the controls have moved on from the frame.")
     failed = param.Boolean(False, doc="Whether solving for the controls ended in an error.")
     message = param.String("", doc="What went wrong last, as plain text.")
+    refusals = param.Integer(0, doc="Their count, so that the same message can show anew.")
     awaiting = param.Boolean(False, doc="Whether the antenna has yet to come from the browser.")
     fresh = param.Event(doc="Fires when a start button or a lesson replaces the whole state.")
 
@@ -51,11 +53,19 @@ class Visit(param.Parameterized):
         self._workers: list[Worker] = []
         self._dimmer = self.worker()
         self._request: Request | None = None
-        self.solver = self.worker("solving", on_error=lambda: self.param.update(failed=True))
+        self._failure, self.solver = "", Worker(post, self._give_up, "solving")
+        self._workers.append(self.solver)
         self.transfer = Transfer(self.fail)
         self.uploads = Uploads(state, self.worker, self.transfer)
         self.studying = Studying(self.worker, self.transfer)
-        self.actions["start"] = partial(go_to_start, state)
+        self.times = timing.Times()
+        self._when_solved: list[Callable[[Frame], object]] = []
+        for owner in {*choices.owners.values()}:
+            owner.refuse = self.fail  # type: ignore[attr-defined]  # for its number boxes
+        self.actions["start"] = self._start
+        self.actions["undo"] = lambda _: state.undo()
+        self.actions["dismiss"] = self._dismiss
+        self.view.param.watch(self._dismiss, "tab")
         self.actions["forget_book"] = lambda _: self.uploads.forget("book")
         # Last of all watchers, so that the others do not run against a solver's clock.
         state.param.watch(self._solve, list(State.SOLVING), precedence=9)
@@ -77,7 +87,44 @@ class Visit(param.Parameterized):
 
     def fail(self, message: str) -> None:
         """Show an error, and keep the last good view."""
-        self.param.update(message=message, stale=not self.current)
+        news = {"message": labeled(message), "refusals": self.refusals + 1}
+        self.param.update(**news, stale=not self.current)
+
+    @property
+    def problem(self) -> str:
+        """What is wrong with the settings themselves, which stays for as long as they do."""
+        if self.failed:
+            return self._failure
+        return next(iter(self.frame.errors.values()), "") if self.current else ""
+
+    def _dismiss(self, *events: Any) -> None:
+        self.message = self.problem
+
+    def _give_up(self, message: str) -> None:
+        """The settings have no result."""
+        self._failure = labeled(message)
+        self._when_solved.clear()
+        self.param.update(failed=True, stale=True, message=self._failure)
+
+    def _start(self, name: str) -> None:
+        go_to_start(self.state, name)
+        self.param.trigger("fresh")
+
+    @property
+    def solved(self) -> bool:
+        """Whether the frame has every scheme's result for the controls' present values."""
+        return self.current and not (self.failed or self.frame.pending)
+
+    def when_solved(self, action: Callable[[Frame], object]) -> None:
+        """Call `action` with the frame once it is `solved`. It is dropped if the solving fails."""
+        if self.solved:
+            action(self.frame)
+        elif self.failed:
+            self.fail(
+                f"There is nothing to save, since these settings have no result.\n{self.problem}"
+            )
+        else:
+            self._when_solved.append(action)
 
     def look_closer(self, antenna: int) -> None:
         """Fill the window with one antenna."""
@@ -118,8 +165,8 @@ class Visit(param.Parameterized):
         self.solver.cancel()
 
     def resume(self) -> None:
-        """Go on with the schemes that `preview` or `halt` left unsolved."""
-        if not self.current or self.frame.pending:
+        """Go on with what `preview` or `halt` left undone: schemes, or the rate with coupling."""
+        if not self.solved or (self.frame.link.in_space and self.frame.coupled is None):
             self._solve()
 
     def halt(self) -> None:
@@ -131,8 +178,8 @@ class Visit(param.Parameterized):
     def _solve(self, *events: Any) -> None:
         if self.awaiting:
             return
-        if events:
-            self.param.update(message="", failed=False)
+        if events or self.failed:
+            self.param.update(message="" if events else self.message, failed=False)
         timing.note_move()
         try:
             self._request = Request.of(self.state)
@@ -140,7 +187,7 @@ class Visit(param.Parameterized):
         except ValueError as error:  # such as more switches than the receiver has
             self._request = None
             self.solver.cancel()
-            self.param.update(failed=True, stale=True, message=str(error))
+            self._give_up(str(error))
             return
         rest = _PAINT_SECONDS * bool(events)
         self.solver.submit(partial(frames, self._request, self.frame), self._show, rest=rest)
@@ -155,3 +202,5 @@ class Visit(param.Parameterized):
         timing.note_move()
         message = self.message or next(iter(frame.errors.values()), "")
         self.param.update(frame=frame, stale=False, message=message)
+        while self._when_solved and self.solved:
+            self._when_solved.pop(0)(frame)

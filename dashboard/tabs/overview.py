@@ -7,7 +7,6 @@ from typing import Any, ClassVar
 
 import param
 
-import pixelsim as ps
 from pixelsim.common import MAX_ANTENNAS
 
 from ..session.visit import Visit
@@ -21,7 +20,6 @@ from ..views.singular import SingularValues
 from ..views.tiling import tile_rows
 from ..views.water import WaterFilling
 from ..widgets.parts import grid, grid_styles, hold
-from ..work import timing
 from ..work.solving import Frame
 from .base import Tab
 
@@ -57,7 +55,7 @@ class Overview(Tab):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        theme, self._fastest = self.theme, dict[ps.Result, ps.Result]()
+        theme = self.theme
         self._later = self.new_worker("solving")
         self._boards = Boards(visit, self.state.set_yours)
         self._patterns = Patterns(theme, on_pick=visit.look_closer)
@@ -93,18 +91,12 @@ class Overview(Tab):
             self._compare()
         elif not self._later.has_job:  # the next frame mostly comes first, and they are drawn once
             self._later.submit(lambda stop: True, self._compare, delay=_LATER_SECONDS)
-        self._fastest = {r: self._fastest[r] for r in frame.results.values() if r in self._fastest}
-        noisy = [result for result in frame.results.values() if timing.is_noisy(frame, result)]
-        if not frame.pending and (untimed := [r for r in noisy if r not in self._fastest]):
-            self.worker.submit(partial(timing.fastest, frame, untimed), self._take_times)
-
-    def _take_times(self, fastest: dict[ps.Result, ps.Result]) -> None:
-        self._fastest |= fastest
-        self._compare()
+        if not frame.pending:
+            self.worker.submit(partial(self.visit.times.measure, frame), self._compare)
 
     def _compare(self, *events: Any) -> None:
         if (frame := self.frame) is not None:
-            timed = {n: self._fastest.get(r, r) for n, r in frame.results.items() if n != YOURS}
+            timed = {n: run for n, run in self.visit.times.of(frame).items() if n != YOURS}
             with hold():
                 self._race.show(frame, timed, self.settings.race_axis)
                 seconds = {name: result.seconds for name, result in timed.items()}

@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Iterable
 from contextlib import suppress
+from weakref import WeakKeyDictionary
 
 import pixelsim as ps
 
@@ -42,6 +43,28 @@ def is_noisy(frame: Frame, result: ps.Result) -> bool:
     """Whether a result's time is worth measuring again."""
     searched = result.solver != YOURS and result.solver not in frame.plain
     return searched and not result.interrupted and result.seconds < _LONG
+
+
+class Times:
+    """One visitor's quickest runs, which the race and the downloads share."""
+
+    def __init__(self) -> None:
+        self._fastest: WeakKeyDictionary[ps.Result, ps.Result | None] = WeakKeyDictionary()
+
+    def of(self, frame: Frame) -> dict[str, ps.Result]:
+        """Each of the frame's results, as its quickest run so far."""
+        return {name: self._fastest.get(own) or own for name, own in frame.results.items()}
+
+    def measure(self, frame: Frame, stop: threading.Event) -> bool | None:
+        """Within a job: time the noisy results that have not been. None says that none was left."""
+        results = frame.results.values()
+        untimed = [each for each in results if is_noisy(frame, each) and each not in self._fastest]
+        found = fastest(frame, untimed, stop) if untimed else {}
+        if not stop.is_set():
+            for own, best in found.items():
+                # The first to finish counts. A result that held itself would never be freed.
+                self._fastest.setdefault(own, None if best is own else best)
+        return bool(found) or None
 
 
 def fastest(
