@@ -52,7 +52,8 @@ def _parse(parameter: param.Parameter, text: str) -> Any:
     return text
 
 
-def _accepted(parameter: param.Parameter) -> str:
+def accepted(parameter: param.Parameter) -> str:
+    """What a parameter takes, in words."""
     if isinstance(parameter, param.Boolean):
         return "true or false"
     if isinstance(parameter, param.Selector):
@@ -77,8 +78,8 @@ def apply(
                 choices[name] = _parse(owner.param[name], query[name].strip())
             except ValueError:
                 shown = query[name] if len(query[name]) <= 40 else query[name][:40] + "…"
-                accepted = _accepted(owner.param[name])
-                complaints.append(wording.format(f"{name}={shown}", f"it must be {accepted}"))
+                wanted = accepted(owner.param[name])
+                complaints.append(wording.format(f"{name}={shown}", f"it must be {wanted}"))
     unknown = [
         name[:40] for name in query if name not in choices.owners and not name.startswith("bokeh")
     ]

@@ -10,7 +10,6 @@ from typing import Any
 from panel import widgets
 
 import pixelsim as ps
-from pixelsim.antennas import MAX_SIDE
 from pixelsim.fields import starter_board
 
 from ..widgets.parts import box, widget
@@ -71,9 +70,9 @@ class Geometry:
         self._board: ps.Board | None = None
         self._boxes = {}
         for name, (title, step) in (_SIZES | _LAYERS).items():
-            limits: dict[str, Any] = {"start": 1, "end": MAX_SIDE} if isinstance(step, int) else {}
-            kind = widgets.IntInput if limits else widgets.FloatInput
-            self._boxes[name] = widget(kind, label=title, step=step, min_width=110, **limits)
+            # With limits of its own, a box would drop a value past them without a word.
+            kind = widgets.IntInput if isinstance(step, int) else widgets.FloatInput
+            self._boxes[name] = widget(kind, label=title, step=step, min_width=110)
         self._boxes["layers"] = widget(
             widgets.Select, label="Layers", options=list(_STACKS), min_width=130
         )

@@ -84,6 +84,7 @@ class Replay(Tab):
             ),
         )
         self.settings.param.watch(self.redraw, "step")
+        self.state.param.watch(lambda event: self._go(0), "solver")
 
     def _take_over(self, coders: Pair) -> None:
         self.state.set_yours(coders)

@@ -18,6 +18,7 @@ from ..state.antennas import IMPORTED, LABELS
 from ..state.choices import View
 from ..state.link import OPTIONS, SOLVERS, WITH_A_BAND, YOURS, State, label
 from ..state.starts import STARTS, start_of
+from ..state.url import accepted, written
 from ..widgets.parts import box, button, chips, fold, text, widget
 
 _DOCK = {
@@ -61,17 +62,22 @@ def scheme_choice(
 
 
 def number_box(owner: param.Parameterized, name: str, title: str, **options: Any) -> Any:
-    """A box for a number that keeps the last value when it is emptied or out of range."""
+    """A box for a number. One that is out of range gets a message, and the last value stays."""
     parameter: Any = owner.param[name]
-    low, high = parameter.bounds
     kind = widgets.IntInput if isinstance(parameter, param.Integer) else widgets.FloatInput
-    field = widget(kind, label=title, value=getattr(owner, name), start=low, end=high, **options)
+    # With limits of its own, the box would drop such a value without a word.
+    field = widget(kind, label=title, value=getattr(owner, name), **options)
 
     def store(event: Any) -> None:
         try:
             setattr(owner, name, event.new)
         except ValueError:
-            field.value = getattr(owner, name)
+            field.value = kept = getattr(owner, name)
+            typed = "empty" if event.new is None else written(event.new)
+            owner.refuse(  # type: ignore[attr-defined]
+                f"{title} must be {accepted(parameter)}, not {typed}. "
+                f"It stays {'empty' if kept is None else written(kept)}."
+            )
 
     field.param.watch(store, "value")
     owner.param.watch(lambda event: field.param.update(value=event.new), name)
@@ -79,17 +85,17 @@ def number_box(owner: param.Parameterized, name: str, title: str, **options: Any
 
 
 def _optional_slider(state: State, name: str, setting: Setting, title: str, **options: Any) -> Any:
-    """A slider for a setting that may be left to the channel. Moving it takes it over."""
+    """A slider for a heading. On "auto" it shows the channel's own, and a move takes it over."""
     start, end, step = setting.slider or (setting.low, setting.high, 1)
     ends: dict[str, Any] = {"start": start, "end": end, "value": (start + end) / 2}
-    slider = widget(widgets.FloatSlider, **ends, label=title, step=step, format="0[.]0")
+    slider = widget(widgets.FloatSlider, **ends, label=title, step=step, format="0")
     usual, syncing = widget(widgets.Checkbox, label="auto", width=56), False
 
     def show(*events: Any) -> None:
         nonlocal syncing
         value, syncing = getattr(state, name), True
-        place = slider.value if value is None else (value - start) % (end - start) + start
-        slider.param.update(value=end if value == end else place, show_value=value is not None)
+        degrees = round(state.usual_headings()[name]) if value is None else value
+        slider.value = end if degrees == end else (degrees - start) % (end - start) + start
         usual.value, syncing = value is None, False
 
     def store(event: Any) -> None:
@@ -97,7 +103,7 @@ def _optional_slider(state: State, name: str, setting: Setting, title: str, **op
             setattr(state, name, None if event.obj is usual and event.new else slider.value)
 
     show()
-    state.param.watch(show, name)
+    state.param.watch(show, [name, "channel", "seed"])
     for part in (slider, usual):
         part.param.watch(store, "value")
     return box("bar", slider, usual, styles={"flex-wrap": "nowrap", "flex": "1"}, **options)
@@ -105,11 +111,11 @@ def _optional_slider(state: State, name: str, setting: Setting, title: str, **op
 
 def _slider(state: State, name: str, setting: Setting, **options: Any) -> Any:
     parameter: Any = state.param[name]
-    if setting.slider and setting.group == "link":  # its ends follow the parameter's
-        options["step"] = setting.slider[2]
-    elif setting.slider:  # an address may have set it beyond its slider
-        (start, end, step), value = setting.slider, getattr(state, name)
-        options |= {"start": min(start, value), "end": max(end, value), "step": step}
+    if setting.slider:
+        start, end, options["step"] = setting.slider
+    if setting.slider and setting.group != "link":  # an address may set it beyond its slider
+        options["start"] = param.bind(lambda value: min(start, value), parameter)
+        options["end"] = param.bind(lambda value: max(end, value), parameter)
     kind = widgets.IntSlider if setting.kind is int else widgets.FloatSlider
     return widget(kind, parameter, **options)
 
@@ -187,12 +193,14 @@ def _antenna_settings(state: State) -> Iterator[Any]:
             )
 
 
-def _starts(state: State) -> pn.pane.HTML:
+def start_buttons(state: State, place: str) -> pn.pane.HTML:
+    """For the "sidebar" or for a "phone", whose dock has no room for them. Only one is shown."""
+
     def show(*events: Any) -> None:
         titles = {f"start={name}": start.title for name, start in STARTS.items()}
         pane.object = chips(titles, f"start={start_of(state)}").replace('"chips"', '"chips starts"')
 
-    pane = text(css_classes=["dock-more"])
+    pane = text(css_classes=[f"starts-{place}"])
     state.param.watch(show, list(State.LINK))
     show()
     return pane
@@ -221,13 +229,13 @@ def _antenna_choice(state: State) -> widgets.Select:
 
     def refresh(*events: Any) -> None:
         options = {title: word for word, title in LABELS.items()}
-        options |= {"Your import": IMPORTED} if state.imported else {}
-        options |= {} if state.antenna in options.values() else {"Your board": state.antenna}
+        options |= {"Your import": IMPORTED} if state.imported or state.antenna == IMPORTED else {}
+        options |= {"Your board": state.designed} if state.designed else {}
         menu.param.update(options=options, value=state.antenna)
 
     refresh()
-    state.param.watch(refresh, ["antenna", "imported"])
-    menu.param.watch(lambda event: setattr(state, "antenna", event.new), "value")
+    state.param.watch(refresh, ["antenna", "imported", "own_board"], precedence=1)
+    menu.param.watch(lambda event: state.choose_antenna(event.new), "value")
     return menu
 
 
@@ -245,7 +253,7 @@ def sidebar(state: State, view: View) -> pn.Column:
     return box(
         "sidebar",
         text("<h1>pixelsim</h1>", css_classes=["brand"]),
-        _starts(state),
+        start_buttons(state, "sidebar"),
         *(main_control(state, name) for name in (*in_group("link"), "solver")),
         _antenna_choice(state),
         _channel_choice(state),
