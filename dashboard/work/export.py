@@ -6,17 +6,33 @@ import csv
 import io
 import json
 import re
+import threading
+from dataclasses import replace
 from typing import Any
 
 import pixelsim as ps
 from pixelsim.antennas import bit_string
 from pixelsim.common import seed_text
-from pixelsim.links import in_group
+from pixelsim.links import check_coupling, in_group
 from pixelsim.solvers import check_size, results_document, setting_of
 
 from ..state.antennas import IMPORTED, board_word, example
 from ..state.link import OWN, YOURS, runnable
 from .solving import Frame
+from .timing import Times
+
+# The script's first lines, each with the text in its body that calls for it.
+_OPENING = (
+    ("runpy.", "import runpy"),
+    ("replace(", "from dataclasses import replace"),
+    ("np.transpose", "import numpy as np"),
+    ("ps.", "import pixelsim as ps"),
+    ("(EXAMPLE)", "from pixelsim.resources import EXAMPLE"),
+    ("ps.", ""),
+    ("antenna.mat", '# "Save antenna" on the Antenna tab makes antenna.mat.'),
+    ("paths.npz", '# "Download paths" under Share makes paths.npz.'),
+    ("codebook.csv", "# codebook.csv is the book that you dropped on the page."),
+)
 
 
 def _expression(value: Any) -> str:
@@ -32,6 +48,25 @@ def _expression(value: Any) -> str:
         text = f"ps.{value!r}".replace("=Dipole(", "=ps.Dipole(")
         return re.sub(r", (dipole=None|ground_depth=None|roll_deg=0\.0(?=,))", "", text)
     return repr(value)
+
+
+def _is_coupled(frame: Frame) -> bool:
+    """Whether the page gives a rate with coupling, as it does in space without being asked."""
+    try:
+        check_coupling(frame.link)
+    except ValueError:
+        return False
+    return frame.link.n_tx * frame.link.n_rx > 1
+
+
+def for_files(frame: Frame, times: Times, stop: threading.Event) -> Frame:
+    """Within a job: the frame with the race's times, and each scheme's rate with coupling."""
+    times.measure(frame, stop)
+    results = times.of(frame)
+    for name, result in results.items() if _is_coupled(frame) else ():
+        rate = ps.rate_with_coupling(frame.link, *result.coders) if result.coders else result.rate
+        results[name] = replace(result, coupled_rate=rate)
+    return replace(frame, results=results)
 
 
 def to_json(frame: Frame) -> str:
@@ -51,7 +86,7 @@ def to_csv(frame: Frame) -> str:
         elif isinstance(value, ps.Codebook | ps.Paths):
             setting[name] = "yours"
     columns = ("solver", "rate", "seconds", "upper_bound", "optimal", "interrupted")
-    extras = list(frame.shown.extra_rates)
+    extras = list(frame.results[frame.shown.solver].extra_rates)
     output = io.StringIO()
     writer = csv.writer(output)
     writer.writerow([*columns, "tx_coders", "rx_coders", *setting, "evaluations", *extras])
@@ -82,30 +117,37 @@ def _call(frame: Frame, result: ps.Result) -> str:
     return f"ps.solve_scenario(scenario, {solver}, channel_seed{keywords})"
 
 
+def _printing(frame: Frame) -> list[str]:
+    """The script's last lines. Given coders have no scenario that would add their other rates."""
+    effects = {"coupled_rate": "coupling"} if _is_coupled(frame) else {}
+    if frame.link.wideband and frame.shown.drifted_rate is not None:
+        effects["drifted_rate"] = "drift"
+    lines = ["for name, result in results.items():", "    rates = result.extra_rates"]
+    if effects:
+        lines.append("    if result.coders:")
+    for key, effect in effects.items():
+        lines.append(f'        rates["{key}"] = ps.rate_with_{effect}(link, *result.coders)')
+    return [
+        *lines,
+        '    others = "".join(f", {key} {rate:.4f}" for key, rate in rates.items())',
+        '    print(f"{name:<18}{result.rate:8.4f} bit/s/Hz{others}")',
+    ]
+
+
 def to_python(frame: Frame) -> str:
     """A script that prints every rate on the page, by the page's own route."""
     values = setting_of(frame.request.scenario)
     setting = ", ".join(f"{name}={_expression(value)}" for name, value in values.items())
-    calls = "".join(f'    "{name}": {_call(frame, r)},\n' for name, r in frame.results.items())
+    calls = [f'    "{name}": {_call(frame, result)},' for name, result in frame.results.items()]
+    ending = "\n".join(["results = {", *calls, "}", *_printing(frame)])
     # Given coders need the true link alone, and a link warns of the settings that it leaves out.
-    later = (
-        name for name in (*in_group("practice"), "book", "drift", "coupling") if name in values
-    )
+    later = (x for x in (*in_group("practice"), "book", "drift", "coupling") if x in values)
     off = ", ".join(f"{name}={getattr(ps.Scenario, name)}" for name in later)
-    link = f"link = {f'replace(scenario, {off})' if off else 'scenario'}.link(channel_seed)\n"
-    has_coders = "ps.evaluate" in calls
-    return (
-        "import runpy\n" * ("runpy" in calls)
-        + "from dataclasses import replace\n" * bool(has_coders and off)
-        + "import numpy as np\n" * has_coders
-        + "import pixelsim as ps\n"
-        + "from pixelsim.resources import EXAMPLE\n" * ("EXAMPLE" in setting)
-        + '\n# "Save antenna" on the Antenna tab makes antenna.mat.' * (".mat" in setting)
-        + '\n# "Download paths" under Share makes paths.npz.' * (".npz" in setting)
-        + "\n# codebook.csv is the book that you dropped on the page." * (".csv" in setting)
-        + f"\nscenario = ps.Scenario({setting})\nchannel_seed = {frame.request.seed}\n"
-        + link * (has_coders or not off)
-        + f"results = {{\n{calls}}}\n"
-        + "for name, result in results.items():\n"
-        + '    print(f"{name:<18}{result.rate:8.4f} bit/s/Hz")\n'
-    )
+    body = f"scenario = ps.Scenario({setting})\nchannel_seed = {frame.request.seed}\n"
+    if not off:
+        body += "link = scenario.link(channel_seed)\n"
+    elif "link," in ending:
+        body += f"link = replace(scenario, {off}).link(channel_seed)\n"
+    body += ending
+    opening = [line for sign, line in _OPENING if sign in body]
+    return "\n".join([*opening, body, ""])

@@ -4,6 +4,7 @@ from .alignment import align_ends, differences
 from .band import BandRates, held_rates, link_responses
 from .channels import GIVEN, IN_SPACE
 from .scenario import SETTINGS, Source, idle_settings, in_group, most_switches
+from .second_order import check_coupling
 from .size import subcarrier_bytes
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "BandRates",
     "Source",
     "align_ends",
+    "check_coupling",
     "differences",
     "held_rates",
     "idle_settings",
