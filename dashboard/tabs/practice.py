@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar
@@ -19,13 +19,14 @@ from ..session.visit import Visit
 from ..views.book import MOST, BookPatterns
 from ..views.sidebar import in_practice
 from ..views.tradeoffs import Tradeoffs, about
-from ..widgets.parts import box, dim, grid, text
+from ..widgets.parts import box, button, dim, grid, text
 from ..work.shared import follow, once
 from ..work.solving import Frame, wait_until_ready
 from ..work.timing import GivingWay
 from .base import Tab
 
 _COHERENCE = 1000
+_DONE = object()  # a job's last value
 _REST_SECONDS, _REDRAW_SECONDS = 0.2, 0.7  # a drag starts no work
 
 
@@ -36,6 +37,7 @@ def _streamed(source: Any, scenario: ps.Scenario, stop: threading.Event) -> Iter
         yield from follow(
             key, lambda own: source(scenario, stop=GivingWay(own)), stop, _REDRAW_SECONDS
         )
+        yield _DONE
 
 
 def _book(frame: Frame) -> tuple[ps.Codebook, np.ndarray]:
@@ -80,14 +82,17 @@ class Practice(Tab):
         self._plots, self._patterns = Tradeoffs(self.theme), BookPatterns(self.theme)
         self._asked: ps.Scenario | None = None
         self._found: PilotRates | None = None
+        self._books: BookRates | None = None
         self._book: ps.Codebook | None = None
         self._answer = text()
         self._save = visit.download("Save book", "codebook.csv", self._book_file)
         self._cards = {name: plot.card.at(name) for name, plot in self._plots.plots.items()}
+        self._stop = button("Stop", self._toggle, width=80)
+        self._working = set[object]()
         boxes = in_practice(self.state, book_size=DEFAULT_SIZE, coherence=_COHERENCE)
         self.layout = box(
             "stack fill",
-            box("bar", *boxes, self._save),
+            box("bar", *boxes, self._stop, self._save),
             self._answer,
             grid(
                 "sounding lengths / sizes book",
@@ -110,24 +115,52 @@ class Practice(Tab):
         if asked == self._asked:
             self._show_pilots(self._found)
             return
-        self._asked, self._found = asked, None
+        self._asked, self._found, self._books, self._book = asked, None, None, None
         self._answer.object = "<p>Sounding channels and training books…</p>"
         for card in self._cards.values():
             dim(card, True)
-        sources: Any = (pilot_rates, self._show_pilots), (book_rates, self._show_books)
-        for worker, (source, show) in zip(self._means, sources, strict=True):
-            rest = _REST_SECONDS * (before is not None or worker is not self.worker)
-            worker.submit(partial(_streamed, source, asked), show, delay=rest)
+        self._work(_REST_SECONDS if before else 0)
         self._trainer.submit(
             partial(once, ("book", asked), lambda _: _book(frame)), self._show_book
         )
+
+    def _work(self, rest: float = 0) -> None:
+        """Start both kinds of means, after `rest` seconds."""
+        sources: Any = (pilot_rates, self._show_pilots), (book_rates, self._show_books)
+        for worker, (source, show) in zip(self._means, sources, strict=True):
+            delay = rest if worker is self.worker else _REST_SECONDS
+            job = partial(_streamed, source, self._asked)
+            worker.submit(job, partial(self._take, source, show), delay=delay)
+        self._working = {source for source, _ in sources}
+        self._stop.param.update(label="Stop", disabled=False)
+
+    def _take(self, source: object, show: Callable[[Any], None], news: Any) -> None:
+        if news is not _DONE:
+            show(news)
+            return
+        self._working.discard(source)
+        self._stop.disabled = not self._working
+
+    def _toggle(self) -> None:
+        """What has been worked out stays on show, and is not worked out again."""
+        if self._stop.label != "Stop":
+            self._work()
+            return
+        for worker in self._means:
+            worker.cancel()
+        self._stop.label = "Go on"
+        if self._found is None:
+            self._answer.object = "<p>Stopped before the first means.</p>"
 
     def _show_book(self, found: tuple[ps.Codebook, np.ndarray]) -> None:
         self._book, patterns = found
         self._save.disabled = not len(self._book.coders)
         self._patterns.show(patterns, self._book.size)
+        if self._books is not None:  # they mark the book's size
+            self._show_books(self._books)
 
     def _show_books(self, found: BookRates) -> None:
+        self._books = found
         dim(self._cards["sizes"], False)
         self._plots.show_books(found, self._book.size if self._book else DEFAULT_SIZE)
 
