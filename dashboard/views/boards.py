@@ -111,14 +111,15 @@ class Boards:
         plot.on_change("tags", self._on_key)
         self._keys = list(KEYS)
         self.card = Card(plot, "Switch states", _EXPLANATION, self._keys)
+        visit.param.watch(self._drop_cursor, "fresh")
 
     def _add_glyphs(self, canvas: Canvas) -> None:
         colors = models.LinearColorMapper(
             Inferno256[::4], low=-CURRENT_RANGE_DB, high=0, nan_color="#00000000"
         )
-        self._metal, self._dipoles = draw_layers(canvas)
+        currents = partial(canvas.draw_image, self._images, colors)
+        self._metal, self._dipoles = draw_layers(canvas, currents)
         self._frame = canvas.extent()
-        canvas.draw_image(self._images, colors)
         feed = {"n": 4, "radius": "radius", "fill_role": "mark", "line_role": "card"}
         canvas.draw(self._feeds, models.Ngon, "tip", **feed)
         ring = {"radius": "ring", "line_color": None, "fill_role": "mark"}
@@ -157,6 +158,16 @@ class Boards:
         self._coders = picture.coders
         self._canvas.redraw_on_resize(partial(self._draw, picture))
         self._draw(picture)
+
+    def clear(self) -> None:
+        """Show no boards."""
+        self._coders, self._places, self._names = None, np.empty((0, 2)), np.empty((0, 2))
+        self._canvas.redraw_on_resize(lambda: None)
+        for source in (self._metal, self._dipoles, self._images):
+            source.rows([])
+        for source in (self._feeds, self.switches, self._captions):
+            source.rows([])
+        self._draw_cursor()
 
     def _draw(self, picture: Picture) -> None:
         link, canvas = picture.link, self._canvas
@@ -242,6 +253,10 @@ class Boards:
             antenna = len(self._coders[position >= self._coders[0].size])
             moves = {"ArrowRight": 1, "ArrowLeft": -1, "ArrowDown": antenna, "ArrowUp": -antenna}
             self._at = (self._at + moves.get(key, 0)) % count
+        self._draw_cursor()
+
+    def _drop_cursor(self, event: Any) -> None:
+        self._at = None
         self._draw_cursor()
 
     def _draw_cursor(self) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from bokeh import models
@@ -12,15 +13,19 @@ from .canvas import Canvas, Source
 DIPOLE: Key = ("┅", "mark", "dipole below")
 
 
-def draw_layers(canvas: Canvas) -> tuple[Source, Source]:
+def draw_layers(canvas: Canvas, paint: Callable[[], None] = lambda: None) -> tuple[Source, Source]:
     """Add the glyphs, and return the sources of the pixels' rectangles and of the dipoles'.
 
     The pixels cover the dipole. As in a technical drawing, its hidden edges are dashed.
+
+    Args:
+        paint: Adds what lies on the pixels, but must not cover those dashes.
     """
-    pixels, dipoles = Source("x y width height"), Source("x y width height")
-    sides: dict[str, Any] = {name: name for name in dipoles.model.data}
+    pixels, dipoles = Source("x y width height"), Source("x y length breadth")
+    sides: dict[str, Any] = {"x": "x", "y": "y", "width": "length", "height": "breadth"}
     canvas.draw(dipoles, models.Rect, **sides, fill_role="mark", fill_alpha=0.6, line_color=None)
     canvas.draw_metal(pixels)
+    paint()
     edges: dict[str, Any] = {"line_role": "mark", "line_dash": [4, 2], "line_width": 1.5}
     canvas.draw(dipoles, models.Rect, **sides, **edges, fill_color=None)
     return pixels, dipoles
