@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import threading
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar
 
@@ -35,26 +37,59 @@ def _rates(link: ps.Link, stop: threading.Event) -> np.ndarray | None:
     return ps.state_rates(link, stop=stop) if wait_until_ready(["best-single-on"], stop) else None
 
 
-def _compare(
-    frame: Frame, names: list[str], stop: threading.Event
-) -> tuple[list[ps.Result], list[boards.Picture], str]:
-    """Two results in the antenna order in which they differ least, and that in words."""
-    link, (first, second) = frame.link, (frame.results[name] for name in names)
-    summary = f"The first leads by {first.rate - second.rate:+.2f} bit/s/Hz"
-    # Hand-made coders keep their order, so that a board stays under the pointer.
-    fixed, moved = (second, first) if second.solver == YOURS else (first, second)
-    if fixed.coders and moved.coders:
-        aligned = align_ends(link, moved.coders, fixed.coders)
-        moved = plain_result(link, moved.solver, aligned)
-        first, second = (moved, fixed) if second.solver == YOURS else (fixed, moved)
-        summary += (
-            f"; they differ in {differences(aligned, fixed.coders)} of {link.n_bits} switches"
-        )
-    pictures = []
-    for own, other in ((first, second), (second, first)):
+def _lead(first: float, second: float) -> str:
+    """Two rates compared in words."""
+    if math.isclose(first, second, rel_tol=1e-9):
+        return "The first ties with the second"
+    gap = abs(first - second)
+    amount = f"{gap:.2f}" if gap >= 0.005 else "less than 0.01"
+    return f"The first {'leads' if first > second else 'trails'} by {amount} bit/s/Hz"
+
+
+def _absence(frame: Frame, name: str) -> str:
+    """Why a scheme has no result."""
+    if name == YOURS:
+        return "has no result yet: click a switch"
+    if name in ps.BOOK_SOLVERS and name not in frame.request.solvers:
+        return "needs a book: set its size in the sidebar"
+    return "has no result: choose another"
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    """What the tab shows. A scheme with no result has no entry in `results` and `pictures`.
+
+    Attributes:
+        results, pictures: By side, 0 for the first and 1 for the second.
+    """
+
+    frame: Frame
+    names: list[str]
+    results: dict[int, ps.Result]
+    pictures: dict[int, boards.Picture]
+    summary: str
+
+
+def _compare(frame: Frame, names: list[str], stop: threading.Event) -> _Comparison:
+    """The results in the antenna order in which they differ least, and that in words."""
+    link = frame.link
+    results = {side: frame.results[n] for side, n in enumerate(names) if n in frame.results}
+    if missing := [name for name in dict.fromkeys(names) if name not in frame.results]:
+        summary = ". ".join(f"{label(name)} {_absence(frame, name)}" for name in missing)
+    else:
+        summary = _lead(results[0].rate, results[1].rate)
+        # Hand-made coders keep their order, so that a board stays under the pointer.
+        moved = 0 if names[1] == YOURS else 1
+        if (coders := results[moved].coders) and (fixed := results[1 - moved].coders):
+            aligned = align_ends(link, coders, fixed)
+            results[moved] = plain_result(link, names[moved], aligned)
+            summary += f"; they differ in {differences(aligned, fixed)} of {link.n_bits} switches"
+    pictures = {}
+    for side, own in results.items():
         gains = ps.flip_gains(link, *own.coders, stop=stop) if own.coders and frame.gains else None
-        pictures.append(boards.Picture(link, own.coders, gains, other.coders))
-    return [first, second], pictures, summary
+        other = None if missing else results[1 - side].coders
+        pictures[side] = boards.Picture(link, own.coders, gains, other)
+    return _Comparison(frame, names, results, pictures, summary)
 
 
 class Settings(param.Parameterized):
@@ -84,12 +119,12 @@ class Compare(Tab):
             scheme_choice(self.state, self.settings, side, side.capitalize(), width=240)
             for side in _SIDES
         ]
-        self._grid = grid(
-            *_FEW,
+        self._cards = [
             *(view.card.at(side, "tiles") for view, side in zip(self._boards, _SIDES, strict=True)),
             self._patterns.card.at("patterns", "tiles"),
             self._spread.card.at("spread"),
-        )
+        ]
+        self._grid = grid(*_FEW, *self._cards)
         self.layout = box("stack fill", box("bar", *menus, self._summary), self._grid)
         self.settings.param.watch(self.redraw, list(_SIDES))
 
@@ -106,30 +141,39 @@ class Compare(Tab):
         if before is None or before.link is not link:
             self._rates = None
             self._sampler.submit(partial(_rates, link), partial(self._take_rates, link))
-        missing = [name for name in names if name not in frame.results]
-        dim(self._grid, bool(missing))
         arrangement = _FEW if link.n_tx + link.n_rx <= 5 else _MANY
         self._grid.styles = grid_styles(*arrangement) | tile_rows(link)
-        if missing:
+        # A result that is on its way mostly comes at once, so the last view is only dimmed.
+        if coming := [n for n in names if n in frame.pending and n not in frame.results]:
             self.worker.cancel()
-            self._results, name = [], missing[0]
-            reason = (
-                "is still solving" if name in frame.pending else "has no result: choose another"
-            )
-            if name in ps.BOOK_SOLVERS and name not in frame.request.solvers:
-                reason = "needs a book: set its size in the sidebar"
-            self._summary.object = f"<p>{label(name)} {reason}.</p>"
-            return
-        self.worker.submit(partial(_compare, frame, names), self._show)
+            self._results = []
+            self._summary.object = f"<p>{label(coming[0])} is still solving.</p>"
+            self._dim(True)
+        else:
+            self.worker.submit(partial(_compare, frame, names), self._show)
 
-    def _show(self, found: tuple[list[ps.Result], list[boards.Picture], str]) -> None:
-        self._results, pictures, summary = found
-        self._summary.object = f'<p class="readout">{summary}.</p>'
-        for view, own, picture in zip(self._boards, self._results, pictures, strict=True):
-            title = f"{label(own.solver)}: {own.rate:.2f} bit/s/Hz"
-            view.set_keys([*boards.KEYS[:2], ("◎", "mark", "differs")], title)
-            view.show(picture)
-        keys = [("━", STYLES[own.solver].color, label(own.solver)) for own in self._results]
-        self._patterns.card.set_keys([*keys, ("┅", "muted", "horizontal")])
-        self._patterns.show(pictures[0].link, self._results)
-        self._spread.show(pictures[0].link, self._rates, self._results)
+    def _dim(self, stale: bool) -> None:
+        """Each card by itself, since a link may show one without the grid."""
+        for card in self._cards:
+            dim(card, stale)
+
+    def _show(self, found: _Comparison) -> None:
+        link, self._results = found.frame.link, list(found.results.values())
+        self._dim(False)
+        self._summary.object = f'<p class="readout">{found.summary}.</p>'
+        for side, (view, name) in enumerate(zip(self._boards, found.names, strict=True)):
+            if side in found.results:
+                title = f"{label(name)}: {found.results[side].rate:.2f} bit/s/Hz"
+                view.set_keys([*boards.KEYS[:2], ("◎", "mark", "differs")], title)
+                view.show(found.pictures[side])
+            else:
+                view.set_keys([("", "muted", _absence(found.frame, name))], label(name))
+                view.clear()
+        if self._results:
+            keys = [("━", STYLES[own.solver].color, label(own.solver)) for own in self._results]
+            self._patterns.card.set_keys([*keys, ("┅", "muted", "horizontal")])
+            self._patterns.show(link, self._results)
+        else:
+            self._patterns.card.set_keys([("", "muted", "neither scheme has a result")])
+            self._patterns.clear()
+        self._spread.show(link, self._rates, self._results)

@@ -80,6 +80,15 @@ class Patterns:
         keys = [*SHORT_KEYS, RAYS] if link.in_space else KEYS
         self.card.set_keys(keys, "True gain (dBi)" if link.in_space else "Radiation patterns")
 
+    def clear(self) -> None:
+        """Show no patterns."""
+        self._canvas.redraw_on_resize(lambda: None)
+        self._centers = np.empty((0, 2))
+        self._grid.show(self._centers, [], [], scale=False)
+        self._curves.clear()
+        self._offers.rows([])
+        self._points.rows([])
+
     def _on_tap(self, on_pick: Callable[[int], None], event: Any) -> None:
         if (antenna := nearest(self._centers, event, 0.7)) is not None:
             on_pick(antenna)

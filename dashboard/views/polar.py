@@ -82,12 +82,15 @@ class PolarGrid:
             [(x, y - 0.53, text) for (x, y), text in zip(centers, captions, strict=True)]
         )
         self._frame.rows(corners)
-        x, y = centers[0]
-        labels = [
-            (x, y + r, f"{level} {unit}".replace("-", "−"))
-            for r, level in zip(radii, levels, strict=True)
-        ]
-        self._scale.rows([*labels, (x + 0.95 * RADIUS, y, "0°")] if scale else [])
+        labels = []
+        if scale:
+            x, y = centers[0]
+            labels = [
+                (x, y + r, f"{level} {unit}".replace("-", "−"))
+                for r, level in zip(radii, levels, strict=True)
+            ]
+            labels.append((x + 0.95 * RADIUS, y, "0°"))
+        self._scale.rows(labels)
 
 
 class Curves:
@@ -100,6 +103,10 @@ class Curves:
         ):
             color = {"line_color": "color"} if by_scheme else {"line_role": role}
             canvas.draw(source, models.MultiLine, line_width="width", line_dash=dash, **color)
+
+    def clear(self) -> None:
+        for source in self._sources:
+            source.rows([])
 
     def show(
         self,
