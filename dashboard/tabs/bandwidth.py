@@ -19,7 +19,7 @@ from pixelsim.teaching import amplitude_db, locate
 from ..session.visit import Visit
 from ..views.boards import Boards, Picture
 from ..views.curves import Curve, Curves
-from ..widgets.parts import box, dim, doubts, grid, text
+from ..widgets.parts import box, dim, doubts, grid, minus, text
 from ..work.shared import known, once
 from ..work.solving import Frame
 from ..work.worker import turn
@@ -86,6 +86,7 @@ class _Findings:
     drift: np.ndarray
     bands: list[Band]
     band: Band | None
+    carrier_db: float
     rates: dict[str, BandRates]
 
 
@@ -106,17 +107,42 @@ def _find(
         response.drift(coder),
         response.bands(coder),
         response.band(coder),
+        float(amplitude_db(response.antenna.reflection(coder))),
         {name: held_rates(each, coders, responses) for name, each in links.items()},
     )
 
 
-def _verdict(found: _Findings) -> str:
-    if (band := found.band) is None:
-        own = (found.response.antenna.frequency_hz or 0) / 1e9
-        return f"is <b>not matched</b> at {own:.4g} GHz" + ", only elsewhere" * bool(found.bands)
+def _in_words(band: Band) -> str:
+    """A band's edges and its width."""
+    megahertz = float(f"{(band.high_hz - band.low_hz) / 1e6:.3g}")
+    least = "at least " if band.cut else ""
     return (
-        f"is <b>matched from {band.low_hz / 1e9:.3g} to {band.high_hz / 1e9:.3g} GHz</b>, "
-        f"a band of {'at least ' * band.cut}{band.fraction:.1%}"
+        f"<b>matched from {band.low_hz / 1e9:.4g} to {band.high_hz / 1e9:.4g} GHz</b>, "
+        f"a band of {least}<b>{megahertz:,g} MHz</b> ({band.fraction:.1%})"
+    )
+
+
+def _verdict(found: _Findings) -> str:
+    """The band around the carrier; else the nearest band; else the best match that there is."""
+    if found.band is not None:
+        return f"is {_in_words(found.band)}"
+    own, hertz = found.response.antenna.frequency_hz or 0, found.response.frequencies_hz
+    reflects = minus(f"{found.carrier_db:.1f} dB")
+    words = f"is <b>not matched</b> at {own / 1e9:.4g} GHz, where it reflects {reflects}"
+    if found.bands:
+        nearest = min(found.bands, key=lambda band: max(band.low_hz - own, own - band.high_hz))
+        return f"{words}. It is {_in_words(nearest)}"
+    best = found.reflection_db.argmin()
+    least = minus(f"{found.reflection_db[best]:.1f} dB")
+    return f"{words}. Its best is {least}, at {hertz[best] / 1e9:.4g} GHz"
+
+
+def _look_alike(first: Frame, second: Frame) -> bool:
+    """Whether two frames differ only in results that this tab does not show."""
+    return (
+        first.shown is second.shown
+        and first.gains is second.gains
+        and first.results.get("conventional") is second.results.get("conventional")
     )
 
 
@@ -134,23 +160,27 @@ class Bandwidth(Tab):
             for name, (title, unit, tip, why) in _PLOTS.items()
         }
         self._heading = text()
+        self._cards = [plot.card.at(name) for name, plot in self._plots.items()]
+        self._cards.append(self._board.card.at("board"))
         self._grid = grid(
-            "board match efficiency / board drift held",
-            "0.75fr 1fr 1fr",
-            *(plot.card.at(name) for name, plot in self._plots.items()),
-            self._board.card.at("board"),
+            "board match efficiency / board drift held", "0.75fr 1fr 1fr", *self._cards
         )
         self.layout = box("stack fill", self._heading, self._grid)
         visit.view.param.watch(self.redraw, "focus")
 
     def draw(self, frame: Frame, before: Frame | None) -> None:
-        if before is not None and before is not frame and before.shown is frame.shown:
+        if before is not None and before is not frame and _look_alike(before, frame):
             return
         antenna = self.visit.view.focus
         if known(_key(frame.link)) is None:
             self._heading.object = "<p>Solving the antenna across its band…</p>"
-            dim(self._grid, True)
+            self._dim(True)
         self.worker.submit(partial(self._work, frame, antenna), partial(self._show, frame, antenna))
+
+    def _dim(self, stale: bool) -> None:
+        """Each card by itself, since a link may show one without the grid."""
+        for card in self._cards:
+            dim(card, stale)
 
     @quietly()
     def _work(
@@ -170,15 +200,18 @@ class Bandwidth(Tab):
     def _show(self, frame: Frame, antenna: int, outcome: tuple[Picture, _Findings | str]) -> None:
         picture, found = outcome
         self._grid.visible = isinstance(found, _Findings)
-        dim(self._grid, False)
+        self._dim(False)
+        self._board.show(picture)
         if isinstance(found, str):
-            self._heading.object = f"<p>There is no band to show: {escape(found)}.</p>"
+            reason = f"There is no band to show: {found}."
+            self._heading.object = f"<p>{escape(reason)}</p>"
+            for plot in self._plots.values():
+                plot.clear(reason)
             return
         self._heading.object = (
             f"<p>The coder of {antenna_chips(frame, antenna)} {_verdict(found)}.</p>"
             + doubts(found.response.warnings)
         )
-        self._board.show(picture)
         self._plot(found, frame.results.get("conventional"))
 
     def _plot(self, found: _Findings, conventional: ps.Result | None) -> None:

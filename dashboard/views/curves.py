@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -109,3 +110,18 @@ class Curves:
         self.canvas.span("x", *x_span)
         self.canvas.span("y", *y_span)
         self.card.set_keys(keys)
+        self._explain_absence("")
+
+    def clear(self, reason: str) -> None:
+        """Show no curves and no axes, but the `reason` for that, which is plain text."""
+        for source in (self._lines, self._dots, self._areas):
+            source.rows([])
+        for source in (self._shades, self._uprights, self._marks):
+            source.rows([])
+        self.card.set_keys([])
+        self._explain_absence(reason)
+
+    def _explain_absence(self, reason: str) -> None:
+        self.card.set_detail(f"<p>{escape(reason)}</p>" if reason else "")
+        for guide in (*self.canvas.plot.axis, *self.canvas.plot.grid):
+            guide.visible = not reason
