@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from bokeh import models
@@ -15,8 +16,10 @@ from ..widgets.parts import Card, common_factor
 from ..widgets.theme import Theme
 from ..work.solving import Frame
 from .canvas import OFFSET, Canvas, Source
+from .spacing import text_width
 
 _LABELS = "Stream", "Gain σ (linear)"
+_PITCH = 0.38  # from a bar to the one beside it; the streams stand 1 apart
 _EXPLANATION = (
     "Each singular value is the amplitude gain of one stream. The coders choose the channel, and "
     "equal coders at one end leave it only one stream. Across a band, each stream is a curve."
@@ -25,13 +28,24 @@ _EXPLANATION = (
 )
 
 
-def _bars(results: list[ps.Result], unit: float) -> list[tuple[Any, ...]]:
-    rows = []
+def _decimals(peak: float, room: float, em: float) -> int | None:
+    """The most decimals with which a label fits into `room` pixels; None if none does."""
+    for decimals in (2, 1) if peak < 10 else (2, 1, 0):
+        if text_width(f"{peak:.{decimals}f}", em) <= room:
+            return decimals
+    return None
+
+
+def _bars(results: list[ps.Result], unit: float, canvas: Canvas) -> list[tuple[Any, ...]]:
+    stream_pixels = canvas.size[0] / (len(results[0].singular_values) + 0.2)
+    room = stream_pixels * (_PITCH if len(results) > 1 else 0.9)
+    peak = max(each.singular_values.max() for each in results)
+    decimals, rows = _decimals(peak / unit, room, canvas.em), []
     for place, each in enumerate(results):
         for stream, value in enumerate(each.singular_values, 1):
-            x = stream + 0.38 * (place - (len(results) - 1) / 2)
+            x = stream + _PITCH * (place - (len(results) - 1) / 2)
             tip = f"{label(each.solver)}\nσ{stream} = {value:.4g}"
-            text = f"{value / unit:.2f}" if len(each.singular_values) <= 3 else ""
+            text = "" if decimals is None else f"{value / unit:.{decimals}f}"
             rows.append((x, value / unit, STYLES[each.solver].color, text, tip))
     return rows
 
@@ -52,7 +66,7 @@ def _curves(link: ps.Link, results: list[ps.Result], unit: float) -> list[tuple[
 
 class SingularValues:
     def __init__(self, theme: Theme) -> None:
-        self._canvas = canvas = Canvas(theme, "singular", *_LABELS)
+        self._canvas = canvas = Canvas(theme, "singular", *_LABELS, size=(250, 140))
         self._bars = Source("x top color text tip")
         canvas.draw(
             self._bars,
@@ -72,6 +86,7 @@ class SingularValues:
 
     def show(self, frame: Frame, low: bool = False) -> None:
         """A `low` card has room for short labels only."""
+        self._canvas.redraw_on_resize(partial(self.show, frame, low))
         result, conventional = frame.shown, frame.results.get("conventional")
         self.card.set_keys([("■", STYLES["conventional"].color, fixed_name(frame.link))])
         results = (
@@ -81,7 +96,7 @@ class SingularValues:
         unit, times = common_factor(peak)
         y = f"σ ({times.strip()})" if times else "σ" if low else _LABELS[1]
         self._canvas.label_axes(None if low else OFFSET if link.wideband else _LABELS[0], y)
-        self._bars.rows([] if link.wideband else _bars(results, unit))
+        self._bars.rows([] if link.wideband else _bars(results, unit, self._canvas))
         self._curves.rows(_curves(link, results, unit) if link.wideband else [])
         if link.wideband:
             self._canvas.band_along_x(link)
