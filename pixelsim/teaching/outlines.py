@@ -42,9 +42,16 @@ def water_ceiling(result: Result) -> float:
     return 1.35 * result.water_level or 1.0
 
 
-def lakes(result: Result) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-    """For each stream, side by side from 1: x, and y of the outlines of its water and its floor."""
-    floors, level = np.minimum(result.noise_floors, water_ceiling(result)), result.water_level
+def lakes(
+    result: Result, ceiling: float | None = None
+) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """For each stream, side by side from 1: x, and y of the outlines of its water and its floor.
+
+    Args:
+        ceiling: The height at which floors are cut off; by default, `water_ceiling`.
+    """
+    floors = np.minimum(result.noise_floors, ceiling or water_ceiling(result))
+    level = result.water_level
     places, steps = across_band(np.atleast_2d(floors))
     for stream, floor in enumerate(steps, 1):
         x = stream + STREAM_WIDTH * np.r_[places, 0.5, -0.5]
