@@ -29,5 +29,5 @@ def link_views(picks: Picks, race: Race, boards: Boards) -> None:
     for plot in plots.values():
         for event in (events.MouseMove, events.MouseLeave):
             plot.js_on_event(event, script)
-    for source in (picks.rows, race.ends):
+    for source in (picks.rows, picks.cells, race.ends, boards.switches):
         source.model.js_on_change("data", script)

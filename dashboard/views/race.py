@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from bokeh import models
@@ -18,11 +18,13 @@ from ..widgets.parts import Card, chips
 from ..widgets.theme import Theme
 from ..work.solving import Frame
 from .canvas import Source, duration, style_of, time_canvas
+from .spacing import spread_sideways
 
 AXES = {"time": "Time", "states": "States"}
 _EXPLANATION = (
     "Up and to the left is better. The line follows the selected search from one improvement to "
     "the next; hover over another scheme to see its own. A hollow marker ran out of time. "
+    "Markers that would hide each other move sideways, never up or down: hover for the true cost. "
     "A time is the best of a few runs of this solve, so it varies with the server's load. States "
     "are the same on every run, but leave out the bounds of Exact and of branch and bound."
     "<math><mi>R</mi><mo>=</mo><msub><mi>log</mi><mn>2</mn></msub><mi>det</mi>"
@@ -31,6 +33,22 @@ _EXPLANATION = (
     "<mo stretchy='false'>)</mo></math>"
 )
 _REACH = 15  # pixels from a marker within which a click picks it
+_EDGE = 2  # pixels that a marker's outline adds to its size
+
+
+class _Marker(NamedTuple):
+    """One scheme in the race. `solid` is its fill's opacity, and `xs` and `ys` are its trace."""
+
+    cost: float
+    y: float
+    color: str
+    marker: str
+    size: float
+    solid: float
+    tip: str
+    name: str
+    xs: np.ndarray
+    ys: np.ndarray
 
 
 def _remark(frame: Frame, runs: Mapping[str, ps.Result]) -> str:
@@ -47,7 +65,7 @@ def _remark(frame: Frame, runs: Mapping[str, ps.Result]) -> str:
 
 class Race:
     """Attributes:
-    ends: Each scheme's marker, with its trace.
+    ends: Each scheme's marker, with its trace. It belongs at `cost`, and is drawn at `x`.
     halo, hovered: For the browser to ring one marker and to draw its trace by itself.
     """
 
@@ -60,17 +78,21 @@ class Race:
             " : '10' + [...`${n}`].map((digit) => '⁰¹²³⁴⁵⁶⁷⁸⁹'[digit]).join('')"
         )
         self._trace, self._levels = Source("xs ys color"), Source("xs ys x y text color")
-        self.ends = Source("x y color marker size solid tip name xs ys")
+        self.ends = Source(" ".join(["x", *_Marker._fields]))
         self.halo, self.hovered = Source("x y", local=True), Source("xs ys color", local=True)
         self._note = Source("x y text")
         canvas.draw(
             self._levels, models.MultiLine, line_color="color", line_width=1.5, line_dash=[6, 4]
         )
-        canvas.write(self._levels, text_align="left", text_baseline="bottom", x_offset=4)
+        canvas.write(
+            self._levels, text_align="left", text_baseline="bottom", x_offset=4, y_offset=-8
+        )
         corner = {"text_align": "right", "text_baseline": "bottom", "x_offset": -4}
         canvas.write(self._note, **corner, text_role="mark")
         for trace in (self._trace, self.hovered):
             canvas.draw(trace, models.MultiLine, line_color="color", line_width=3)
+        tie = {"x0": "cost", "x1": "x", "y0": "y", "y1": "y"}
+        canvas.draw(self.ends, models.Segment, **tie, line_color="color")
         canvas.mark_schemes(self.ends, size="size", fill_alpha="solid")
         canvas.draw(
             self.halo, models.Scatter, size=34, fill_color=None, line_role="ink", line_width=2
@@ -85,6 +107,14 @@ class Race:
             np.column_stack([shares, np.subtract(y, up.start) / (up.end - up.start)])
             * self._canvas.size
         )
+
+    def _places(self, ends: list[_Marker]) -> list[float]:
+        """The x at which each marker is drawn: its cost, unless it would hide another there."""
+        across, width = self.plot.x_range, self._canvas.size[0]
+        costs, sizes = [end.cost for end in ends], np.array([end.size + _EDGE for end in ends])
+        spots = self._pixels(costs, [end.y for end in ends])
+        shifts = spread_sideways(spots, sizes, width) - spots[:, 0]
+        return (costs * (across.end / across.start) ** (shifts / width)).tolist()
 
     def _on_tap(self, event: Any) -> None:
         if (data := self.ends.model.data)["name"] and event.x > 0:
@@ -126,10 +156,11 @@ class Race:
             xs, ys = staircase(result, measure) if searches and not plain else (np.empty(0),) * 2
             trace = np.maximum(xs, start).astype(np.float32), np.array(ys, np.float32)
             look = *style_of(name), size, float(not (result.interrupted or plain))
-            ends.append((cost, result.rate, *look, _tip(frame, result), name, *trace))
-        ends.sort(key=lambda row: -row[4])  # no small one hides under a large one
-        self.ends.rows(ends)
-        self._trace.rows([(*row[-2:], row[2]) for row in ends if row[7] == frame.shown.solver])
+            ends.append(_Marker(cost, result.rate, *look, _tip(frame, result), name, *trace))
+        ends.sort(key=lambda each: -each.size)  # where all do not fit, small ones lie on top
+        self.ends.rows([(x, *each) for x, each in zip(self._places(ends), ends, strict=True)])
+        selected = [each for each in ends if each.name == frame.shown.solver]
+        self._trace.rows([(each.xs, each.ys, each.color) for each in selected])
 
         levels = []
         if frame.optimum is not None:

@@ -26,7 +26,7 @@ def test_a_row_a_marker_and_the_boards_are_linked_and_a_click_selects(visitor):
     visitor.press("States")  # on which the markers stay put
     expect(visitor.card("Rate versus states")).to_be_visible()
     race = visitor.data("race", "solid")
-    assert race["x"] == [ps.solve(builtin_link(), name).evaluations for name in race["name"]]
+    assert race["cost"] == [ps.solve(builtin_link(), name).evaluations for name in race["name"]]
 
     rows = visitor.data("picks", "name")
     row = rows["name"].index("sebo")
