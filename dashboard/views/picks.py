@@ -19,6 +19,7 @@ from ..widgets.parts import Card, chips, minus
 from ..widgets.theme import Theme
 from ..work.solving import Frame
 from .canvas import Canvas, Source, antenna_names, duration, style_of
+from .spacing import text_width
 
 _EXPLANATION = (
     "One row a scheme and one cell a switch, in reading order. A full cell is on and an empty one "
@@ -28,6 +29,9 @@ _EXPLANATION = (
 )
 _KEYS = [("■", "accent", "on"), ("□", "accent", "off"), ("■□", "mark", "differs")]
 _SMALLEST = 5  # pixels of a cell that can still be read
+_SMALLEST_DIGITS = 8  # pixels of a font that can still be read
+_WHOLE_HEIGHT, _PAGED_HEIGHT = 26.5, 24  # the plot's usual ems, without and with page buttons
+_MOST_BUTTONS = 7  # in one line on a phone
 _GUTTER = 6
 _FILLS, _EDGES = ("card", "accent", "mark"), ("edge", "accent", "mark")  # off, on and different
 
@@ -46,31 +50,78 @@ class _Plan:
     lines: int  # of cells in one row
     pages: list[range]  # antennas that are on show together
     numbers: dict[str, float]
+    font: int | None  # of the switches' numbers, if the cells have room for them
+
+
+def _digits(switches: int, width: float, height: float) -> float:
+    """The font size at which a cell of that pitch holds the number of any of so many switches."""
+    return min((width - 2) / text_width(str(switches), 1), height - 3)
+
+
+def _row_heights(rules: np.ndarray, height: float, em: float) -> tuple[float, float]:
+    """The pixels of a fixed rule's row, and the most that a row of cells can have."""
+    thin = min(max(1.3 * em, height / 26), height / len(rules))
+    return thin, (height - thin * rules.sum()) / (~rules).sum()
+
+
+def _cells(switches: int, slot: float, tall: float) -> list[tuple[float, float]]:
+    """A cell's width and height, for an antenna's switches in 1, 2, … lines."""
+    most = max(int((tall - 5) / _SMALLEST), 1)
+    return [
+        ((slot - _GUTTER) / math.ceil(switches / lines), (tall - 6) / lines)
+        for lines in range(1, most + 1)
+    ]
+
+
+def _antennas_a_page(
+    link: ps.Link, rules: np.ndarray, width: float, em: float, narrow: bool
+) -> int:
+    """The most antennas whose cells are readable side by side.
+
+    A `narrow` card is mostly a phone's, where no pointer can ask for a cell's number. So it shows
+    fewer antennas if that makes room for the numbers.
+
+    The plot's real height has no say. The pages' buttons take some of it, so once they were there
+    they could keep themselves there.
+    """
+    switches = max(link.tx.shape[0], link.rx.shape[0], 1)
+    halves = (math.ceil(max(link.n_tx, link.n_rx) / parts) for parts in (1, 2, 4, 8))
+    count, readable, numbered = link.n_tx + link.n_rx, [], []
+    for shown in (count, *halves):
+        height = _WHOLE_HEIGHT if shown == count else _PAGED_HEIGHT
+        _, tall = _row_heights(rules, height * em, em)
+        cells = _cells(switches, width / shown, tall)
+        if width / shown >= 2.3 * em and cells[-1][0] >= _SMALLEST:
+            readable.append(shown)
+            font = max(_digits(switches, *cell) for cell in cells)
+            if narrow and font >= _SMALLEST_DIGITS and count / shown <= _MOST_BUTTONS:
+                numbered.append(shown)
+    return max(numbered or readable, default=1)
 
 
 def _plan(link: ps.Link, names: list[str], size: tuple[int, int], em: float) -> _Plan:
     """Wrap an antenna's switches into lines, and show fewer antennas, until cells are readable."""
     (width, height), switches = size, max(link.tx.shape[0], link.rx.shape[0], 1)
+    narrow = width <= 34 * em
     widths = {"rate": 3.7, "gap": 3.6} if width > 50 * em else {"rate": 3.7}
-    widths |= {"time": 5.2} if width > 34 * em else {}
+    widths |= {} if narrow else {"time": 5.2}
     left, right = 11.6 * em, width - em * sum(widths.values())
     numbers = dict(zip(widths, right + em * np.cumsum(list(widths.values())) - 2, strict=True))
 
     rules = np.array([True, *map(_is_rule, names)])  # the heading's row comes first
-    thin = min(max(1.3 * em, height / 26), height / len(rules))
-    tall = (height - thin * rules.sum()) / (~rules).sum()
-    most, count = max(int((tall - 5) / _SMALLEST), 1), link.n_tx + link.n_rx
-    for shown in (count, *(math.ceil(max(link.n_tx, link.n_rx) / parts) for parts in (1, 2, 4, 8))):
-        slot = (right - left) / shown
-        cells = [(slot - _GUTTER) / math.ceil(switches / lines) for lines in range(1, most + 1)]
-        if slot >= 2.3 * em and cells[-1] >= _SMALLEST:
-            break
-    sides = [min(cell, (tall - 6) / lines, 1.4 * em) for lines, cell in enumerate(cells, 1)]
-    lines = 1 + int(np.argmax(sides))
+    shown, count = _antennas_a_page(link, rules, right - left, em, narrow), link.n_tx + link.n_rx
     ends = [range(count)] if shown == count else [range(link.n_tx), range(link.n_tx, count)]
     pages = [end[first : first + shown] for end in ends for first in range(0, len(end), shown)]
+
+    thin, tall = _row_heights(rules, height, em)
+    cells = _cells(switches, (right - left) / shown, tall)
+    fonts = [min(_digits(switches, *cell), em) for cell in cells]
+    numbered = max(fonts) >= _SMALLEST_DIGITS
+    best = int(np.argmax(fonts if numbered else [min(*cell, 1.4 * em) for cell in cells]))
+    lines, font = best + 1, int(fonts[best]) if numbered else None
     heights = np.where(rules, thin, min(tall, 2.2 * em * lines))
-    return _Plan(np.cumsum(heights) * height / heights.sum(), left, right, lines, pages, numbers)
+    edges = np.cumsum(heights) * height / heights.sum()
+    return _Plan(edges, left, right, lines, pages, numbers, font)
 
 
 def _in_words(bits: np.ndarray, owners: list[str], switches: np.ndarray) -> str:
@@ -96,7 +147,7 @@ class Picks:
         self.hovered = Source("top bottom", local=True)
         self.outlines = Source("x y width height", local=True)
         self._band, self._numbers = Source("top bottom"), Source("x y text alpha")
-        self._notes = Source("x y text")
+        self._notes, self._digits = Source("x y text"), Source("x y fill text")
         across: dict[str, Any] = {"left": 0, "right": 9999, "top": "top", "bottom": "bottom"}
         canvas.draw(self._band, models.Quad, **across, fill_role="line", line_color=None)
         canvas.draw(self.hovered, models.Quad, **across, fill_color=None, line_role="ink")
@@ -104,6 +155,8 @@ class Picks:
         fill, edge = canvas.by_role("fill", *_FILLS), canvas.by_role("edge", *_EDGES)
         inks = {"fill_color": fill, "line_color": edge, "line_width": "pen"}
         canvas.draw(self.cells, models.Rect, "tip", **cell, **inks)
+        ink = canvas.by_role("fill", "ink", "card", "card")
+        self._font = canvas.write(self._digits, text_font_size=None, text_color=ink).glyph
         canvas.draw(
             self.outlines, models.Rect, **cell, fill_color=None, line_role="ink", line_width=2
         )
@@ -120,6 +173,15 @@ class Picks:
         for name, top, bottom in zip(data["name"], data["top"], data["bottom"], strict=True):
             if top <= event.y < bottom:
                 self._on_pick(name)
+
+    def _number_cells(self, numbers: np.ndarray, font: int | None) -> None:
+        """Write each switch's number, of the link's (bits,) `numbers`, into its cells."""
+        data, rows = self.cells.model.data, []
+        if font is not None:
+            self._font.text_font_size = f"{font}px"
+            texts = [str(numbers[int(position)]) for position in data["position"]]
+            rows = list(zip(data["x"], data["y"], data["fill"], texts, strict=True))
+        self._digits.rows(rows)
 
     def show(self, frame: Frame, times: Mapping[str, float], page: int) -> None:
         """Draw the frame with the schemes' seconds, and one page of antennas if not all fit."""
@@ -145,7 +207,7 @@ class Picks:
         titles = (antennas[a] if slot > 3.2 * canvas.em else antennas[a][::3] for a in seen)
         notes = [(plan.left + slot * (k + 0.5), head, title) for k, title in enumerate(titles)]
         numbers = [(place, head, title, 0.7) for title, place in plan.numbers.items()]
-        rows, cells, words = [], [], list[str]()
+        rows, band, cells, words = [], [], [], list[str]()
         for name, top, bottom in zip(names, plan.edges, plan.edges[1:], strict=False):
             y, result, rule = (top + bottom) / 2, frame.results.get(name), _is_rule(name)
             chosen, coders = name == frame.shown.solver, frame.aligned.get(name)
@@ -174,7 +236,7 @@ class Picks:
                 )
             )
             if chosen:
-                self._band.rows([(top, bottom)])
+                band.append((top, bottom))
             if result is None:
                 notes.append((middle, y, _absence(frame, name)))
                 continue
@@ -192,7 +254,8 @@ class Picks:
                 off, other = bits[kept], differs[kept]
                 height = np.full(len(kept), (bottom - top - 6) / plan.lines)
                 side = np.minimum(pitch, height)
-                edge, pen = np.where(other, 2, 1 - off), np.where(other, np.clip(side / 6, 1, 4), 1)
+                bold = np.clip(side / (9 if plan.font else 6), 1, 4)  # a number needs the room
+                edge, pen = np.where(other, 2, 1 - off), np.where(other, bold, 1)
                 room = pen + np.clip(side // 7, 0.5, 3)  # an edge is centered on the outline
                 place = x, top + 3 + height * (line + 0.5), pitch - room, height - room
                 cells.append(
@@ -205,6 +268,8 @@ class Picks:
 
         columns = np.hstack(cells) if cells else np.zeros((9, 0), np.float32)
         self.cells.set(**dict(zip(self.cells.model.data, [*columns, words], strict=True)))
+        self._number_cells(switches + 1, plan.font)
+        self._band.rows(band)
         self.rows.rows(rows)
         self._numbers.rows(numbers)
         self._notes.rows(notes)
