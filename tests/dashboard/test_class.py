@@ -87,7 +87,8 @@ def test_every_card_can_stand_alone(tab, monkeypatch):
     visit.halt()
     (card,) = (x for x in page._root.select(pn.Column) if "card" in x.css_classes)
     assert (f"view-{first}" in card.css_classes, visit.view.tab) == (True, tab)
-    assert len(page._root.select(pn.widgets.Widget)) == 2
+    labels = [widget.label for widget in page._root.select(pn.widgets.Widget)]
+    assert [x for x in labels if x not in ("Undo", "Reset")] == ["Switches S", "New channel"]
     classes = {name for x in page.tabs[tab].layout.select(pn.Column) for name in x.css_classes}
     assert {f"view-{name}" for name in others} <= classes
 
