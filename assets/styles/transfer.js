@@ -5,8 +5,8 @@ const PART_MS = 300; // well within the silence that counts as a lost connection
 const [LEAST, MOST] = [8_000, 1_000_000]; // bytes in a part
 const KEPT_MS = 7 * 24 * 3600 * 1000;
 const doc = Bokeh.documents[0];
-const names = ["transfer", "heard", "kept", "parcel"];
-const [up, heard, kept, parcel] = names.map((name) => doc.get_model_by_name(name));
+const names = ["transfer", "heard", "kept", "parcel", "lead"];
+const [up, heard, kept, parcel, lead] = names.map((name) => doc.get_model_by_name(name));
 const wanted = new RegExp(limits.wanted, "i");
 
 let [sent, queue] = [0, Promise.resolve()];
@@ -132,7 +132,7 @@ async function walk(entry) {
 const blobs = (files) => files.map(([name, bytes]) => [name, new Blob([bytes])]);
 let mine = remembered().ids; // this tab's drops, oldest first
 
-window.pixelsimDrop = (event, target) => {
+window.pixelsimDrop = (event) => {
   event.preventDefault();
   const chosen = [...(event.dataTransfer ?? event.target).files].map((file) => [file.name, file]);
   const entries = [...(event.dataTransfer?.items ?? [])].map((item) => item.webkitGetAsEntry());
@@ -144,13 +144,14 @@ window.pixelsimDrop = (event, target) => {
     if (!all.length) return;
     const picked = all.length > 1 ? all.filter(([name]) => wanted.test(name)) : all;
     const size = picked.reduce((sum, [, file]) => sum + file.size, 0);
-    post("begin", target, size, picked.length);
+    post("begin", "antenna", size, picked.length);
     if (size > limits.bytes || picked.length > limits.files) return;
     // Bytes, since a file on disk may change before the next reload, and WebKit cannot always
     // store a Blob.
     const copy = async ([name, file]) => [name, await file.arrayBuffer()];
     const [files, id] = [await Promise.all(picked.map(copy)), `${Date.now()}-${Math.random()}`];
-    if (target == "antenna") {
+    // A study is kept apart, by `keepStudy`.
+    if (!files.every(([name]) => /\.nc$/i.test(name))) {
       mine.push(id);
       await store((drops) => drops.put(files, id));
     }
@@ -158,29 +159,52 @@ window.pixelsimDrop = (event, target) => {
   });
 };
 
-// The whole page takes a drop: a saved study goes to its tab, and anything else is an upload.
+// The whole page takes a drop. The server tells what each file is.
 const hasFiles = (event) => event.dataTransfer.types.includes("Files");
 document.addEventListener("dragover", (event) => hasFiles(event) && event.preventDefault());
 document.addEventListener("drop", (event) => {
-  if (!hasFiles(event) || event.defaultPrevented) return;
-  const isStudy = [...event.dataTransfer.files].every(({ name }) => /\.nc$/i.test(name));
-  if (isStudy) doc.get_model_by_name("orders").tags = ["tab=studies", `drop ${++sent}`];
-  window.pixelsimDrop(event, isStudy ? "study" : "antenna");
+  if (hasFiles(event) && !event.defaultPrevented) window.pixelsimDrop(event);
 });
 
-// The server names the drops that make up the loaded antenna, and how to read them.
+// The Import card is at the foot of its tab, which may yet have to be built.
+function scrollToImport(tries = 100) {
+  const isCard = (view) => view.model.css_classes?.includes("import") && view.el.checkVisibility();
+  const card = Bokeh.index.query_one(isCard);
+  if (card && doc.is_idle) card.el.scrollIntoView({ block: "end" });
+  else if (tries) setTimeout(scrollToImport, 200, tries - 1);
+}
+
+// The server names the tab where a drop went.
+lead.properties.tags.change.connect(() =>
+  setTimeout(() => {
+    const [number, tab] = lead.tags;
+    doc.get_model_by_name("orders").tags = [`tab=${tab}`, `drop ${number}`];
+    post("led");
+    if (tab == "antenna") scrollToImport();
+  }),
+);
+
+// The server names the drops that are in use, and how to read them. It reads drops in turn, so it
+// is done with all before the last of these.
 kept.properties.tags.change.connect(() => {
   const { ids } = remembered(JSON.parse(kept.tags[0]));
-  const first = mine.findIndex((id) => ids.includes(id));
-  for (const id of mine.splice(0, Math.max(first, 0))) store((drops) => drops.delete(id));
+  const last = mine.findLastIndex((id) => ids.includes(id));
+  const unused = mine.filter((id, at) => at < last && !ids.includes(id));
+  mine = mine.filter((id) => !unused.includes(id));
+  for (const id of unused) store((drops) => drops.delete(id));
 });
 
 inTurn(async () => {
   const { ids, options } = remembered();
-  const drops = await Promise.all(ids.map((id) => store((all) => all.get(id))));
-  const whole = drops.every((drop, at) => drop || ids[at] == "example");
+  const [found, files] = [[], []];
+  for (const id of ids) {
+    const drop = id == "example" ? [] : await store((all) => all.get(id));
+    if (!drop) continue;
+    found.push(id);
+    files.push(...drop.map(([name, bytes]) => [`${id}/${name}`, bytes]));
+  }
   post("begin", "antenna", 0, 0);
-  await send(new Map(blobs(whole ? drops.filter(Boolean).flat() : [])), whole ? ids : [], options);
+  await send(blobs(files), found, options);
   for (const id of remembered(null, "pixelsimStudy").ids) {
     const files = await store((all) => all.get(id));
     if (!files) continue;

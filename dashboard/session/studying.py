@@ -36,7 +36,7 @@ class Studying(param.Parameterized):
         self._transfer, self._due, self.launched = transfer, 0.0, ""
         self._runner = new_worker(on_error=lambda: self.param.update(running=False, words=""))
         self._keeper = new_worker()
-        transfer.receivers["study"] = self._open
+        transfer.receivers["study"], transfer.open_study = self._restore, self._open
 
     @property
     def too_large(self) -> bool:
@@ -80,18 +80,20 @@ class Studying(param.Parameterized):
         large = self.too_large  # an empty file makes the browser forget the study before it
         self._keeper.submit(lambda stop: packed(b"" if large else netcdf_bytes(dataset)), send)
 
-    def _open(self, drop: Drop) -> None:
-        if len(drop.files) != 1:
-            self._transfer.fail("Drop one saved study at a time.")
-            return
-        name, data = drop.files.popitem()
-        if name in (_RUNNING, _AT_REST) and self.launched:  # the visitor was quicker
-            return
-        self.launched = ""
-        self.param.update(running=False, words="Reading…")
-        self._runner.submit(partial(study_jobs.read, name, data), partial(self._opened, name))
+    def _open(self, dataset: xr.Dataset) -> None:
+        """Show a dropped study in place of this one."""
+        self._runner.cancel()
+        self.launched, self.running = "", False
+        self.receive(dataset)
 
-    def _opened(self, name: str, dataset: xr.Dataset) -> None:
+    def _restore(self, kept: Drop) -> None:
+        if self.launched:  # the visitor was quicker
+            return
+        name, data = kept.files.popitem()
+        self.words = "Reading…"
+        self._runner.submit(lambda stop: study_jobs.read(name, data), partial(self._go_on, name))
+
+    def _go_on(self, name: str, dataset: xr.Dataset) -> None:
         if name == _RUNNING:
             self.start(study_jobs.resumable(dataset), dataset)
         self.receive(dataset)

@@ -47,28 +47,42 @@ class Transfer:
     """Routes drops to their targets, and sends files.
 
     `models` must be in the page, and `script` run on it.
+
+    Attributes:
+        open_study: Takes a dropped study's dataset, once it has been read.
     """
 
     def __init__(self, fail: Callable[[str], None]) -> None:
         self.receivers: dict[str, Callable[[Drop], None]] = {}
-        self.fail, self._target, self._size = fail, "", 0
+        self.open_study: Callable[[Any], None] = lambda dataset: None
+        self._fail, self._message, self._leads = fail, "", 0
+        self._target, self._size = "", 0
         self._parts: dict[str, list[bytes]] | None = None
         self._outbox: deque[tuple[str, bytes]] = deque()
         self._sent = 0
-        names = "transfer", "heard", "kept", "parcel"
+        names = "transfer", "heard", "kept", "parcel", "lead"
         self.models = [Spacer(visible=False, name=name) for name in names]
-        up, self._heard, self._kept, self._parcel = self.models
+        up, self._heard, self._kept, self._parcel, self._lead = self.models
         up.on_change("tags", lambda attr, old, new: self._hear(*new))
         limits = {"bytes": MAX_BYTES, "files": MAX_FILES, "wanted": WANTED}
         self.script = CustomJS(args={"limits": limits}, code=asset("transfer.js"))
 
-    def zone(self, target: str, prompt: str, multiple: bool) -> pn.pane.HTML:
-        """A place to drop or choose files for one of `receivers`."""
-        handler = f"pixelsimDrop(event, '{target}')"
+    def zone(self, prompt: str) -> pn.pane.HTML:
+        """A place to drop or choose files. Like the rest of the page, it takes every kind."""
         return text(
-            f'<label class="drop">{escape(prompt)}, or click to browse<input type="file" '
-            f'{"multiple" * multiple} title="" onchange="{handler}" ondrop="{handler}"></label>'
+            f'<label class="drop">{escape(prompt)}, or click to browse<input type="file" multiple '
+            'title="" onchange="pixelsimDrop(event)" ondrop="pixelsimDrop(event)"></label>'
         )
+
+    def fail(self, message: str) -> None:
+        """Tell the visitor what is wrong with a drop; "" takes an older message away."""
+        self._message = message
+        self._fail(message)
+
+    def lead_to(self, tab: str) -> None:
+        """Have the browser open the tab where a drop went. The drop's message stays."""
+        self._leads += 1
+        self._lead.tags = [self._leads, tab]
 
     def keep(self, ids: Sequence[str], options: Mapping[str, Any]) -> None:
         """Have the browser send these drops again after a reload."""
@@ -98,6 +112,11 @@ class Transfer:
     def _hear(self, number: int, kind: str, *content: Any) -> None:
         if kind == "more":
             self._send_part(*map(int, content))
+            return
+        if kind == "led":
+            if self._message:  # the change of tab has cleared it
+                with hold():
+                    self._fail(self._message)
             return
         if kind == "part":
             self._heard.tags = [number]

@@ -10,7 +10,7 @@ from panel import widgets
 from pixelsim.formats import Report
 
 from ..session.visit import Visit
-from ..widgets.parts import box, notice, text, widget
+from ..widgets.parts import box, button, text, widget
 
 _NO_REPORT = (
     '<p class="muted">'
@@ -43,20 +43,24 @@ class Importer:
     def __init__(self, visit: Visit) -> None:
         self._state, self._uploads = visit.state, visit.uploads
         self._files, self._problem, self._report = text(), text(), text()
+        self._reading = text('<p class="muted">Reading…</p>')
         fields = {
             name: widget(
                 widgets.TextInput, visit.uploads.param[name], label=label, placeholder=placeholder
             )
             for name, (label, placeholder) in _FIELDS.items()
         }
+        self._discard = button("Discard these files", visit.uploads.discard_waiting)
         controls = box(
-            "card stack",
+            "card stack import",  # transfer.js scrolls to it
             text("<h2>Import</h2>"),
-            visit.transfer.zone("antenna", "Drop a folder, a zip or files here", multiple=True),
+            visit.transfer.zone("Drop a folder, a zip or files here"),
             self._files,
+            self._problem,
+            self._discard,
             box("grid", *fields.values(), styles={"grid-template-columns": "1fr 1fr"}),
         )
-        outcome = box("card stack", text("<h2>Report</h2>"), self._problem, self._report)
+        outcome = box("card stack", text("<h2>Report</h2>"), self._reading, self._report)
         self.layout = box(
             "grid",
             controls,
@@ -70,13 +74,13 @@ class Importer:
     def _describe(self, *events: Any) -> None:
         report, uploads = self._state.report, self._uploads
         self._report.object = report_markup(report) if report else _NO_REPORT
-        names = ", ".join(uploads.names[:12]) + f", … ({len(uploads.names)} files)" * bool(
-            uploads.names[12:]
-        )
+        names = ", ".join(uploads.names[:12])
+        if len(uploads.names) > 12:
+            names += f", … ({len(uploads.names)} files)"
         self._files.param.update(
             object=f'<p class="muted files">{escape(names)}</p>', visible=bool(names)
         )
-        problem = uploads.problem and f"{uploads.problem}\nThe current antenna stays loaded."
-        self._problem.object = (
-            '<p class="muted">Reading…</p>' if uploads.reading else notice(problem)
-        )
+        problem = f"Not complete yet: {uploads.problem}. The current antenna stays loaded."
+        self._problem.object = f'<p class="warn">{escape(problem)}</p>' if uploads.problem else ""
+        self._problem.visible = self._discard.visible = bool(uploads.problem)
+        self._reading.visible = uploads.reading

@@ -100,7 +100,7 @@ class Studies(Tab):
         yield box("bar", *self._form.boxes(), *files)
         yield self._form.schemes()
         yield text(_FIGURE_BUTTONS)
-        yield self.visit.transfer.zone("study", "Drop a saved study (.nc) here", multiple=False)
+        yield self.visit.transfer.zone("Drop a saved study (.nc) here")
 
     @property
     def _shown(self) -> xr.Dataset:

@@ -70,7 +70,7 @@ def example(study: Study, stop: threading.Event) -> Iterator[xr.Dataset | str]:
         stand_by(CORES)
 
 
-def read(name: str, data: bytes, stop: threading.Event) -> xr.Dataset:
+def read(name: str, data: bytes) -> xr.Dataset:
     """A saved study."""
     dataset = parse_study(name, data)
     try:

@@ -4,12 +4,14 @@ from .antenna_file import antenna_bytes
 from .board_file import board_text
 from .code_pages import decode_prose
 from .codebook_file import codebook_text, holds_codebook, parse_codebook
+from .drops import sort_files
 from .loading import read_antenna
 from .options import Options
 from .paths_file import holds_paths, parse_paths, paths_bytes
 from .presets import PRESETS
 from .report import Report
 from .sources import MAX_BYTES, MAX_FILES, WANTED, check_size, gather
+from .text import IncompleteError
 from .upload import Upload
 
 __all__ = [
@@ -17,6 +19,7 @@ __all__ = [
     "MAX_FILES",
     "PRESETS",
     "WANTED",
+    "IncompleteError",
     "Options",
     "Report",
     "Upload",
@@ -32,4 +35,5 @@ __all__ = [
     "parse_paths",
     "paths_bytes",
     "read_antenna",
+    "sort_files",
 ]

@@ -18,7 +18,7 @@ from .pairing import IN_ORDER, pair
 from .report import Report
 from .samples import Samples
 from .sweeps import with_sweep
-from .text import FormatError
+from .text import FormatError, IncompleteError, IncompleteFileError
 from .touchstone import Network, read_touchstone
 
 _DIRECTIVITY = (
@@ -41,7 +41,7 @@ def _choose_frequency(network: Network, fields: list[Samples], asked: float | No
     have = network.frequencies
     options = [f for f in stated if same_frequency(have, f).any()] if stated else have.tolist()
     if asked is None and options and not same_frequency(options[0], options[-1]):
-        raise ValueError(f"the export holds {list_frequencies(options)}; choose the frequency")
+        raise IncompleteError(f"the export holds {list_frequencies(options)}; choose the frequency")
     wanted = (options or stated)[0] if asked is None else asked
     if not same_frequency(have, wanted).any():
         raise FormatError(
@@ -56,7 +56,7 @@ def _at_frequency(fields: list[Samples], frequency: float, ports: int) -> list[S
     others = sorted({samples.name for samples in fields} - {samples.name for samples in chosen})
     if others and len(chosen) < ports:
         have = sorted({s.frequency or 0 for s in fields if s.name == others[0]})
-        raise FormatError(
+        raise IncompleteFileError(
             others[0], f"has no far field at {hertz(frequency)}, only {list_frequencies(have)}"
         )
     return chosen
@@ -97,7 +97,7 @@ def _find_fields(
     for group in (beside, files):
         if fields := read_far_fields(group):
             return [_with_named_frequency(each, network) for each in fields], read_index(group)
-    raise FormatError(
+    raise IncompleteFileError(
         network.name,
         "comes without far fields; add one file a port: .ffd, .ffs, .ffe, or a table with "
         "columns such as Theta [deg] and Phi [deg]",

@@ -9,7 +9,7 @@ from . import cst, feko, hfss
 from .samples import Samples
 from .sources import PATTERN_SUFFIXES, suffix
 from .tables import Table, find_header, read_tables
-from .text import FormatError, TextFile
+from .text import FormatError, IncompleteFileError, TextFile
 
 _READERS = {".ffd": hfss.read_ffd, ".ffs": cst.read_ffs, ".ffe": feko.read_ffe}
 # What the files of one port may differ by, when each holds one quantity.
@@ -41,12 +41,19 @@ def _joined(tables: Sequence[Table]) -> list[Table]:
 
 
 def _incomplete(table: Table) -> FormatError:
-    return FormatError(
+    return IncompleteFileError(
         table.name,
         f"its columns ({', '.join(table.quantities)}) make no complex far field. It takes both "
         "θ and φ components or both Ludwig-3 ones, as re and im or as magnitude and phase. Where "
         "each has a file, the names may differ only in the quantity, as in mag_rETheta_1.csv",
     )
+
+
+def holds_far_field(name: str, data: bytes) -> bool:
+    """Whether a file is meant as a far field, or as a part of one."""
+    if suffix(name) in _READERS:
+        return True
+    return suffix(name) in PATTERN_SUFFIXES and find_header(TextFile(name, data)) is not None
 
 
 def read_far_fields(files: Mapping[str, bytes]) -> list[Samples]:

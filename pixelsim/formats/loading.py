@@ -20,12 +20,14 @@ from .antenna_file import MARK, from_variables
 from .azimuths import resample
 from .board_file import parse_board
 from .exports import read_export
+from .far_fields import read_far_fields
+from .hfss_index import read_index
 from .matrices import read_matrices, read_workspace
 from .options import Load, Options, Variables, list_frequencies, same_frequency
 from .physical import Balance, radiation_matrix
 from .report import Report
 from .sources import WHOLE_SUFFIXES, PathLike, gather, is_touchstone, suffix
-from .text import FormatError
+from .text import FormatError, IncompleteError
 
 
 def _feed_first(names: tuple[str, ...], feed_port: int | str) -> list[int]:
@@ -150,7 +152,9 @@ def _main_file(files: Mapping[str, bytes]) -> str:
     if len(found) > 1:
         raise ValueError(f"{' and '.join(found[:5])} could each be the antenna; choose one of them")
     if not found:
-        raise ValueError(
+        # Sound far fields only lack their network, and a damaged one is named at once.
+        error = IncompleteError if read_far_fields(files) or read_index(files) else ValueError
+        raise error(
             f"found no antenna in {', '.join(list(files)[:5]) or 'the folder or zip'}. It takes a "
             "Touchstone file (.sNp) with its far fields, a .mat or .npz file, or a .toml board"
         )

@@ -9,6 +9,7 @@ from pathlib import PurePosixPath
 
 from .hfss_index import Listing, listed_as
 from .samples import Samples
+from .text import IncompleteError
 from .touchstone import Network
 
 IN_ORDER = "in the order of the file's blocks"
@@ -27,6 +28,7 @@ def _mismatch(ports: Sequence[str], claims: Mapping[str, int | str], network: st
     problems = [
         f"port {port} has no far-field file" for at, port in enumerate(ports) if not counts[at]
     ]
+    missing = len(problems)
     for name, claim in claims.items():
         if isinstance(claim, str):
             problems.append(f"{name} is for {claim}, which is not one of the ports")
@@ -35,7 +37,8 @@ def _mismatch(ports: Sequence[str], claims: Mapping[str, int | str], network: st
         problems.append(f"{rivals} are both for port {ports[at]}")
     if problems:
         more = f"; and {len(problems) - 8} more" * (len(problems) > 8)
-        raise ValueError(f"the far fields do not match {network}: {'; '.join(problems[:8])}{more}")
+        error = IncompleteError if len(problems) == missing else ValueError
+        raise error(f"the far fields do not match {network}: {'; '.join(problems[:8])}{more}")
 
 
 def _by_name(ports: Sequence[str], labels: Mapping[str, str], whole: bool) -> dict[str, int | str]:

@@ -7,7 +7,7 @@ import os
 import re
 import tempfile
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
@@ -19,9 +19,10 @@ PATTERN_SUFFIXES = (".ffd", ".ffs", ".ffe", ".txt", ".csv", ".tsv")
 INDEX_SUFFIXES = (".json", ".xml", ".txt")
 WHOLE_SUFFIXES = (".mat", ".npz", ".toml")
 _TOUCHSTONE = r"\.([syzhg]\d+p|ts)"
-# Every name that an import could use, for a browser to leave out the rest of a folder.
+_OTHER_SUFFIXES = (".jsonl", ".dat", ".nc", ".zip")  # paths, studies and archives
+# Every name that the page could use, for a browser to leave out the rest of a folder.
 WANTED = "({}|\\{})$".format(
-    _TOUCHSTONE, "|\\".join((*PATTERN_SUFFIXES, *INDEX_SUFFIXES, *WHOLE_SUFFIXES, ".zip"))
+    _TOUCHSTONE, "|\\".join(PATTERN_SUFFIXES + INDEX_SUFFIXES + WHOLE_SUFFIXES + _OTHER_SUFFIXES)
 )
 # Suffixes that promise a format. Any other, such as .txt, leaves the content open.
 _FORMATS = re.compile(
@@ -55,11 +56,20 @@ def check_suffix(path: PathLike, what: str, *own: str) -> None:
         raise ValueError(f"{what} is saved as a {' or '.join(own)} file, not as {kind}; got {path}")
 
 
-def _is_wanted(name: str) -> bool:
-    litter = any(
+def is_litter(name: str) -> bool:
+    """Whether a file is hidden, or one that a system or an editor leaves behind."""
+    return any(
         part.startswith(("__MACOSX", "~$")) or re.match(r"\.[^.]", part) for part in name.split("/")
     )
-    return not litter and (
+
+
+def is_usable(name: str) -> bool:
+    """Whether a file's name could be that of an antenna's part, paths, a book or a study."""
+    return not is_litter(name) and re.search(WANTED, name, re.I) is not None
+
+
+def _is_wanted(name: str) -> bool:
+    return not is_litter(name) and (
         is_touchstone(name) or suffix(name) in (*PATTERN_SUFFIXES, *WHOLE_SUFFIXES, *INDEX_SUFFIXES)
     )
 
@@ -87,8 +97,8 @@ def reading(name: str, kind: str) -> Iterator[None]:
         raise FormatError(name, f"cannot be read as {kind} ({error})") from None
 
 
-def unzip(name: str, data: bytes) -> dict[str, bytes]:
-    """The files of a zip that an import could use."""
+def unzip(name: str, data: bytes, wanted: Callable[[str], bool] = _is_wanted) -> dict[str, bytes]:
+    """The wanted files of a zip; by default, those that an import could use."""
     with reading(name, "a zip"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
         check_size(name, sum(member.file_size for member in members), len(members))
@@ -97,10 +107,19 @@ def unzip(name: str, data: bytes) -> dict[str, bytes]:
             path = member.filename.replace("\\", "/")
             if path.startswith("/") or ".." in path.split("/"):
                 raise FormatError(name, f"its entry {path!r} points outside the zip")
-            if not member.is_dir() and _is_wanted(path):
+            if not member.is_dir() and wanted(path):
                 with archive.open(member) as file:  # a bounded read: the stated size may be a lie
                     files[path] = file.read(member.file_size)
         return files
+
+
+def unpacked(files: Mapping[str, bytes], wanted: Callable[[str], bool]) -> dict[str, bytes]:
+    """The files, with each zip replaced by its wanted ones."""
+    files = dict(files)
+    for name in [name for name in files if suffix(name) == ".zip" and not name.startswith("._")]:
+        files |= unzip(name, files.pop(name), wanted)
+        check_size(name, sum(map(len, files.values())), len(files))
+    return files
 
 
 def _read_folder(folder: Path, deep: bool) -> dict[str, bytes]:
@@ -139,9 +158,7 @@ def gather(source: PathLike | Mapping[str, bytes]) -> dict[str, bytes]:
             beside = _read_folder(path.parent, deep=False)
             files |= {name: data for name, data in beside.items() if not is_touchstone(name)}
             return dict(sorted(files.items()))
-    for name in [name for name in files if suffix(name) == ".zip" and not name.startswith("._")]:
-        files |= unzip(name, files.pop(name))
-        check_size(name, sum(map(len, files.values())), len(files))
+    files = unpacked(files, _is_wanted)
     alone = len(files) == 1
     return {name: files[name] for name in sorted(files) if alone or _is_wanted(name)}
 

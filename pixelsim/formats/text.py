@@ -39,6 +39,14 @@ class FormatError(ValueError):
         return type(self), (self.name, self.problem, self.line), vars(self)
 
 
+class IncompleteError(ValueError):
+    """An antenna's files may be sound, but need more files or one of the `Options`."""
+
+
+class IncompleteFileError(FormatError, IncompleteError):
+    """The same, where the message names one file."""
+
+
 def unicode_encoding(data: bytes) -> str | None:
     """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark; None for a code page."""
     if marked := next((name for mark, name in _MARKS if data.startswith(mark)), None):

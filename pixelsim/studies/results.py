@@ -22,6 +22,7 @@ from .work import DONE, PENDING, Batch, blank_records, record_type
 
 VERSION = 5  # the latest
 _MAX_MESSAGES = 1000
+_HDF5 = b"\x89HDF"  # how a NetCDF-4 file begins
 _ATTRIBUTES: dict[str, dict[str, Any]] = {
     "rate": {"units": "bit/s/Hz"},
     "believed_rate": {"units": "bit/s/Hz", "description": "on the estimated channel"},
@@ -182,10 +183,18 @@ def netcdf_bytes(dataset: xr.Dataset) -> bytes:
     return bytes(dataset.to_netcdf(engine="h5netcdf"))
 
 
+def _opened(name: str, data: bytes) -> h5py.File:
+    try:
+        return h5py.File(io.BytesIO(data))
+    except OSError:  # h5py speaks of signatures and superblocks
+        cause = "it is cut off or damaged" if data.startswith(_HDF5) else "it is no NetCDF-4 file"
+        raise FormatError(name, f"cannot be read as a pixelsim study: {cause}") from None
+
+
 def parse_study(name: str, data: bytes) -> xr.Dataset:
     """The dataset in a study file's bytes."""
     with reading(name, "a pixelsim study"):
-        with h5py.File(io.BytesIO(data)) as file:
+        with _opened(name, data) as file:
             version = file.attrs.get("format_version")
             if version is None or "study" not in file.attrs:
                 raise FormatError(name, "is not a pixelsim study")

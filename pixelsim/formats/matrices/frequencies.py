@@ -8,7 +8,7 @@ import numpy as np
 
 from ...common.checks import hertz
 from ..options import list_frequencies, same_frequency
-from ..text import HERTZ
+from ..text import HERTZ, IncompleteFileError
 from .variables import Variable, Workspace
 
 _NAMES = r"(f|freqs?|(center)?frequency|frequencies)(0|c|vec|list|ff|patterns?|[szy])?([kmgt]?hz)?"
@@ -73,7 +73,7 @@ class Frequencies:
         workspace, have = self._workspace, self.along(owner, size)
         listed = list_frequencies(sorted(have.tolist()))
         if wanted is None:
-            raise workspace.error(f"holds {listed}; choose the frequency")
+            raise IncompleteFileError(workspace.name, f"holds {listed}; choose the frequency")
         if not same_frequency(have, wanted).any():
             raise workspace.error(f"has no data at {hertz(wanted)}, only {listed}")
         index = int(np.abs(have - wanted).argmin())

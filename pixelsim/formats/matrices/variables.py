@@ -11,7 +11,7 @@ import numpy as np
 
 from ..options import Variables
 from ..samples import in_degrees
-from ..text import FormatError
+from ..text import FormatError, IncompleteFileError
 from .containers import SHARED, Arrays
 from .workspace import PICKLED
 
@@ -107,8 +107,12 @@ class Workspace:
 
     def error(self, problem: str, example: str = "") -> FormatError:
         """A refusal, with a choice of variables that would settle it."""
-        way_out = f". It holds {self.inventory}. Name the variables, as in {example}"
-        return FormatError(self.name, problem + way_out * bool(example))
+        if not example:
+            return FormatError(self.name, problem)
+        problem += f". It holds {self.inventory}. Name the variables, as in {example}"
+        # Without a matrix, no choice of variables makes an antenna.
+        has_matrix = any(each.array.ndim > 1 for each in self.variables.values())
+        return (IncompleteFileError if has_matrix else FormatError)(self.name, problem)
 
     def rivals(self, names: Sequence[str], what: str, example: str) -> FormatError:
         listed = " and ".join([", ".join(names[:-1]), names[-1]])
