@@ -13,14 +13,15 @@ from .guide import Guide
 from .menu import Menu
 from .session.visit import Visit
 from .state import url
-from .state.link import State, label
+from .state.link import YOURS, State, label
 from .state.starts import start_of
 from .tabs import TABS, tab_with
 from .tabs.base import Tab
+from .tabs.share import note_origin
 from .views.headline import headline
-from .views.notes import link_notes
-from .views.sidebar import main_control, sidebar
-from .widgets.parts import box, button, dim, doubts, hold, notice, text
+from .views.notes import idle_note, link_notes, message_markup
+from .views.sidebar import main_control, sidebar, start_buttons
+from .widgets.parts import box, button, dim, doubts, hold, text
 from .work.means import Means, known_means, work_out_means
 from .work.timing import note_move
 
@@ -45,9 +46,9 @@ class Page(pn.viewable.Viewer):
         self._panes: dict[str, pn.Column] = {}
         state, view = visit.state, visit.view
         self._headline, self._notes = text(), text()
-        self._idle = state.idle()  # only the address can set a control that is hidden
-        self._edits = box("bar", button("Undo", state.undo), button("Reset", state.reset))
-        self._top = box("bar top", self._headline, self._edits, styles={"flex-wrap": "nowrap"})
+        self._message, self._yours = text(css_classes=["pinned"]), text(sizing_mode=None)
+        self._reset = button("Reset", state.reset)
+        self._edits = box("bar edits", button("Undo", state.undo), self._reset)
         self._body, self._guide = box("stack fill"), Guide(visit)
         # A plain Bokeh model: a change to one of Panel's makes it walk the whole page.
         self._address = Spacer(visible=False)
@@ -59,21 +60,22 @@ class Page(pn.viewable.Viewer):
         hidden = (self._address, self._screen, self._orders, *visit.transfer.models, *hidden)
         self._alone, self._averager = view.card, visit.worker()
         if self._alone:
-            self._root = box("page alone", *self._one_card(), self._notes, box("unseen", *hidden))
+            self._edits.insert(0, self._yours)
+            below = box("stack", self._edits, self._message, self._notes)
+            self._root = box("page alone", *self._one_card(), below, box("unseen", *hidden))
         else:
-            above = self._top, Menu(view).layout, self._notes, self._guide.layout
+            top = box("bar top", self._headline, self._edits, styles={"flex-wrap": "nowrap"})
+            menus = start_buttons(state, "phone"), Menu(view).layout
+            above = top, *menus, self._message, self._notes, self._guide.layout
             main = box("main", *above, self._body, box("unseen", *hidden))
             self._root = box("page", sidebar(state, view), main)
 
         visit.param.watch(self._draw, ["frame", "stale", "failed"])
-        visit.param.watch(self._annotate, ["message", "frame"])
-        state.param.watch(
-            self._annotate, ["antenna", "imported", "pilots", "channel", "realized", "book"]
-        )
-        visit.uploads.param.watch(self._show_problem, "problem")
-        view.param.watch(self._annotate, "tab")
-        state.param.watch(self._teach, list(State.LINK))
-        view.param.watch(self._teach, ["lesson", "lesson_step", "answer"])
+        visit.param.watch(self._annotate, ["message", "refusals", "frame"])
+        state.param.watch(self._annotate, list(State.UPLOADS))
+        visit.choices.watch(self._annotate)
+        visit.choices.watch(self._teach)
+        view.param.watch(partial(note_origin, visit), "tab")
         view.param.watch(self._open_tab, "tab")
         view.param.watch(self._switch_theme, "theme")
         visit.choices.watch(self._set_address)
@@ -120,9 +122,17 @@ class Page(pn.viewable.Viewer):
         tab = self.tabs[visit.view.tab]
         with hold():
             self._headline.object = headline(visit.frame, self._waiting(), self._means())
-            self._edits.visible = bool(visit.state.yours)
+            self._show_edits()
             dim(self._body, visit.stale and tab.live)
             tab.show(visit.frame)
+
+    def _show_edits(self) -> None:
+        """Undo and Reset. A single card has no headline, so it says here whose coders it shows."""
+        visit, state = self._visit, self._visit.state
+        designing = visit.view.tab == "antenna" and bool(state.designed) and not self._alone
+        self._edits.visible, self._reset.visible = bool(state.yours) or designing, bool(state.yours)
+        yours = visit.frame.results.get(YOURS) if visit.frame and state.solver == YOURS else None
+        self._yours.object = f"<p><b>Yours</b>: {yours.rate:.2f} bit/s/Hz</p>" if yours else ""
 
     def _means(self) -> Means | None:
         """Those of the starting point on show. If they are not known yet, their work begins."""
@@ -147,19 +157,17 @@ class Page(pn.viewable.Viewer):
 
     def _annotate(self, *events: Any) -> None:
         visit = self._visit
-        markup = notice(visit.message) + doubts(visit.state.warnings)
+        markup = doubts(visit.state.warnings)
         if visit.state.pilots is not None and TABS[visit.view.tab].knows_channel:
             markup += '<p class="muted">This view knows the channel for free, without pilots.</p>'
-        for name in self._idle.keys() & visit.state.idle().keys():
-            markup += f'<p class="muted">In the address, {self._idle[name]}.</p>'
+        if idle := idle_note(visit.state):
+            markup += f'<p class="muted">{idle}</p>'
         for note in () if self._alone else link_notes(visit.state, visit.frame):
             markup += f'<p class="muted">{note}</p>'
-        self._notes.param.update(object=markup, visible=bool(markup))
-
-    def _show_problem(self, event: Any) -> None:
-        """Files may be dropped anywhere, but what is wrong with them stands on the Antenna tab."""
-        if event.new and not self._visit.awaiting:
-            self._visit.view.tab = "antenna"
+        with hold():
+            self._notes.param.update(object=markup, visible=bool(markup))
+            self._message.param.update(object=message_markup(visit), visible=bool(visit.message))
+            self._show_edits()
 
     def _teach(self, *events: Any) -> None:
         with hold():
@@ -167,8 +175,10 @@ class Page(pn.viewable.Viewer):
             self._restyle()
 
     def _restyle(self) -> None:
-        look = {f"--look-{self._guide.look}": "1"} if self._guide.look else {}
-        self._root.styles = self._visit.theme.variables | look
+        # Every card gets a value, since Bokeh never takes a style back that is left out.
+        cards = filter(None, self._visit.view.param.card.objects)
+        looks = {f"--look-{card}": "1" if card == self._guide.look else "0" for card in cards}
+        self._root.styles = self._visit.theme.variables | looks
 
     def _obey(self, order: str) -> None:
         """A click on a plain button, which names an action or a URL parameter, and its value."""

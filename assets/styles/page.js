@@ -7,11 +7,18 @@ let presses = 0;
 document.addEventListener("keydown", (event) => {
   const board = inPath(event, "keys");
   const plain = !event.ctrlKey && !event.metaKey && !event.altKey;
-  const undo = event.key === "z" && (event.ctrlKey || event.metaKey);
-  if (board && (undo || (plain && /^(Arrow\w+|Enter|Escape| )$/.test(event.key)))) {
+  if (board && plain && /^(Arrow\w+|Enter|Escape| )$/.test(event.key)) {
     event.preventDefault();
-    model(board.dataset.keys).tags = [undo ? "undo" : event.key, ++presses];
+    model(board.dataset.keys).tags = [event.key, ++presses];
   }
+});
+
+// Ctrl+Z works wherever the focus is, but a box that is being typed in has its own.
+document.addEventListener("keydown", (event) => {
+  const typing = event.composedPath()[0].matches("textarea, input[type=text]");
+  if (event.key != "z" || !(event.ctrlKey || event.metaKey) || typing) return;
+  event.preventDefault();
+  doc.get_model_by_name("orders").tags = ["undo=", ++presses];
 });
 
 // A plot as a picture, under the title and key of its card.

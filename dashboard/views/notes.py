@@ -8,8 +8,11 @@ from html import escape
 from pixelsim.antennas import UNKNOWN_LOSS
 from pixelsim.links import GIVEN
 
-from ..state.link import State
-from ..widgets.parts import chips, minus
+from ..session.visit import Visit
+from ..state.link import WITH_A_BAND, State
+from ..state.url import written
+from ..state.words import labeled
+from ..widgets.parts import chips, minus, notice
 from ..work.solving import Frame
 
 _REALIZED = (
@@ -31,6 +34,27 @@ def _path_loss(state: State) -> str:
     return f"Your paths have a loss of {loss:z.0f} dB. {chips(buttons, chosen)} {meaning}"
 
 
+def message_markup(visit: Visit) -> str:
+    """The visit's message. Each refusal gives new markup, so that it is announced again."""
+    if not visit.message:
+        return ""
+    close = '<button data-do="dismiss=" aria-label="Dismiss" title="Dismiss">×</button>'
+    close = "" if visit.message == visit.problem else close
+    return f'<div class="alert" data-count="{visit.refusals}">{notice(visit.message)}{close}</div>'
+
+
+def idle_note(state: State) -> str:
+    """What the address holds in vain, since those controls are hidden on this link."""
+    if not (idle := state.idle()):
+        return ""
+    values = ", ".join(f"{name}={written(getattr(state, name))}" for name in idle)
+    verb = "has" if len(idle) == 1 else "have"
+    reason = (
+        "without a band" if state.in_space and idle.keys() <= {*WITH_A_BAND} else "on this channel"
+    )
+    return f"In the address, {values} {verb} no effect {reason}."
+
+
 def link_notes(state: State, frame: Frame | None) -> Iterator[str]:
     """The markup of each."""
     if state.realized and not state.in_space:
@@ -50,4 +74,4 @@ def link_notes(state: State, frame: Frame | None) -> Iterator[str]:
         yield f"There is no coupled rate, since {escape(frame.coupled)}."
     for doubt in frame.realization.doubts if frame else ():
         doubt = doubt.replace(_IN_CODE, "Set Antennas' drift, under Channel settings,")
-        yield f'<span class="warn">Note that {escape(doubt)}.</span>'
+        yield f'<span class="warn">Note that {escape(labeled(doubt))}.</span>'
