@@ -67,17 +67,16 @@ class Smith:
     def show(self, spots: Spots) -> None:
         canvas = self._canvas
         canvas.redraw_on_resize(partial(self.show, spots))
-        pixels = min(canvas.size) / (2 * _REACH)  # of the chart's radius
-        dots = np.reshape([(spot.real, spot.imag) for spot in spots], (-1, 2))
+        side = min(canvas.size)  # labels beyond the chart's square would widen the plot's range
+        pixels, dots = side / (2 * _REACH), np.array(list(spots), complex)
         texts = [_name(who, short=len(spots) > 6) for who, _ in spots.values()]
-        # Within the chart's own square, or the labels would widen the plot's range.
-        side = min(canvas.size)
-        labels = place_labels(pixels * dots, texts, canvas.em, _DOT / 2, (side, side)) / pixels
+        labels = place_labels(pixels * dots, texts, canvas.em, _DOT / 2, side) / pixels
         tips = [
             f"{', '.join(who)}\nreflects {amplitude_db(spot):.1f} dB\nradiates {share:.0%}"
             for spot, (who, share) in spots.items()
         ]
-        self._points.rows(list(zip(*dots.T, *labels.T, texts, tips, strict=True)))
+        places = dots.real, dots.imag, labels.real, labels.imag
+        self._points.rows(list(zip(*places, texts, tips, strict=True)))
 
 
 def _name(antennas: list[str], short: bool) -> str:

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-_LEADER_STEPS = np.linspace(0, 1, 12)[:, None, None]
+_LEADER_STEPS = np.linspace(0, 1, 10)[:, None]
+_TRIED = 200  # free places for a label, the nearest first
 
 
 def text_width(text: str, em: float) -> float:
@@ -46,35 +47,41 @@ def spread_sideways(spots: np.ndarray, sizes: np.ndarray, width: float) -> np.nd
     return inside[np.argsort(order)]
 
 
+def _within(points: np.ndarray, centers: np.ndarray, halves: np.ndarray | complex) -> np.ndarray:
+    """(…, m) whether each of the (…) points lies in each of m boxes. All are given as x + jy."""
+    away = points[..., None] - centers
+    return (np.abs(away.real) < np.real(halves)) & (np.abs(away.imag) < np.imag(halves))
+
+
 def place_labels(
-    dots: np.ndarray, texts: Sequence[str], em: float, radius: float, size: tuple[int, int]
+    dots: np.ndarray, texts: Sequence[str], em: float, radius: float, side: float
 ) -> np.ndarray:
-    """(n, 2) the center of each dot's label: the nearest place that covers no dot or label.
+    """(n,) the center of each dot's label as x + jy: a near place that covers no dot or label.
 
     Where it can, a label also keeps clear of the lines that lead from the other dots to theirs.
 
     Args:
-        dots: (n, 2) from the middle of the plot.
+        dots: (n,) x + jy from the middle of the plot.
         radius: That of a dot.
-        size: The plot's width and height.
+        side: That of the square which the labels must not leave.
     """
-    # The labels' boxes and the dots' are each a center with half a width and height.
-    taken = [(dot, np.full(2, radius)) for dot in dots]
-    leaders, labels = np.empty((0, 2)), np.zeros_like(dots)
+    # The boxes that are taken, each as its center and half of its diagonal.
+    centers, halves = dots, np.full(len(dots), radius * (1 + 1j))
+    leaders, labels = np.empty(0, complex), np.zeros(len(dots), complex)
+    steps = np.linspace(-1, 1, 41)
     # The outer dots choose first, so that the lines of the inner ones pass between their labels.
-    middle = dots.mean(axis=0) if len(dots) else 0
-    for k in np.argsort(-np.linalg.norm(dots - middle, axis=1), kind="stable"):
-        half = np.array([text_width(texts[k], em) / 2 + 0.3 * em, 0.6 * em])
-        across, up = (np.linspace(-limit, limit, 41) for limit in np.divide(size, 2) - half)
-        places = np.stack(np.meshgrid(across, up), axis=-1).reshape(-1, 2)
+    middle = dots.mean() if len(dots) else 0
+    for k in np.argsort(-np.abs(dots - middle), kind="stable"):
+        half = complex(text_width(texts[k], em) / 2 + 0.3 * em, 0.6 * em)
+        across, up = steps * (side / 2 - half.real), steps * (side / 2 - half.imag)
+        places = (across + 1j * up[:, None]).ravel()
+        cost = np.abs(places - dots[k]) + 1e6 * _within(places, centers, halves + half).any(axis=1)
+        near = np.argsort(cost, kind="stable")[:_TRIED]
+        places, cost = places[near], cost[near]
         lines = dots[k] + _LEADER_STEPS * (places - dots[k])
-        cost = np.linalg.norm(places - dots[k], axis=1)
-        for number, (center, reach) in enumerate(taken):
-            cost += 1e6 * (np.abs(places - center) < half + reach).all(axis=-1)
-            if number != k:
-                cost += 4 * em * (np.abs(lines - center) < reach).all(axis=-1).any(axis=0)
-        cost += 4 * em * (np.abs(places[:, None] - leaders) < half).all(axis=-1).any(axis=1)
-        best = cost.argmin()
-        labels[k], leaders = places[best], np.vstack([leaders, lines[:, best]])
-        taken.append((labels[k], half))
+        crossed = np.delete(_within(lines, centers, halves).any(axis=0), k, axis=1).sum(axis=1)
+        covered = _within(places, leaders, half).any(axis=1)
+        best = np.argmin(cost + 4 * em * (crossed + covered))
+        labels[k], leaders = places[best], np.append(leaders, lines[:, best])
+        centers, halves = np.append(centers, places[best]), np.append(halves, half)
     return labels
