@@ -206,7 +206,7 @@ class Bandwidth(Tab):
             reason = f"There is no band to show: {found}."
             self._heading.object = f"<p>{escape(reason)}</p>"
             for plot in self._plots.values():
-                plot.clear(reason)
+                plot.clear(reason if self.visit.view.card else "")  # a single card has no heading
             return
         self._heading.object = (
             f"<p>The coder of {antenna_chips(frame, antenna)} {_verdict(found)}.</p>"

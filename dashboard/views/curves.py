@@ -110,18 +110,19 @@ class Curves:
         self.canvas.span("x", *x_span)
         self.canvas.span("y", *y_span)
         self.card.set_keys(keys)
-        self._explain_absence("")
+        self._show_axes(True)
+        self.card.set_detail("")
 
     def clear(self, reason: str) -> None:
-        """Show no curves and no axes, but the `reason` for that, which is plain text."""
+        """Show no curves and no axes, but a `reason` for that if one is given, as plain text."""
         for source in (self._lines, self._dots, self._areas):
             source.rows([])
         for source in (self._shades, self._uprights, self._marks):
             source.rows([])
         self.card.set_keys([])
-        self._explain_absence(reason)
-
-    def _explain_absence(self, reason: str) -> None:
         self.card.set_detail(f"<p>{escape(reason)}</p>" if reason else "")
+        self._show_axes(False)
+
+    def _show_axes(self, visible: bool) -> None:
         for guide in (*self.canvas.plot.axis, *self.canvas.plot.grid):
-            guide.visible = not reason
+            guide.visible = visible

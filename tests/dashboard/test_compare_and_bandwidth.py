@@ -75,7 +75,7 @@ def test_a_scheme_with_no_result_leaves_its_card_empty_and_says_why():
 
 @pytest.mark.parametrize("cause", ["solver", "upload"])
 def test_without_a_band_each_card_is_empty_and_says_why(cause, tmp_path):
-    visit, tab = opened("bandwidth", antenna="2x2", switches=1)
+    visit, tab = opened("bandwidth", antenna="2x2", switches=1, card="match")
     cards = [plot.card for plot in tab._plots.values()]
     before = [(drawn(card), card.heading.object) for card in cards]
     assert all(rows for rows, _ in before)
@@ -86,6 +86,7 @@ def test_without_a_band_each_card_is_empty_and_says_why(cause, tmp_path):
         ps.save_antenna(one_frequency, path := tmp_path / "mine.mat")
         drop(visit, path.name, path.read_bytes())
     finished(visit, tab)
+    assert not tab._grid.visible
     for card in cards:
         assert drawn(card) == 0
         assert "There is no band to show" in words(card.heading)
