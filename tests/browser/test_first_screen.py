@@ -119,8 +119,13 @@ def test_on_a_phone_the_rate_stays_in_view_and_switches_can_be_tapped(new_visito
     page.touchscreen.tap(*phone.point("boards", "on", 0))  # too close to tell apart: it enlarges
     phone.until(lambda: phone.data("board", "on") and board_pixels(phone, "board") > 300)
     phone.press("Close")
-    for tab in ("Understand", "Solvers", "Compare", "Antenna"):
-        phone.press(tab)
-        phone.until(lambda: "tab=closeup" not in page.url)
-        page.wait_for_timeout(300)
+    for entry, tab, plot in (
+        ("Understand", "cause", "smith"),
+        ("Solvers", "steps", "boards"),
+        ("Compare", "compare", "first"),
+        ("Antenna", "antenna", "editor"),
+    ):
+        phone.press(entry)
+        phone.until(lambda tab=tab: f"tab={tab}" in page.url)
+        phone.tab(plot=plot)
         assert page.locator(".main").evaluate("el => el.scrollWidth <= 390"), tab
