@@ -103,7 +103,9 @@ class Steps(Tab):
         self._boards.set_keys([*boards.KEYS[:2], ("◎", "mark", "tried")])
         self._code, self._notes = Card(None, "Pseudocode", _EXPLANATION), text(visible=False)
         self._tries, self._tree = tries.Tries(self.theme), tree.Tree(self.theme)
-        self._below = self._tries.card.at("tries"), self._tree.card.at("tries")
+        # One card with either content, since a link may show it alone.
+        self._below = self._tries.card.at("tries")
+        self._below.extend([self._tree.card.heading, self._tree.card.body])
         self._play = button("Play", self._toggle, color="primary", width=75)
         self._nodes = button("Next node", partial(self._skip, is_about_a_node))
         self._end = button("End", partial(self._skip, lambda event: False))
@@ -127,7 +129,7 @@ class Steps(Tab):
             "code boards / tries tries",
             "1fr 1.6fr",
             *self._above,
-            *self._below,
+            self._below,
             rows="1.1fr 1fr",
         )
         controls = box(
@@ -139,6 +141,7 @@ class Steps(Tab):
             widget(widgets.IntSlider, settings.pace, label="Steps a second", min_width=130),
         )
         self.layout = box("stack fill", controls, self._notes, self._grid)
+        self._show_tree(False)
         settings.watch(self.redraw, ["algorithm", "event"])
         settings.watch(self._keep_playing, "pace")
         self.state.param.watch(self._follow_solver, "solver")
@@ -250,15 +253,20 @@ class Steps(Tab):
         for control in self._forward:
             control.disabled = at_end or (too_long and control is self._end)
 
+    def _show_tree(self, has_tree: bool) -> None:
+        """The tree or the tries. A Bokeh pane does not always pass `visible` on to its plot."""
+        for card, visible in ((self._tries.card, not has_tree), (self._tree.card, has_tree)):
+            card.heading.visible = card.body.object.visible = visible
+        self._nodes.visible = has_tree
+
     def _show(self, scene: _Scene | str) -> None:
         self._scene = scene
         self._annotate()
         shown = not isinstance(scene, str)
         has_tree = not isinstance(scene, str) and scene.drawing is not None
-        for card in self._above:
-            card.visible = shown
-        self._below[0].visible = shown and not has_tree
-        self._below[1].visible = self._nodes.visible = has_tree
+        for layout in (*self._above, self._below):
+            layout.visible = shown
+        self._show_tree(has_tree)
         if isinstance(scene, str):
             self._pause()
             return

@@ -20,6 +20,7 @@ _EXPLANATION = (
     "the rate of all its states at the present Q, and the node is cut once the incumbent has as "
     "much. Each new Q starts a new tree."
 )
+_NO_TREE_YET = "The dives come first.\nPress Next node to skip them."
 _FATES = {"open": "circle", "branch": "circle", "enumerate": "square", "prune": "x"}
 _WORDS = ("open", "branched", "all states tried", "cut")
 _KEYS = [("●", "accent", "open"), ("■", "good", "all states tried"), ("✕", "mark", "cut")]
@@ -95,16 +96,14 @@ class Tree:
         own, needed = drawing.path[-1:], (3 * canvas.em + 20) / canvas.size[0]
         beside_own = (depth[order, None] == depth[own]) & (abs(x[order, None] - x[own]) < needed)
         clear = order[(room > needed) & ~beside_own.any(axis=1)].tolist()
-        written = clear * bool(canvas.size[1] / (levels + 1) > 1.1 * canvas.em) + own
+        written = clear + own if canvas.size[1] / (levels + 1) > 1.1 * canvas.em else own
         self._labels.rows(
             [(x[k], depth[k], f"{twigs[k].node.bound:.2f}") for k in dict.fromkeys(written)]
         )
         self._nodes.rows(nodes)
         self._edges.rows(edges)
         self._path.rows([(x[k], depth[k]) for k in drawing.path])
-        self._note.rows(
-            [] if twigs else [(0.5, 1.5, "The tree starts once a dive has found an incumbent.")]
-        )
+        self._note.rows([] if twigs else [(0.5, 1.5, _NO_TREE_YET)])
         canvas.span("x", -0.01, 1.05)
         canvas.span("y", levels + 0.6, -0.6)
         cuts = sum(twig.fate == "prune" for twig in twigs)

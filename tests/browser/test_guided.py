@@ -38,16 +38,32 @@ def test_ao_tries_flips_line_by_line_and_the_tree_grows(visitor):
     expect(verdict).to_contain_text(f"The result: {ps.solve(builtin_link(), 'ao').rate:.2f}")
 
     page.get_by_label("Algorithm").select_option(label="Branch and bound")
+    expect(page.get_by_text("no tree grows")).to_be_visible()
+    visitor.press("Step through a small link")
+    visitor.expect_rate(rate := ps.solve(builtin_link(seed=2), "bnb", leaf_bits=3).rate)
+    expect(page.get_by_text("no tree grows")).to_be_hidden()
     expect(verdict).to_contain_text("Step 0. ")
-    for nodes in (1, 1, 2, 3):  # the root's bound, its branching, and each child's bound
+    for nodes in (1, 1, 2, 2, 3):  # the root's bound and branching, a child, its cut, the other
         before = verdict.inner_text()
         visitor.press("Next node")
         expect(verdict).not_to_have_text(before)
         visitor.until(lambda nodes=nodes: len(visitor.data("tree", "kind")["x"]) == nodes)
     visitor.press("End")
     visitor.until(lambda: "x" in visitor.data("tree", "kind")["marker"])
+    assert visitor.data("tries") == []
+    expect(verdict).to_contain_text(f"The result: {rate:.2f}")
     visitor.slider("Switches S").press("End")
     expect(page.locator(".message[role=alert]")).to_contain_text("stops at S = 10")
+    expect(verdict).to_be_hidden()
+
+
+def test_the_single_card_of_tries_shows_the_tree_for_branch_and_bound(visitor):
+    page = visitor.open(False, card="tries", solver="bnb", switches=2, controls="solver").page
+    expect(page.get_by_role("heading", name="The tree")).to_be_visible()
+    page.get_by_label("Solver", exact=True).select_option(label="SEBO")
+    expect(page.get_by_role("heading", name="Tries")).to_be_visible()
+    expect(page.get_by_role("heading", name="The tree")).to_be_hidden()
+    visitor.until(lambda: visitor.data("tries", "kind") and not visitor.data("tree"))
 
 
 def test_a_lesson_sets_the_controls_points_and_asks_before_it_reveals(visitor):
@@ -60,7 +76,7 @@ def test_a_lesson_sets_the_controls_points_and_asks_before_it_reveals(visitor):
     expect(visitor.card("Switch states")).to_have_css("outline-width", "0px")
     expect(visitor.card("Water-filling")).to_be_in_viewport(ratio=0.99)
 
-    visitor.press("Next")
+    page.get_by_role("button", name="Next", exact=True).dblclick()
     expect(visitor.card("Switch states")).not_to_have_css("outline-width", "0px")
     expect(strip).not_to_contain_text("power to spare")
     expect(page.get_by_role("button", name="Next", exact=True)).to_be_disabled()
@@ -72,8 +88,13 @@ def test_a_lesson_sets_the_controls_points_and_asks_before_it_reveals(visitor):
     visitor.press("Put it back")
     visitor.until(lambda: "seed=0" in page.url)
     visitor.expect_rate(high)
+    page.get_by_label("Solver", exact=True).select_option(label="All on")
+    visitor.press("Put it back")
+    visitor.expect_rate(high)
     visitor.press("Back")
     visitor.expect_rate(low)
+    visitor.press("Next")
+    expect(strip).to_contain_text("No. The answer")
     visitor.press("Leave")
     expect(strip).to_be_hidden()
 
