@@ -82,6 +82,24 @@ document.addEventListener("keydown", (event) => {
   close?.shadowRoot.querySelector("button").click();
 });
 
+// Bokeh misses a plot's new size if it has measured the plot for another reason just before.
+function fitCanvas(view) {
+  const canvas = everywhere("canvas", view.el.shadowRoot).next().value;
+  const off = (size) => Math.abs(canvas[size] - view.el[size]) > 1;
+  if (canvas && (off("offsetWidth") || off("offsetHeight"))) view.invalidate_layout();
+}
+const plots = new WeakMap();
+const resizes = new ResizeObserver((entries) =>
+  requestAnimationFrame(() => entries.forEach(({ target }) => fitCanvas(plots.get(target)))));
+function watchPlots() {
+  for (const view of Bokeh.index.query((each) => each.model.type == "Plot" && !plots.has(each.el))) {
+    plots.set(view.el, view);
+    resizes.observe(view.el);
+  }
+}
+doc.get_model_by_name("heartbeat").properties.tags.change.connect(watchPlots); // for new tabs
+watchPlots();
+
 // On a phone the sidebar shows one control at a time.
 function showInDock(button) {
   for (const each of button.parentNode.children) each.ariaPressed = each == button;
