@@ -26,8 +26,14 @@ def ask_about_every_origin(handler, check):
     return None if check(handler.request.headers["Origin"]) else "refused"
 
 
-if __name__ == "__main__":
+def run(*hooks):
+    for hook in hooks:
+        pn.state.on_session_created(hook)
     WebSocketHandler._check_cross_origin = ask_about_every_origin
     tradeoffs._MOST = CHANNELS
     pn.state.on_session_created(time_each_solve_once)
     main()
+
+
+if __name__ == "__main__":
+    run()
