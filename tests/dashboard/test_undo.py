@@ -3,6 +3,7 @@
 import numpy as np
 
 import pixelsim as ps
+from dashboard.guide import go_to
 from dashboard.page import Page
 from dashboard.state import url
 from dashboard.state.starts import go_to_start
@@ -19,6 +20,7 @@ def test_your_board_stays_in_the_menu_and_in_the_address():
     choices = chosen(antenna=BOARD)
     menu = _antenna_choice(choices.state)
     menu.value = "matched"
+    go_to(choices, lesson=1)
     go_to_start(choices.state, "paper")
     assert (menu.value, menu.options["Your board"]) == ("5x5", BOARD)
     query = dict(each.split("=") for each in url.encode(choices).split("&"))
