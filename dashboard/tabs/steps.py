@@ -268,6 +268,8 @@ class Steps(Tab):
             layout.visible = shown
         self._show_tree(has_tree)
         if isinstance(scene, str):
+            if self.visit.view.card:  # it has no place for the notes
+                self.visit.fail(scene)
             self._pause()
             return
         event = scene.recent[-1]
