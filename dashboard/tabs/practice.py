@@ -119,17 +119,17 @@ class Practice(Tab):
         self._answer.object = "<p>Sounding channels and training books…</p>"
         for card in self._cards.values():
             dim(card, True)
-        self._work(_REST_SECONDS if before else 0)
+        self._work(asked, _REST_SECONDS if before else 0)
         self._trainer.submit(
             partial(once, ("book", asked), lambda _: _book(frame)), self._show_book
         )
 
-    def _work(self, rest: float = 0) -> None:
+    def _work(self, asked: ps.Scenario, rest: float = 0) -> None:
         """Start both kinds of means, after `rest` seconds."""
         sources: Any = (pilot_rates, self._show_pilots), (book_rates, self._show_books)
         for worker, (source, show) in zip(self._means, sources, strict=True):
             delay = rest if worker is self.worker else _REST_SECONDS
-            job = partial(_streamed, source, self._asked)
+            job = partial(_streamed, source, asked)
             worker.submit(job, partial(self._take, source, show), delay=delay)
         self._working = {source for source, _ in sources}
         self._stop.param.update(label="Stop", disabled=False)
@@ -143,8 +143,8 @@ class Practice(Tab):
 
     def _toggle(self) -> None:
         """What has been worked out stays on show, and is not worked out again."""
-        if self._stop.label != "Stop":
-            self._work()
+        if self._stop.label != "Stop" and self._asked is not None:
+            self._work(self._asked)
             return
         for worker in self._means:
             worker.cancel()

@@ -240,9 +240,7 @@ class Boards:
 
     def _on_key(self, attr: str, old: list[Any], new: list[Any]) -> None:
         key, count = new[0], len(self._places)
-        if key == "undo":
-            self._visit.state.undo()
-        elif key == "Escape" or not count:
+        if key == "Escape" or not count:
             self._at = None
         elif self._at is None:
             self._at = 0

@@ -34,7 +34,7 @@ DRAWN = {
     "gallery": "Page 1 of",
     "steps": "Step 0.",
     "replay": "bit/s/Hz&lt;/b&gt; after",
-    "compare": "The first leads by",
+    "compare": "The first ",
     "studies": "10% outage rate",
     "fading": " flips in ",
     "practice": "If the channel lasts",

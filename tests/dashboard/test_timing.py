@@ -46,7 +46,7 @@ def test_the_race_shows_the_best_of_a_few_runs_of_this_solve_and_no_other(runs):
         settle(visit, overview.worker)
         drawn = overview._race.ends.model.data
         assert {len(times) for times in runs.values()} == {4}
-        assert dict(zip(drawn["name"], drawn["x"], strict=True)) == pytest.approx(
+        assert dict(zip(drawn["name"], drawn["cost"], strict=True)) == pytest.approx(
             {name: min(times) for name, times in runs.items()}
         )
         runs.clear()
