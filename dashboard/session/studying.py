@@ -12,12 +12,16 @@ import xarray as xr
 from pixelsim.studies import PENDING, Study, netcdf_bytes
 
 from ..work import study_jobs
-from ..work.worker import Worker
+from ..work.worker import Job, Worker
 from .transfer import Drop, Transfer, packed
 
 _RUNNING, _AT_REST = "kept: running", "kept: at rest"  # transfer.js stores files so named
 _KEEP_SECONDS, _KEEP_BYTES_A_SECOND = 3.0, 1e6
 _MOST_BYTES = 5e7
+
+
+def _is_unfinished(dataset: xr.Dataset) -> bool:
+    return bool((dataset["status"].values == PENDING).any())
 
 
 class Studying(param.Parameterized):
@@ -34,7 +38,7 @@ class Studying(param.Parameterized):
     def __init__(self, new_worker: Callable[..., Worker], transfer: Transfer) -> None:
         super().__init__()
         self._transfer, self._due, self.launched = transfer, 0.0, ""
-        self._runner = new_worker(on_error=lambda: self.param.update(running=False, words=""))
+        self._runner = new_worker(on_error=self._give_up)
         self._keeper = new_worker()
         transfer.receivers["study"], transfer.open_study = self._restore, self._open
 
@@ -43,16 +47,36 @@ class Studying(param.Parameterized):
         """Whether the browser cannot keep it."""
         return self.dataset is not None and self.dataset.nbytes > _MOST_BYTES
 
+    @property
+    def stopped(self) -> bool:
+        """Whether it is at rest with solves still to do."""
+        return self.dataset is not None and not self.running and _is_unfinished(self.dataset)
+
     def show_example(self, study: Study) -> None:
         """Unless the visitor has a study of their own."""
         if self.dataset is None and not self._runner.has_job:
             self.words = "Working out an example…"
             self._runner.submit(partial(study_jobs.example, study), self.receive)
 
-    def start(self, study: Study, begun: xr.Dataset | None = None) -> None:
+    def start(self, study: Study) -> None:
+        """Run a study. If it is the one that was stopped, its finished solves are kept."""
+        stopped = self.dataset if self.stopped else None
+        self._launch(study, partial(study_jobs.run_or_go_on, study, stopped))
+
+    def resume(self) -> None:
+        """Go on with the study on show, whatever the form and the sidebar now say."""
+        study = study_jobs.resumable(self.dataset)
+        self._launch(study, partial(study_jobs.run, study, self.dataset))
+
+    def _launch(self, study: Study, job: Job) -> None:
         self.launched, self._due = repr(study), 0.0
         self.param.update(running=True, words="Starting…")
-        self._runner.submit(partial(study_jobs.run, study, begun), self.receive)
+        self._runner.submit(job, self.receive)
+
+    def _give_up(self) -> None:
+        self.launched = ""
+        self.param.update(running=False, words="")
+        self._keep()
 
     def cancel(self) -> None:
         self._runner.cancel()
@@ -64,7 +88,7 @@ class Studying(param.Parameterized):
         if isinstance(news, str):
             self.words = news
             return
-        running = self.running and bool((news["status"].values == PENDING).any())
+        running = self.running and _is_unfinished(news)
         with param.parameterized.discard_events(self):  # to compare two datasets would take long
             self.dataset = news
         self.param.update(running=running, words="")
@@ -94,6 +118,7 @@ class Studying(param.Parameterized):
         self._runner.submit(lambda stop: study_jobs.read(name, data), partial(self._go_on, name))
 
     def _go_on(self, name: str, dataset: xr.Dataset) -> None:
-        if name == _RUNNING:
-            self.start(study_jobs.resumable(dataset), dataset)
+        self.running = name == _RUNNING
         self.receive(dataset)
+        if self.running:
+            self.resume()

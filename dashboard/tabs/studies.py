@@ -71,6 +71,7 @@ class Studies(Tab):
         self._points: dict[str, dict[str, Any]] = {}
         self._plots, self._form = StudyPlots(self.theme), StudyForm(self.state, self.settings)
         self._start = button("Run", self._toggle, color="primary", width=90)
+        self._resume = button("Resume", self._go_on, width=90, visible=False)
         self._bar, self._notes, self._doubts = text(min_width=200), text(visible=False), ""
         self._axis = widget(widgets.Select, label="Along", width=190, visible=False)
         self._point = widget(widgets.Select, label="Details at", width=170)
@@ -83,7 +84,8 @@ class Studies(Tab):
             *(card.at(name) for name, card in self._plots.cards.items()),
             rows="var(--half) var(--half) 19rem",
         )
-        row = *self._form.sweep, self._start, opener, self._bar, self._axis, self._point
+        buttons = self._start, self._resume, opener
+        row = *self._form.sweep, *buttons, self._bar, self._axis, self._point
         self.layout = box("stack", box("bar", *row), more, self._notes, self._outcome)
         visit.actions["figure"] = self._make_figure
         self.settings.param.watch(self._replot, "study_measure")
@@ -118,6 +120,11 @@ class Studies(Tab):
         else:
             self._launch()
 
+    def _go_on(self) -> None:
+        self.visit.message = ""
+        if self._studying.stopped:  # a double click may come before the button has gone
+            self._studying.resume()
+
     def _launch(self, again: bool = True) -> None:
         """Run the form's study; if it is on show or under way already, only `again`."""
         self.visit.message = ""
@@ -143,6 +150,7 @@ class Studies(Tab):
             words += " It is too large to outlive a reload." * studying.too_large
             bar = f'<progress value="{done}" max="{total}"></progress> ' * (done < total)
         self._start.label = "Cancel" if studying.running else "Run"
+        self._resume.visible = studying.stopped
         self._bar.object = f'<p class="readout muted">{bar}{escape(words)}</p>'
 
     def _receive(self, *events: Any) -> None:

@@ -45,6 +45,19 @@ def run(
                     due = time.monotonic() + _REDRAW_SECONDS
 
 
+def run_or_go_on(
+    study: Study, stopped: xr.Dataset | None, stop: threading.Event
+) -> Iterator[xr.Dataset | str]:
+    """`run`, which keeps the finished solves of a stopped study if that is the same one."""
+    begun = None
+    if stopped is not None:
+        with closing(stream_study(study)) as stream:  # nothing is solved before its second value
+            blank = next(stream).dataset()
+        if blank.attrs["study"] == stopped.attrs["study"]:
+            begun = stopped
+    yield from run(study, begun, stop)
+
+
 def resumable(dataset: xr.Dataset) -> Study:
     """A dataset's study, with those of this server's own solvers whose code it was begun with."""
     study = study_of(dataset)

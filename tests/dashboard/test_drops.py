@@ -47,6 +47,7 @@ class Browser:
     def _send(self, drop):
         self.visit.transfer.receivers["antenna"](drop)
         settle(self.visit, self.uploads._worker)
+        settle(self.visit, self.visit.studying._keeper)
 
     def drop(self, files):
         self.drops[id := str(len(self.drops))] = files
