@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from functools import cache
+from functools import cache, partial
 from html import escape
 from typing import Any
 
@@ -87,6 +87,23 @@ def doubts(warnings: Sequence[str]) -> str:
     )
 
 
+def _store_in_a_hold(made: pn.widgets.Widget) -> None:
+    """Have a widget from `from_param` set its parameter inside `hold`.
+
+    When Enter or a click comes right behind a change, Panel applies that change without the lock
+    that Bokeh's own models need, such as the one that carries the address.
+    """
+
+    def held(store: Callable[..., Any], *events: Any) -> None:
+        with hold():
+            store(*events)
+
+    for watcher in list(made.param.watchers["value"]["value"]):
+        if watcher.precedence >= 0:  # those below keep the widget's own model up to date
+            made.param.unwatch(watcher)
+            made.param.watch(partial(held, watcher.fn), list(watcher.parameter_names))
+
+
 def widget(kind: Any, parameter: param.Parameter | None = None, **options: Any) -> Any:
     """A widget in the page's style, tied to a parameter if one is given."""
     options = {"margin": 0, "stylesheets": [asset("widgets.css")], **options}
@@ -94,7 +111,11 @@ def widget(kind: Any, parameter: param.Parameter | None = None, **options: Any) 
         options.setdefault("sizing_mode", "stretch_width")
     if "description" in kind.param:
         options.setdefault("description", None)
-    made = kind(**options) if parameter is None else kind.from_param(parameter, **options)
+    if parameter is None:
+        made = kind(**options)
+    else:
+        made = kind.from_param(parameter, **options)
+        _store_in_a_hold(made)
     made._debounce = DEBOUNCE_MS
     return made
 

@@ -101,3 +101,12 @@ def test_a_saved_study_opens_and_its_failures_are_reported(visitor):
     expect(page.get_by_text("all-on failed 9 of 18 times")).to_be_visible()
     page.get_by_label("Along").select_option(label="Switches per antenna, S")
     visitor.until(lambda: visitor.data("study-means", "tip")["x"] == [1, 1, 2])
+
+
+def test_enter_in_the_values_box_reaches_the_address(visitor):
+    """Enter sends an event right behind the value, which Panel then applies without a lock."""
+    page = visitor.open(tab="studies").page
+    for last in range(1, 9):
+        page.get_by_label("Values").fill(str(last))
+        page.keyboard.press("Enter")
+        visitor.wait_for(f"new URLSearchParams(location.search).get('study_values') == {last}")
