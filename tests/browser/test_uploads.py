@@ -128,6 +128,27 @@ def test_the_tilted_example_survives_a_reload_and_its_tilt_does_not_block_the_ne
     expect(visitor.page.get_by_label("Tilted by (°)")).to_have_value("")
 
 
+def test_a_wrong_file_is_refused_in_view_and_half_an_antenna_leads_to_the_import(visitor, tmp_path):
+    page = visitor.open(tab="share").page
+    message = page.locator(".message[role=alert]")
+    for name, data in (TOUCHSTONE | {"junk.nc": b"junk"}).items():
+        (tmp_path / name).write_bytes(data)
+    visitor.drag(tmp_path / "junk.nc", onto=".brand")
+    expect(message).to_contain_text("Nothing was changed")
+    expect(message).to_be_in_viewport()
+    assert "tab=share" in page.url
+
+    visitor.drag(tmp_path / "pixel.s4p", onto=".brand")
+    expect(page.get_by_role("button", name="Discard these files")).to_be_in_viewport()
+    expect(message).to_contain_text("not complete yet")
+    expect(message).to_be_in_viewport()
+    page.reload()
+    expect(page.get_by_text("Not complete yet: pixel.s4p")).to_be_visible()
+    visitor.drop(FIELDS)
+    visitor.expect_rate(rate(ps.load_antenna(EXPORT)))
+    expect(message).to_have_count(0)
+
+
 NO_BLOBS = """
 const put = IDBObjectStore.prototype.put;
 IDBObjectStore.prototype.put = function (value, key) {
