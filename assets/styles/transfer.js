@@ -170,7 +170,7 @@ document.addEventListener("drop", (event) => {
 function scrollToImport(tries = 100) {
   const isCard = (view) => view.model.css_classes?.includes("import") && view.el.checkVisibility();
   const card = Bokeh.index.query_one(isCard);
-  if (card && doc.is_idle) card.el.scrollIntoView({ block: "end" });
+  if (card && doc.is_idle) card.el.scrollIntoView({ block: "center" });
   else if (tries) setTimeout(scrollToImport, 200, tries - 1);
 }
 

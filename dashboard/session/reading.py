@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,7 +16,11 @@ from ..work import study_jobs
 from .importing import BOXES, EXAMPLE_ID, Import, add_files, example_files, read_import
 from .transfer import Drop
 
-_PARSERS = {"paths": parse_paths, "book": parse_codebook, "study": study_jobs.read}
+_PARSERS: dict[str, Callable[[str, bytes], Any]] = {
+    "paths": parse_paths,
+    "book": parse_codebook,
+    "study": study_jobs.read,
+}
 _WHAT_IT_TAKES = (
     "It takes an antenna (a Touchstone file with its far fields, a .mat or .npz file, or a .toml "
     "board), paths (.npz, .mat, .csv or .json), a book (.csv) or a saved study (.nc)."
