@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Tests start Python dozens of times, and pip leaves the bytecode to the first of them.
 unexport PYTHONDONTWRITEBYTECODE
 # glibc would hand each large array back to the system, and page faults take a tenth of the time.
-CHECKS := test test-quick test-lowest kernels lint
+CHECKS := test test-quick test-firefox test-lowest kernels lint
 $(CHECKS): export MALLOC_MMAP_THRESHOLD_ = 33554432
 $(CHECKS): export MALLOC_TRIM_THRESHOLD_ = 268435456
 $(CHECKS): export MALLOC_TOP_PAD_ = 16777216
@@ -23,6 +23,12 @@ serve: .venv/app
 test: .venv/dev
 	@$(MAKE) --no-print-directory --jobs 2 browser kernels .venv/bytecode
 	$(BIN)/pytest $(SHARED_OUT) $(CASES)
+	@$(MAKE) --no-print-directory test-firefox
+
+# The tests of what differs most between browsers.
+test-firefox: .venv/firefox/ready browser
+	PIXELSIM_BROWSER=firefox PYTHONPATH=$(CURDIR)/.venv/firefox:$(PYTHONPATH) \
+		$(BIN)/pytest -q tests/browser/test_plain_http.py
 
 # The dearest tests and cases too. Run it after a change to the physics or the solvers.
 test-all:
@@ -62,8 +68,12 @@ tutorial: kernels
 
 # Debian's headless Chromium if root can get it, since it takes half the time of the whole browser.
 # Otherwise any Chromium of the system's, or Playwright's own. Only that one waits for .venv, so
-# that apt can run beside pip.
+# that apt can run beside pip. Firefox is the system's own.
 browser:
+	@command -v firefox-esr >/dev/null || command -v firefox >/dev/null || \
+		{ [ "$$(id -u)" = 0 ] && apt-get update -qq && DEBIAN_FRONTEND=noninteractive \
+			apt-get install -y -qq --no-install-recommends firefox-esr; } || \
+		echo "Firefox was not found. Install it for make test-firefox."
 	@has() { for name; do command -v "$$name" >/dev/null && return; done; }; \
 	has "$$CHROMIUM" chromium-headless-shell && exit 0; \
 	[ "$$(id -u)" = 0 ] && has apt-get && apt-get update -qq && DEBIAN_FRONTEND=noninteractive \
@@ -90,6 +100,11 @@ $(BIN)/python:
 		&& $(BIN)/uv pip install --quiet --python $(BIN)/python -e ".[dev]" \
 		|| $(BIN)/pip install --quiet --no-compile -e ".[dev]"
 	touch $@ .venv/app
+
+# Playwright 1.66 sends a command that Firefox ESR 153 does not know, so those tests get 1.64.
+.venv/firefox/ready: | .venv/dev
+	$(BIN)/pip install --quiet --no-compile --upgrade --target $(@D) "playwright==1.64.*"
+	touch $@
 
 .venv/bench: pyproject.toml | .venv/dev
 	$(BIN)/pip install --quiet -e ".[bench]"
