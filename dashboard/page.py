@@ -46,7 +46,7 @@ class Page(pn.viewable.Viewer):
         self._panes: dict[str, pn.Column] = {}
         state, view = visit.state, visit.view
         self._headline, self._notes = text(), text()
-        self._message, self._yours = text(css_classes=["pinned"]), text(sizing_mode=None)
+        self._message, self._yours = text(css_classes=["pinned"]), text(min_width=150)
         self._reset = button("Reset", state.reset)
         self._edits = box("bar edits", button("Undo", state.undo), self._reset)
         self._body, self._guide = box("stack fill"), Guide(visit)
