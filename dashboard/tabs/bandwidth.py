@@ -165,8 +165,8 @@ class Bandwidth(Tab):
         self._grid = grid(
             "board match efficiency / board drift held", "0.75fr 1fr 1fr", *self._cards
         )
-        self._cards = box("stack fill", self._grid)  # a grid's own style would outweigh `visible`
-        self.layout = box("stack fill", self._heading, self._cards)
+        self._body = box("stack fill", self._grid)  # a grid's own style would outweigh `visible`
+        self.layout = box("stack fill", self._heading, self._body)
         visit.view.param.watch(self.redraw, "focus")
 
     def draw(self, frame: Frame, before: Frame | None) -> None:
@@ -200,7 +200,7 @@ class Bandwidth(Tab):
 
     def _show(self, frame: Frame, antenna: int, outcome: tuple[Picture, _Findings | str]) -> None:
         picture, found = outcome
-        self._cards.visible = isinstance(found, _Findings)
+        self._body.visible = isinstance(found, _Findings)
         self._dim(False)
         self._board.show(picture)
         if isinstance(found, str):

@@ -86,7 +86,7 @@ def test_without_a_band_each_card_is_empty_and_says_why(cause, tmp_path):
         ps.save_antenna(one_frequency, path := tmp_path / "mine.mat")
         drop(visit, path.name, path.read_bytes())
     finished(visit, tab)
-    assert not tab._cards.visible
+    assert not tab._body.visible
     for card in cards:
         assert drawn(card) == 0
         assert "There is no band to show" in words(card.heading)
