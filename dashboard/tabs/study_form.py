@@ -67,8 +67,8 @@ class StudyForm:
     def boxes(self) -> Iterator[Any]:
         settings = self._settings
         yield number_box(settings, "realizations", "Channels", step=50, width=150)
-        limit = {"label": "Limit per solve (s)", "placeholder": "none", "width": 150, "step": 0.1}
-        yield widget(widgets.FloatInput, settings.param.study_limit, **limit)
+        limit = {"placeholder": "none", "width": 150, "step": 0.1}
+        yield number_box(settings, "study_limit", "Limit per solve (s)", **limit)
         yield control(self._state, "coupling", SETTINGS["coupling"], width=150)
 
     def schemes(self) -> widgets.CheckButtonGroup:

@@ -19,6 +19,7 @@ from .support import chosen, new_visit, settle
         (None, "seed", None, "not empty. It stays 0."),
         (None, "pilots", -1, "not -1. It stays empty."),
         ("studies", "realizations", 20000, "from 1 to 10000, not 20000. It stays 100."),
+        ("studies", "study_limit", 90, "from 0.001 to 60, not 90. It stays empty."),
     ],
 )
 def test_a_typed_value_out_of_range_is_named_each_time(tab, name, typed, words):
