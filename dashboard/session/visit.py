@@ -86,8 +86,8 @@ class Visit(param.Parameterized):
         return button(label, lambda: submit(lambda stop: packed(content()), send))
 
     def fail(self, message: str) -> None:
-        """Show an error, and keep the last good view."""
-        news = {"message": labeled(message), "refusals": self.refusals + 1}
+        """Show an error, and keep the last good view. An empty one takes the last away."""
+        news = {"message": labeled(message) or self.problem, "refusals": self.refusals + 1}
         self.param.update(**news, stale=not self.current)
 
     @property
