@@ -204,7 +204,7 @@ class State(param.Parameterized):
                 if antenna.n_switches:
                     self.book.check(antenna)
         except ValueError:
-            return "it was made for another antenna, or for another kind of switch"
+            return "it was made for another antenna"
         return ""
 
     def idle(self) -> dict[str, str]:
