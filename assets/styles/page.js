@@ -82,6 +82,20 @@ document.addEventListener("keydown", (event) => {
   close?.shadowRoot.querySelector("button").click();
 });
 
+// A glyph takes new data in several steps. A change of layout later in the same message would paint
+// it halfway, and that error would lose the rest of the message. So its plot waits for the end.
+const plotOf = new WeakMap();
+doc.on_change(({ model: source, attr }) => {
+  if (attr != "data") return;
+  for (const each of plotOf.has(source) ? [] : doc.all_models) {
+    if (each.type == "Plot") each.renderers.forEach((renderer) => plotOf.set(renderer.data_source, each));
+  }
+  const plot = plotOf.get(source);
+  if (!plot || plot.hold_render) return;
+  plot.setv({ hold_render: true }, { sync: false });
+  setTimeout(() => plot.setv({ hold_render: false }, { sync: false }));
+});
+
 // Bokeh misses a plot's new size if it has measured the plot for another reason just before.
 function fitCanvas(view) {
   const canvas = everywhere("canvas", view.el.shadowRoot).next().value;

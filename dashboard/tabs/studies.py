@@ -183,10 +183,9 @@ class Studies(Tab):
             self.worker.submit(job, self._show)
 
     def _show(self, outcome: tuple[Tables, list[str]]) -> None:
+        self._plots.show(outcome[0])
         failed = "".join(f'<p class="warn">{escape(line)}</p>' for line in outcome[1][:3])
         self._notes.param.update(object=self._doubts + failed, visible=bool(self._doubts + failed))
-        # Last, since a change of layout paints at once, even with half of the new data.
-        self._plots.show(outcome[0])
 
 
 def _csv(dataset: xr.Dataset) -> bytes:
