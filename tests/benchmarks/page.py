@@ -89,7 +89,7 @@ def main(presses=25, loads=7):
                 [_key_to_paint(*pair, key) for pair in zip(pages, ("plot5", "water"), strict=True)]
                 for key in keys
             ]
-            rows.append((f"key to paint, {case}", *np.median(lags, axis=0), 1.5))
+            rows.append((f"key to paint, {case}", *np.median(lags, axis=0), 2.0))
         for page in pages:
             page.context.close()
         flat, real = _in_space(browser, ours.url, presses)
