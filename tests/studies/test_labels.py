@@ -2,7 +2,6 @@
 
 import csv
 import io
-import threading
 
 import numpy as np
 import pytest
@@ -61,7 +60,7 @@ def test_a_changed_file_resumes_and_shows_with_each_rate_in_its_place(how, datas
     changed, out, seen = (REORDERED | PARTS)[how](dataset), tmp_path / "a.nc", []
     changed.drop_encoding().to_netcdf(out, engine="h5netcdf")
     assert load_study(out)["rate"].equals(changed["rate"])
-    shown = study_jobs.read("a.nc", before := out.read_bytes(), threading.Event())
+    shown = study_jobs.read("a.nc", before := out.read_bytes())
     assert shown["rate"].count() == changed["rate"].count()
     assert shown["rate"].fillna(dataset["rate"]).equals(dataset["rate"])
 
