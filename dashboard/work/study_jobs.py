@@ -6,9 +6,10 @@ import math
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 
 import xarray as xr
 
@@ -24,6 +25,10 @@ from .worker import turn
 _REDRAW_SECONDS = 1.0
 _AT_ONCE = 2  # studies; each has its own processes
 _SKETCH = 3  # channels of the example that are shown at once
+
+# xarray would import it on first use, and two jobs that do so at the same time can deadlock.
+with suppress(ImportError):
+    import_module("dask.array")
 
 
 def run(
