@@ -12,7 +12,7 @@ from pixelsim.links import in_group
 
 from .lessons.file import Step
 from .session.visit import Visit
-from .state.choices import Choices
+from .state.choices import NO_LESSON, Choices
 from .state.link import YOURS
 from .tabs import HELD, tab_with, values_of
 from .widgets.parts import box, button, text
@@ -46,10 +46,7 @@ def go_to(choices: Choices, lesson: int, step: int = 1, answer: int = 0) -> None
     step = min(step, len(found.steps))
     answer = _valid(found.steps[step - 1], answer)
     choices.view.param.update(lesson=lesson, lesson_step=step, answer=answer)
-    values = _values(found.steps[step - 1], answered=bool(answer))
-    choices.state.antenna = values["antenna"]  # first, since it sets the range of S
-    choices.update(values)
-    choices.state.forget_edits()
+    choices.start_over(_values(found.steps[step - 1], answered=bool(answer)))
 
 
 class Guide:
@@ -109,8 +106,7 @@ class Guide:
         """Leave the link on show, but no setting that the visitor would have to look for."""
         choices = self._choices
         values = values_of({}) | {name: choices[name] for name in _IN_SIGHT}
-        values |= {"lesson": 0, "lesson_step": 1, "answer": 0, "answers": ""}
-        choices.update(values | {"tab": tab or self._view.tab})
+        choices.update(values | NO_LESSON | {"tab": tab or self._view.tab})
 
     def _has_strayed(self, step: Step) -> bool:
         """Whether the step's words may no longer be true of what is on show."""

@@ -18,6 +18,7 @@ from .session.connection import FULL, Mailbox, admit, follow_connection, visitor
 from .session.visit import Visit
 from .state import url
 from .state.antennas import IMPORTED
+from .state.choices import NO_LESSON
 from .state.starts import go_to_start
 from .tabs import new_choices
 from .tabs.bandwidth import solve_the_usual_band
@@ -27,7 +28,7 @@ from .work.solving import is_ready
 _OPENING_SECONDS = 0.15  # how long a new page waits for results, to open with them drawn
 _FIRST_START_SECONDS = 0.6  # plain NumPy takes longer, and would begin anew once the page is there
 _A_CLASS = 10  # visitors
-_LESSON_NAMES = {"lesson", "lesson_step", "answer", "answers", "theme"}
+_LESSON_NAMES = {*NO_LESSON, "theme"}
 
 # Without this, a phone lays the page out for 980 pixels and shrinks it.
 _TEMPLATE = """{% block postamble %}

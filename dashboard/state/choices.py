@@ -20,6 +20,8 @@ CARD_CONTROLS = {
     "solver": "Solver",
     "seed": "New channel",
 }
+# A visitor's place in the lessons, as it is outside of one.
+NO_LESSON = {"lesson": 0, "lesson_step": 1, "answer": 0, "answers": ""}
 
 
 class View(param.Parameterized):
@@ -86,6 +88,12 @@ class Choices:
         """Set several values, with one notice to each owner's watchers."""
         for owner, names in self._by_owner(values).items():
             owner.param.update({name: values[name] for name in names})
+
+    def start_over(self, values: Mapping[str, Any]) -> None:
+        """`update` to a whole new link, which leaves Undo nothing to go back to."""
+        self.state.antenna = values["antenna"]  # first, since it sets the range of S
+        self.update(values)
+        self.state.forget_edits()
 
     def watch(self, callback: Callable[..., None]) -> None:
         """Call back on any change."""

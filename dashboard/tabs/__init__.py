@@ -9,7 +9,7 @@ from ..lessons.course import read_course
 from ..lessons.file import Lesson, Query, parse_lesson
 from ..lessons.keywords import Keywords
 from ..state import url
-from ..state.choices import Choices
+from ..state.choices import NO_LESSON, Choices
 from ..state.link import OPTIONS, State
 from .antenna import Antenna
 from .bandwidth import Bandwidth
@@ -38,8 +38,7 @@ _MENU: dict[str, tuple[type[Tab], ...]] = {
 GROUPS = {title: tuple(kind.name() for kind in kinds) for title, kinds in _MENU.items()}
 TABS = {kind.name(): kind for kinds in (*_MENU.values(), (Share, Closeup)) for kind in kinds}
 _SETTINGS = {name: kind.Settings for name, kind in TABS.items()}
-_PLACE_IN_LESSON = ("lesson", "lesson_step", "answer", "answers")
-_VISITOR_S_OWN = ("theme", "card", "controls", "own_board", *_PLACE_IN_LESSON)
+_VISITOR_S_OWN = ("theme", "card", "controls", "own_board", *NO_LESSON)
 # What a step of a lesson holds still, unless it frees them.
 HELD = (*State.LINK, "solver", "yours", "budget", "solver_seed", *OPTIONS)
 _VIEWS = dict.fromkeys(view for kind in TABS.values() for view in kind.views)

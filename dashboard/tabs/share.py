@@ -16,7 +16,7 @@ from pixelsim.links import SETTINGS
 from ..session.transfer import packed
 from ..session.visit import Visit
 from ..state import url
-from ..state.choices import CARD_CONTROLS, View
+from ..state.choices import CARD_CONTROLS, NO_LESSON, View
 from ..state.link import State, label
 from ..widgets.parts import box, button, hold, text, widget
 from ..work.export import for_files, to_csv, to_json, to_python
@@ -177,8 +177,6 @@ class Share(Tab):
         self._card.value = self.settings.share_card if known else Settings.share_card
         self._knobs.param.update(options=knobs, value=chosen)
         self._syncing = False
-        (tab, card), plain = (
-            self._card.value.split("."),
-            {"lesson": 0, "lesson_step": 1, "answer": 0},
-        )
-        self._query.value = self._address(tab=tab, card=card, controls=",".join(chosen), **plain)
+        tab, card = self._card.value.split(".")
+        alone = {"tab": tab, "card": card, "controls": ",".join(chosen)}
+        self._query.value = self._address(**alone, **NO_LESSON)

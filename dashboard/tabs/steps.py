@@ -167,9 +167,7 @@ class Steps(Tab):
     def _go_to_a_small_link(self) -> None:
         choices, names = self.visit.choices, (*State.LINK, *OPTIONS, "yours", "solver_seed")
         values = {name: choices.defaults[name] for name in names} | _SMALL_LINK
-        self.state.antenna = values["antenna"]  # first, since it sets the range of S
-        choices.update(values | {"solver": self._algorithm, "event": 0})
-        self.state.forget_edits()
+        choices.start_over(values | {"solver": self._algorithm, "event": 0})
         self.visit.param.trigger("fresh")
 
     def _take_over(self, coders: Pair) -> None:

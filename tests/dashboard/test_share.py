@@ -101,3 +101,11 @@ def test_the_link_leads_to_the_view_that_one_came_from():
 def test_it_names_the_solvers_that_were_cut_off():
     assert "cut off" not in Sharing(budget=60).tab._text.object
     assert re.search("cut off Exhaustive", Sharing(switches=9, budget=0.001).tab._text.object)
+
+
+def test_a_card_s_link_leaves_the_lesson_behind():
+    sharing = Sharing(lesson=1, lesson_step=2, answers="1")
+    boxes = sharing.tab.layout.select(widgets.TextInput)
+    address = next(x for x in boxes if x.label == "Its address ends in").value
+    assert "card=boards" in address
+    assert not re.search("lesson|answer", address)
