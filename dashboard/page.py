@@ -123,7 +123,7 @@ class Page(pn.viewable.Viewer):
         with hold():
             self._headline.object = headline(visit.frame, self._waiting(), self._means())
             self._show_edits()
-            dim(self._body, visit.stale and tab.live)
+            dim(visit.stale and tab.live, self._body)
             tab.show(visit.frame)
 
     def _show_edits(self) -> None:

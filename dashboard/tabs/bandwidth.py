@@ -175,13 +175,8 @@ class Bandwidth(Tab):
         antenna = self.visit.view.focus
         if known(_key(frame.link)) is None:
             self._heading.object = "<p>Solving the antenna across its band…</p>"
-            self._dim(True)
+            dim(True, *self._cards)
         self.worker.submit(partial(self._work, frame, antenna), partial(self._show, frame, antenna))
-
-    def _dim(self, stale: bool) -> None:
-        """Each card by itself, since a link may show one without the grid."""
-        for card in self._cards:
-            dim(card, stale)
 
     @quietly()
     def _work(
@@ -201,7 +196,7 @@ class Bandwidth(Tab):
     def _show(self, frame: Frame, antenna: int, outcome: tuple[Picture, _Findings | str]) -> None:
         picture, found = outcome
         self._body.visible = isinstance(found, _Findings)
-        self._dim(False)
+        dim(False, *self._cards)
         self._board.show(picture)
         if isinstance(found, str):
             reason = f"There is no band to show: {found}."

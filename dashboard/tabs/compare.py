@@ -148,18 +148,13 @@ class Compare(Tab):
             self.worker.cancel()
             self._results = []
             self._summary.object = f"<p>{label(coming[0])} is still solving.</p>"
-            self._dim(True)
+            dim(True, *self._cards)
         else:
             self.worker.submit(partial(_compare, frame, names), self._show)
 
-    def _dim(self, stale: bool) -> None:
-        """Each card by itself, since a link may show one without the grid."""
-        for card in self._cards:
-            dim(card, stale)
-
     def _show(self, found: _Comparison) -> None:
         link, self._results = found.frame.link, list(found.results.values())
-        self._dim(False)
+        dim(False, *self._cards)
         self._summary.object = f'<p class="readout">{found.summary}.</p>'
         for side, (view, name) in enumerate(zip(self._boards, found.names, strict=True)):
             if side in found.results:

@@ -117,8 +117,7 @@ class Practice(Tab):
             return
         self._asked, self._found, self._books, self._book = asked, None, None, None
         self._answer.object = "<p>Sounding channels and training books…</p>"
-        for card in self._cards.values():
-            dim(card, True)
+        dim(True, *self._cards.values())
         self._work(asked, _REST_SECONDS if before else 0)
         self._trainer.submit(
             partial(once, ("book", asked), lambda _: _book(frame)), self._show_book
@@ -161,7 +160,7 @@ class Practice(Tab):
 
     def _show_books(self, found: BookRates) -> None:
         self._books = found
-        dim(self._cards["sizes"], False)
+        dim(False, self._cards["sizes"])
         self._plots.show_books(found, self._book.size if self._book else DEFAULT_SIZE)
 
     def _show_pilots(self, found: PilotRates | None) -> None:
@@ -170,5 +169,4 @@ class Practice(Tab):
             self._plots.show_pilots(found, coherence, self.state.pilots)
             self._plots.show_lengths(found, coherence)
             self._answer.object = _answer(found, coherence)
-            for name in ("sounding", "lengths"):
-                dim(self._cards[name], False)
+            dim(False, self._cards["sounding"], self._cards["lengths"])

@@ -216,8 +216,11 @@ def grid(areas: str, columns: str, *children: Any, rows: str = "") -> pn.Column:
     return box(kind, *children, styles=grid_styles(areas, columns, rows))
 
 
-def dim(layout: pn.Column, stale: bool) -> None:
-    """Fade a layout whose content is out of date, or restore it."""
-    layout.css_classes = [name for name in layout.css_classes if name != "stale"] + [
-        "stale"
-    ] * stale
+def dim(stale: bool, *layouts: pn.Column) -> None:
+    """Fade layouts whose content is out of date, or restore them.
+
+    Pass cards and not their grid, since a link may show one card without it.
+    """
+    for layout in layouts:
+        others = [name for name in layout.css_classes if name != "stale"]
+        layout.css_classes = [*others, "stale"] if stale else others
