@@ -126,6 +126,8 @@ class Canvas:
             } | options
         options = {"x_range": models.Range1d(), "y_range": models.Range1d()} | options
         self.plot = models.Plot(name=name, **options)
+        # Bokeh would make these anew for each glyph, and every message costs time for each model.
+        self._all_rows, self._no_selection = models.AllIndices(), models.UnionRenderers()
         self.x_axis: Any = self._axis(x, "below", self.plot.x_scale) if x else None
         self.y_axis: Any = self._axis(y, "left", self.plot.y_scale) if y else None
         if self.y_axis:
@@ -189,7 +191,9 @@ class Canvas:
         roles = {name: properties.pop(name) for name in list(properties) if name.endswith("_role")}
         glyph = kind(**properties)
         self.theme.paint(glyph, **{name[:-4] + "color": role for name, role in roles.items()})
-        renderer = self.plot.add_glyph(source.model, glyph, **_NEVER_SELECTED)
+        source.model.selection_policy = self._no_selection
+        view = models.CDSView(filter=self._all_rows)
+        renderer = self.plot.add_glyph(source.model, glyph, view=view, **_NEVER_SELECTED)
         if tips:
             self.tip(renderer, f"@{tips}")
         return renderer
