@@ -47,6 +47,13 @@ STYLES = _Styles({name: entry.style for name, entry in ENTRIES.items()})
 STYLES["yours"] = PlotStyle("#EE3377", "circle_dot", ".")
 
 
+def label_of(solver: str) -> str:
+    """A scheme's name as people see it. A user's function keeps its own."""
+    if solver in ENTRIES:
+        return ENTRIES[solver].scheme.label
+    return "Yours" if solver == "yours" else solver
+
+
 def as_solver(solver: Any) -> str:
     """A scheme's checked name, or a user's function as an `Own`."""
     if callable(solver):

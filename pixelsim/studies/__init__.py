@@ -1,7 +1,10 @@
 """Monte Carlo studies. Apart from `pixelsim` itself, since xarray is slow to import."""
 
+from .axes import Axis as Axis, Means as Means, means_of as means_of
 from .executors import stand_by as stand_by
 from .labels import study_of
+from .latex import to_latex
+from .measures import measures as measures
 from .paper import FIGURES as FIGURES, paper_studies as paper_studies
 from .results import (
     failures as failures,
@@ -25,4 +28,5 @@ __all__ = [
     "study_of",
     "summarize",
     "to_csv",
+    "to_latex",
 ]

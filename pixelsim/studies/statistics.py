@@ -10,6 +10,7 @@ from ..common import checks
 from ..practice import Mean
 from ..solvers.result import EXTRA_RATES
 from .labels import along, require
+from .measures import measured
 from .results import with_evaluations
 
 
@@ -20,11 +21,15 @@ def interval(values: xr.DataArray) -> xr.Dataset:
     return xr.Dataset({"mean": mean, "low": mean - margin, "high": mean + margin, "count": count})
 
 
-def summarize(dataset: xr.Dataset, outage: float = 0.1) -> xr.Dataset:
-    """The rate's `interval` and `outage`, mean `seconds` and `evaluations`, share `interrupted`.
+def summarize(dataset: xr.Dataset, outage: float = 0.1, *, measure: str = "rate") -> xr.Dataset:
+    """A measure's `mean`, its 95% interval from `low` to `high`, its `count` and its `outage`.
 
-    The outage rate is the one that the given share of the channels falls short of. Any other rate
-    of the study, such as `net_rate` or `coupled_rate`, has its mean too.
+    The outage is the value that the given share of the channels falls short of. The result also
+    has the means of `seconds`, of `evaluations` and of the study's other rates, such as
+    `net_rate`, and the share of the searches that were `interrupted`.
+
+    Args:
+        measure: Any variable of the dataset that has a number for each channel, yours too.
 
     Example:
         >>> dataset = ps.studies.run_study(ps.studies.Study(["ao"], realizations=5))
@@ -32,33 +37,36 @@ def summarize(dataset: xr.Dataset, outage: float = 0.1) -> xr.Dataset:
         >>> bool(summary["low"] < summary["mean"] < summary["high"])
         True
     """
-    require(dataset, ["rate"])
-    dataset = along(with_evaluations(dataset), "realization")
-    rate, summary = dataset["rate"], interval(dataset["rate"])
-    with warnings.catch_warnings(action="ignore"):
-        for name in (*EXTRA_RATES, "seconds", "interrupted"):
-            if name in dataset:
-                summary[name] = dataset[name].where(rate.notnull()).mean("realization")
-        return summary.assign(
-            outage=rate.quantile(checks.plain(outage), "realization").drop_vars("quantile"),
-            evaluations=dataset["evaluations"].where(rate.notnull()).mean("realization"),
-        )
+    require(dataset)
+    if "rate" in dataset:
+        dataset = with_evaluations(dataset)
+    values = measured(dataset, measure)
+    summary = interval(values)
+    others = [*EXTRA_RATES, "seconds", "interrupted"]
+    with warnings.catch_warnings(action="ignore"):  # a point may have no result at all
+
+        def means(names: list[str]) -> dict[str, xr.DataArray]:
+            return {x: measured(dataset, x).mean("realization") for x in names if x in dataset}
+
+        lowest = values.quantile(checks.plain(outage), "realization").drop_vars("quantile")
+        summary = summary.assign(means(others if measure == "rate" else ["rate", *others]))
+        return summary.assign(outage=lowest, **means(["evaluations"]))
 
 
-def paired_difference(dataset: xr.Dataset, first: str, second: str) -> xr.Dataset:
-    """The `interval` of one scheme's rate minus another's, channel by channel.
+def paired_difference(
+    dataset: xr.Dataset, first: str, second: str, *, measure: str = "rate"
+) -> xr.Dataset:
+    """One scheme's measure minus another's, channel by channel: `mean`, `low`, `high` and `count`.
 
     Example:
         >>> dataset = ps.studies.run_study(ps.studies.Study(["exact", "all-on"], realizations=5))
         >>> bool(ps.studies.paired_difference(dataset, "exact", "all-on")["mean"] > 0)
         True
     """
-    require(dataset, ["rate"])
-    rate = along(dataset, "solver", "realization")["rate"]
-    names = (
-        checks.choice("solver", name, rate["solver"].values.tolist()) for name in (first, second)
-    )
-    ours, theirs = (rate.sel(solver=name, drop=True) for name in names)
+    values = measured(along(dataset, "solver"), measure)
+    solvers = values["solver"].values.tolist()
+    names = (checks.choice("solver", name, solvers) for name in (first, second))
+    ours, theirs = (values.sel(solver=name, drop=True) for name in names)
     return interval(ours - theirs)
 
 

@@ -1,0 +1,49 @@
+"""What can be averaged in a study: its own results, and any column that a user has added."""
+
+from __future__ import annotations
+
+import xarray as xr
+
+from ..solvers.result import MEASURES
+from .labels import INNER_DIMS, along, require
+
+_CODES = ("status", "error", *INNER_DIMS)  # their means say nothing
+
+
+def measures(dataset: xr.Dataset) -> list[str]:
+    """The variables that have a number for each channel; rates first, then costs, then the rest."""
+    channels = set(dataset["realization"].dims)
+    found = [
+        str(name)
+        for name, values in dataset.data_vars.items()
+        if name not in _CODES and values.dtype.kind in "biuf" and channels <= set(values.dims)
+    ]
+    return [name for name in dict.fromkeys([*MEASURES, *found]) if name in found]
+
+
+def measured(dataset: xr.Dataset, measure: str) -> xr.DataArray:
+    """A measure for each solve, as floats over `realization`. A solve without a result is NaN."""
+    require(dataset, ["realization"])
+    if not isinstance(measure, str) or measure not in measures(dataset):
+        raise ValueError(
+            f"the dataset has no {measure} to average over its channels; the measure must be one "
+            f"of {', '.join(measures(dataset)) or 'its variables'}"
+        )
+    dataset = along(dataset, "realization")
+    values = dataset[measure].astype(float)
+    if "rate" not in dataset:
+        return values
+    # A flag or a user's column has a value even where the solve is pending or has failed.
+    values, rate = xr.broadcast(values, dataset["rate"])
+    return values.where(rate.notnull())
+
+
+def measure_title(dataset: xr.Dataset, measure: str) -> str:
+    """Its name with its unit. A user's column may have the attributes `long_name` and `units`."""
+    return MEASURES.get(measure) or title_of(dataset[measure])
+
+
+def title_of(values: xr.DataArray) -> str:
+    """The name of a user's own variable or dimension, by xarray's convention."""
+    name, unit = values.attrs.get("long_name", values.name), values.attrs.get("units")
+    return f"{name} ({unit})" if unit else str(name)
