@@ -1,19 +1,22 @@
 """What the plots draw, read back from their artists and their files."""
 
 import io
+import re
+import warnings
 from dataclasses import replace
 
 import matplotlib
 import numpy as np
 import pytest
 from matplotlib import pyplot
+from matplotlib.colors import to_hex
 from matplotlib.patches import Circle
 from scipy import stats
 
 import pixelsim as ps
 from pixelsim import plots
 from pixelsim.cli import main
-from pixelsim.plots.style import look
+from pixelsim.plots.keys import look
 from pixelsim.studies import Study, run_study
 
 LINK = ps.Scenario(switches=4, snr_db=10).link(1)
@@ -122,14 +125,109 @@ def test_a_study_shows_student_s_intervals_along_either_axis(dataset):
     assert ax.lines[0].get_ydata() == pytest.approx([at_zero.mean()])
 
 
-def test_labels_stay_text(results, dataset):
-    label = r"_$5 \\nonsense$ & more"
-    axes = (
-        plots.picks({label: results[0]}),
-        plots.race({label: results[0]}),
+def labeled_plots(label, result, dataset):
+    return (
+        plots.picks({label: result}),
+        plots.race({label: result}),
         plots.study(dataset.sel(snr_db=0), labels={"ao": label}),
+        plots.pattern(LINK.antenna, [0] * 4, label=label),
     )
+
+
+def test_a_caller_s_labels_may_hold_mathematics_and_a_file_s_names_stay_text(results, dataset):
+    for ax in labeled_plots(r"$\alpha = 2$", results[0], dataset):
+        assert "</tspan>" in words(ax)  # as mathematics is written
+        assert not re.search(r">[^<]*alpha[^<]*</text>", words(ax))
+    named = dataset.assign_coords(solver=["_$a$", "b"]).rename(channel="$c$", seconds="$d$")
+    shown = words(plots.study(named, measure="$d$"))
+    assert all(f"{x}" in shown for x in ("_$a$</text>", ">$c$: rician", ">$d$ (s)"))
+
+
+def test_a_label_that_is_no_mathematics_stays_text(results, dataset):
+    label = r"_$5 \\nonsense{$ & more"
+    with pytest.warns(UserWarning, match="shown as text"):
+        axes = labeled_plots(label, results[0], dataset)
     assert all(label.replace("&", "&amp;") in words(ax) for ax in axes)
+
+
+def test_the_user_s_font_draws_what_ours_lacks(results):
+    with matplotlib.rc_context({"font.family": "DejaVu Sans"}), warnings.catch_warnings():
+        warnings.simplefilter("error")
+        plots.race({"ძებნა": results[0]}).figure.savefig(output := io.BytesIO(), format="pdf")
+    assert b"DejaVuSans" in output.getvalue()
+    assert b"STIXGeneral" in output.getvalue()
+
+
+def test_an_eps_file_has_no_transparency_and_fills_no_band(results, dataset, caplog):
+    in_space = ps.Scenario(channel="cdl-d").link(0)
+    own_axes = plots.study(dataset, pyplot.subplots()[1])
+    for ax in (
+        plots.water(results[0]),
+        plots.race(results),
+        plots.board(ps.Board(3, 3, 0.5, dipole=ps.Dipole(0.1))),
+        plots.pattern(in_space.antenna, [0] * 3, link=in_space),
+        own_axes,
+    ):
+        ax.figure.savefig(output := io.BytesIO(), format="eps")
+    assert "transparen" not in caplog.text
+    for band in list(own_axes.collections):
+        band.remove()
+    own_axes.figure.savefig(without := io.BytesIO(), format="eps")
+    assert output.getvalue().count(b"fill") == without.getvalue().count(b"fill")
+    assert output.getvalue().count(b"stroke") == without.getvalue().count(b"stroke") + 4
+
+
+def looks(key):
+    return [
+        (to_hex(x.get_color()), x.get_marker(), x.get_markerfacecolor(), x.get_linestyle())
+        for x in key.legend_handles
+    ]
+
+
+def test_a_second_call_keeps_every_entry_and_no_two_look_alike(results, dataset):
+    ax = plots.study(dataset.sel(channel="rician"), labels={"ao": "_first"})
+    ax.plot([0, 1], [1, 2], label="theory")
+    plots.study(dataset.sel(channel="rayleigh"), ax, labels={"ao": "second"})
+    conventional = ps.describe("conventional").label
+    wanted = ["_first", conventional, "theory", "second", conventional]
+    for key in (ax.get_legend(), ax.legend()):
+        assert [text.get_text().strip() for text in key.texts] == wanted
+        assert len(set(looks(key))) == 5
+
+    ax = plots.race({f"run {k}": results[0] for k in range(40)})
+    given = [ps.evaluate(LINK, *results[0].coders)] * 2
+    plots.race([*given, ps.solve(replace(LINK, n_tx=1), "exact")], ax)
+    assert len(set(looks(ax.legend()))) == 40 + 3 + 2  # and each link's optimum
+    assert len({marker for _, marker, *_ in looks(ax.legend())[:10]}) >= 9  # for print in gray
+
+    ax = plots.pattern(LINK.antenna, [0] * 4, label="on")
+    assert len(set(looks(plots.pattern(LINK.antenna, [1] * 4, ax).legend()))) == 4
+    assert len(plots.water(results[0]).legend().texts) == 4
+
+
+def test_a_second_axis_gets_line_styles_or_panels(dataset):
+    means = dataset["rate"].mean("realization").sortby("snr_db")
+    ax = plots.study(dataset.transpose())
+    curves = {line.get_label(): line for line in ax.lines}
+    rician = curves[f"{ps.describe('ao').label}, Channel: Line of sight"]
+    assert rician.get_ydata() == pytest.approx(means.sel(solver="ao", channel="rician").values)
+    assert [line.get_linestyle() for line in ax.lines] == ["-", "--", "-", "--"]
+    assert [text.get_text() for text in ax.get_legend().texts][2:] == [
+        "Channel: Rich scattering",
+        "Channel: Line of sight",
+    ]
+
+    panels = plots.study(dataset, along="channel", panels=True)
+    assert [x.get_title() for x in panels] == ["SNR = −5 dB", "SNR = 0 dB", "SNR = 10 dB"]
+    assert panels[2].lines[1].get_ydata() == pytest.approx(means[1, 2].values)
+    assert len(panels[0].figure.legends[0].texts) == 2
+
+
+def test_a_band_is_labeled_in_megahertz():
+    plan = Study(["all-on"], {"bandwidth_hz": [0, 4e7]}, ps.Scenario(channel="cdl-a"), 2)
+    ax = plots.study(run_study(plan))
+    assert ax.get_xlabel() == "Bandwidth (MHz)"
+    assert ax.xaxis.get_major_formatter()(ax.lines[0].get_xdata()[1]) == "40"
 
 
 def test_figures_are_vectors_with_true_type_and_given_axes_are_kept(results):
@@ -154,7 +252,11 @@ def test_bad_input_names_its_cause(results, dataset):
         (lambda: plots.picks([results[0], other]), "one link"),
         (lambda: plots.race([]), "no results"),
         (lambda: plots.race(results, x="time"), "seconds"),
-        (lambda: plots.study(dataset), r"dataset.sel\(channel='rayleigh'\)"),
+        (lambda: plots.study(dataset, along="solver"), r"dataset.sel\(channel='rayleigh'\)"),
+        (lambda: plots.study(dataset, along="snr_db", by="snr_db"), "different axes"),
+        (lambda: plots.study(dataset, by="snr"), "snr_db"),
+        (lambda: plots.study(dataset.sel(snr_db=0), panels=True), "second axis"),
+        (lambda: plots.study(dataset, pyplot.subplots(3)[1], panels=True), "needs 2 axes"),
         (lambda: plots.study(dataset, measure="net_rate"), "measure"),
     ):
         with pytest.raises(ValueError, match=cause):

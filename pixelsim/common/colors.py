@@ -17,3 +17,5 @@ COLORS = {  # light, dark
 # fmt: on
 
 LIGHT = {role: light for role, (light, dark) in COLORS.items()}
+# For curves that are no scheme of ours. They can be seen on both grounds.
+SPARE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7F5FD0", "#888888")

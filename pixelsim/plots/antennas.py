@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, Patch, Rectangle, RegularPolygon
+from matplotlib.patches import Circle, Rectangle, RegularPolygon
 from numpy.typing import ArrayLike
 
 from ..antennas.antenna import Antenna
@@ -19,10 +19,16 @@ from ..links.link import Link, check_link
 from ..teaching.insight import pattern_db
 from ..teaching.outlines import FLOOR_DB, TOP_DB, wedges
 from ..teaching.rays import strongest_rays
-from .style import drawing, legend
+from .keys import as_label, entries_of, label_once, legend, listed, unlike
+from .style import drawing, shade, tint
 
 _BLUE, _ORANGE = LIGHT["accent"], LIGHT["mark"]
 _HIDDEN_EDGES: dict[str, Any] = {"fill": False, "edgecolor": _ORANGE, "ls": "--", "lw": 0.8}
+_DOTS = {  # marker, edge and fill
+    "on (0)": ("o", _BLUE, _BLUE),
+    "off (1)": ("o", _BLUE, "white"),
+    "feed": ("D", _ORANGE, _ORANGE),
+}
 
 
 def _rectangle(x: float, y: float, width: float, height: float, **look: Any) -> Rectangle:
@@ -56,8 +62,8 @@ def board(antenna: Antenna | Board, coder: ArrayLike | None = None, ax: Axes | N
             axes.add_patch(_rectangle(*piece, color=LIGHT["metal"], linewidth=0))
         if drawn.dipole:
             strip = scale * np.array(drawn.dipole)
-            axes.add_patch(_rectangle(*strip, color=_ORANGE, alpha=0.6, linewidth=0, zorder=0.9))
-            axes.add_patch(_rectangle(*strip, **_HIDDEN_EDGES))
+            axes.add_patch(_rectangle(*strip, color=tint(_ORANGE, 0.6), linewidth=0, zorder=0.9))
+            edges = axes.add_patch(_rectangle(*strip, **_HIDDEN_EDGES))
         axes.add_patch(RegularPolygon(feed, 4, radius=1.15 * radius, color=_ORANGE))
         axes.set(xlim=(-0.56 * scale, 0.56 * scale), ylim=(-0.56 * scale, 0.56 * scale), aspect=1)
         inches = axes.get_position().size * axes.figure.bbox.size / axes.figure.dpi
@@ -71,12 +77,12 @@ def board(antenna: Antenna | Board, coder: ArrayLike | None = None, ax: Axes | N
             axes.set(xlabel="x (λ)", ylabel="y (λ)")
         else:
             axes.set_axis_off()
-        keys = (("o", _BLUE, _BLUE), ("o", _BLUE, "white"), ("D", _ORANGE, _ORANGE))
-        dots = (Line2D([], [], ls="", marker=m, color=edge, mfc=fill) for m, edge, fill in keys)
-        entries: list[tuple[Any, str]] = list(zip(dots, ("on (0)", "off (1)", "feed"), strict=True))
+        for label, (marker, edge, fill) in _DOTS.items():
+            dot = Line2D([], [], ls="", marker=marker, color=edge, mfc=fill)
+            label_once(axes, axes.add_line(dot), label)
         if drawn.dipole:
-            entries.append((Patch(**_HIDDEN_EDGES), "dipole below"))
-        legend(axes, entries, 2 if drawn.dipole else 3)
+            label_once(axes, edges, "dipole below")
+        legend(axes, entries_of(axes), 2 if drawn.dipole else 3)
     return axes
 
 
@@ -88,6 +94,7 @@ def pattern(
     dbi: bool = False,
     link: Link | None = None,
     receive: bool = False,
+    label: str = "",
 ) -> Axes:
     """The power on the horizon by azimuth: vertical polarization solid, horizontal dashed.
 
@@ -99,6 +106,7 @@ def pattern(
         dbi: Whether to show the true gain instead, with mismatch and loss.
         link: A link in space, whose strongest rays are marked. It implies `dbi`.
         receive: Whether those are the rays that arrive, and not the ones that leave.
+        label: Its name in the key, to tell it from other patterns on the same axes.
 
     Example:
         >>> link = ps.Scenario(channel="cdl-d").link(seed=0)
@@ -121,28 +129,35 @@ def pattern(
         levels = pattern_db(far.T.reshape(-1, 1) / np.sqrt(count))
     else:
         levels = pattern_db(antenna.pattern(coder)[:, None])
-    return draw_pattern(levels[..., 0], ax, dbi, link, receive)
+    return draw_pattern(levels[..., 0], ax, dbi, link, receive, as_label(label))
 
 
 def draw_pattern(
-    levels: np.ndarray, ax: Axes | None, dbi: bool, link: Link | None, receive: bool
+    levels: np.ndarray,
+    ax: Axes | None,
+    dbi: bool,
+    link: Link | None,
+    receive: bool,
+    label: str = "",
 ) -> Axes:
     """From (2, K) decibels."""
     azimuths = np.linspace(0, 2 * np.pi, levels.shape[1] + 1)
     top = max(TOP_DB, np.ceil(levels.max()))
     with drawing(ax, 3.4, polar=True) as axes:
-        entries = []
+        if axes.lines:  # an earlier pattern may reach higher
+            top = max(top, axes.get_ylim()[1])
         looks = ("vertical", _BLUE, "-"), ("horizontal", _ORANGE, "--")
         for level, (name, color, style) in zip(levels, looks, strict=True):
             closed = np.maximum(np.r_[level, level[0]], FLOOR_DB)
-            entries.append((axes.plot(azimuths, closed, style, color=color, lw=1.3)[0], name))
+            line = unlike(axes, {"color": color, "linestyle": style, "linewidth": 1.3})
+            axes.plot(azimuths, closed, **line, label=listed(f"{label}, {name}" if label else name))
         if link is not None:
             for edges in wedges(strongest_rays(link.channel, receive)):
-                ray = axes.fill(edges, [FLOOR_DB, top, top], color=LIGHT["good"], alpha=0.3, lw=0)
-            entries.append((ray[0], "rays"))
+                ray = axes.fill(edges, [FLOOR_DB, top, top], **shade(axes, LIGHT["good"], 0.3))
+            label_once(axes, ray[0], "rays")
         axes.set(ylim=(FLOOR_DB, top), yticks=range(FLOOR_DB + 10, TOP_DB + 1, 10))
         axes.set_xlabel(f"{'True gain (dBi)' if dbi else 'Unit pattern (dB)'} by azimuth")
         axes.set_rlabel_position(67)
         axes.grid(linewidth=0.3)
-        legend(axes, entries, 3)
+        legend(axes, entries_of(axes), 2 if label else 3)
     return axes

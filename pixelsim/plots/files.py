@@ -11,9 +11,10 @@ from ..links.link import Link
 from ..solvers.result import Result
 from ..teaching.insight import pattern_db, side_by_side
 from .antennas import board, draw_pattern
+from .keys import name_of
 from .results import picks, race, water
 from .studies import study
-from .style import COLUMN, Sheet, name_of, styled
+from .style import COLUMN, TWO_COLUMNS, Sheet, styled
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -90,7 +91,7 @@ def first_screen(link: Link, results: Sequence[Result]) -> Sheet:
     shown = max(results, key=lambda r: (r.coders is not None, round(r.rate, 9), r.optimal))
     heights = 0.4 + 3.4 * -(-(link.n_tx + link.n_rx) // _ACROSS), 5.6
     with styled():
-        sheet: Any = Sheet(figsize=(2 * COLUMN + 0.16, sum(heights)), layout="constrained")
+        sheet: Any = Sheet(figsize=(TWO_COLUMNS, sum(heights)), layout="constrained")
         sheet.suptitle(f"{name_of(shown.solver)}: {shown.rate:.2f} bit/s/Hz")
         upper, lower = sheet.subfigures(2, height_ratios=heights)
         _antennas(upper, link, shown)

@@ -17,11 +17,33 @@ from ..links.alignment import align_ends
 from ..links.link import Link, check_link
 from ..solvers.result import COSTS, MEASURES, Result
 from ..teaching.outlines import STREAM_WIDTH, across_band, in_a_row, lakes, staircase, water_ceiling
-from .style import check_result, drawing, labeled, legend, look, searches
+from .keys import as_label, entries_of, label_once, legend, listed, look, name_of, searches, unlike
+from .style import drawing, tint
 
 Results = Result | Iterable[Result] | Mapping[str, Result]
 _INK = LIGHT["ink"]
 _MOST_ACROSS = 32  # cells
+
+
+def _check(result: object) -> None:
+    if not isinstance(result, Result):
+        raise ValueError(f"expected a pixelsim.Result, got {type(result).__name__}")
+
+
+def _labeled(results: Any) -> list[tuple[str, Result]]:
+    """From one result, several, or a dict of them by labels of your own."""
+    if not isinstance(results, Mapping):
+        given = results if isinstance(results, Iterable) else [results]
+        pairs = [(None, result) for result in given]
+    else:
+        pairs = list(results.items())
+    if not pairs:
+        raise ValueError("there are no results to draw")
+    for _, result in pairs:
+        _check(result)
+    return [
+        (name_of(r.solver) if key in (None, r.solver) else as_label(key), r) for key, r in pairs
+    ]
 
 
 def water(result: Result, ax: Axes | None = None) -> Axes:
@@ -35,12 +57,12 @@ def water(result: Result, ax: Axes | None = None) -> Axes:
         >>> ps.plots.water(result).get_ylabel()
         'Power / noise (linear)'
     """
-    check_result(result)
+    _check(result)
     banded, rates = result.powers.ndim > 1, np.atleast_2d(result.stream_rates).mean(axis=0)
     streams = np.arange(1, len(rates) + 1)
     with drawing(ax, 2.6) as axes:
         for x, poured, floor in lakes(result):
-            (lake,) = axes.fill(x, poured, color=LIGHT["water"], alpha=0.45, linewidth=0)
+            (lake,) = axes.fill(x, poured, color=tint(LIGHT["water"], 0.45), linewidth=0)
             (bed,) = axes.fill(x, floor, fc=LIGHT["metal"], ec=LIGHT["muted"], hatch="///", lw=0.4)
         level = axes.axhline(result.water_level, color=LIGHT["accent"], linestyle="--", lw=1)
         axes.set(xlim=(0.45, len(rates) + 0.55), ylim=(0, water_ceiling(result)))
@@ -55,7 +77,13 @@ def water(result: Result, ax: Axes | None = None) -> Axes:
         else:
             sigma = right.plot(streams, result.singular_values, "D", color=_INK, markersize=4)
         right.set(ylabel="Singular value σ (linear)", ylim=(0, 1.08 * steps.max() or 1))
-        legend(axes, [(lake, "power"), (bed, "floor"), (level, "level"), (sigma[0], "σ")], 4)
+        for artist, label in ((lake, "power"), (bed, "floor"), (level, "level")):
+            label_once(axes, artist, label)
+        # `ax.legend()` does not look at the axes on the right.
+        stand_in = Line2D([], [])
+        stand_in.update_from(sigma[0])
+        label_once(axes, axes.add_line(stand_in), "σ")
+        legend(axes, entries_of(axes), 4)
     return axes
 
 
@@ -81,7 +109,7 @@ def picks(results: Results, ax: Axes | None = None, *, link: Link | None = None)
         >>> [label.get_text() for label in ax.get_yticklabels()]
         ['Exact', 'All on']
     """
-    rows = labeled(results)
+    rows = _labeled(results)
     coded = [(result.rate, result.coders) for _, result in rows if result.coders]
     if not coded:
         raise ValueError("none of these results has coders; conventional MIMO has no switches")
@@ -133,7 +161,7 @@ def picks(results: Results, ax: Axes | None = None, *, link: Link | None = None)
             Line2D([], [], ls="", marker=".", ms=3, c="white"),
         )
         on, off = (Patch(**_cell(bit, False)) for bit in (0, 1))
-        legend(axes, [(on, "on"), (off, "off"), (other, "differs")], 3)
+        legend(axes, [*entries_of(axes), (on, "on"), (off, "off"), (other, "differs")], 3)
     return axes
 
 
@@ -149,22 +177,30 @@ def race(results: Results, ax: Axes | None = None, *, x: str = "seconds") -> Axe
         >>> ps.plots.race([ps.solve(link, "ao")], x="evaluations").get_xlabel()
         'States evaluated'
     """
-    x, rows, entries = checks.choice("x", x, COSTS), labeled(results), []
+    x, rows = checks.choice("x", x, COSTS), _labeled(results)
     with drawing(ax, 2.3 + 0.08 * len(rows)) as axes:
         for name, result in rows:
+            label = listed(f"{name} (cut short)" if result.interrupted else name)
             style, cost = look(result.solver), getattr(result, x)
-            name += " (cut short)" * result.interrupted
             if not cost:  # coders that were given took no time, which has no place on this axis
-                entries.append((axes.axhline(result.rate, color=style["color"], lw=1), name))
+                level = unlike(axes, {"color": style["color"], "linewidth": 1})
+                axes.axhline(result.rate, **level, label=label)
                 continue
+            style = unlike(axes, style)
             if searches(result.solver) and result.trace:
-                axes.plot(*staircase(result, x), color=style["color"], linewidth=0.7, alpha=0.6)
-            (mark,) = axes.plot(cost, result.rate, **style | {"linestyle": "", "zorder": 3})
-            entries.append((mark, name))
+                axes.plot(*staircase(result, x), color=tint(style["color"], 0.6), linewidth=0.7)
+            axes.plot(cost, result.rate, **style | {"linestyle": "", "zorder": 3}, label=label)
         if proven := [result.rate for _, result in rows if result.optimal]:
-            line = axes.axhline(max(proven), color=LIGHT["muted"], linestyle="--", linewidth=0.6)
-            entries.append((line, "optimum"))
+            _mark_optimum(axes, max(proven))
         axes.set(xscale="log", xlabel=MEASURES[x], ylabel=MEASURES["rate"])
         axes.grid(linewidth=0.3)
-        legend(axes, entries)
+        legend(axes, entries_of(axes))
     return axes
+
+
+def _mark_optimum(axes: Axes, rate: float) -> None:
+    """Unless an earlier call has marked the same one."""
+    marked = [line.get_ydata()[0] for line, label in entries_of(axes) if label == "optimum"]
+    if not np.isclose(marked, rate, atol=0).any():
+        style = {"color": LIGHT["muted"], "linestyle": "--", "linewidth": 0.6}
+        axes.axhline(rate, **unlike(axes, style), label="optimum")

@@ -1,23 +1,23 @@
-"""What all plots share: their size, their type, and each scheme's look."""
+"""What all plots share: their size, their type and their faint shades."""
 
 from __future__ import annotations
 
 import io
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
-
-from ..common.colors import LIGHT
-from ..solvers.registry import ENTRIES, STYLES
-from ..solvers.result import Result
+from matplotlib.patheffects import AbstractPathEffect
 
 COLUMN = 3.5  # inches
+TWO_COLUMNS = 7.16
+_FONT = "STIXGeneral"
 _STYLE: Any = {
-    "font.family": "STIXGeneral",
     "mathtext.fontset": "stix",
     "font.size": 9,
     "axes.titlesize": 9,
@@ -26,9 +26,6 @@ _STYLE: Any = {
     "xtick.labelsize": 8,
     "ytick.labelsize": 8,
 }
-# The page shows a user's solver as a shape with a dot. Here it is filled, with a dark edge. A
-# star would pass for that of `exact`.
-_OWN_MARKERS = {"star": "p", "diamond": "D", "square": "s", "hex": "h", "triangle": "^"}
 
 
 class Sheet(Figure):
@@ -44,18 +41,25 @@ class Sheet(Figure):
 
 
 def styled() -> Any:
-    return matplotlib.rc_context(_STYLE)
+    """Our type. The user's fonts supply the characters that it lacks."""
+    fonts = dict.fromkeys([_FONT, *matplotlib.rcParams["font.family"]])
+    return matplotlib.rc_context(_STYLE | {"font.family": list(fonts)})
+
+
+def new_sheet(width: float, height: float) -> Any:
+    """A figure that pyplot shows, with its size in inches. Call it inside `styled`."""
+    from matplotlib import pyplot  # it picks a backend, which given axes do not need
+
+    size: Any = {"figsize": (width, height), "dpi": 130, "layout": "constrained"}
+    return pyplot.figure(FigureClass=Sheet, **size)
 
 
 @contextmanager
 def drawing(ax: Axes | None, height: float, polar: bool = False) -> Iterator[Any]:
     """The axes to draw on. A user's own keep the user's style."""
     if ax is None:
-        from matplotlib import pyplot  # it picks a backend, which given axes do not need
-
         with styled():
-            size = {"figsize": (COLUMN, height), "dpi": 130, "layout": "constrained"}
-            yield pyplot.figure(FigureClass=Sheet, **size).add_subplot(polar=polar)  # type: ignore[arg-type]
+            yield new_sheet(COLUMN, height).add_subplot(polar=polar)
     elif not isinstance(ax, Axes):
         raise ValueError(f"ax must be one Matplotlib Axes, got {type(ax).__name__}")
     elif (ax.name == "polar") != polar:
@@ -65,73 +69,32 @@ def drawing(ax: Axes | None, height: float, polar: bool = False) -> Iterator[Any
         yield ax
 
 
-def as_text(words: object) -> str:
-    """Words that Matplotlib shows as they are, and does not take for mathematics."""
-    return str(words).replace("$", r"\$")
+def tint(color: Any, strength: float) -> tuple[float, ...]:
+    """The opaque color that `color` has on white paper, at an alpha of `strength`."""
+    return tuple(1 - strength * (1 - np.array(to_rgb(color))))
 
 
-def legend(ax: Axes, entries: Iterable[tuple[Any, str]], columns: int = 2) -> None:
-    """A key above the axes."""
-    handles, labels = zip(*entries, strict=True)
-    key = ax.legend(
-        handles,
-        [""] * len(labels),
-        loc="lower center",
-        bbox_to_anchor=(0.5, 1.09 if ax.name == "polar" else 1),
-        ncols=columns,
-        frameon=False,
-        labelspacing=0.2,
-        columnspacing=1,
-        handletextpad=0.5,
-        borderaxespad=0.1,
-    )
-    # Set afterward, since Matplotlib 3.9 drops an entry whose label starts with an underscore.
-    for text, label in zip(key.texts, labels, strict=True):
-        text.set_text(label)
+class _OutlineInPostScript(AbstractPathEffect):
+    """PostScript has no transparency, and an opaque band would hide what lies under it."""
+
+    def __init__(self, ax: Axes) -> None:
+        super().__init__()
+        self._ax = ax
+
+    def draw_path(self, renderer: Any, gc: Any, path: Any, affine: Any, face: Any = None) -> None:
+        if face is None or self._ax.figure.canvas.get_default_filetype() not in ("ps", "eps"):
+            renderer.draw_path(gc, path, affine, face)
+            return
+        pen = renderer.new_gc()
+        pen.copy_properties(gc)
+        pen.set_alpha(1.0)
+        pen.set_foreground(tint(face[:3], 0.5))
+        pen.set_linewidth(0.4)
+        renderer.draw_path(pen, path, affine, None)
+        pen.restore()
 
 
-def name_of(solver: str) -> str:
-    """A scheme's name as people see it."""
-    if solver in ENTRIES:
-        return ENTRIES[solver].scheme.label
-    return "Yours" if solver == "yours" else as_text(solver)
-
-
-def searches(solver: str) -> bool:
-    return solver not in ENTRIES or ENTRIES[solver].scheme.searches
-
-
-def look(solver: str) -> dict[str, Any]:
-    """A scheme's line. No two have the same marker, so they can be told apart in gray."""
-    color, shape, marker = STYLES[solver]
-    line = "-" if searches(solver) else ":" if solver == "conventional" else "--"
-    own = solver not in ENTRIES and solver != "yours"
-    return {
-        "color": color,
-        "linestyle": line,
-        "linewidth": 1,
-        "marker": _OWN_MARKERS[shape.removesuffix("_dot")] if own else marker,
-        "markersize": 5,
-        "markeredgewidth": 0.9,
-        "markeredgecolor": LIGHT["ink"] if own else color,
-        "markerfacecolor": color if own else "none",
-    }
-
-
-def check_result(result: object) -> None:
-    if not isinstance(result, Result):
-        raise ValueError(f"expected a pixelsim.Result, got {type(result).__name__}")
-
-
-def labeled(results: Any) -> list[tuple[str, Result]]:
-    """From one result, several, or a dict of them by labels of your own."""
-    if not isinstance(results, Mapping):
-        given = results if isinstance(results, Iterable) else [results]
-        pairs = [(None, result) for result in given]
-    else:
-        pairs = list(results.items())
-    if not pairs:
-        raise ValueError("there are no results to draw")
-    for _, result in pairs:
-        check_result(result)
-    return [(name_of(r.solver) if key in (None, r.solver) else as_text(key), r) for key, r in pairs]
+def shade(ax: Axes, color: Any, alpha: float = 0.15) -> dict[str, Any]:
+    """The look of an area that others show through. In an EPS file it is a thin outline."""
+    effects = [_OutlineInPostScript(ax)]
+    return {"color": color, "alpha": alpha, "linewidth": 0, "path_effects": effects}

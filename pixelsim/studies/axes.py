@@ -104,14 +104,27 @@ class Means:
         """The axes with several values that are not among `names`."""
         return [axis for x, axis in self.axes.items() if x not in names and len(axis.values) > 1]
 
+    def usual_x(self, taken: str | None = None) -> str:
+        """The first swept axis of numbers, or else of words, or else the schemes."""
+        free = [name for name in self.swept if name != taken]
+        return next(iter(sorted(free, key=lambda name: not self.axes[name].numeric)), "solver")
+
+    def own_names(self, labels: Mapping[str, str] | None) -> dict[int, str]:
+        """A caller's names for schemes, by the schemes' positions."""
+        solvers, labels = self.axes["solver"].values, labels or {}
+        for name in labels:
+            checks.choice("a key of labels", name, solvers)
+        return {place: str(labels[name]) for place, name in enumerate(solvers) if name in labels}
+
     def line(self, along: str, places: Mapping[str, int]) -> np.ndarray:
-        """(4, n): the mean, its low and high end, and its channels, along one axis.
+        """(4, n): the mean, its low and high end, and its channels, along one axis or at one point.
 
         Args:
             places: The position on each other axis; 0 where it is not given.
         """
         index = tuple(slice(None) if x == along else places.get(x, 0) for x in self.axes)
-        return np.array([self.table[x].values[index] for x in ("mean", "low", "high", "count")])
+        rows = [self.table[x].values[index] for x in ("mean", "low", "high", "count")]
+        return np.reshape(rows, (4, -1))
 
 
 def means_of(dataset: xr.Dataset, measure: str, **roles: str | None) -> Means:
@@ -135,13 +148,8 @@ def means_of(dataset: xr.Dataset, measure: str, **roles: str | None) -> Means:
     names = [str(x) for x in dict.fromkeys([*LABELS, *values.dims]) if x in values.dims]
     names.remove("realization")
     table = interval(values).transpose(*names)
-    table = table.sortby([x for x in names if x in table.coords and Axis.of(table[x]).numeric] or [])
+    table = table.sortby(
+        [x for x in names if x in table.coords and Axis.of(table[x]).numeric] or []
+    )
     axes = {name: Axis.of(table[name]) for name in names}
     return Means(table, axes, measure, measure_title(dataset, measure))
-
-
-def scheme_names(means: Means, labels: Mapping[str, str] | None) -> dict[int, str]:
-    """A caller's own names for schemes, by the schemes' positions."""
-    solvers = means.axes["solver"].values
-    given = {checks.choice("a key of labels", x, solvers): y for x, y in (labels or {}).items()}
-    return {place: str(given[name]) for place, name in enumerate(solvers) if name in given}

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ..common import checks
-from .axes import means_of, scheme_names
+from .axes import means_of
 
 _ESCAPES = str.maketrans(
     {
@@ -82,7 +82,7 @@ def to_latex(
         decimals = _decimals(means.table["mean"].values)
     decimals = checks.integer("decimals", decimals, 0, 17)
     words = {name: list(axis.words) for name, axis in means.axes.items()}
-    for place, label in scheme_names(means, labels).items():
+    for place, label in means.own_names(labels).items():
         words["solver"][place] = label
     along = along or next(iter(means.swept), None)
     groups = [name for name in (*means.swept, "solver") if name != along]
@@ -100,7 +100,7 @@ def to_latex(
         if number == 0 or (len(groups) > 1 and places[-1] == 0):
             lines.append(r"\midrule")
         at = dict(zip(groups, places, strict=True))
-        mean, _, high, _ = means.line(along or "", at).reshape(4, -1)
+        mean, _, high, _ = means.line(along or "", at)
         cells = [_cell(*pair, decimals) for pair in zip(mean, high, strict=True)]
         lines.append(_row([*(_text(words[name][at[name]]) for name in groups), *cells]))
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
