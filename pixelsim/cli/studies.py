@@ -40,6 +40,7 @@ def register(commands: Any) -> None:
     )
     sweep.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each solve")
     add_option_flag(sweep)
+    sweep.add_argument("--traces", action="store_true", help="keep how each search improved")
     sweep.add_argument("--out", type=user_path, required=True, metavar="FILE.nc")
     sweep.add_argument(
         "--csv", type=user_path, metavar="FILE.csv", help="also write every solve as a row"
@@ -119,6 +120,7 @@ def run_sweep(arguments: argparse.Namespace) -> None:
         arguments.seed,
         arguments.time_limit,
         solver_options(arguments.option, names),
+        arguments.traces,
     )
     dataset = _run(study, arguments.out, arguments)
     if csv:

@@ -4,7 +4,8 @@ A new figure is one column of a journal wide. Save it with `ax.figure.savefig("n
 """
 
 from .antennas import board, pattern
+from .progress import convergence
 from .results import picks, race, water
 from .studies import study
 
-__all__ = ["board", "pattern", "picks", "race", "study", "water"]
+__all__ = ["board", "convergence", "pattern", "picks", "race", "study", "water"]

@@ -69,6 +69,8 @@ def _in_space(study: Study) -> bool:
 
 def version_of(study: Study) -> int:
     """The oldest format that holds it. 4 adds the axes beyond the paper, and users' functions."""
+    if study.traces:
+        return 6
     boards = (end.board if isinstance(end, Antenna) else end for end in sources_of(study))
     spheres = _in_space(study) and any(getattr(end, "sphere", None) for end in sources_of(study))
     used = {*study.sweep, *study.scenario.changes(), *study.channels}
@@ -85,6 +87,8 @@ def to_json(study: Study) -> str:
         for name, value in plain_values(study).items()
         if name not in _OFF or value != getattr(Scenario, name)
     }
+    if not study.traces:  # or earlier releases could not read it
+        del plain["traces"]
     if book := study.scenario.book:
         plain["book"] = codebook_text(book)
     if paths := study.scenario.paths:

@@ -13,9 +13,9 @@ import xarray as xr
 from ..links.scenario import SETTINGS
 from .definition import from_json
 from .study import Study
+from .traces import TRACES
 
 CODER_DIMS = {"tx_coders": ("tx_switch", "tx"), "rx_coders": ("rx_switch", "rx")}
-TRACES = ("trace_rate", "trace_evaluations", "trace_seconds")
 # The variables that have more than one number for each solve, with the dimensions of those.
 INNER_DIMS = CODER_DIMS | dict.fromkeys(TRACES, ("improvement",))
 LABELS = ("solver", *SETTINGS, "realization")

@@ -16,11 +16,11 @@ from ..common import __version__
 from ..formats.sources import PathLike, reading, user_path
 from ..formats.text import FormatError
 from .definition import to_json, version_of
-from .labels import CODER_DIMS, along, on_grid, study_of
+from .labels import CODER_DIMS, INNER_DIMS, along, on_grid, study_of
 from .study import MAX_RESULT_BYTES, Study
 from .work import DONE, PENDING, Batch, blank_records, record_type
 
-VERSION = 5  # the latest
+VERSION = 6  # the latest
 _MAX_MESSAGES = 1000
 _HDF5 = b"\x89HDF"  # how a NetCDF-4 file begins
 _ATTRIBUTES: dict[str, dict[str, Any]] = {
@@ -35,6 +35,9 @@ _ATTRIBUTES: dict[str, dict[str, Any]] = {
     "interrupted": {"description": "a time limit cut the search"},
     "optimal": {"description": "the rate is proven to be the capacity"},
     "error": {"description": "a failure's place in the errors attribute; otherwise -1"},
+    "trace_rate": {"units": "bit/s/Hz", "description": "of each better state that a search found"},
+    "trace_evaluations": {"description": "states rated by then"},
+    "trace_seconds": {"units": "s", "description": "time by then"},
     **{name: {"description": "0 on, 1 off, -1 no such switch"} for name in CODER_DIMS},
 }
 
@@ -102,7 +105,7 @@ class Results:
         variables = {}
         for name, array in (arrays | {"error": self._error}).items():
             shaped = array.reshape(study.realizations, *study.shape, *array.shape[1:])
-            dims = ("realization", *study.sweep, "solver", *CODER_DIMS.get(name, ()))
+            dims = ("realization", *study.sweep, "solver", *INNER_DIMS.get(name, ()))
             variables[name] = dims, shaped, _ATTRIBUTES[name]
         coordinates = {
             "solver": list(study.solvers),
@@ -146,7 +149,7 @@ def finished_batch(dataset: xr.Dataset) -> Batch:
     messages = json.loads(dataset.attrs["errors"])
     arrays = {name: records[name] for name in records.dtype.names or ()} | {"error": codes}
     for name, array in arrays.items():
-        dims = ("realization", *study.sweep, "solver", *CODER_DIMS.get(name, ()))
+        dims = ("realization", *study.sweep, "solver", *INNER_DIMS.get(name, ()))
         if set(dataset[name].dims) != set(dims) or dataset[name].size != array.size:
             raise ValueError(f"its {name} does not have the shape that its study describes")
         values = dataset[name].transpose(*dims).values.reshape(array.shape)

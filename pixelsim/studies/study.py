@@ -21,6 +21,7 @@ from ..solvers.registry import as_solver, as_solvers, entry_of, full_options
 from ..solvers.result import EXTRA_RATES
 from ..solvers.solve import check_size, rough_seconds
 from ..solvers.training import books_for
+from .traces import KEPT_STEPS, TRACES
 
 MAX_POINTS = 10_000
 MAX_RESULT_BYTES = 2e9
@@ -59,6 +60,7 @@ class Study:
         seed: Fixes every channel and every solver's random choices.
         time_limit: Seconds for each solve. With one, results depend on the machine.
         options: Each scheme's own keywords for `solve`.
+        traces: Whether to keep how each search improved, for `plots.convergence`.
 
     Example:
         >>> study = ps.studies.Study(["ao"], {"snr_db": [0, 10]}, realizations=5)
@@ -73,6 +75,7 @@ class Study:
     seed: int = 0
     time_limit: float | None = None
     options: Mapping[Any, Mapping[str, Any]] = field(default_factory=dict)
+    traces: bool = False
 
     def __post_init__(self) -> None:
         given = checks.plain(self.solvers)
@@ -93,6 +96,7 @@ class Study:
             "seed": checks.integer("seed", self.seed, 0),
             "time_limit": None if limit is None else checks.number("time_limit", limit, 0),
             "options": {str(name): _options(name, options.get(name, {})) for name in solvers},
+            "traces": checks.flag("traces", self.traces),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
@@ -206,6 +210,8 @@ class Study:
                     check_size(link, name)
                 seconds += 1e-3 + min(rough_seconds(link, name), self.time_limit or math.inf)
         record = 28 + 8 * len(self.extra_rates) + sum(map(math.prod, self.coder_shapes))
+        if self.traces:
+            record += 4 * len(TRACES) * KEPT_STEPS
         stored = self.size * len(self.solvers) * record
         if stored > MAX_RESULT_BYTES:
             raise ValueError(

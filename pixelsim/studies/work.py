@@ -11,8 +11,10 @@ from ..common import blas
 from ..links.link import Link
 from ..links.scenario import channel_settings
 from ..practice.realization import Realization
+from ..solvers.result import Result
 from ..solvers.solve import compile_solver, prepare
 from .study import Study
+from .traces import KEPT_STEPS, TRACES, thinned
 
 PENDING, DONE, FAILED = 0, 1, 2
 _KEPT = ("rate", "seconds", "evaluations", "interrupted", "optimal")
@@ -45,16 +47,30 @@ def record_type(study: Study, counted: bool = True) -> np.dtype:
     ]
     coders = [("tx_coders", "i1", tx), ("rx_coders", "i1", rx)]
     later = ["evaluations"] * counted + study.extra_rates
-    return np.dtype([*scalars, *coders, *((name, "<f8") for name in later)])
+    traces = [(name, "<f4", (KEPT_STEPS,)) for name in TRACES if study.traces]
+    return np.dtype([*scalars, *coders, *((name, "<f8") for name in later), *traces])
 
 
 def blank_records(study: Study, units: int) -> np.ndarray:
     """(units, solvers) records with no result."""
     records = np.zeros((units, len(study.solvers)), record_type(study))
-    for name in ("rate", "seconds", "evaluations", *study.extra_rates):
-        records[name] = np.nan
+    for name in records.dtype.names or ():
+        if records[name].dtype.kind == "f":
+            records[name] = np.nan
     records["tx_coders"] = records["rx_coders"] = -1
     return records
+
+
+def _store(result: Result, record: np.void, study: Study) -> None:
+    record["status"] = DONE
+    for key in (*_KEPT, *study.extra_rates):
+        record[key] = getattr(result, key)
+    for key, coders in zip(("tx_coders", "rx_coders"), result.coders or (), strict=False):
+        record[key][: coders.shape[0], : coders.shape[1]] = coders
+    if study.traces:
+        steps = thinned(result.trace)
+        for key, attribute in TRACES.items():
+            record[key][: len(steps)] = [getattr(step, attribute) for step in steps]
 
 
 def run_units(study: Study, units: list[int], wanted: np.ndarray | None = None) -> Batch:
@@ -90,11 +106,5 @@ def run_units(study: Study, units: list[int], wanted: np.ndarray | None = None) 
                     record["status"] = FAILED
                     errors.append((unit, place, str(error) or type(error).__name__))
                     continue
-                record["status"] = DONE
-                for key in (*_KEPT, *study.extra_rates):
-                    record[key] = getattr(result, key)
-                for key, coders in zip(
-                    ("tx_coders", "rx_coders"), result.coders or (), strict=False
-                ):
-                    record[key][: coders.shape[0], : coders.shape[1]] = coders
+                _store(result, record, study)
     return Batch(units, records, errors, time.perf_counter() - started)
