@@ -10,22 +10,12 @@ import param
 
 import pixelsim as ps
 from pixelsim.fields import mesh_cells
-from pixelsim.formats import PRESETS, Report
+from pixelsim.formats import PRESET_LABELS, PRESETS, Report
 from pixelsim.links import Source
 from pixelsim.resources import EXAMPLE
 
 IMPORTED = "imported"
-LABELS = {
-    "5x5": "5×5 board",
-    "steerable": "Steerable board",
-    "matched": "Matched board",
-    "stacked": "Stacked board",
-    "grounded": "Grounded board",
-    "2x2": "2×2 board",
-    "3x3": "3×3 board",
-    "one-wavelength": "One-wavelength board",
-    "example": "openEMS 2×2 export",
-}
+LABELS = PRESET_LABELS | {"example": "openEMS 2×2 export"}
 _CODE = re.compile(
     r"(\d+)x(\d+)_([^_]+)_([^_]+)_([^_]+)_f(\d*)_s([\d.]*)_c([\d.]*)_p([\d.]*)"
     r"(?:_d(?P<dipole>[^_]+_[^_]+_[^_]+))?(?:_g(?P<ground>[^_]+))?(?:_r(?P<roll>[^_]+))?"

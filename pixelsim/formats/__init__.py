@@ -8,7 +8,7 @@ from .drops import sort_files
 from .loading import read_antenna
 from .options import Options
 from .paths_file import holds_paths, parse_paths, paths_bytes
-from .presets import PRESETS
+from .presets import PRESET_LABELS, PRESETS
 from .report import Report
 from .sources import MAX_BYTES, MAX_FILES, WANTED, check_size, gather
 from .text import IncompleteError
@@ -18,6 +18,7 @@ __all__ = [
     "MAX_BYTES",
     "MAX_FILES",
     "PRESETS",
+    "PRESET_LABELS",
     "WANTED",
     "IncompleteError",
     "Options",

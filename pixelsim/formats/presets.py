@@ -12,6 +12,17 @@ from ..resources import ASSETS
 from .board_file import load_board
 
 PRESETS = ("5x5", "2x2", "3x3", "one-wavelength", "matched", "stacked", "grounded", "steerable")
+# Their names on the page, in the order of its menu.
+PRESET_LABELS = {
+    "5x5": "5×5 board",
+    "steerable": "Steerable board",
+    "matched": "Matched board",
+    "stacked": "Stacked board",
+    "grounded": "Grounded board",
+    "2x2": "2×2 board",
+    "3x3": "3×3 board",
+    "one-wavelength": "One-wavelength board",
+}
 
 
 @cache

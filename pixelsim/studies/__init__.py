@@ -1,7 +1,8 @@
 """Monte Carlo studies. Apart from `pixelsim` itself, since xarray is slow to import."""
 
 from .axes import Axis as Axis, Means as Means, means_of as means_of
-from .executors import stand_by as stand_by
+from .captions import caption as caption
+from .executors import processes as processes, stand_by as stand_by
 from .labels import study_of
 from .latex import to_latex
 from .measures import measures as measures

@@ -20,7 +20,7 @@ from .measures import measure_title, measured, title_of
 from .statistics import interval
 
 _HERTZ, _MEGAHERTZ = "bandwidth_hz", 1e6  # its control is in MHz
-_SYMBOLS = {"switches": "S"}
+_SHORT = {"switches": "S", "n_tx": "Transmitters", "n_rx": "Receivers"}
 
 
 @dataclass(frozen=True)
@@ -62,16 +62,23 @@ class Axis:
 
     def phrase(self, place: int) -> str:
         """One value with the axis's name, such as "SNR = 5 dB" or "Channel: Line of sight"."""
-        word = self.words[place]
-        if self.name == "solver":
-            return word
-        name, unit = self.title, ""
-        if self.title.endswith(")") and " (" in self.title:
-            name, unit = self.title.removesuffix(")").rsplit(" (", 1)
-        name = _SYMBOLS.get(self.name, name)
-        if type(self.values[place]) not in (int, float):
+        return self.words[place] if self.name == "solver" else self.named(self.words[place])
+
+    def named(self, word: str) -> str:
+        """Any values in words, between the axis's name and its unit."""
+        name, unit = name_and_unit(self.title)
+        name = _SHORT.get(self.name, name)
+        if type(self.values[0]) not in (int, float):
             return f"{name}: {word}"
         return f"{name} = {word} {unit}".strip().replace(" °", "°")
+
+
+def name_and_unit(title: str) -> tuple[str, str]:
+    """The parts of a title such as "SNR (dB)". The unit may be empty."""
+    if not (title.endswith(")") and " (" in title):
+        return title, ""
+    name, unit = title.removesuffix(")").rsplit(" (", 1)
+    return name, unit
 
 
 def _written(value: Any) -> str:
@@ -141,7 +148,8 @@ def means_of(dataset: xr.Dataset, measure: str, **roles: str | None) -> Means:
         checks.choice(role, name, [str(x) for x in dict.fromkeys(known) if x != "realization"])
     if len(set(named.values())) < len(named):
         raise ValueError(f"{' and '.join(named)} must be different axes")
-    values = along(values.to_dataset(name="values"), *named.values())["values"].unstack()
+    fixed = [name for name in named.values() if name not in values.dims]
+    values = along(values.to_dataset(name="values"), *fixed)["values"].unstack()
     if empty := [str(name) for name, size in values.sizes.items() if not size]:
         raise ValueError(f"the dataset has no value of {empty[0]} left")
     # Ours in their usual order, however the dataset was transposed.

@@ -1,0 +1,55 @@
+"""What a study was run on, in one line."""
+
+from __future__ import annotations
+
+import xarray as xr
+
+from ..antennas.antenna import Antenna
+from ..formats.presets import PRESET_LABELS, builtin_board
+from ..links.scenario import SETTINGS, Source, most_switches
+from .axes import Axis
+from .labels import study_of
+
+_ALWAYS = ("channel", "switches", "n_tx", "n_rx", "snr_db")
+_MOST_LISTED = 4  # values of a swept setting
+
+
+def _antenna(source: Source) -> str:
+    board = source.board if isinstance(source, Antenna) else source or builtin_board()
+    if board is None:
+        return f"Imported antenna with {most_switches(source)} switches"
+    for name, label in PRESET_LABELS.items():
+        preset = builtin_board(name)
+        if board == preset.with_switches(min(len(board.switches), len(preset.switches))):
+            return label
+    return f"Own {board.columns}×{board.rows} board"
+
+
+def _setting(axis: Axis) -> str:
+    if len(axis.words) <= _MOST_LISTED:
+        return axis.named(", ".join(axis.words))
+    if axis.numeric:
+        lowest, highest = (axis.values.index(end(axis.values)) for end in (min, max))
+        return axis.named(f"{axis.words[lowest]} to {axis.words[highest]}")
+    return axis.named(f"{len(axis.words)} kinds")
+
+
+def caption(dataset: xr.Dataset) -> str:
+    """The antenna, the link and all that differs from the paper, as plain text.
+
+    Of a swept setting it names the values that the dataset still has.
+    """
+    study = study_of(dataset)
+    scenario, parts = study.scenario, [_antenna(study.scenario.antenna)]
+    if scenario.rx_antenna is not None:
+        parts.append(f"Receiver: {_antenna(scenario.rx_antenna)}")
+    others = [x for x in SETTINGS if x in study.sweep or x in scenario.changes()]
+    for name in dict.fromkeys([*_ALWAYS, *others]):
+        values = dataset[name].values if name in dataset.coords else list(study.values_of(name))
+        parts.append(_setting(Axis.of(xr.DataArray(values, name=name))))
+    if scenario.book is not None:
+        parts.append(f"Own book of {scenario.book.size} coders")
+    if study.time_limit is not None:
+        parts.append(f"At most {study.time_limit:g} s a solve")
+    count = dataset["realization"].size
+    return " · ".join([*parts, "1 channel" if count == 1 else f"{count:,} channels"])
