@@ -34,7 +34,7 @@ def no_results_of_other_tests():
 # Groups of browser tests that share a server. They are the longest, so they start first.
 _BROWSER_GROUPS = {
     "line": ("connection", "wheel", "released_urls", "opening", "launching", "notebook_frame"),
-    "files": ("antenna", "uploads", "studies", "practice", "space"),
+    "files": ("antenna", "uploads", "studies", "practice", "space", "html_file"),
 }
 
 

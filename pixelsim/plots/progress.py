@@ -68,6 +68,7 @@ def convergence(
             axes.fill_between(costs, *band, step="post", **shade(axes, style["color"]))
             axes.plot(costs, mean, **style, label=listed(name))
         axes.set(xscale="log", xlabel=MEASURES[x], ylabel="Best rate so far (bit/s/Hz)")
+        axes.autoscale_view()  # a level line asks for no margin by itself
         axes.grid(linewidth=0.3)
         legend(axes, entries_of(axes))
     return axes

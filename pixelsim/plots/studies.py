@@ -63,7 +63,7 @@ def study(
     means = means_of(dataset, measure, along=along, by=by)
     x = means.axes[along or means.usual_x(by)]
     second = means.axes.get(by or next((name for name in means.swept if name != x.name), ""))
-    require_fixed(means, "study", x.name, second and second.name)
+    require_fixed(means, "study", x.name, second.name if second else None)
     names = names_of(means, labels)
     if checks.flag("panels", panels):
         if second is None:
@@ -83,9 +83,10 @@ def require_fixed(means: Means, call: str, *drawn: str | None) -> None:
     """Refuse a dataset that has more axes than a plot can draw."""
     if others := means.others("solver", *drawn):
         chosen = ", ".join(f"{axis.name}={axis.values[0]!r}" for axis in others)
+        flags = " ".join(f"--at {axis.name}={axis.values[0]}" for axis in others)
         raise ValueError(
             f"the study also sweeps {' and '.join(axis.name for axis in others)}; choose a value, "
-            f"as in {call}(dataset.sel({chosen}))"
+            f"as in {call}(dataset.sel({chosen})) or {flags}"
         )
 
 
@@ -145,7 +146,7 @@ def _draw(
     """Draw the curves. Returns a short key, with each scheme and each variant once."""
     axes.set(ylabel=as_text(means.title), yscale="log" if means.measure in COSTS else "linear")
     axes.grid(linewidth=0.3)
-    variants, key = _variants(second, x.numeric), []
+    variants, key = _variants(second, x.numeric), list[tuple[Any, str]]()
     phrases = [as_text(second.phrase(k)) for k in range(len(variants))] if second else []
     for number, (solver, name) in enumerate(zip(means.axes["solver"].values, names, strict=True)):
         style = unlike(axes, look(solver))
@@ -163,10 +164,9 @@ def _draw(
             label = listed(f"{name}, {phrases[k]}" if second else name)
             (line,) = axes.plot(where, mean, **style | variant, label=label)
         if x.name != "solver":
-            key.append(
-                (Line2D([], [], **style | {"linestyle": ""}) if second else line, listed(name))
-            )
-    dot = {"color": LIGHT["ink"], "linewidth": 1, "marker": "" if x.numeric else "o"}
+            marker_alone: dict[str, Any] = {**style, "linestyle": ""}
+            key.append((Line2D([], [], **marker_alone) if second else line, listed(name)))
+    dot: dict[str, Any] = {"color": LIGHT["ink"], "linewidth": 1, "marker": "" if x.numeric else "o"}
     for variant, phrase in zip(variants, phrases, strict=False):
         key.append((Line2D([], [], **dot | variant), listed(phrase)))
     _label_x(axes, x, names)

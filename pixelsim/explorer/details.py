@@ -1,0 +1,102 @@
+"""What lies behind the means at one point of a sweep. Each takes the dataset at that point."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+import xarray as xr
+from bokeh.palettes import Blues256
+
+from ..solvers.registry import label_of
+from ..solvers.result import MEASURES
+from ..studies.statistics import on_shares, summarize
+from .series import TOOLTIP, Series, chart, markers, plain, scheme_looks, styled
+
+_PERCENTS = np.linspace(0, 100, 101)
+_MOST_TICKS = 27
+
+
+def _schemes(point: xr.Dataset) -> list[tuple[str, tuple[str, str]]]:
+    solvers = point["solver"].values.tolist()
+    return list(zip(map(label_of, solvers), scheme_looks(solvers), strict=True))
+
+
+def distribution(point: xr.Dataset) -> Any:
+    """The share of the channels below each rate, with a marker at the 10% outage rate."""
+    titles, curves, marks = (MEASURES["rate"], "Channels below (%)"), [], []
+    every = point["rate"].transpose("solver", "realization").values
+    for (name, (color, marker)), rates in zip(_schemes(point), every, strict=True):
+        rates = rates[np.isfinite(rates)]
+        if not len(rates):
+            curves.append(Series("", rates, rates, color))
+            continue
+        levels = np.percentile(rates, _PERCENTS)
+        curves.append(Series("", levels, _PERCENTS, color))
+        tip = f"{name}: 10% outage rate {levels[10]:.4g} bit/s/Hz"
+        marks.append((levels[10], 10.0, color, marker, tip))
+    return chart(curves, *titles, markers(marks, *titles), show_legend=False)
+
+
+def rate_against_time(point: xr.Dataset) -> Any:
+    """Each scheme's mean rate against its mean time."""
+    summary = summarize(point)
+    marks: list[Any] = []
+    columns = (summary[key].values for key in ("mean", "seconds", "interrupted", "evaluations"))
+    for (name, look), rate, seconds, cut, evaluations in zip(
+        _schemes(point), *columns, strict=True
+    ):
+        if not np.isfinite(rate):
+            continue
+        parts = [f"{name}: {rate:.4g} bit/s/Hz in {seconds * 1e3:.2f} ms"]
+        if np.isfinite(evaluations):
+            parts.append(f"{evaluations:,.0f} states")
+        if cut:
+            parts.append(f"{cut:.0%} cut short")
+        marks.append((seconds * 1e3, rate, *look, ", ".join(parts)))
+    times = [mark[0] for mark in marks] or [1]
+    limits = min(times) / 1.5, max(times) * 1.5
+    dots = markers(marks, "Mean time (ms)", MEASURES["rate"])
+    return styled(dots, logx=True, xlim=limits, padding=0.1, xformatter="%.6g")
+
+
+def switches_on(point: xr.Dataset) -> Any:
+    """A cell for each scheme and switch, darker the more often that switch is on."""
+    ends = {end: on_shares(point, end).transpose("solver", ...).values for end in ("tx", "rx")}
+    switches = [
+        (end.upper(), k + 1) for end, shares in ends.items() for k in range(shares.shape[1])
+    ]
+    shares = np.hstack(list(ends.values()))
+    rows, columns = (np.flatnonzero(np.isfinite(shares).any(axis)) for axis in (1, 0))
+    schemes = [name for name, _ in _schemes(point)]
+    cells = [
+        (
+            x - 0.5,
+            y - 0.5,
+            x + 0.5,
+            y + 0.5,
+            share,
+            f"{schemes[row]}, {end} switch {k}: on {share:.0%}",
+        )
+        for y, row in enumerate(rows)
+        for x, (end, k) in enumerate(switches[column] for column in columns)
+        if np.isfinite(share := shares[row, columns[x]])
+    ]
+    names = [f"{switches[column][0][0]}{switches[column][1]}" for column in columns]
+    corners = [("x", "Switch (T transmit, R receive)"), ("y", "Scheme"), "x1", "y1"]
+    return styled(
+        hv.Rectangles(cells, corners, ["share", "tip"]),
+        color="share",
+        cmap=Blues256[::-4],
+        clim=(0, 1),
+        line_color="#aeb6c0",
+        line_width=0.5,
+        hover_tooltips=TOOLTIP,
+        xticks=list(enumerate(names))[:: len(names) // _MOST_TICKS + 1] or [(0, "")],
+        yticks=[(y, plain(schemes[row])) for y, row in enumerate(rows)] or [(0, "")],
+        xlim=(-0.5, max(len(columns), 1) - 0.5),
+        ylim=(-0.5, max(len(rows), 1) - 0.5),
+        invert_yaxis=True,
+        ylabel="",
+    )
