@@ -87,12 +87,14 @@ def to_latex(
     along = along or next(iter(means.swept), None)
     groups = [name for name in (*means.swept, "solver") if name != along]
     heads = [_text(means.axes[name].title) for name in groups]
-    columns = [_text(word) for word in words[along]] if along else [_text(means.title)]
+    columns = [_text(means.title)]
+    if along:
+        axis = means.axes[along]
+        columns = [_text(axis.named(word) if axis.numeric else word) for word in words[along]]
 
     lines = [rf"\begin{{tabular}}{{{'l' * len(heads)}{'c' * len(columns)}}}", r"\toprule"]
     if along:
-        title = _text(f"{means.title} by {means.axes[along].title}")
-        span = rf"\multicolumn{{{len(columns)}}}{{c}}{{{title}}}"
+        span = rf"\multicolumn{{{len(columns)}}}{{c}}{{{_text(means.title)}}}"
         lines.append(_row([*("" for _ in heads), span]))
         lines.append(rf"\cmidrule(lr){{{len(heads) + 1}-{len(heads) + len(columns)}}}")
     lines.append(_row([*heads, *columns]))

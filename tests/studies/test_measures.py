@@ -59,8 +59,8 @@ def cells(table):
 
 def test_the_table_has_each_mean_and_margin_in_its_place(dataset):
     rows = cells(table := to_latex(dataset, measure="net_rate", decimals=3))
-    assert r"\multicolumn{2}{c}{Net rate (bit/s/Hz) by SNR (dB)}" in table
-    assert r"Scheme & $-$5 & 10 \\" in table
+    assert r"\multicolumn{2}{c}{Net rate (bit/s/Hz)}" in table
+    assert r"Scheme & SNR = $-$5 dB & SNR = 10 dB \\" in table
     assert [[x.strip() for x in row[:2]] for row in rows] == [
         [count, ps.describe(name).label] for count in "12" for name in ("ao", "all-on")
     ]
