@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import holoviews as hv
@@ -12,7 +13,7 @@ from bokeh.palettes import Blues256
 from ..solvers.registry import label_of
 from ..solvers.result import MEASURES
 from ..studies.statistics import on_shares, summarize
-from .series import TOOLTIP, Series, chart, markers, plain, scheme_looks, styled
+from .series import TOOLTIP, Series, chart, plain, scheme_looks, styled
 
 _PERCENTS = np.linspace(0, 100, 101)
 _MOST_TICKS = 27
@@ -23,42 +24,42 @@ def _schemes(point: xr.Dataset) -> list[tuple[str, tuple[str, str]]]:
     return list(zip(map(label_of, solvers), scheme_looks(solvers), strict=True))
 
 
+def _markers(rows: Sequence[tuple[Any, ...]], x: str, y: str) -> Any:
+    """From rows of x, y, color, marker and hover text. One element draws faster than several."""
+    dots = hv.Scatter(list(rows), ("x", x), [("y", y), "color", "marker", "tip"])
+    look = {"color": "color", "marker": "marker"} if rows else {}
+    return styled(dots, **look, size=11, line_width=2, show_legend=False, hover_tooltips=TOOLTIP)
+
+
 def distribution(point: xr.Dataset) -> Any:
     """The share of the channels below each rate, with a marker at the 10% outage rate."""
     titles, curves, marks = (MEASURES["rate"], "Channels below (%)"), [], []
     every = point["rate"].transpose("solver", "realization").values
-    for (name, (color, marker)), rates in zip(_schemes(point), every, strict=True):
-        rates = rates[np.isfinite(rates)]
-        if not len(rates):
-            curves.append(Series("", rates, rates, color))
-            continue
-        levels = np.percentile(rates, _PERCENTS)
-        curves.append(Series("", levels, _PERCENTS, color))
-        tip = f"{name}: 10% outage rate {levels[10]:.4g} bit/s/Hz"
-        marks.append((levels[10], 10.0, color, marker, tip))
-    return chart(curves, *titles, markers(marks, *titles), show_legend=False)
+    for (name, look), rates in zip(_schemes(point), every, strict=True):
+        if len(rates := rates[np.isfinite(rates)]):
+            levels = np.percentile(rates, _PERCENTS)
+            curves.append(Series("", levels, _PERCENTS, look[0]))
+            tip = f"{name}: 10% outage rate {levels[10]:.4g} bit/s/Hz"
+            marks.append((levels[10], 10.0, *look, tip))
+    return chart(curves, *titles, _markers(marks, *titles), show_legend=False)
 
 
 def rate_against_time(point: xr.Dataset) -> Any:
     """Each scheme's mean rate against its mean time."""
-    summary = summarize(point)
-    marks: list[Any] = []
+    summary, marks = summarize(point), list[tuple[Any, ...]]()
     columns = (summary[key].values for key in ("mean", "seconds", "interrupted", "evaluations"))
-    for (name, look), rate, seconds, cut, evaluations in zip(
-        _schemes(point), *columns, strict=True
-    ):
+    for (name, look), rate, seconds, cut, states in zip(_schemes(point), *columns, strict=True):
         if not np.isfinite(rate):
             continue
         parts = [f"{name}: {rate:.4g} bit/s/Hz in {seconds * 1e3:.2f} ms"]
-        if np.isfinite(evaluations):
-            parts.append(f"{evaluations:,.0f} states")
+        if np.isfinite(states):
+            parts.append(f"{states:,.0f} states")
         if cut:
             parts.append(f"{cut:.0%} cut short")
         marks.append((seconds * 1e3, rate, *look, ", ".join(parts)))
     times = [mark[0] for mark in marks] or [1]
-    limits = min(times) / 1.5, max(times) * 1.5
-    dots = markers(marks, "Mean time (ms)", MEASURES["rate"])
-    return styled(dots, logx=True, xlim=limits, padding=0.1, xformatter="%.6g")
+    axes = {"logx": True, "xlim": (min(times) / 1.5, max(times) * 1.5), "padding": 0.1}
+    return styled(_markers(marks, "Mean time (ms)", MEASURES["rate"]), **axes, xformatter="%.6g")
 
 
 def switches_on(point: xr.Dataset) -> Any:

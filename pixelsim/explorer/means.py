@@ -147,7 +147,7 @@ def explore(view: View) -> Any:
             f"and the limit is {MAX_FRAMES}; put the longest along x, or select some of its values"
         )
     _prepare_notebook()
-    look = {"width": 760, "height": 440, "legend_position": "right", "show_grid": True}
+    look = {"width": 660, "height": 420, "legend_position": "right", "show_grid": True}
     controls, frames = [_control(view, axis) for axis in held], []
     for places in itertools.product(*(range(len(axis.values)) for axis in held)):
         key = tuple(control.values[place] for control, place in zip(controls, places, strict=True))

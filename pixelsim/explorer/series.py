@@ -86,7 +86,8 @@ def _elements(series: Series, x: Any, y: Any) -> Iterable[Any]:
     points = series.x[known], series.y[known]
     if series.dash:
         line = hv.Curve(points, x, y, **named)
-        yield styled(line, **look, line_dash=series.dash, line_width=2.2, muted_alpha=0.1)
+        pen = {"line_dash": series.dash, "line_width": 2.2, "muted_alpha": 0.1}
+        yield styled(line, **look, **pen, apply_ranges=not len(series.tips))  # its dots will do
     if len(series.tips):
         tips = np.array(series.tips, object)[known]
         dots = hv.Scatter((*points, tips), x, [y, "tip"], **named)
@@ -95,22 +96,10 @@ def _elements(series: Series, x: Any, y: Any) -> Iterable[Any]:
         yield styled(dots, **look, **shape, **seen, hover_tooltips=TOOLTIP)
 
 
-def markers(rows: Sequence[tuple[float, float, str, str, str]], x: str, y: str) -> Any:
-    """Lone markers in one element, from rows of x, y, color, marker and hover text."""
-    names = "x", "y", "color", "marker", "tip"
-    kinds = float, float, object, object, object
-    columns = {
-        name: np.array([row[k] for row in rows], kind)
-        for k, (name, kind) in enumerate(zip(names, kinds, strict=True))
-    }
-    dots = hv.Scatter(columns, ("x", plain(x)), [("y", plain(y)), *names[2:]])
-    look = {"color": "color", "marker": "marker", "size": 11, "line_width": 2}
-    return styled(dots, **look, show_legend=False, hover_tooltips=TOOLTIP)
-
-
 def chart(series: Iterable[Series], x: str, y: str, *more: Any, **options: Any) -> Any:
     """An overlay of series and of `more` elements, on axes with the titles x and y."""
     titles = hv.Dimension("x", label=plain(x)), hv.Dimension("y", label=plain(y))
     layers = [element for each in series for element in _elements(each, *titles)]
+    layers = layers or [hv.Curve([], *titles)]  # for the axes' titles
     usual = {"title": "", "padding": 0.05, "xformatter": "%.6g", "yformatter": "%.6g"}
     return styled(hv.Overlay([*layers, *more]), **usual | options)

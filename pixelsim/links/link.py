@@ -211,7 +211,11 @@ class Link:
 
     @cached_property
     def matrix(self) -> np.ndarray:
-        """(D_R, D_T) the channel between the two ends' patterns. On the horizon, that is H_V."""
+        """The channel before any coder is chosen.
+
+        On the horizon it is the (2K, 2K) H_V. In space it is (N_R d_R, N_T d_T), between the d
+        modes of each antenna. Across a band it has a first axis of F subcarriers.
+        """
         if not isinstance(self.channel, Paths):
             return self.channel
         matrix = matrix_of(self.tx, self.rx, self.channel, self.offsets_hz)  # type: ignore[arg-type]

@@ -166,7 +166,7 @@ def _draw(
         if x.name != "solver":
             marker_alone: dict[str, Any] = {**style, "linestyle": ""}
             key.append((Line2D([], [], **marker_alone) if second else line, listed(name)))
-    dot: dict[str, Any] = {"color": LIGHT["ink"], "linewidth": 1, "marker": "" if x.numeric else "o"}
+    dot: dict[str, Any] = {"color": LIGHT["ink"], "lw": 1, "marker": "" if x.numeric else "o"}
     for variant, phrase in zip(variants, phrases, strict=False):
         key.append((Line2D([], [], **dot | variant), listed(phrase)))
     _label_x(axes, x, names)

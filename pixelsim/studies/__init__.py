@@ -2,8 +2,9 @@
 
 from .axes import Axis as Axis, Means as Means, means_of as means_of
 from .captions import caption as caption
+from .comparing import differences as differences
 from .executors import processes as processes, stand_by as stand_by
-from .labels import study_of
+from .labels import on_grid as on_grid, study_of
 from .latex import to_latex
 from .measures import measures as measures
 from .paper import FIGURES as FIGURES, paper_studies as paper_studies

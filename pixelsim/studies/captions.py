@@ -8,7 +8,7 @@ from ..antennas.antenna import Antenna
 from ..formats.presets import PRESET_LABELS, builtin_board
 from ..links.scenario import SETTINGS, Source, most_switches
 from .axes import Axis
-from .labels import study_of
+from .labels import LABELS, study_of
 
 _ALWAYS = ("channel", "switches", "n_tx", "n_rx", "snr_db")
 _MOST_LISTED = 4  # values of a swept setting
@@ -51,5 +51,7 @@ def caption(dataset: xr.Dataset) -> str:
         parts.append(f"Own book of {scenario.book.size} coders")
     if study.time_limit is not None:
         parts.append(f"At most {study.time_limit:g} s a solve")
+    if own := [str(x) for x in dataset["rate"].dims if x not in LABELS]:
+        parts[0] = f"Joined along {' and '.join(own)}; the first part has: {parts[0]}"
     count = dataset["realization"].size
     return " · ".join([*parts, "1 channel" if count == 1 else f"{count:,} channels"])

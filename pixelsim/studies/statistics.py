@@ -50,7 +50,7 @@ def summarize(dataset: xr.Dataset, outage: float = 0.1, *, measure: str = "rate"
 
         lowest = values.quantile(checks.plain(outage), "realization").drop_vars("quantile")
         summary = summary.assign(means(others if measure == "rate" else ["rate", *others]))
-        return summary.assign(outage=lowest, **means(["evaluations"]))
+        return summary.assign({"outage": lowest} | means(["evaluations"]))
 
 
 def paired_difference(
