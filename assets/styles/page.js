@@ -1,6 +1,7 @@
 // Runs once when the page is ready. Everything here needs the browser: focus, canvas, clipboard.
 const inPath = (event, key) => event.composedPath().find((node) => node.dataset?.[key]);
 const model = (id) => Bokeh.documents[0].get_model_by_id(id);
+const isPlot = (each) => each.type == "Plot" || each.type == "Figure"; // the second are from HoloViews
 
 // Keys on a focused board go to the server, which moves the cursor or flips the switch.
 let presses = 0;
@@ -88,7 +89,7 @@ const plotOf = new WeakMap();
 doc.on_change(({ model: source, attr }) => {
   if (attr != "data") return;
   for (const each of plotOf.has(source) ? [] : doc.all_models) {
-    if (each.type == "Plot") each.renderers.forEach((renderer) => plotOf.set(renderer.data_source, each));
+    if (isPlot(each)) each.renderers.forEach((renderer) => plotOf.set(renderer.data_source, each));
   }
   const plot = plotOf.get(source);
   if (!plot || plot.hold_render) return;
@@ -106,7 +107,7 @@ const plots = new WeakMap();
 const resizes = new ResizeObserver((entries) =>
   requestAnimationFrame(() => entries.forEach(({ target }) => fitCanvas(plots.get(target)))));
 function watchPlots() {
-  for (const view of Bokeh.index.query((each) => each.model.type == "Plot" && !plots.has(each.el))) {
+  for (const view of Bokeh.index.query((each) => isPlot(each.model) && !plots.has(each.el))) {
     plots.set(view.el, view);
     resizes.observe(view.el);
   }

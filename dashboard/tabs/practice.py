@@ -27,7 +27,7 @@ from .base import Tab
 
 _COHERENCE = 1000
 _DONE = object()  # a job's last value
-_REST_SECONDS, _REDRAW_SECONDS = 0.2, 0.7  # a drag starts no work
+_REST_SECONDS, _REDRAW_SECONDS = 0.2, 1.5  # a drag starts no work
 
 
 def _streamed(source: Any, scenario: ps.Scenario, stop: threading.Event) -> Iterator[Any]:
@@ -84,6 +84,7 @@ class Practice(Tab):
         self._found: PilotRates | None = None
         self._books: BookRates | None = None
         self._book: ps.Codebook | None = None
+        self._drawn: tuple[Any, ...] = ()  # drawing is dear, and each solver's result asks for it
         self._answer = text()
         self._save = visit.download("Save book", "codebook.csv", self._book_file)
         self._cards = {name: plot.card.at(name) for name, plot in self._plots.plots.items()}
@@ -116,6 +117,7 @@ class Practice(Tab):
             self._show_pilots(self._found)
             return
         self._asked, self._found, self._books, self._book = asked, None, None, None
+        self._drawn = ()
         self._answer.object = "<p>Sounding channels and training books…</p>"
         dim(True, *self._cards.values())
         self._work(asked, _REST_SECONDS if before else 0)
@@ -165,7 +167,8 @@ class Practice(Tab):
 
     def _show_pilots(self, found: PilotRates | None) -> None:
         self._found, coherence = found, self.state.coherence or _COHERENCE
-        if found is not None:
+        if found is not None and self._drawn != (drawn := (found, coherence, self.state.pilots)):
+            self._drawn = drawn
             self._plots.show_pilots(found, coherence, self.state.pilots)
             self._plots.show_lengths(found, coherence)
             self._answer.object = _answer(found, coherence)

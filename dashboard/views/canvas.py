@@ -52,7 +52,7 @@ def _equal(old: Any, new: Any) -> bool:
     return list(old) == new
 
 
-def _restyle(plot: models.Plot, theme: Theme) -> None:
+def restyle(plot: models.Plot, theme: Theme) -> None:
     """Give a plot, its axes and its grid the page's look."""
     plot.update(
         sizing_mode="stretch_both",
@@ -132,10 +132,10 @@ class Canvas:
         self.y_axis: Any = self._axis(y, "left", self.plot.y_scale) if y else None
         if self.y_axis:
             self.plot.add_layout(models.Grid(dimension=1, ticker=self.y_axis.ticker))
-        _restyle(self.plot, theme)
+        restyle(self.plot, theme)
         for name in ("inner_width", "inner_height"):
             self.plot.on_change(name, self._follow_size)
-        theme.on_font_change.append(self._draw_again)
+        theme.on_change.append(self._draw_again)
 
     @property
     def em(self) -> float:

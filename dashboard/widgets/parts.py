@@ -69,8 +69,8 @@ def common_factor(largest: float) -> tuple[float, str]:
 def chips(choices: Mapping[str, str], chosen: str) -> str:
     """Small buttons by title. Each sets the URL parameter in its key, such as "focus=1"."""
     buttons = "".join(
-        f'<button data-do="{setting}" aria-pressed="{str(setting == chosen).lower()}">'
-        f"{title}</button>"
+        f'<button data-do="{escape(setting)}" aria-pressed="{str(setting == chosen).lower()}">'
+        f"{escape(title)}</button>"
         for setting, title in choices.items()
     )
     return f'<span class="chips">{buttons}</span>'
@@ -120,6 +120,11 @@ def widget(kind: Any, parameter: param.Parameter | None = None, **options: Any) 
     return made
 
 
+def wide(rems: float) -> dict[str, Any]:
+    """A widget's options for a width that grows with the page's font."""
+    return {"width": round(14 * rems), "styles": {"width": f"{rems}rem"}}
+
+
 def button(label: str, action: Callable[[], Any], **options: Any) -> pn.widgets.Button:
     """A button that calls `action`."""
 
@@ -166,6 +171,11 @@ class Card:
         )
         self.set_keys(keys)
 
+    def set_plot(self, plot: Plot) -> None:
+        """Replace the plot, or the spacer that has kept its place."""
+        self.plot = self.body.object = plot
+        self.set_detail(self._detail)
+
     def set_keys(self, keys: Iterable[Key], title: str | None = None, controls: str = "") -> None:
         """Replace the key, the title if one is given, and the markup of any controls beside it."""
         self.keys, self._title, self._controls = list(keys), title or self._title, controls
@@ -179,7 +189,11 @@ class Card:
             f"{symbol}</b> <i>{escape(meaning)}</i></span>"
             for symbol, color, meaning in self.keys
         )
-        save = f'<button data-save="{self.plot.id}">PNG</button>' if self.plot else ""
+        save = (
+            f'<button data-save="{self.plot.id}">PNG</button>'
+            if isinstance(self.plot, Plot)
+            else ""
+        )
         self.heading.object = (
             f'<div class="heading"><h2>{escape(self._title)}</h2>'
             f'<div class="keys">{entries}{self._controls}</div><div class="tools">'

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
 from bokeh.model import Model
 
@@ -19,8 +20,8 @@ class Theme:
 
     def __init__(self, name: str) -> None:
         self.name, self.font_px = name, 13.7
-        self.on_font_change: list[Callable[[], object]] = []
-        self._painted: list[tuple[Model, dict[str, str]]] = []
+        self.on_change: list[Callable[[], object]] = []
+        self._painted = WeakKeyDictionary[Model, dict[str, str]]()
 
     def __getitem__(self, role: str) -> str:
         """A role's color; or, for a size such as "0.9em", its pixels. Canvas text needs pixels."""
@@ -37,16 +38,17 @@ class Theme:
 
     def paint(self, model: M, **roles: str) -> M:
         """Give color and size properties a role each, such as line_color="ink"."""
-        self._painted.append((model, roles))
+        self._painted.setdefault(model, {}).update(roles)
         model.update(**self.colors(roles))
         return model
 
     def switch(self, name: str, font_px: float) -> None:
         """Change to another of `THEMES`, or to the page's font size on another screen."""
-        self.name, self.font_px, before = name, font_px, self["0.88em"]
-        for model, roles in self._painted:
+        before = self.name, self["0.88em"]
+        self.name, self.font_px = name, font_px
+        for model, roles in self._painted.items():
             model.update(**self.colors(roles))
-        for redraw in self.on_font_change if self["0.88em"] != before else ():
+        for redraw in self.on_change if (name, self["0.88em"]) != before else ():
             redraw()
 
     @property

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import threading
+import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
 from .worker import Stopped, turn
@@ -61,8 +63,8 @@ def follow(
     """Within a job: a work's latest values, and at last its final one.
 
     Args:
-        pace: The least seconds between two values. It grows with the number of followers, since
-            each one's page must be drawn.
+        pace: The least seconds before a value that is not the last, for each follower. Every
+            one's page must be drawn.
         lasts: Whether the work goes on after its last follower has left.
     """
     with _news:
@@ -70,19 +72,23 @@ def follow(
             work = _Work()
             threading.Thread(target=_run, args=(key, work, source), daemon=True).start()
         _works[key], work.followers = work, work.followers + 1
+
+    def has_news(shown: Any, due: float) -> bool:
+        return work.done or (work.value is not shown and time.monotonic() >= due)
+
     try:
-        shown, done = None, False
+        shown, done, due = None, False, 0.0
         while not done:
             with _news:
-                _news.wait_for(lambda seen=shown: work.done or work.value is not seen, 0.1)  # type: ignore[misc]
+                _news.wait_for(partial(has_news, shown, due), 0.1)
                 value, done = work.value, work.done
             if stop.is_set():
                 raise Stopped
             if done and work.error:
                 raise work.error
-            if value is not shown:
+            if value is not shown and (done or time.monotonic() >= due):
                 yield (shown := value)
-                stop.wait(0 if done else pace * max(work.followers / 5, 1))
+                due = time.monotonic() + pace * work.followers
     finally:
         with _news:
             work.followers -= 1

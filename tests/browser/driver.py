@@ -180,6 +180,10 @@ class Visitor:
         """The plot's first table that has the column, or all of its tables."""
         return self.page.evaluate(_DATA, [plot, column])
 
+    def column(self, plot, column, name):
+        """One column, joined over all of the plot's tables that have the `column`."""
+        return [x for table in self.data(plot) if column in table for x in table[name]]
+
     def card(self, title):
         return self.page.locator(".card", has=self.page.get_by_role("heading", name=title))
 

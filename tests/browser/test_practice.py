@@ -13,13 +13,14 @@ from .serving import CHANNELS
 def test_the_question_is_answered_and_its_options_reach_every_scheme(visitor):
     page = visitor.open(tab="practice", switches=2, book_size=2).page
     expect(page.get_by_text(f"Means over {CHANNELS} channels")).to_be_visible()
-    pilots, rates = (visitor.data("sounding", "dash")[key] for key in ("xs", "ys"))
+    curves = [table for table in visitor.data("sounding") if "tip" in table]
+    pilots, rates = ([curve[key] for curve in curves] for key in "xy")
     scenario = ps.Scenario(switches=2, pilots=int(pilots[0][4]))
     true = np.mean([ps.solve_scenario(scenario, "exact", seed).rate for seed in range(CHANNELS)])
     assert [rates[0][4], rates[1][4]] == pytest.approx([true, true * 0.966], rel=1e-5)
-    assert visitor.data("sounding", "align")["y"] == pytest.approx([max(rates[1])], rel=1e-5)
+    assert visitor.data("sounding", "text")["y"] == pytest.approx([max(rates[1])], rel=1e-5)
     expect(page.get_by_text("Conventional MIMO wins below about")).to_be_visible()
-    visitor.until(lambda: visitor.data("sizes", "dash")["xs"][:1] == [[1, 2, 4]])
+    visitor.until(lambda: visitor.column("sizes", "tip", "x") == [1, 2, 4])
     book = parse_codebook("a", visitor.download(page.get_by_text("Save book")))
     assert book == ps.train_codebook(ps.builtin_antenna(2), 2)
 
