@@ -10,7 +10,7 @@ $(CHECKS): export MALLOC_TRIM_THRESHOLD_ = 268435456
 $(CHECKS): export MALLOC_TOP_PAD_ = 16777216
 $(CHECKS): export PYTHONPATH = $(CURDIR)/tests/startup
 
-.PHONY: serve $(CHECKS) test-all test-sionna bench browser tutorial
+.PHONY: serve $(CHECKS) test-all test-sionna bench browser tutorial example
 
 # One worker more than a small machine has cores, since browser tests spend time waiting.
 WORKERS ?= 3
@@ -61,6 +61,11 @@ lint: .venv/dev
 # Choose parts with, for example, make bench PARTS="solvers page".
 bench: .venv/bench browser
 	$(BIN)/python -m tests.benchmarks $(PARTS)
+
+# The study that the Studies tab opens on.
+example: kernels
+	$(BIN)/pixelsim sweep --snr-db -10:20:5 --switches 2,4,6 --workers 1 --overwrite \
+		--solvers exact,ao,sebo,conventional,best-single-off,all-on --out assets/example-study.nc
 
 # The notebooks as pages of the docs, with their pictures.
 tutorial: kernels

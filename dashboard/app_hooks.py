@@ -13,6 +13,7 @@ from pixelsim.solvers import on_disk, warm_up_in_background
 
 from . import opening  # noqa: F401  (slow to import; the first visitor should not wait for it)
 from .tabs import new_choices
+from .work.study_jobs import example
 
 
 def _accept_own_pages() -> None:
@@ -43,6 +44,7 @@ def on_server_loaded(server_context: Any) -> None:
     cached = all(map(on_disk, SOLVERS))
     thread = warm_up_in_background()
     builtin_antenna()
+    example()
     for problem in new_choices().course.problems:
         print(f"pixelsim: warning: lesson {problem}", file=sys.stderr)
     if cached:

@@ -81,7 +81,7 @@ assert scope["results"]["exact"].rate == pytest.approx(right)
 scenario, settings = visit.state.scenario(), visit.choices.tabs["studies"]
 assert next(Tracker(scenario).follow(["exact"])).rates["exact"] == pytest.approx(right)
 assert ps.train_codebook(ps.builtin_antenna(), 2, scenario=scenario).size == 2
-form = StudyForm(visit.state, settings)
+form = StudyForm(visit.choices, settings)
 settings.study_axis = "wall_db"
 assert form.study().sweep == {"wall_db": (0, 4, 8, 12, 16, 20)}
 
@@ -170,7 +170,7 @@ def test_a_stored_study_opens_with_an_idle_setting_that_was_never_checked():
 @pytest.mark.long
 @pytest.mark.filterwarnings("error:sweeping")
 def test_the_page_sweeps_and_draws_every_setting(monkeypatch):
-    monkeypatch.setattr("dashboard.work.study_jobs.example", lambda study, stop: None)
+    monkeypatch.setattr("dashboard.work.study_jobs.stand_by", id)
     visit = new_visit(tab="studies", antenna="2x2", study_solvers="all-on", realizations=1)
     tab, visit.state.paths = Page(visit).tabs["studies"], street()
     for axis, setting in SETTINGS.items():
@@ -178,8 +178,9 @@ def test_the_page_sweeps_and_draws_every_setting(monkeypatch):
         study = replace(tab._form.study(), realizations=2)
         visit.studying.receive(run_study(study, workers=1))
         settle(visit, tab.worker)
+        title = "Bandwidth (MHz)" if axis == "bandwidth_hz" else setting.label
         drawn = tab._plots.cards["means"].plot
-        assert (visit.message, drawn.below[0].axis_label) == ("", setting.label)
+        assert (visit.message, drawn.below[0].axis_label) == ("", title)
         assert len(drawn.renderers[-1].data_source.data["x"]) >= len(study.sweep[axis]) > 1
         if axis == "switch_type":
             assert drawn.below[0].major_label_overrides == {0: "Ideal", 1: "PIN diodes"}

@@ -18,6 +18,7 @@ from .transfer import Drop, Transfer, packed
 _RUNNING, _AT_REST = "kept: running", "kept: at rest"  # transfer.js stores files so named
 _KEEP_SECONDS, _KEEP_BYTES_A_SECOND = 3.0, 1e6
 _MOST_BYTES = 5e7
+_DRAWING_SECONDS = 3.0  # workers that start sooner would take the cores from the opening tab
 
 
 def _is_unfinished(dataset: xr.Dataset) -> bool:
@@ -52,11 +53,11 @@ class Studying(param.Parameterized):
         """Whether it is at rest with solves still to do."""
         return self.dataset is not None and not self.running and _is_unfinished(self.dataset)
 
-    def show_example(self, study: Study) -> None:
+    def show_example(self) -> None:
         """Unless the visitor has a study of their own."""
         if self.dataset is None and not self._runner.has_job:
-            self.words = "Working out an example…"
-            self._runner.submit(partial(study_jobs.example, study), self.receive)
+            self.receive(study_jobs.example())
+            self._runner.submit(study_jobs.prepare_workers, self.receive, _DRAWING_SECONDS)
 
     def start(self, study: Study) -> None:
         """Run a study. If it is the one that was stopped, its finished solves are kept."""
@@ -104,11 +105,11 @@ class Studying(param.Parameterized):
         large = self.too_large  # an empty file makes the browser forget the study before it
         self._keeper.submit(lambda stop: packed(b"" if large else netcdf_bytes(dataset)), send)
 
-    def _open(self, dataset: xr.Dataset) -> None:
+    def _open(self, name: str, dataset: xr.Dataset) -> None:
         """Show a dropped study in place of this one."""
         self._runner.cancel()
         self.launched, self.running = "", False
-        self.receive(dataset)
+        self.receive(dataset.assign_attrs(file=name))
 
     def _restore(self, kept: Drop) -> None:
         if self.launched:  # the visitor was quicker

@@ -49,12 +49,12 @@ class Transfer:
     `models` must be in the page, and `script` run on it.
 
     Attributes:
-        open_study: Takes a dropped study's dataset, once it has been read.
+        open_study: Takes a dropped study's name and dataset, once it has been read.
     """
 
     def __init__(self, fail: Callable[[str], None]) -> None:
         self.receivers: dict[str, Callable[[Drop], None]] = {}
-        self.open_study: Callable[[Any], None] = lambda dataset: None
+        self.open_study: Callable[[str, Any], None] = lambda name, dataset: None
         self._fail, self._message, self._leads = fail, "", 0
         self._target, self._size = "", 0
         self._parts: dict[str, list[bytes]] | None = None

@@ -132,7 +132,7 @@ class Uploads(param.Parameterized):
         if "book" in singles:
             state.load_book(singles["book"].value)
         if study:
-            transfer.open_study(study.value)
+            transfer.open_study(study.name, study.value)
         if reading.loaded or reading.waiting or singles:
             self._keep()
         if message := reading.message():

@@ -3,56 +3,47 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from functools import partial
 from html import escape
-from itertools import product
 from typing import Any, ClassVar
 
 import xarray as xr
 from panel import widgets
 
-from pixelsim.links import SETTINGS
 from pixelsim.studies import FIGURES, PENDING, failures, netcdf_bytes, study_of, to_csv
 
 from ..session.visit import Visit
-from ..state.url import written
-from ..views.study import StudyPlots, Tables, tabulate
-from ..widgets.parts import box, button, chips, doubts, fold_apart, grid, minus, text, widget
+from ..views.study import Pictures, StudyPlots
+from ..widgets.parts import box, button, chips, doubts, fold_apart, grid, text
+from ..work import study_jobs
+from ..work.shared import once
 from ..work.solving import Frame
 from .base import Tab
-from .study_form import Settings, StudyForm, default_study
+from .study_form import Settings, StudyForm
+from .study_view import StudyView, Wish
 
 _FIGURE_TITLES = ("Rate against SNR", "Rate against S", "Time against S", "States against S")
-_FIGURE_BUTTONS = "<p>The paper's figures: {}</p>".format(
-    chips(
-        {f"figure={name}": title for name, title in zip(FIGURES, _FIGURE_TITLES, strict=True)}, ""
+_FIGURE_BUTTONS = (
+    "<p>The paper's figures, which put the sidebar on the paper's link: {}</p>".format(
+        chips(
+            {f"figure={name}": title for name, title in zip(FIGURES, _FIGURE_TITLES, strict=True)},
+            "",
+        )
     )
 )
+_EXAMPLE_WORDS = "Run makes a study of your own, on the sidebar's link."
 
 
-_of_examples: dict[tuple[object, ...], Tables] = {}
-
-
-def _tabulate(
-    dataset: xr.Dataset, axis: str, point: dict[str, Any], measure: str, stop: threading.Event
-) -> tuple[Tables, list[str]]:
-    if "example" not in dataset.attrs:
-        return tabulate(dataset, axis, point, measure), failures(dataset)
-    if (key := (dataset.attrs["study"], axis, *point.values(), measure)) not in _of_examples:
-        _of_examples[key] = tabulate(dataset, axis, point, measure)
-    return _of_examples[key], []
-
-
-def _in_words(axis: str, value: Any) -> str:
-    """Such as "SNR 5 dB"."""
-    setting = SETTINGS[axis]
-    name, _, unit = (setting.short or setting.label).removesuffix(")").partition(" (")
-    if setting.kind in (str, bool) and isinstance(setting.choices, Mapping):
-        return f"{name}: {setting.choices.get(value, value)}"
-    if axis == "bandwidth_hz":
-        value, unit = value / 1e6, "MHz"
-    return f"{name} {minus(written(value))} {unit}".strip().replace(" °", "°")
+def _look(
+    dataset: xr.Dataset, wish: Wish, stop: threading.Event
+) -> tuple[Pictures, str, list[str]]:
+    """The pictures, where their study is from, and what to warn of."""
+    pictures = wish.pictures(dataset)
+    warnings = failures(dataset)[:3]
+    if pictures.view.means.measure != wish.study_measure:
+        warnings.append(f"This study has no {wish.study_measure}, so its rate is shown.")
+    return pictures, study_jobs.origin(dataset), warnings
 
 
 class Studies(Tab):
@@ -68,37 +59,37 @@ class Studies(Tab):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._studying, self._definition = visit.studying, ""
-        self._points: dict[str, dict[str, Any]] = {}
-        self._plots, self._form = StudyPlots(self.theme), StudyForm(self.state, self.settings)
+        self._plots, self._form = StudyPlots(self.theme), StudyForm(visit.choices, self.settings)
+        self._view = StudyView(self.settings)
         self._start = button("Run", self._toggle, color="primary", width=90)
         self._resume = button("Resume", self._go_on, width=90, visible=False)
-        self._bar, self._notes, self._doubts = text(min_width=200), text(visible=False), ""
-        self._axis = widget(widgets.Select, label="Along", width=190, visible=False)
-        self._point = widget(widgets.Select, label="Details at", width=170)
-        for menu in (self._axis, self._point):
-            menu.param.watch(self._replot, "value")
+        self._bar, self._notes = text(min_width=200), text(visible=False)
+        self._doubts: tuple[str, ...] = ()
         opener, more = fold_apart("More", self._more, width=70)
-        self._outcome = grid(
+        outcome = grid(
             "means spread / means cost / shares shares",
             "1.3fr 1fr",
-            *(card.at(name) for name, card in self._plots.cards.items()),
+            *(card.at(x, "tall" if x == "means" else "") for x, card in self._plots.cards.items()),
             rows="var(--half) var(--half) 19rem",
         )
-        buttons = self._start, self._resume, opener
-        row = *self._form.sweep, *buttons, self._bar, self._axis, self._point
-        self.layout = box("stack", box("bar", *row), more, self._notes, self._outcome)
+        row = box("bar", *self._form.sweep, self._start, self._resume, opener, self._bar)
+        self.layout = box("stack", row, more, self._view.layout, self._notes, outcome)
         visit.actions["figure"] = self._make_figure
-        self.settings.param.watch(self._replot, "study_measure")
+        self.settings.param.watch(self._replot, list(Wish._fields))
         self._studying.param.watch(self._report, ["running", "words"])
         self._studying.param.watch(self._receive, "dataset")
-        self._studying.show_example(default_study())
+        self._studying.show_example()
         self._receive()
 
     def _more(self) -> Iterator[Any]:
         def save(kind: str, name: str, write: Callable[[xr.Dataset], bytes]) -> widgets.Button:
             return self.visit.download(f"Download {kind}", name, lambda: write(self._shown))
 
-        files = save("NetCDF", "study.nc", netcdf_bytes), save("CSV", "study.csv", _csv)
+        files = (
+            save("NetCDF", "study.nc", netcdf_bytes),
+            save("CSV", "study.csv", lambda dataset: to_csv(dataset).encode()),
+            save("HTML", "study.html", self._html),
+        )
         yield box("bar", *self._form.boxes(), *files)
         yield self._form.schemes()
         yield text(_FIGURE_BUTTONS)
@@ -108,10 +99,15 @@ class Studies(Tab):
     def _shown(self) -> xr.Dataset:
         if self._studying.dataset is None:
             raise ValueError("There is no study to save yet.")
-        return self._studying.dataset
+        return study_jobs.without_origin(self._studying.dataset)
+
+    def _html(self, dataset: xr.Dataset) -> bytes:
+        pictures = Wish.of(self.settings).pictures(dataset)
+        return study_jobs.html(pictures.view, pictures.caption)
 
     def _make_figure(self, name: str) -> None:
         self._form.fill_for(name)
+        self.visit.param.trigger("fresh")
         self._launch(again=False)
 
     def _toggle(self) -> None:
@@ -133,14 +129,15 @@ class Studies(Tab):
         except ValueError as error:
             self.visit.fail(str(error))
             return
+        self._form.look_along_the_sweep()
         if again or repr(study) != self._studying.launched:
             self._studying.start(study)
 
     def _report(self, *events: Any) -> None:
         studying, bar = self._studying, ""
         dataset, words = studying.dataset, studying.words
-        if dataset is not None and not words and (channels := dataset.attrs.get("example")):
-            words = f"An example at S = 3, over {channels} channels. Run takes the sidebar's link."
+        if dataset is not None and not words and "example" in dataset.attrs:
+            words = _EXAMPLE_WORDS
         elif dataset is not None and not words:
             status = dataset["status"].values
             done, total = int((status != PENDING).sum()), status.size
@@ -156,19 +153,8 @@ class Studies(Tab):
     def _receive(self, *events: Any) -> None:
         dataset = self._studying.dataset
         if dataset is not None and dataset.attrs["study"] != self._definition:
-            study, self._definition = study_of(dataset), dataset.attrs["study"]
-            sweep, warnings = study.sweep, study.scenario.warnings
-            # Those of the sidebar's antenna are above the tab already.
-            self._doubts = doubts(warnings) * (warnings != self.state.warnings)
-            labels = product(*(dataset[axis].values.tolist() for axis in sweep))
-            points = [dict(zip(sweep, each, strict=True)) for each in labels]
-            names = [", ".join(map(_in_words, p, p.values())) or "the one point" for p in points]
-            self._points = dict(zip(names, points, strict=True))
-            axes = [axis for axis in sweep if len(sweep[axis]) > 1] or [*sweep, "snr_db"][:1]
-            self._axis.param.update(
-                options={SETTINGS[a].label: a for a in axes}, value=axes[0], visible=len(axes) > 1
-            )
-            self._point.param.update(options=names, value=names[len(names) // 2])
+            self._definition = dataset.attrs["study"]
+            self._doubts = study_of(dataset).scenario.warnings
         self._report()
         self._replot()
 
@@ -177,16 +163,19 @@ class Studies(Tab):
             self._replot()
 
     def _replot(self, *events: Any) -> None:
-        dataset, point = self._studying.dataset, self._points.get(self._point.value)
-        if dataset is not None and point is not None and self.visit.view.tab == "studies":
-            job = partial(_tabulate, dataset, self._axis.value, point, self.settings.study_measure)
-            self.worker.submit(job, self._show)
+        dataset, wish = self._studying.dataset, Wish.of(self.settings)
+        if dataset is None or self.visit.view.tab != "studies":
+            return
+        job = partial(_look, dataset, wish)
+        self.worker.submit(
+            partial(once, wish, job) if "example" in dataset.attrs else job, self._show
+        )
 
-    def _show(self, outcome: tuple[Tables, list[str]]) -> None:
-        self._plots.show(outcome[0])
-        failed = "".join(f'<p class="warn">{escape(line)}</p>' for line in outcome[1][:3])
-        self._notes.param.update(object=self._doubts + failed, visible=bool(self._doubts + failed))
-
-
-def _csv(dataset: xr.Dataset) -> bytes:
-    return to_csv(dataset).encode()
+    def _show(self, outcome: tuple[Pictures, str, list[str]]) -> None:
+        pictures, origin, warnings = outcome
+        self._plots.show(pictures, origin)
+        self._view.show(pictures)
+        # Those of the sidebar's antenna are above the tab already.
+        notes = doubts(self._doubts) if self._doubts != self.state.warnings else ""
+        notes += "".join(f'<p class="warn">{escape(line)}</p>' for line in warnings)
+        self._notes.param.update(object=notes, visible=bool(notes))

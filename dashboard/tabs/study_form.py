@@ -8,15 +8,14 @@ from typing import Any
 import param
 from panel import widgets
 
-import pixelsim as ps
 from pixelsim.common import Setting
-from pixelsim.links import GIVEN, SETTINGS, in_group
-from pixelsim.solvers import MEASURES
+from pixelsim.links import GIVEN, SETTINGS
 from pixelsim.studies import FIGURES, Study, paper_studies, parse_values
 
-from ..state.link import SOLVERS, WITH_A_BAND, State, label, runnable
+from ..state.choices import Choices
+from ..state.link import OPTIONS, SOLVERS, WITH_A_BAND, State, label, runnable
 from ..views.sidebar import control, number_box
-from ..widgets.parts import widget
+from ..widgets.parts import wide, widget
 
 _BAND_HZ = 20e6  # for a sweep that needs a band
 
@@ -24,12 +23,17 @@ _BAND_HZ = 20e6  # for a sweep that needs a band
 class Settings(param.Parameterized):
     study_axis: Any = param.Selector(objects=list(SETTINGS))
     study_values = param.String("-10:20:5")
+    study_axis2: Any = param.Selector(objects=["", *SETTINGS])
+    study_values2 = param.String("")
     study_solvers = param.String(
         "exact,ao,sebo,conventional,best-single-off,all-on",
         regex=rf"\A(({'|'.join(SOLVERS)})(,|\Z))*\Z",
         doc="solvers' names between commas",
     )
-    study_measure: Any = param.Selector(objects=list(MEASURES))
+    study_measure = param.String("rate", regex=r"\A.{1,100}\Z", doc="a variable's name")
+    study_along: Any = param.Selector(objects=["", "solver", *SETTINGS])
+    study_overlay: Any = param.Selector(objects=["solver", *SETTINGS])
+    study_at = param.String("", regex=r"\A(\w+:[^,]*(,|\Z))*\Z", doc="like snr_db:5,switches:3")
     realizations = param.Integer(100, bounds=(1, 10_000))
     study_limit = param.Number(None, bounds=(0.001, 60), allow_None=True)
 
@@ -46,23 +50,24 @@ def _in_order(names: Any) -> list[str]:
     return [name for name in SOLVERS if name in names]
 
 
-def default_study() -> Study:
-    """What the untouched form asks for, on the paper's link."""
-    sweep = {Settings.study_axis: parse_values(Settings.study_axis, Settings.study_values)}
-    return Study(Settings.study_solvers.split(","), sweep, realizations=Settings.realizations)
-
-
 class StudyForm:
     """The controls of what to `sweep`, and the others on request."""
 
-    def __init__(self, state: State, settings: Settings) -> None:
-        self._state, self._settings = state, settings
+    def __init__(self, choices: Choices, settings: Settings) -> None:
+        self._choices, self._state, self._settings = choices, choices.state, settings
         axes, own = {setting.label: axis for axis, setting in SETTINGS.items()}, settings.param
+        second = {"Nothing else": ""} | axes
         self.sweep = (
-            widget(widgets.Select, own.study_axis, label="Sweep", options=axes, width=190),
-            widget(widgets.TextInput, own.study_values, label="Values (1,2,4 or 0:6:2)", width=190),
+            widget(widgets.Select, own.study_axis, label="Sweep", options=axes, **wide(13)),
+            widget(
+                widgets.TextInput, own.study_values, label="Values (1,2,4 or 0:6:2)", **wide(13)
+            ),
+            widget(widgets.Select, own.study_axis2, label="Also vary", options=second, **wide(13)),
+            widget(widgets.TextInput, own.study_values2, label="Over", **wide(8)),
         )
+        self.sweep[-1].visible = bool(settings.study_axis2)
         settings.param.watch(self._suggest_values, "study_axis")
+        settings.param.watch(self._suggest_values, "study_axis2")
 
     def boxes(self) -> Iterator[Any]:
         settings = self._settings
@@ -87,8 +92,13 @@ class StudyForm:
         self._settings.study_solvers = ",".join(_in_order(names))
 
     def _suggest_values(self, event: Any) -> None:
-        state, setting = self._state, SETTINGS[event.new]
-        self._settings.study_values = _values(setting).format(switches=min(6, state.most_switches))
+        state, values = self._state, event.name.replace("axis", "values")
+        self.sweep[-1].visible = bool(self._settings.study_axis2)
+        if not event.new:
+            setattr(self._settings, values, "")
+            return
+        setting, most = SETTINGS[event.new], min(6, state.most_switches)
+        setattr(self._settings, values, _values(setting).format(switches=most))
         if not setting.applies_to(state.channel) and (state.paths or setting.channels[0] != GIVEN):
             state.param.update(channel=setting.channels[0])
         if event.new == "book_size":  # no other scheme depends on it
@@ -99,26 +109,41 @@ class StudyForm:
             state.param.update(bandwidth_hz=_BAND_HZ)
 
     def fill_for(self, figure: str) -> None:
-        """Fill in the sidebar and the form as one of the paper's figures has them."""
+        """Put the sidebar on the paper's link, and fill in the form as for one of its figures."""
         state, settings, (axis, measure) = self._state, self._settings, FIGURES[figure]
-        paper = ps.Scenario(switches=min(ps.Scenario().switches, state.most_switches))
-        state.param.update({each: getattr(paper, each) for each in in_group("link", "practice")})
+        names = {*State.LINK, *OPTIONS, "solver", "yours"} - {"seed"}
+        self._choices.start_over({name: self._choices.defaults[name] for name in names})
         study = paper_studies(state.scenario(), settings.realizations, state.seed)[axis]
         settings.study_axis = axis  # first, since it suggests values
         settings.param.update(
             study_values=",".join(f"{value:g}" for value in study.sweep[axis]),
             study_solvers=",".join(_in_order(study.solvers)),
             study_measure=measure,
+            study_axis2="",
+            study_limit=None,
         )
+
+    def look_along_the_sweep(self) -> None:
+        """Put the first setting along x. A study keeps its axes in an order of its own."""
+        settings = self._settings
+        along = settings.study_axis if settings.study_axis2 else ""
+        settings.param.update(study_along=along, study_overlay="solver")
 
     def study(self) -> Study:
         """Raises a ValueError that names what is wrong with the form."""
         state, settings = self._state, self._settings
         names = list(filter(None, settings.study_solvers.split(",")))
+        if settings.study_axis2 == settings.study_axis:
+            raise ValueError(f'"Sweep" and "Also vary" are both {settings.study_axis}; change one')
+        typed = {
+            settings.study_axis: settings.study_values,
+            settings.study_axis2: settings.study_values2,
+        }
+        sweep = {axis: parse_values(axis, values) for axis, values in typed.items() if axis}
         return Study(
             list(map(runnable, names)),
-            {settings.study_axis: parse_values(settings.study_axis, settings.study_values)},
-            state.scenario(any_channel=settings.study_axis in ("channel", "bandwidth_hz")),
+            sweep,
+            state.scenario(any_channel="channel" in sweep or "bandwidth_hz" in sweep),
             settings.realizations,
             state.seed,
             settings.study_limit,

@@ -8,23 +8,36 @@ import time
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
-from functools import partial
+from functools import cache
 from importlib import import_module
 
 import xarray as xr
 
+import pixelsim as ps
+from pixelsim.explorer import View, html_bytes
+from pixelsim.resources import ASSETS
 from pixelsim.solvers import CORES
-from pixelsim.studies import Study, in_order, parse_study, stand_by, stream_study, study_of
+from pixelsim.studies import (
+    Study,
+    differences,
+    in_order,
+    load_study,
+    measures,
+    on_grid,
+    parse_study,
+    processes,
+    stand_by,
+    stream_study,
+    study_of,
+)
 
 from ..state.link import OWN
 from .memory import check_fits
-from .shared import known, once
 from .solving import is_ready, wait_until_ready
 from .worker import turn
 
 _REDRAW_SECONDS = 1.0
 _AT_ONCE = 2  # studies; each has its own processes
-_SKETCH = 3  # channels of the example that are shown at once
 
 # xarray would import it on first use, and two jobs that do so at the same time can deadlock.
 with suppress(ImportError):
@@ -54,13 +67,8 @@ def run_or_go_on(
     study: Study, stopped: xr.Dataset | None, stop: threading.Event
 ) -> Iterator[xr.Dataset | str]:
     """`run`, which keeps the finished solves of a stopped study if that is the same one."""
-    begun = None
-    if stopped is not None:
-        with closing(stream_study(study)) as stream:  # nothing is solved before its second value
-            blank = next(stream).dataset()
-        if blank.attrs["study"] == stopped.attrs["study"]:
-            begun = stopped
-    yield from run(study, begun, stop)
+    same = stopped is not None and not differences(study, study_of(stopped))
+    yield from run(study, stopped if same else None, stop)
 
 
 def resumable(dataset: xr.Dataset) -> Study:
@@ -70,28 +78,46 @@ def resumable(dataset: xr.Dataset) -> Study:
     return replace(study, solvers=solvers)
 
 
-def _example(study: Study, stop: threading.Event) -> xr.Dataset:
-    """Apart from a sketch, it keeps out of this process, and leaves workers for visitors' own."""
-    whole = study.realizations > _SKETCH
-    *_, results = stream_study(study, workers=CORES if whole else 1, isolated=whole)
-    return results.dataset().assign_attrs(example=study.realizations)
+@cache
+def example() -> xr.Dataset:
+    """A finished study that comes with the package; `make example` runs it again."""
+    return load_study(ASSETS / "example-study.nc").assign_attrs(example=1)
 
 
-def example(study: Study, stop: threading.Event) -> Iterator[xr.Dataset | str]:
-    """A study that is worked out once for all visitors."""
-    if not all(map(is_ready, study.solvers)):
-        yield "An example will appear once the solvers are compiled…"
-    if wait_until_ready(study.solvers, stop):
-        sketch = [replace(study, realizations=_SKETCH)] * (known(repr(study)) is None)
-        for each in (*sketch, study):
-            yield once(repr(each), partial(_example, each), stop, lasts=True)
+def prepare_workers(stop: threading.Event) -> None:
+    """So that a visitor's first study starts at once."""
+    if all(map(is_ready, ps.SOLVERS)):
         stand_by(CORES)
 
 
 def read(name: str, data: bytes) -> xr.Dataset:
-    """A saved study."""
+    """A saved study, with any columns that its user has added."""
     dataset = parse_study(name, data)
     try:
-        return in_order(dataset)
+        ordered = in_order(dataset)
     except ValueError as error:
         raise ValueError(f"{name} was changed, and cannot be shown: {error}") from None
+    grid = on_grid(dataset, study_of(dataset)).reset_coords(drop=True)
+    own = {x: grid[x] for x in measures(dataset) if set(grid[x].dims) <= set(ordered["rate"].dims)}
+    kept = {key: dataset.attrs[key] for key in dataset.attrs.keys() & {"file"}}
+    return ordered.assign({x: own[x] for x in own if x not in ordered}).assign_attrs(kept)
+
+
+def origin(dataset: xr.Dataset) -> str:
+    """Where the study on show is from, in plain text."""
+    if "example" in dataset.attrs:
+        return "A stored example, timed on another machine."
+    return f"From {dataset.attrs['file']}." if "file" in dataset.attrs else "Your study."
+
+
+def without_origin(dataset: xr.Dataset) -> xr.Dataset:
+    """The study as it is downloaded."""
+    attributes = {key: x for key, x in dataset.attrs.items() if key not in ("example", "file")}
+    return dataset.drop_attrs(deep=False).assign_attrs(attributes)
+
+
+def html(view: View, caption: str) -> bytes:
+    """The explorer's file. It takes seconds, for which no visitor should have to wait."""
+    in_line = turn("explorer files", threading.Event(), patience=math.inf)
+    with in_line, processes(CORES, finished=lambda: True) as (pool, _):
+        return pool.submit(html_bytes, view, caption).result()

@@ -1,7 +1,6 @@
 """`panel serve` with less work to do. The pages are the same."""
 
 import sys
-from dataclasses import replace
 
 import panel as pn
 from panel.command import main
@@ -16,9 +15,6 @@ def time_each_solve_once(context):
     """The race's further runs would redraw it after every step. The server renames its modules."""
     for name in [name for name in sys.modules if name.endswith(".work.timing")]:
         sys.modules[name]._LONG = 0
-    for name in [name for name in sys.modules if name.endswith(".tabs.studies")]:
-        form = sys.modules[name.replace("studies", "study_form")]
-        sys.modules[name].default_study = lambda f=form: replace(f.default_study(), realizations=4)
 
 
 def ask_about_every_origin(handler, check):

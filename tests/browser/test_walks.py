@@ -79,3 +79,23 @@ def test_a_dark_page_opens_on_the_example_and_ctrl_z_works_after_a_click_on_undo
     visitor.until(lambda: visitor.data("boards", "on")["on"] == seen[1])
     visitor.page.keyboard.press("Control+z")
     visitor.until(lambda: visitor.data("boards", "on")["on"] == seen[0])
+
+
+def test_the_views_of_studies_and_of_practice_keep_nothing_from_before(new_visitor):
+    walk = new_walk(new_visitor, "desktop", tab="studies", switches=1)
+    visitor, page = walk.visitor, walk.page
+    for label, option in (("Switches per antenna, S", "2"), ("Details at", "SNR = −10 dB")):
+        page.get_by_label(label).select_option(label=option)
+    visitor.wait_for("location.search.includes('-10')")
+    walk.compare()
+    page.get_by_label("A curve for each").select_option(label="Switches per antenna, S")
+    page.get_by_label("Scheme").select_option(label="SEBO")
+    visitor.press("States")
+    page.get_by_label("Along").select_option(label="Switches per antenna, S")
+    visitor.wait_for("location.search.includes('study_along')")
+    walk.compare()
+    visitor.tab("In practice", plot="sounding")
+    visitor.slider("SNR").press("PageUp")
+    visitor.press("Light / dark")
+    visitor.wait_for("location.search.includes('dark')")
+    walk.compare()

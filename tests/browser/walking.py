@@ -16,7 +16,7 @@ from .driver import PATIENCE
 # What goes on in time, leaves the page, or only changes how it is looked at.
 _LEFT_ALONE = re.compile(
     "Play|Pause|Run|Resume|Cancel|Stop|Go on|Place S|Download|Save|Copy|PNG|Explain|Fill the window"
-    "|.* against |Details at|Along"
+    "|.* against "
 )
 _BUSY = re.compile(r"…$|more to come|still s")
 _TYPED = ("0", "1", "2", "3", "0.4", "20", "-5", "20000")

@@ -80,7 +80,7 @@ def test_markers_sit_at_their_rates_and_cells_have_four_looks():
 @pytest.mark.sampled(4)
 @pytest.mark.parametrize("tab", [name for name, kind in TABS.items() if kind.views])
 def test_every_card_can_stand_alone(tab, monkeypatch):
-    monkeypatch.setattr("dashboard.work.study_jobs.example", lambda study, stop: None)
+    monkeypatch.setattr("dashboard.work.study_jobs.stand_by", id)
     first, *others = TABS[tab].views
     page = Page(visit := new_visit(tab=tab, card=first, controls="switches,seed", switches=1))
     visit.look_closer(0)

@@ -1,5 +1,6 @@
 """A study's finished solves outlive a wrong file, Cancel and Run."""
 
+import time
 from dataclasses import replace
 
 import pytest
@@ -24,7 +25,7 @@ def visit(monkeypatch):
 
     monkeypatch.setattr(study_jobs, "stream_study", here)
     monkeypatch.setattr(study_jobs, "_REDRAW_SECONDS", 0)
-    monkeypatch.setattr(study_jobs, "example", lambda study, stop: None)
+    monkeypatch.setattr(study_jobs, "stand_by", id)
     visit = new_visit()
     yield visit
     settle(visit, visit.studying._keeper)  # Python cannot exit while a thread is inside h5py
@@ -35,7 +36,7 @@ def begin(visit, study):
     """Start a study, and return its first results. It waits until they are asked for again."""
     studying = visit.studying
     studying.start(study)
-    while studying.dataset is None or not studying.dataset["status"].any():
+    while studying.words or not studying.dataset["status"].any():
         assert studying._runner.deliver(wait=60)
     assert studying.running
     return studying.dataset
@@ -63,7 +64,8 @@ def test_a_junk_file_leaves_a_study_running(visit):
 
 
 @pytest.mark.parametrize("imported", [False, True])
-def test_run_goes_on_from_the_same_study_also_once_that_was_saved(visit, imported):
+def test_run_goes_on_from_the_same_study_also_once_that_was_saved(visit, imported, monkeypatch):
+    monkeypatch.setattr("time.asctime", lambda: str(time.monotonic()))  # a .mat file has the time
     antenna = ps.load_antenna(EXPORT) if imported else None
     study = replace(STUDY, scenario=ps.Scenario(antenna=antenna))
     before = begin(visit, study)

@@ -196,9 +196,6 @@ LESS_WORK = {
     "pixelsim.fields.spectrum._TOLERANCE": 9,
     "pixelsim.fields.spectrum._SAMPLES": 5,
     "dashboard.tabs.fading._HISTORY": 3,
-    "dashboard.tabs.studies.default_study": lambda: ps.studies.Study(
-        ["ao"], {"snr_db": [0, 5]}, realizations=3
-    ),
     "dashboard.work.study_jobs.stand_by": id,
     "dashboard.tabs.practice._REST_SECONDS": 0,
 }

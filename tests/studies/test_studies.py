@@ -205,3 +205,12 @@ def test_a_study_that_cannot_run_is_refused_before_it_starts(make, message, tmp_
     with pytest.raises(ValueError, match=message):
         run_study(make(), tmp_path / "a.nc")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_page_s_stored_example_has_what_the_engine_computes_today():
+    stored = load_study(ps.resources.ASSETS / "example-study.nc")
+    again = run_study(replace(study_of(stored), realizations=3))
+    assert stored["rate"].notnull().all()
+    for name in ("rate", "evaluations"):
+        assert stored[name].isel(realization=range(3)).values == pytest.approx(again[name].values)
+    assert summarize(stored)["low"].min() > 0
