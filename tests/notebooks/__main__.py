@@ -18,6 +18,9 @@ def page(kernel, notebook):
     for kind, source, outputs in kernel.run_notebook(notebook):
         yield f"```python\n{source}\n```" if kind == "code" else source.replace("../docs/", "../")
         shown = [x["data"] for x in outputs if x["kind"] == "execute_result"]
+        if any("application/vnd.holoviews_exec.v0+json" in data for data in shown):
+            yield "*The notebook shows an interactive plot here.*"
+            continue
         printed = "".join(x.get("text", "") for x in outputs)
         if text := (printed + "".join(x["text/plain"] for x in shown)).strip("\n"):
             yield f"```text\n{text}\n```"
