@@ -10,7 +10,7 @@ import xarray as xr
 from panel import widgets
 
 from pixelsim.explorer import View
-from pixelsim.studies import measures
+from pixelsim.studies import measure_names
 
 from ..state.url import written
 from ..views.study import Pictures
@@ -35,7 +35,7 @@ class Wish(NamedTuple):
         axes = [x for x in dataset["rate"].dims if x != "realization" and dataset.sizes[x] > 1]
         along = self.study_along if self.study_along in axes else None
         overlay = self.study_overlay if self.study_overlay in {*axes} - {along, "solver"} else None
-        measure = self.study_measure if self.study_measure in measures(dataset) else "rate"
+        measure = self.study_measure if self.study_measure in measure_names(dataset) else "rate"
         view, wanted, places = View.of(dataset, along, measure, overlay), _parsed(self.study_at), {}
         for name, axis in view.means.axes.items():
             words = list(map(written, axis.values))

@@ -9,7 +9,7 @@ from typing import Any
 import xarray as xr
 
 from pixelsim import explorer
-from pixelsim.studies import caption, measures
+from pixelsim.studies import caption, measure_names
 
 from ..widgets.parts import chips
 from ..widgets.theme import Theme
@@ -66,7 +66,7 @@ class Pictures:
             "cost": for_page(explorer.rate_against_time(point), show_grid=True),
             "shares": for_page(explorer.switches_on(point)),
         }
-        offered = [name for name in measures(dataset) if name not in _FLAGS]
+        offered = [name for name in measure_names(dataset) if name not in _FLAGS]
         return cls(view, places, by_card, offered, caption(dataset))
 
 

@@ -10,7 +10,7 @@ from .labels import INNER_DIMS, along, require
 _CODES = ("status", "error", *INNER_DIMS)  # their means say nothing
 
 
-def measures(dataset: xr.Dataset) -> list[str]:
+def measure_names(dataset: xr.Dataset) -> list[str]:
     """The variables that have a number for each channel; rates first, then costs, then the rest."""
     channels = set(dataset["realization"].dims)
     found = [
@@ -24,10 +24,10 @@ def measures(dataset: xr.Dataset) -> list[str]:
 def measured(dataset: xr.Dataset, measure: str) -> xr.DataArray:
     """A measure for each solve, as floats over `realization`. A solve without a result is NaN."""
     require(dataset, ["realization"])
-    if not isinstance(measure, str) or measure not in measures(dataset):
+    if not isinstance(measure, str) or measure not in measure_names(dataset):
         raise ValueError(
             f"the dataset has no {measure} to average over its channels; the measure must be one "
-            f"of {', '.join(measures(dataset)) or 'its variables'}"
+            f"of {', '.join(measure_names(dataset)) or 'its variables'}"
         )
     dataset = along(dataset, "realization")
     values = dataset[measure].astype(float)
