@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from ..views.tradeoffs import Tradeoffs, about
 from ..widgets.parts import box, button, dim, grid, text
 from ..work.shared import follow, once
 from ..work.solving import Frame, wait_until_ready
-from ..work.timing import GivingWay
+from ..work.timing import GivingWay, dear_drawing
 from .base import Tab
 
 _COHERENCE = 1000
@@ -30,13 +31,25 @@ _DONE = object()  # a job's last value
 _REST_SECONDS, _REDRAW_SECONDS = 0.2, 1.5  # a drag starts no work
 
 
+class _ForTheAnswer(NamedTuple):
+    """Means whose words go ahead of their plots, for which a class has to line up."""
+
+    found: PilotRates
+
+
 def _streamed(source: Any, scenario: ps.Scenario, stop: threading.Event) -> Iterator[Any]:
     """A source's values as they grow. They are means, so visitors with any seed share them."""
     if wait_until_ready(["exact", "fast"], stop):
         key = source.__name__, scenario
-        yield from follow(
+        values = follow(
             key, lambda own: source(scenario, stop=GivingWay(own)), stop, _REDRAW_SECONDS
         )
+        with closing(values):
+            for value in values:
+                if isinstance(value, PilotRates):
+                    yield _ForTheAnswer(value)
+                with dear_drawing(stop):
+                    yield value
         yield _DONE
 
 
@@ -84,7 +97,6 @@ class Practice(Tab):
         self._found: PilotRates | None = None
         self._books: BookRates | None = None
         self._book: ps.Codebook | None = None
-        self._drawn: tuple[Any, ...] = ()  # drawing is dear, and each solver's result asks for it
         self._answer = text()
         self._save = visit.download("Save book", "codebook.csv", self._book_file)
         self._cards = {name: plot.card.at(name) for name, plot in self._plots.plots.items()}
@@ -117,7 +129,6 @@ class Practice(Tab):
             self._show_pilots(self._found)
             return
         self._asked, self._found, self._books, self._book = asked, None, None, None
-        self._drawn = ()
         self._answer.object = "<p>Sounding channels and training books…</p>"
         dim(True, *self._cards.values())
         self._work(asked, _REST_SECONDS if before else 0)
@@ -136,11 +147,13 @@ class Practice(Tab):
         self._stop.param.update(label="Stop", disabled=False)
 
     def _take(self, source: object, show: Callable[[Any], None], news: Any) -> None:
-        if news is not _DONE:
+        if isinstance(news, _ForTheAnswer):
+            self._answer.object = _answer(news.found, self.state.coherence or _COHERENCE)
+        elif news is _DONE:
+            self._working.discard(source)
+            self._stop.disabled = not self._working
+        else:
             show(news)
-            return
-        self._working.discard(source)
-        self._stop.disabled = not self._working
 
     def _toggle(self) -> None:
         """What has been worked out stays on show, and is not worked out again."""
@@ -167,9 +180,7 @@ class Practice(Tab):
 
     def _show_pilots(self, found: PilotRates | None) -> None:
         self._found, coherence = found, self.state.coherence or _COHERENCE
-        if found is not None and self._drawn != (drawn := (found, coherence, self.state.pilots)):
-            self._drawn = drawn
+        if found is not None:
             self._plots.show_pilots(found, coherence, self.state.pilots)
-            self._plots.show_lengths(found, coherence)
             self._answer.object = _answer(found, coherence)
             dim(False, self._cards["sounding"], self._cards["lengths"])

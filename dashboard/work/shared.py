@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import time
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Generator, Hashable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -59,7 +60,7 @@ def known(key: Hashable) -> Any:
 
 def follow(
     key: Hashable, source: Source[T], stop: threading.Event, pace: float = 0, lasts: bool = False
-) -> Iterator[T]:
+) -> Generator[T, None, None]:
     """Within a job: a work's latest values, and at last its final one.
 
     Args:
@@ -73,22 +74,23 @@ def follow(
             threading.Thread(target=_run, args=(key, work, source), daemon=True).start()
         _works[key], work.followers = work, work.followers + 1
 
-    def has_news(shown: Any, due: float) -> bool:
-        return work.done or (work.value is not shown and time.monotonic() >= due)
+    def has_news(shown: Any, since: float) -> bool:
+        due = time.monotonic() >= since + pace * work.followers
+        return work.done or (due and work.value is not shown)
 
     try:
-        shown, done, due = None, False, 0.0
+        shown, done, since = None, False, -math.inf
         while not done:
             with _news:
-                _news.wait_for(partial(has_news, shown, due), 0.1)
+                news = _news.wait_for(partial(has_news, shown, since), 0.1)
                 value, done = work.value, work.done
             if stop.is_set():
                 raise Stopped
             if done and work.error:
                 raise work.error
-            if value is not shown and (done or time.monotonic() >= due):
+            if news and value is not shown:
                 yield (shown := value)
-                due = time.monotonic() + pace * work.followers
+                since = time.monotonic()
     finally:
         with _news:
             work.followers -= 1

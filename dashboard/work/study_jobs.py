@@ -98,7 +98,9 @@ def read(name: str, data: bytes) -> xr.Dataset:
     except ValueError as error:
         raise ValueError(f"{name} was changed, and cannot be shown: {error}") from None
     grid = on_grid(dataset, study_of(dataset)).reset_coords(drop=True)
-    own = {x: grid[x] for x in measure_names(dataset) if set(grid[x].dims) <= set(ordered["rate"].dims)}
+    own = {
+        x: grid[x] for x in measure_names(dataset) if set(grid[x].dims) <= set(ordered["rate"].dims)
+    }
     kept = {key: dataset.attrs[key] for key in dataset.attrs.keys() & {"file"}}
     return ordered.assign({x: own[x] for x in own if x not in ordered}).assign_attrs(kept)
 

@@ -5,20 +5,21 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from weakref import WeakKeyDictionary
 
 import pixelsim as ps
 
 from ..state.link import YOURS
 from .solving import Frame
-from .worker import Stopped, turn
+from .worker import Stopped, has_line, turn
 
 _RUNS = 3
 _LONG = 0.1  # seconds; the noise is small beside a longer solve
 _IDLE_SECONDS = 0.3  # so that a drag and its paints are over
 _NAP_SECONDS = 0.01
+_DRAWING, _LULL_SECONDS = "dear drawings", 3.0
 _moved = 0.0
 
 
@@ -36,7 +37,23 @@ class GivingWay(threading.Event):
         self._stop = stop
 
     def is_set(self) -> bool:
-        return self._stop.wait(_NAP_SECONDS * (time.monotonic() < _moved + _IDLE_SECONDS))
+        at_work = time.monotonic() < _moved + _IDLE_SECONDS or has_line(_DRAWING)
+        return self._stop.wait(_NAP_SECONDS if at_work else 0)
+
+
+@contextmanager
+def dear_drawing(stop: threading.Event) -> Iterator[None]:
+    """Within a job, around a value that takes the server's thread long to draw.
+
+    Visitors take turns, or sliders would wait behind thirty drawings. While they line up, each
+    also waits a few seconds for a moment when no page is at work.
+    """
+    with turn(_DRAWING, stop, patience=2 * _LULL_SECONDS):
+        deadline = time.monotonic() + _LULL_SECONDS
+        while has_line(_DRAWING) and time.monotonic() < min(_moved + _IDLE_SECONDS, deadline):
+            if stop.wait(_NAP_SECONDS):
+                raise Stopped
+        yield
 
 
 def is_noisy(frame: Frame, result: ps.Result) -> bool:

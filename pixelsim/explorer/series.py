@@ -29,7 +29,7 @@ class Series:
         marker: One of Bokeh's, or "" for none.
         dash: The line's, such as "solid", or "" for no line.
         interval: (2, n) low and high ends. Along a line they make a band, and otherwise bars.
-        tips: Each point's hover text. Without a marker, the points are unseen.
+        tips: Each point's hover text.
     """
 
     label: str
@@ -83,17 +83,18 @@ def _elements(series: Series, x: Any, y: Any) -> Iterable[Any]:
         else:
             bars = hv.Segments((places, low, places, high), [x, y, "x1", "high"], **named)
             yield styled(bars, **look, line_width=2, muted_alpha=0.1)
-    points = series.x[known], series.y[known]
-    if series.dash:
-        line = hv.Curve(points, x, y, **named)
-        pen = {"line_dash": series.dash, "line_width": 2.2, "muted_alpha": 0.1}
-        yield styled(line, **look, **pen, apply_ranges=not len(series.tips))  # its dots will do
+    points, columns, hover = [series.x[known], series.y[known]], [y], {}
     if len(series.tips):
-        tips = np.array(series.tips, object)[known]
-        dots = hv.Scatter((*points, tips), x, [y, "tip"], **named)
-        shape = {"marker": series.marker or "circle", "size": 10, "line_width": 2}
-        seen = {"alpha": 1, "muted_alpha": 0.1} if series.marker else {"alpha": 0, "muted_alpha": 0}
-        yield styled(dots, **look, **shape, **seen, hover_tooltips=TOOLTIP)
+        points.append(np.array(series.tips, object)[known])
+        columns, hover = [y, "tip"], {"hover_tooltips": TOOLTIP}
+    pen = {"line_dash": series.dash, "line_width": 2.2, "muted_alpha": 0.1}
+    if not series.marker:
+        yield styled(hv.Curve(tuple(points), x, columns, **named), **look, **pen, **hover)
+        return
+    if series.dash:  # its markers have the hover text, and set the axes' ranges
+        yield styled(hv.Curve(tuple(points[:2]), x, y, **named), **look, **pen, apply_ranges=False)
+    shape = {"marker": series.marker, "size": 10, "line_width": 2, "muted_alpha": 0.1}
+    yield styled(hv.Scatter(tuple(points), x, columns, **named), **look, **shape, **hover)
 
 
 def chart(series: Iterable[Series], x: str, y: str, *more: Any, **options: Any) -> Any:

@@ -37,7 +37,7 @@ DRAWN = {
     "compare": "The first ",
     "studies": "10% outage rate",
     "fading": " flips in ",
-    "practice": "If the channel lasts",
+    "practice": "best: ",
     "antenna": "independent patterns",
     "bandwidth": "The coder of",
     "lessons": "Start lesson 1",

@@ -13,6 +13,7 @@ from .serving import CHANNELS
 def test_the_question_is_answered_and_its_options_reach_every_scheme(visitor):
     page = visitor.open(tab="practice", switches=2, book_size=2).page
     expect(page.get_by_text(f"Means over {CHANNELS} channels")).to_be_visible()
+    expect(page.get_by_role("button", name="Stop")).to_be_disabled()
     curves = [table for table in visitor.data("sounding") if "tip" in table]
     pilots, rates = ([curve[key] for curve in curves] for key in "xy")
     scenario = ps.Scenario(switches=2, pilots=int(pilots[0][4]))
