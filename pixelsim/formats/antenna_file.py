@@ -20,6 +20,7 @@ from .text import FormatError
 
 # 2 adds layers and sweeps, 3 loss, and 4 the sphere. A file gets the lowest version that holds it.
 VERSION = 4
+_HEADER = b"MATLAB 5.0 MAT-file, written by pixelsim".ljust(116)  # all of its free text
 MARK = "pixelsim_format"
 _SWEPT = ("frequencies_hz", "impedance", "pattern_frequencies_hz", "patterns")
 
@@ -111,10 +112,10 @@ def from_variables(name: str, variables: Mapping[str, Any]) -> Antenna:
 
 
 def antenna_bytes(antenna: Antenna) -> bytes:
-    """The file's content."""
+    """The file's content, the same each time. SciPy would put the time of day in its header."""
     output = io.BytesIO()
     scipy.io.savemat(output, to_variables(antenna))
-    return output.getvalue()
+    return _HEADER + output.getvalue()[len(_HEADER) :]
 
 
 def save_antenna(antenna: Antenna, path: PathLike) -> None:

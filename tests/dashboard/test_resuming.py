@@ -1,6 +1,5 @@
 """A study's finished solves outlive a wrong file, Cancel and Run."""
 
-import time
 from dataclasses import replace
 
 import pytest
@@ -64,8 +63,7 @@ def test_a_junk_file_leaves_a_study_running(visit):
 
 
 @pytest.mark.parametrize("imported", [False, True])
-def test_run_goes_on_from_the_same_study_also_once_that_was_saved(visit, imported, monkeypatch):
-    monkeypatch.setattr("time.asctime", lambda: str(time.monotonic()))  # a .mat file has the time
+def test_run_goes_on_from_the_same_study_also_once_that_was_saved(visit, imported):
     antenna = ps.load_antenna(EXPORT) if imported else None
     study = replace(STUDY, scenario=ps.Scenario(antenna=antenna))
     before = begin(visit, study)

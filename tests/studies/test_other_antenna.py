@@ -1,5 +1,6 @@
 """A study does not go on with an antenna that differs in anything that its results depend on."""
 
+import itertools
 import threading
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ import pytest
 
 import pixelsim as ps
 from pixelsim.studies import Study, definition, load_study, run_study, study_of
+from pixelsim.studies.definition import to_json
 
 from ..formats.test_sweeps import export
 
@@ -50,3 +52,11 @@ def test_a_study_with_drift_goes_on_from_a_file_without_them(imported, tmp_path,
         run_study(study, tmp_path / "a.nc", stop=stop, progress=lambda n, _: n and stop.set())
     resumed = run_study(study, tmp_path / "a.nc")["drifted_rate"]
     assert resumed.values == pytest.approx(run_study(study)["drifted_rate"].values)
+
+
+def test_a_study_s_definition_does_not_depend_on_the_clock(monkeypatch):
+    ticks = itertools.count()
+    monkeypatch.setattr("time.asctime", lambda: f"second {next(ticks)}")
+    study = Study(["all-on"], scenario=ps.Scenario(antenna=ps.builtin_antenna(1), switches=1))
+    assert to_json(study) == to_json(study)
+    assert next(ticks) == 2
