@@ -1,6 +1,6 @@
 """What was released keeps working. The JSON files beside this one came from the releases.
 
-Those of the second hold what it added or changed.
+Those of each later one hold what it added or changed.
 """
 
 import inspect
@@ -20,11 +20,11 @@ from pixelsim.studies import load_study, run_study, study_of
 from . import program, program_2
 
 HERE = Path(__file__).parent
-FIRST, SECOND = (
+RELEASES = [
     json.loads((HERE / name).read_text(encoding="utf-8"))
-    for name in ("interface.json", "interface-2.json")
-)
-each_release = pytest.mark.parametrize("interface", [FIRST, SECOND], ids=["first", "second"])
+    for name in ("interface.json", "interface-2.json", "interface-3.json")
+]
+each_release = pytest.mark.parametrize("interface", RELEASES, ids=["first", "second", "third"])
 
 
 @pytest.mark.parametrize(
@@ -55,12 +55,12 @@ def test_every_name_takes_the_released_arguments(interface):
         assert [key for key, new in by_name.items() if new.default is new.empty] == [], name
 
 
-@pytest.mark.parametrize("command", FIRST["flags"])
+@pytest.mark.parametrize("command", RELEASES[0]["flags"])
 def test_every_command_has_the_released_flags(command, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])
     offered = set(re.findall(r"--[\w-]+", capsys.readouterr().out))
-    assert {flag for each in (FIRST, SECOND) for flag in each["flags"][command].split()} <= offered
+    assert {flag for each in RELEASES for flag in each["flags"][command].split()} <= offered
 
 
 @each_release
