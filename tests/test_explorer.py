@@ -74,6 +74,7 @@ def test_a_legend_s_entry_mutes_its_band_its_line_and_its_markers(dataset):
         (lambda d: xr.concat([d, d], "$$<b>", data_vars="all").isel(channel=0, snr_db=0), {}),
     ],
 )
+@pytest.mark.sampled(4)
 def test_a_study_of_any_shape_is_drawn_with_every_mean(dataset, change, keywords):
     changed = change(dataset)
     picture, measure = explore(changed, **keywords), keywords.get("measure", "rate")

@@ -39,6 +39,7 @@ print(*(main(command.split()) for command in sys.argv[1:]))
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_a_read_only_folder_gets_one_line_and_its_finished_study_still_opens(tmp_path):
     (folder := tmp_path / "ro").mkdir()
     assert main(f"{SWEEP} {folder}/done.nc".split()) == 0

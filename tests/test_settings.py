@@ -95,6 +95,7 @@ print(f"expected {right:.4f}")
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_a_made_up_setting_and_model_are_found_everywhere(tmp_path):
     for name, (old, new) in EDITS.items():
         source = (ROOT / "pixelsim" / "links" / f"{name}.py").read_text(encoding="utf-8")
@@ -169,6 +170,7 @@ def test_a_stored_study_opens_with_an_idle_setting_that_was_never_checked():
 
 @pytest.mark.long
 @pytest.mark.filterwarnings("error:sweeping")
+@pytest.mark.thorough
 def test_the_page_sweeps_and_draws_every_setting(monkeypatch):
     monkeypatch.setattr("dashboard.work.study_jobs.stand_by", id)
     visit = new_visit(tab="studies", antenna="2x2", study_solvers="all-on", realizations=1)

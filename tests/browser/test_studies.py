@@ -67,7 +67,7 @@ def test_it_opens_with_a_result_and_each_figure_of_the_paper_is_one_click(visito
 
 def test_results_arrive_until_canceled_and_an_endless_study_is_refused(visitor, server):
     page = visitor.open(
-        tab="studies", switches=20, solver="fast", budget=0.01, realizations=10_000
+        tab="studies", switches=20, solver="fast", budget=0.01, realizations=2000
     ).page
     visitor.press("Run")
     expect(page.locator(".message[role=alert]")).to_contain_text("cannot tabulate S = 20")

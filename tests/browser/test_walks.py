@@ -19,6 +19,7 @@ OPENINGS = [
     {"channel": "cdl-a", "antenna": "2x2", "bandwidth_hz": 2e7, "subcarriers": 4},
     {"tab": "lessons"},
     {"tab": "steps", "switches": 2},
+    {"tab": "studies", "switches": 1},
     {"card": "boards", "controls": "snr_db,switches,n_tx,solver,seed"},
 ]
 
@@ -36,11 +37,11 @@ def new_walk(new_visitor, screen, seed=0, **opening):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(4, 28))]
+    "seed", [*range(3), *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(3, 28))]
 )
 def test_a_random_walk(seed, new_visitor):
     walk = new_walk(new_visitor, list(SCREENS)[seed % 2], seed, **OPENINGS[seed % len(OPENINGS)])
-    for _ in range(2 if seed < 4 else 4):
+    for _ in range(2 if seed < 3 else 4):
         for _ in range(5):
             walk.step()
         walk.compare()

@@ -15,5 +15,6 @@ print([name for name in set(sys.modules) - before if name.startswith("dask")])
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_a_job_s_first_dataset_imports_nothing_of_dask():
     assert subprocess.check_output([sys.executable, "-c", _FIRST_USE], text=True) == "[]\n"

@@ -31,6 +31,7 @@ def on_colab(monkeypatch):
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_a_kernel_prints_the_address_of_a_dashboard_that_is_given_a_name(kernel):
     text = printed(kernel.run("import pixelsim as ps; page = ps.open_dashboard(seed=4)"))
     url = printed(kernel.run("print(page.url); page.close()")).strip()
@@ -55,6 +56,7 @@ def test_a_hub_gets_its_proxy_s_address_and_what_to_do_without_one(monkeypatch, 
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_colab_gets_its_proxy_s_address_and_only_that_origin_is_let_in(on_colab, capsys):
     on_colab(lambda port: f"https://{port}-mine.colab.example/")
     with ps.open_dashboard(seed=4) as page:

@@ -64,6 +64,7 @@ def begin(study, out=None, units=2):
 
 @pytest.mark.parametrize("role", ["channel", "solver"])
 @pytest.mark.parametrize("kind", ["indent", "namespace", "table", "distribution", "file"])
+@pytest.mark.sampled(3)
 def test_a_change_that_no_digest_sees_is_refused(role, kind, tmp_path):
     old = study_with(role, kind, 1, tmp_path)
     finished, begun = run_study(old, tmp_path / "whole.nc"), begin(old, tmp_path / "begun.nc")

@@ -44,6 +44,7 @@ def rates(channel, realizations=3, **where):
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_cached_helpers_travel_with_the_values_that_they_read_at_each_run():
     settings = SimpleNamespace(gain=1.0)
     exec(CELL, names := {"__name__": "__main__", "settings": settings})

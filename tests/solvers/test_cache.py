@@ -135,6 +135,7 @@ print(numba.njit(own := lambda: 0) is own)
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_numba_s_switch_for_debugging_leaves_our_kernels_compiled(tmp_path):
     switched = os.environ | {"NUMBA_DISABLE_JIT": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
     command = [sys.executable, "-c", WITHOUT_JIT]

@@ -91,6 +91,7 @@ main(["solve", "--solvers", "mine", "--option", "level=0"])
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_a_new_scheme_is_one_module_and_one_name(tmp_path):
     registry = (ROOT / "pixelsim" / "solvers" / "registry.py").read_text(encoding="utf-8")
     (tmp_path / "registry.py").write_text(registry.replace('"sebo",', '"sebo", "mine",'), "utf-8")
