@@ -144,8 +144,10 @@ class Studies(Tab):
             word = "Done" if done == total else "Running" if studying.running else "Stopped"
             channels = dataset.sizes["realization"]
             words = f"{word}: {done:,} of {total:,} solves, over {channels:,} channels."
-            words += " It is too large to outlive a reload." * studying.too_large
-            bar = f'<progress value="{done}" max="{total}"></progress> ' * (done < total)
+            if studying.too_large:
+                words += " It is too large to outlive a reload."
+            if done < total:
+                bar = f'<progress value="{done}" max="{total}"></progress> '
         self._start.label = "Cancel" if studying.running else "Run"
         self._resume.visible = studying.stopped
         self._bar.object = f'<p class="readout muted">{bar}{escape(words)}</p>'

@@ -159,14 +159,14 @@ class Antenna:
 
     def _repr_html_(self) -> str:
         on, off = self.on_impedance, self.off_impedance
-        ideal = (on, off) == (0, math.inf)
+        ideal, azimuths = (on, off) == (0, math.inf), f"{self.n_angles} azimuths"
         facts = {
             "switches": f"{self.n_switches}, "
             + ("ideal" if ideal else f"{on:.3g} Ω on, {off:.3g} Ω off"),
             "pixels": self.board and f"{self.board.columns}×{self.board.rows}",
             "frequency": self.frequency_hz and checks.hertz(self.frequency_hz),
-            "patterns": f"{self.n_angles} azimuths" + ", and the whole sphere" * bool(self.sphere),
-            "ports": ", ".join(self.port_names[:7]) + ", …" * (len(self.port_names) > 7),
+            "patterns": f"{azimuths}, and the whole sphere" if self.sphere else azimuths,
+            "ports": checks.first_few(self.port_names, 7),
             "warning": ". ".join(self.warnings),
         }
         return card("Antenna", facts, sketch(self).thumbnail())

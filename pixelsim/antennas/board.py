@@ -179,7 +179,8 @@ class Board:
         )
         if role == "switch":
             switches.insert(len(switches) if place is None else place, gap)
-            parked += [gap] * (gap in self.shorted or gap in self.parked_on)
+            if gap in self.shorted or gap in self.parked_on:
+                parked.append(gap)
         elif role == "shorted":
             shorted.append(gap)
         elif role == "feed" and self.feed is not None and gap != self.feed:

@@ -31,7 +31,7 @@ class Mount(NamedTuple):
     roll_deg: float = 0.0
 
     def __str__(self) -> str:
-        rolled = f" and a roll of {self.roll_deg:g}°" * bool(self.roll_deg)
+        rolled = f" and a roll of {self.roll_deg:g}°" if self.roll_deg else ""
         return f"a tilt of {self.tilt_deg:g}°{rolled}"
 
 

@@ -94,7 +94,8 @@ def add_setting_flags(parser: argparse.ArgumentParser, *groups: str, swept: bool
             setting = SETTINGS[name]
             text = f"{setting.label}. {setting.doc}"
             text += f" One of {', '.join(setting.choices)}." if setting.kind is str else ""
-            text += " Or a function of yours, as FILE.py:NAME." * (name == "channel")
+            if name == "channel":
+                text += " Or a function of yours, as FILE.py:NAME."
             text += "" if setting.default is None else f" Default: {setting.default}."
             alone: dict[str, Any] = {"nargs": "?", "const": "true"} if setting.kind is bool else {}
             word = "VALUES" if swept else "VALUE"

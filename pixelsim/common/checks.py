@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from numbers import Integral, Real
 from typing import Any
@@ -157,3 +157,8 @@ def frozen(array: np.ndarray) -> np.ndarray:
 def hertz(value: float) -> str:
     """A frequency as people write it."""
     return f"{value / 1e9:.6g} GHz"
+
+
+def first_few(words: Sequence[str], most: int) -> str:
+    """The words between commas, ending in "…" if there are more than `most`."""
+    return ", ".join([*words[:most], "…"] if len(words) > most else words)

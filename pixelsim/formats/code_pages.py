@@ -39,4 +39,4 @@ def decode_prose(name: str, data: bytes) -> tuple[str, str]:
         problem = f"is not in UTF-8, and does not read as Western European either; {_WAY_OUT}"
         raise FormatError(name, problem, text.count("\n", 0, odd.start()) + 1)
     doubt = f"{name} is read as Western European (Windows-1252). If letters look wrong, {_WAY_OUT}."
-    return text, doubt * bool(letters)
+    return text, doubt if letters else ""

@@ -172,7 +172,8 @@ def _under_header(
     lines = ", ".join(str(index + 1) for index in dropped[:12])
     doubt = f"the coders in line {lines} start with #, so they are left out"
     kept = [coder for index, coder in coders.items() if index not in dropped]
-    return Table(header, kept, [heads[at] for at in columns.values()], [doubt] * bool(dropped))
+    doubts = [doubt] if dropped else []
+    return Table(header, kept, [heads[at] for at in columns.values()], doubts)
 
 
 def _under_numbers(file: TextFile, separator: str) -> Table | None:

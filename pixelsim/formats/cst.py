@@ -79,10 +79,10 @@ def from_text(table: Table) -> Samples | None:
     for components, basis in _BASES.items():
         if all(f"{part}({each})" in table for each in components for part in ("abs", "phase")):
             in_dbi = table.unit(f"abs({components[0]})") == "dbi"
-            gain = next((_GAINS[name] for name in _GAINS if name in table), "directivity" * in_dbi)
+            unnamed = "directivity" if in_dbi else ""
+            gain = next((_GAINS[name] for name in _GAINS if name in table), unnamed)
             values = [_component(table, component, gain) for component in components]
-            notes = ("the co-polar component is Ludwig-3 along y, CST's default",) * (
-                "copol" in components
-            )
+            note = "the co-polar component is Ludwig-3 along y, CST's default"
+            notes = (note,) if "copol" in components else ()
             return table.samples("CST text", basis, values, power=_WATTS, gain=gain, notes=notes)
     return None

@@ -77,7 +77,7 @@ def describe_loads(loads: np.ndarray) -> str:
     """(P,) ohms in words."""
     words = {value: word for word, value in _LOAD_WORDS.items()}
     texts = [words.get(z) or f"{z if z.imag else z.real:.4g} Ω" for z in loads.astype(complex)]
-    return texts[0] if len(set(texts)) == 1 else ", ".join(texts[:8]) + ", …" * (len(texts) > 8)
+    return texts[0] if len(set(texts)) == 1 else checks.first_few(texts, 8)
 
 
 def same_frequency(first: float | np.ndarray, second: float) -> np.ndarray:

@@ -36,7 +36,7 @@ def _mismatch(ports: Sequence[str], claims: Mapping[str, int | str], network: st
         rivals = " and ".join(name for name, claim in claims.items() if claim == at)
         problems.append(f"{rivals} are both for port {ports[at]}")
     if problems:
-        more = f"; and {len(problems) - 8} more" * (len(problems) > 8)
+        more = f"; and {len(problems) - 8} more" if len(problems) > 8 else ""
         error = IncompleteError if len(problems) == missing else ValueError
         raise error(f"the far fields do not match {network}: {'; '.join(problems[:8])}{more}")
 
@@ -99,7 +99,7 @@ def _by_number(network: Network, labels: Mapping[str, str]) -> tuple[dict[str, i
     shift = min(known) if 0 in numbers.values() else 0
     places = {number - shift: at for at, number in enumerate(known)}
     claims = {name: places.get(number, f"port {number}") for name, number in numbers.items()}
-    return claims, "by number" + ", counting the files from 0" * (shift > 0)
+    return claims, "by number, counting the files from 0" if shift > 0 else "by number"
 
 
 def pair(

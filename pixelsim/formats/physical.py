@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..antennas.directions import SOLID_ANGLES
+from ..common.checks import first_few
 from ..fields.sheet import ETA
 
 _EXCESS = 0.03  # of the incident power; coarse grids and the tools' own errors reach a third of it
@@ -180,16 +181,18 @@ class Balance:
         if not np.isfinite(self.radiation).all():
             return Check("power balance", False, "the fields are too large to add up")
         shares, factor, odd = self._shares(self.currents), self.common_factor(), self._odd_ports()
-        where = f" into the {self.coverage:.0%} of the sphere that is known" * (self.coverage < 1)
+        known = f" into the {self.coverage:.0%} of the sphere that is known"
+        where = known if self.coverage < 1 else ""
         if factor is not None:
             detail = (
                 f"the ports radiate {_percent(shares / factor)} of the power they accept{where}"
             )
-            common = f", after a common factor of {factor:.3g} that changes no result"
-            return Check("power balance", True, detail + common * (factor != 1))
+            if factor != 1:
+                detail += f", after a common factor of {factor:.3g} that changes no result"
+            return Check("power balance", True, detail)
         if odd.any() and odd.sum() <= len(odd) / 2:
             names = [ports[at] for at in np.flatnonzero(odd).tolist()]
-            listed = ", ".join(names[:8]) + ", …" * (len(names) > 8)
+            listed = first_few(names, 8)
             subject = f"port {listed} radiates" if len(names) == 1 else f"ports {listed} radiate"
             detail = (
                 f"{subject} {_percent(shares[odd])} of the accepted power{where}, and the others "

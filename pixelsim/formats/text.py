@@ -117,7 +117,7 @@ class TextFile:
             try:
                 values.append(float(word))
             except ValueError:
-                hint = "; the file may be truncated" * (index == len(self.lines) - 1)
+                hint = "; the file may be truncated" if index == len(self.lines) - 1 else ""
                 raise self.error(f"{word[:30]!r} is not a number{hint}", index) from None
             if not math.isfinite(values[-1]):
                 kind = "NaN" if math.isnan(values[-1]) else "infinite"
@@ -170,7 +170,7 @@ class TextFile:
             for index, line in zip(indices, lines, strict=True):
                 values.append(self.parse(index, line))
                 if len(values[-1]) != columns:
-                    hint = "; the file may be truncated" * (index == indices[-1])
+                    hint = "; the file may be truncated" if index == indices[-1] else ""
                     raise self.error(
                         f"expected {columns} numbers, found {len(values[-1])}{hint}", index
                     )

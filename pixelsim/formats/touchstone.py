@@ -185,7 +185,7 @@ def _read_records(file: TextFile, layout: _Layout, ports: int, size: int) -> np.
     file.check_ending(indices)
     announced, count = layout.word("number of frequencies"), len(numbers) // size
     if announced.isdecimal() and int(announced) != count:
-        hint = "; the file is truncated" * (count < int(announced))
+        hint = "; the file is truncated" if count < int(announced) else ""
         raise file.error(f"[Number of Frequencies] is {announced}, but it has {count}{hint}", last)
     return np.reshape(numbers, (count, size))
 

@@ -135,9 +135,9 @@ class Link:
         facts = {
             "transmit": f"{self.n_tx} antennas with {self.tx.shape[0]} switches each",
             "receive": f"{self.n_rx} antennas with {self.rx.shape[0]} switches each",
-            "spacing": f"{self.spacing:g} λ" * bool(self.spacing),
+            "spacing": f"{self.spacing:g} λ" if self.spacing else "",
             "channel": f"{len(self.channel)} paths in space" if paths else "a matrix",
-            "band": f"{self.subcarriers} subcarriers over {band}" * self.wideband,
+            "band": f"{self.subcarriers} subcarriers over {band}" if self.wideband else "",
             "patterns": "true gain"
             if self.in_space
             else "realized"
@@ -158,7 +158,9 @@ class Link:
         """What it warns of when it is made."""
         sliced = self.subcarriers != USUAL_SUBCARRIERS
         if not isinstance(paths := self.channel, Paths):
-            return [NO_DELAYS] * (not self.in_space and bool(self.bandwidth_hz or sliced))
+            if not self.in_space and (self.bandwidth_hz or sliced):
+                return [NO_DELAYS]
+            return []
         known = (end.antenna.frequency_hz for end in (self.tx, self.rx))
         carriers, traced = list(dict.fromkeys(filter(None, known))), paths.frequency_hz
         doubts = [
@@ -169,7 +171,9 @@ class Link:
         doubts += overlap_doubts((self.tx, self.rx))
         if self.wideband:
             return doubts + band_doubts(self.bandwidth_hz, paths, carriers)
-        return doubts + ["subcarriers has no effect without a band; set bandwidth_hz"] * sliced
+        if sliced:
+            doubts.append("subcarriers has no effect without a band; set bandwidth_hz")
+        return doubts
 
     @property
     def wideband(self) -> bool:

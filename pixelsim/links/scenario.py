@@ -327,13 +327,13 @@ def in_group(*groups: str) -> list[str]:
 
 def idle_settings(channel: object, changed: Mapping[str, Any]) -> dict[str, str]:
     """Those of the changed settings that belong to another channel model, each with its remedy."""
-    remedy = "{}={} has no effect on this channel; set channel={}"
-    return {
-        name: remedy.format(name, str(changed[name]).removesuffix(".0"), each.channels[0])
-        + f". {NO_DELAYS.capitalize()}" * (name in _BAND)
-        for name, each in SETTINGS.items()
-        if name in changed and not each.applies_to(channel)
-    }
+    remedies = {}
+    for name, each in SETTINGS.items():
+        if name in changed and not each.applies_to(channel):
+            value = str(changed[name]).removesuffix(".0")
+            remedy = f"{name}={value} has no effect on this channel; set channel={each.channels[0]}"
+            remedies[name] = f"{remedy}. {NO_DELAYS.capitalize()}" if name in _BAND else remedy
+    return remedies
 
 
 def channel_settings(scenario: Scenario) -> dict[str, Any]:

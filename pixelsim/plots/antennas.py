@@ -114,7 +114,7 @@ def pattern(
         'True gain (dBi) by azimuth'
     """
     if not isinstance(antenna, Antenna):
-        hint = "; ps.simulate(board) makes one" * isinstance(antenna, Board)
+        hint = "; ps.simulate(board) makes one" if isinstance(antenna, Board) else ""
         raise ValueError(f"antenna must be an Antenna, got {type(antenna).__name__}{hint}")
     if link is not None:
         check_link(link)

@@ -67,7 +67,7 @@ def water(result: Result, ax: Axes | None = None) -> Axes:
         level = axes.axhline(result.water_level, color=LIGHT["accent"], linestyle="--", lw=1)
         axes.set(xlim=(0.45, len(rates) + 0.55), ylim=(0, water_ceiling(result)))
         axes.set_xticks(streams, [f"{k}\n{rate:.2f}" for k, rate in enumerate(rates, 1)])
-        across = " across the band" * banded
+        across = " across the band" if banded else ""
         axes.set(xlabel=f"Stream{across}, with its rate (bit/s/Hz)")
         axes.set(ylabel="Power / noise (linear)")
 
@@ -146,7 +146,7 @@ def picks(results: Results, ax: Axes | None = None, *, link: Link | None = None)
         names = [f"{side} {n + 1}" for side, end in ends for n in range(end.shape[1])]
         names = [name[::3] for name in names] if len(names) > 6 else names
         axes.set(xlim=(-0.2, width + 0.2), ylim=(len(rows) - 0.5, -0.5))
-        axes.set_xticks(starts + across / 2, names, rotation=90 * (len(names) > 10))
+        axes.set_xticks(starts + across / 2, names, rotation=90 if len(names) > 10 else 0)
         axes.set_yticks(range(len(rows)), [name for name, _ in rows])
         axes.set_xlabel("Switches, by antenna")
         right = axes.secondary_yaxis(

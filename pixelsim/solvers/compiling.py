@@ -38,16 +38,17 @@ def uses_pool(link: Link, solver: str) -> bool:
 
 def parts_of(solver: str, link: Link | None = None) -> list[str]:
     """What a scheme needs for a link, or for any link."""
+    entry = entry_of(solver)
+    if entry.search is None:
+        return []
     if link is not None and link.wideband:
-        pooled = [POOL] * uses_pool(link, solver)
-        return [BAND, *pooled] * (entry_of(solver).search is not None)
+        return [BAND, POOL] if uses_pool(link, solver) else [BAND]
     if isinstance(solver, Own):
         return [OWN]
-    entry = entry_of(solver)
     if link is not None and uses_pool(link, solver):
         return [POOL]
-    own = [*entry.borrows, solver] if entry.search is not None else []
-    return own + [POOL] * (link is None and entry.uses_pool is not None)
+    parts = [*entry.borrows, solver]
+    return [*parts, POOL] if link is None and entry.uses_pool is not None else parts
 
 
 def is_loaded(part: str) -> bool:

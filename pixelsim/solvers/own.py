@@ -74,7 +74,7 @@ class Search:
         problem = self._run.problem
         states = np.zeros((*(count or [1]), *problem.shape), np.uint8)
         for name, given, end in zip(("tx", "rx"), (tx, rx), problem.by_end(states), strict=True):
-            end[:] = checks.bits(name + "s" * len(count), given, (*count, *end.shape[1:]))
+            end[:] = checks.bits(f"{name}s" if count else name, given, (*count, *end.shape[1:]))
         return states
 
     @cached_property

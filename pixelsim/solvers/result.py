@@ -111,16 +111,17 @@ class Result(WaterFilling):
         ends = zip(("TX", "RX"), self.coders or (), strict=False)
         coders = {f"{side} {n}": bits for side, end in ends for n, bits in enumerate(end.T, 1)}
         values = np.atleast_2d(self.singular_values).mean(axis=0)
+        singular = "mean singular values" if self.powers.ndim > 1 else "singular values"
+        states = "state" if self.evaluations == 1 else "states"
         facts = {
             **{name.replace("_", " "): f"{x:.3f} bit/s/Hz" for name, x in self.extra_rates.items()},
-            "mean " * (self.powers.ndim > 1) + "singular values": ", ".join(
-                f"{x:.3g}" for x in values
-            ),
-            "cost": f"{1e3 * self.seconds:,.1f} ms, {self.evaluations:,} state"
-            + "s" * (self.evaluations != 1),
+            singular: ", ".join(f"{x:.3g}" for x in values),
+            "cost": f"{1e3 * self.seconds:,.1f} ms, {self.evaluations:,} {states}",
             "note": self.note,
         }
-        title = f"{self.solver}: {self.rate:.3f} bit/s/Hz" + ", proven optimal" * self.optimal
+        title = f"{self.solver}: {self.rate:.3f} bit/s/Hz"
+        if self.optimal:
+            title += ", proven optimal"
         return card(title, facts, coder_rows(coders))
 
     @property

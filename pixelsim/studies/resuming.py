@@ -91,9 +91,10 @@ def restore(study: Study, out: Path, journal: Journal, overwrite: bool) -> Resul
         for added in set(saved) - set(results.dataset().variables):
             raise ValueError(f"{out} holds {added}, which resuming would lose. {way_out}")
     if counts_no_loss(results.study, study):
-        results.note += ". " * bool(results.note) + (
+        note = (
             f"{out.name} is from an earlier release, which counted the antenna's own loss as "
             "radiated. It stays so, with rates that are too high; overwrite it (--overwrite) for "
             "the true ones"
         )
+        results.note = f"{results.note}. {note}" if results.note else note
     return results

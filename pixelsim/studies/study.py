@@ -42,7 +42,7 @@ def parse_values(axis: str, text: str, parse: Callable[[str, str], Any] | None =
                 round(start + k * step, 9) for k in range(int((stop - start) / step + 1e-9) + 1)
             ]
     except (ValueError, ZeroDivisionError):
-        whole = "whole " * (kind is int)
+        whole = "whole " if kind is int else ""
         raise ValueError(
             f"{axis} takes {whole}numbers such as 1,2,4 or 0:6:2, got {text!r}"
         ) from None

@@ -46,7 +46,7 @@ def record_type(study: Study, counted: bool = True) -> np.dtype:
         ("optimal", "?"),
     ]
     coders = [("tx_coders", "i1", tx), ("rx_coders", "i1", rx)]
-    later = ["evaluations"] * counted + study.extra_rates
+    later = ["evaluations", *study.extra_rates] if counted else study.extra_rates
     traces = [(name, "<f4", (KEPT_STEPS,)) for name in TRACES if study.traces]
     return np.dtype([*scalars, *coders, *((name, "<f8") for name in later), *traces])
 

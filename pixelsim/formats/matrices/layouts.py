@@ -175,11 +175,11 @@ def layouts(
             return [named] if named in fitting or (named is None and optional) else []
         if role == "port" and variable.port_last:
             return [at for at in fitting if at == len(shape) - 1]
-        return fitting + [None] * optional
+        return [*fitting, None] if optional else fitting
 
     for chosen in product(
         places("frequency", frequencies, True),
-        places("polarization", [2] * whole, True),
+        places("polarization", [2] if whole else [], True),
         places("port", [ports], ports == 1),
     ):
         used = [at for at in chosen if at is not None]

@@ -104,7 +104,8 @@ def named_patterns(workspace: Workspace) -> list[Patterns]:
     pairs: dict[str, list[Variable | None]] = {}
     both_short = workspace.named("et") and workspace.named("ep")
     for place, words in enumerate(_COMPONENTS):
-        words += f"|{'tp'[place]}" * bool(both_short)
+        if both_short:
+            words += f"|{'tp'[place]}"
         pattern = f"({_STEM})(?:{words})({_TAG})"
         for variable in workspace.named(pattern):
             found = variable.match(pattern)

@@ -52,7 +52,7 @@ def _choose_frequency(
 def _note_angles(workspace: Workspace, patterns: Patterns, layout: Layout) -> None:
     """Stated angles that play no part may mean that the patterns are not the horizon."""
     if not layout.angles:
-        order = ", vertical polarization first" * (len(patterns.parts) == 1)
+        order = ", vertical polarization first" if len(patterns.parts) == 1 else ""
         workspace.assumed.append(f"the patterns are K equally spaced azimuths from 0{order}")
     if layout.theta is not None and len(layout.theta) > 1:
         return
@@ -194,7 +194,7 @@ def _read(workspace: Workspace, options: Options) -> Report:
         risks=[
             *workspace.risks,
             *report.risks,
-            *[doubt] * bool(doubt and not report.power_balance.passed),
+            *([doubt] if doubt and not report.power_balance.passed else []),
         ],
     )
     if count == 1:

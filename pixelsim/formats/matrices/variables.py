@@ -97,7 +97,8 @@ class Workspace:
         }
         largest = sorted(numeric, key=lambda key: -numeric[key].size)[:20]
         listed = [f"{key} {numeric[key].shape}" for key in numeric if key in largest]
-        listed += [f"{len(numeric) - 20} smaller ones"] * (len(numeric) > 20)
+        if len(numeric) > 20:
+            listed.append(f"{len(numeric) - 20} smaller ones")
         listed += [f"{key} ({PICKLED})" for key in arrays if arrays[key] is PICKLED]
         variables = {key: Variable(key, np.squeeze(array), key) for key, array in numeric.items()}
         workspace = cls(name, variables, _parse_choices(given), ", ".join(listed) or "no arrays")
