@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import xarray as xr
 from panel import widgets
 
-from pixelsim.explorer import View
+from pixelsim.explorer import MAX_CURVES, View
 from pixelsim.studies import measure_names
 
 from ..state.url import written
@@ -34,7 +34,8 @@ class Wish(NamedTuple):
         """Where the study has nothing of that name, the usual choice is taken."""
         axes = [x for x in dataset["rate"].dims if x != "realization" and dataset.sizes[x] > 1]
         along = self.study_along if self.study_along in axes else None
-        overlay = self.study_overlay if self.study_overlay in {*axes} - {along, "solver"} else None
+        few = [x for x in axes if x not in (along, "solver") and dataset.sizes[x] <= MAX_CURVES]
+        overlay = self.study_overlay if self.study_overlay in few else None
         measure = self.study_measure if self.study_measure in measure_names(dataset) else "rate"
         view, wanted, places = View.of(dataset, along, measure, overlay), _parsed(self.study_at), {}
         for name, axis in view.means.axes.items():
@@ -63,9 +64,8 @@ class StudyView:
         self._showing = True
         if means.swept:
             along = {axis.title: axis.name for axis in several}
-            curves = {
-                axis.title: axis.name for axis in (means.axes["solver"], *means.others(view.x.name))
-            }
+            few = [x for x in means.others(view.x.name) if len(x.values) <= MAX_CURVES]
+            curves = {axis.title: axis.name for axis in (means.axes["solver"], *few)}
             menus.append(self._menu("study_along", "Along", along, view.x.name))
             menus.append(self._menu("study_overlay", "A curve for each", curves, view.curves.name))
         for axis in several:

@@ -5,10 +5,11 @@ HoloViews is slow to import, so `pixelsim.plots.explore` loads this folder on fi
 
 from .details import distribution, rate_against_time, switches_on
 from .html_file import html_bytes
-from .means import View, explore
+from .means import MAX_CURVES, View, explore
 from .series import Series, chart, styled
 
 __all__ = [
+    "MAX_CURVES",
     "Series",
     "View",
     "chart",

@@ -106,7 +106,9 @@ class View:
             self._series(places, number, look)
             for number, look in zip(range(len(curves.values)), looks, strict=False)
         ]
-        options: dict[str, Any] = {"logy": self.means.measure in COSTS}
+        options: dict[str, Any] = {}
+        if self.means.measure in COSTS:
+            options |= {"logy": True, "ylim": _log_limits(self.means)}
         if not x.numeric:
             words = [plain(word) for word in self.words(x)]
             options |= {"xticks": list(enumerate(words)), "xlim": (-0.5, len(words) - 0.5)}
@@ -114,6 +116,13 @@ class View:
         elif all(isinstance(value, int) for value in x.values) and np.ptp(x.values) < 10:
             options["xticks"] = x.values  # no half switches
         return chart(series, x.title, self.means.title, **options)
+
+
+def _log_limits(means: Means) -> tuple[float, float]:
+    """Around all means. HoloViews would let the axis of a constant reach down to zero."""
+    values = means.table["mean"].values
+    values = values[values > 0]
+    return (values.min() / 1.5, values.max() * 1.5) if values.size else (1, 10)
 
 
 def _spread(unit: str, mean: float, high: float, count: float) -> str:
