@@ -121,5 +121,7 @@ def without_origin(dataset: xr.Dataset) -> xr.Dataset:
 def html(view: View, caption: str) -> bytes:
     """The explorer's file. It takes seconds, for which no visitor should have to wait."""
     in_line = turn("explorer files", threading.Event(), patience=math.inf)
-    with in_line, processes(CORES, finished=lambda: True) as (pool, _):
-        return pool.submit(html_bytes, view, caption).result()
+    made: list[bytes] = []
+    with in_line, processes(CORES, finished=lambda: bool(made)) as (pool, _):
+        made.append(pool.submit(html_bytes, view, caption).result())
+    return made[0]
