@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 import pixelsim as ps
 
-from ..released.test_interface import FIRST, SECOND
+from ..released.test_interface import RELEASES
 
 EVERYTHING = dict(
     parse_qsl(
@@ -27,7 +27,8 @@ PRACTICE = {"book_size": 4, "pilots": 18, "coherence": 200}
 
 
 def test_every_parameter_applies_and_stays_in_the_address(visitor):
-    assert {*EVERYTHING, "lesson"} == {*FIRST["url"], *SECOND["url"]} - {*LESSON, *PRACTICE}
+    first_two = {name for release in RELEASES[:2] for name in release["url"]}
+    assert {*EVERYTHING, "lesson"} == first_two - {*LESSON, *PRACTICE}
     page = visitor.open(**EVERYTHING).page
     visitor.expect_rate(5.7464)
     expect(page.locator(".message[role=alert]")).to_have_count(0)
