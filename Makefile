@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Tests start Python dozens of times, and pip leaves the bytecode to the first of them.
 unexport PYTHONDONTWRITEBYTECODE
 # glibc would hand each large array back to the system, and page faults take a tenth of the time.
-CHECKS := test test-quick test-firefox test-lowest kernels lint
+CHECKS := test test-main test-quick test-firefox test-lowest kernels lint
 $(CHECKS): export MALLOC_MMAP_THRESHOLD_ = 33554432
 $(CHECKS): export MALLOC_TRIM_THRESHOLD_ = 268435456
 $(CHECKS): export MALLOC_TOP_PAD_ = 16777216
@@ -22,8 +22,10 @@ serve: .venv/app
 
 test: .venv/dev
 	@$(MAKE) --no-print-directory --jobs 2 browser kernels .venv/bytecode
+	@$(MAKE) --no-print-directory --jobs 2 test-main test-firefox
+
+test-main: .venv/dev
 	$(BIN)/pytest $(SHARED_OUT) $(CASES)
-	@$(MAKE) --no-print-directory test-firefox
 
 # The tests of what differs most between browsers.
 test-firefox: .venv/firefox/ready browser

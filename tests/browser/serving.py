@@ -17,6 +17,11 @@ def time_each_solve_once(context):
         sys.modules[name]._LONG = 0
 
 
+def start_workers_only_for_a_run(context):
+    for name in [name for name in sys.modules if name.endswith(".work.study_jobs")]:
+        sys.modules[name].stand_by = lambda workers: None
+
+
 def ask_about_every_origin(handler, check):
     """As Tornado did before 6.6. Later ones let a page's own origin in without asking."""
     return None if check(handler.request.headers["Origin"]) else "refused"
@@ -28,6 +33,7 @@ def run(*hooks):
     WebSocketHandler._check_cross_origin = ask_about_every_origin
     tradeoffs._MOST = CHANNELS
     pn.state.on_session_created(time_each_solve_once)
+    pn.state.on_session_created(start_workers_only_for_a_run)
     main()
 
 

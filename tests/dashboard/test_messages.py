@@ -87,6 +87,7 @@ def test_replay_starts_over_with_another_solver():
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_in_practice_stops_and_goes_on(monkeypatch):
     monkeypatch.setattr("pixelsim.practice.tradeoffs._MOST", 3)
     monkeypatch.setattr("pixelsim.practice.tradeoffs._FEWEST", 3)

@@ -57,6 +57,7 @@ def assert_runs_elsewhere(**where):
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_functions_reach_the_workers():
     assert_runs_elsewhere(workers=2)
 
