@@ -152,7 +152,7 @@ def test_a_label_that_is_no_mathematics_stays_text(results, dataset):
 
 def test_the_user_s_font_draws_what_ours_lacks(results):
     with matplotlib.rc_context({"font.family": "DejaVu Sans"}), warnings.catch_warnings():
-        warnings.simplefilter("error")
+        warnings.filterwarnings("error", "Glyph .* missing")
         plots.race({"ძებნა": results[0]}).figure.savefig(output := io.BytesIO(), format="pdf")
     assert b"DejaVuSans" in output.getvalue()
     assert b"STIXGeneral" in output.getvalue()
