@@ -23,7 +23,8 @@ LIGHT = [sys.executable, "-m", "tests.browser.serving", "serve", "dashboard"]
 PAPER_DEFAULTS = {"seed": 0}  # any parameter keeps the page off its opening example
 # In seconds. Only a test that fails waits this long, so a slow machine passes too.
 PATIENCE = int(os.environ.get("PIXELSIM_PATIENCE", "180"))
-_FIRST_PORT = 20_000 + os.getpid() % 100 * 100  # workers keep out of each other's way
+# Workers keep out of each other's way, and out of that of the tests in Firefox.
+_FIRST_PORT = (10_000 if "PIXELSIM_BROWSER" in os.environ else 20_000) + os.getpid() % 100 * 100
 _PORTS = itertools.cycle(range(_FIRST_PORT, _FIRST_PORT + 100))
 expect.set_options(timeout=1000 * PATIENCE)
 # A starved server falls silent, and the page would lock. So its alarm waits until a test arms it.
