@@ -9,7 +9,7 @@ from panel import widgets
 
 from .state.choices import View
 from .tabs import GROUPS, TABS
-from .widgets.parts import box, button, widget
+from .widgets.parts import box, button, on_value, widget
 
 
 class Menu:
@@ -25,8 +25,8 @@ class Menu:
         self._tabs = widget(widgets.RadioButtonGroup, css_classes=["chips"], sizing_mode=None)
         share = button("Share", partial(setattr, view, "tab", "share"), css_classes=["share"])
         self.layout = box("bar menu", self._groups, self._tabs, share)
-        self._groups.param.watch(self._choose_group, "value")
-        self._tabs.param.watch(self._choose_tab, "value")
+        on_value(self._groups, self._choose_group)
+        on_value(self._tabs, self._choose_tab)
         view.param.watch(self._sync, "tab")
         self._sync()
 

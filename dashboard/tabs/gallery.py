@@ -20,7 +20,7 @@ from ..session.visit import Visit
 from ..views.boards import feed_facts
 from ..views.canvas import antenna_names
 from ..views.gallery import PAGE, PatternGallery, Sheet
-from ..widgets.parts import box, button, grid, text, widget
+from ..widgets.parts import box, button, grid, on_value, text, widget
 from ..work.solving import Frame
 from .base import Tab
 
@@ -71,9 +71,7 @@ class Gallery(Tab):
         self._counter, self._pages = self.new_worker(), 1
         self._view = PatternGallery(self.theme, self._load)
         self._target = widget(widgets.Select, label="A click loads into", width=190)
-        self._target.param.watch(
-            lambda event: self.settings.param.update(target=event.new or 0), "value"
-        )
+        on_value(self._target, lambda event: self.settings.param.update(target=event.new or 0))
         choices = {"All coders": "all", "Solvers' picks": "picks"}
         self._back = button("Previous", partial(self._turn, -1))
         self._next = button("Next", partial(self._turn, 1))

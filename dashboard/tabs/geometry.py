@@ -12,7 +12,7 @@ from panel import widgets
 import pixelsim as ps
 from pixelsim.fields import starter_board
 
-from ..widgets.parts import box, widget
+from ..widgets.parts import box, on_value, widget
 
 Change = Callable[[ps.Board], ps.Board]
 # Each box's label and step.
@@ -77,7 +77,7 @@ class Geometry:
             widgets.Select, label="Layers", options=list(_STACKS), min_width=130
         )
         for name, field in self._boxes.items():
-            field.param.watch(partial(self._edited, name), "value")
+            on_value(field, partial(self._edited, name))
         self._layers = box("bar", *map(self._boxes.get, _LAYERS))
         self.bars = box("bar", *map(self._boxes.get, (*_SIZES, "layers"))), self._layers
 

@@ -20,7 +20,7 @@ from ..views.canvas import duration
 from ..views.patterns import Patterns
 from ..views.progress import Progress
 from ..views.tiling import tile_rows
-from ..widgets.parts import box, button, grid, text, widget
+from ..widgets.parts import box, button, grid, on_value, text, widget
 from ..work.solving import Frame
 from .base import Tab
 
@@ -67,7 +67,7 @@ class Replay(Tab):
         self._patterns, self._progress = Patterns(self.theme, size=(730, 260)), Progress(self.theme)
         self._play = button("Play", self._toggle, color="primary", width=90)
         self._slider = widget(widgets.IntSlider, label="Step", start=0, end=1, min_width=200)
-        self._slider.param.watch(lambda event: self._go(event.new), "value")
+        on_value(self._slider, lambda event: self._go(event.new))
         self._readout = text(min_width=300)
         back, on = (
             button(word, partial(self._nudge, by)) for word, by in (("Back", -1), ("Next", 1))

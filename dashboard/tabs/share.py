@@ -18,7 +18,7 @@ from ..session.visit import Visit
 from ..state import url
 from ..state.choices import CARD_CONTROLS, NO_LESSON, View
 from ..state.link import State, label
-from ..widgets.parts import box, button, hold, text, widget
+from ..widgets.parts import box, button, hold, on_value, text, widget
 from ..work.export import for_files, to_csv, to_json, to_python
 from ..work.solving import Frame
 from .base import Tab
@@ -114,7 +114,7 @@ class Share(Tab):
         )
         self._syncing = False
         for part in (self._card, self._knobs):
-            part.param.watch(self._choose_card, "value")
+            on_value(part, self._choose_card)
         buttons = []
         for title, code in (("Copy card link", _ADDRESS), ("Copy as iframe", _IFRAME)):
             buttons.append(widget(widgets.Button, label=title, color="primary"))

@@ -28,7 +28,7 @@ from ..session.visit import Visit
 from ..state.link import OPTIONS, State, label
 from ..views import boards, narration, tree, tries
 from ..views.tiling import tile_rows
-from ..widgets.parts import Card, box, button, grid, notice, text, widget
+from ..widgets.parts import Card, box, button, grid, notice, on_value, text, widget
 from ..work.solving import Frame
 from .base import Tab
 
@@ -145,7 +145,7 @@ class Steps(Tab):
         settings.watch(self.redraw, ["algorithm", "event"])
         settings.watch(self._keep_playing, "pace")
         self.state.param.watch(self._follow_solver, "solver")
-        self._menu.param.watch(self._choose, "value")
+        on_value(self._menu, self._choose)
         visit.actions["small_link"] = lambda _: self._go_to_a_small_link()
 
     @property

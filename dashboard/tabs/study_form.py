@@ -15,7 +15,7 @@ from pixelsim.studies import FIGURES, Study, paper_studies, parse_values
 from ..state.choices import Choices
 from ..state.link import OPTIONS, SOLVERS, WITH_A_BAND, State, label, runnable
 from ..views.sidebar import control, number_box
-from ..widgets.parts import wide, widget
+from ..widgets.parts import on_value, wide, widget
 
 _BAND_HZ = 20e6  # for a sweep that needs a band
 
@@ -85,7 +85,7 @@ class StudyForm:
 
         show()
         settings.param.watch(show, "study_solvers")
-        chips.param.watch(lambda event: self._choose(event.new), "value")
+        on_value(chips, lambda event: self._choose(event.new))
         return chips
 
     def _choose(self, names: Iterable[str]) -> None:

@@ -14,7 +14,7 @@ from pixelsim.studies import measure_names
 
 from ..state.url import written
 from ..views.study import Pictures
-from ..widgets.parts import box, hold, wide, widget
+from ..widgets.parts import box, on_value, wide, widget
 from .study_form import Settings
 
 
@@ -86,7 +86,7 @@ class StudyView:
         """The menu of one of the tab's settings, or of an axis of the study."""
         if key not in self._menus:
             self._menus[key] = widget(widgets.Select, **wide(13))
-            self._menus[key].param.watch(partial(self._choose, key), "value")
+            on_value(self._menus[key], partial(self._choose, key))
         self._menus[key].param.update(label=label, options=dict(options), value=value)
         return self._menus[key]
 
@@ -94,9 +94,8 @@ class StudyView:
         if self._showing:
             return
         settings = self._settings
-        with hold():
-            if key in Wish._fields:
-                setattr(settings, key, event.new)
-            else:
-                at = _parsed(settings.study_at) | {key: event.new}
-                settings.study_at = ",".join(f"{name}:{word}" for name, word in at.items())
+        if key in Wish._fields:
+            setattr(settings, key, event.new)
+        else:
+            at = _parsed(settings.study_at) | {key: event.new}
+            settings.study_at = ",".join(f"{name}:{word}" for name, word in at.items())

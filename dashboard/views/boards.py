@@ -16,7 +16,7 @@ from pixelsim.antennas import Pair, Sketch, bit_string, sketch
 from pixelsim.teaching import amplitude_db, locate
 
 from ..session.visit import Visit
-from ..widgets.parts import Card, Key, minus
+from ..widgets.parts import Card, Key, hold, minus
 from .canvas import Canvas, Source, antenna_names, nearest, shown_antennas
 from .metal import DIPOLE, draw_layers
 from .tiling import Tiling, tile
@@ -239,7 +239,11 @@ class Boards:
             self._visit.look_closer(board)
 
     def _on_key(self, attr: str, old: list[Any], new: list[Any]) -> None:
-        key, count = new[0], len(self._places)
+        with hold():
+            self._press(new[0])
+
+    def _press(self, key: str) -> None:
+        count = len(self._places)
         if key == "Escape" or not count:
             self._at = None
         elif self._at is None:

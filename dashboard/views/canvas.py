@@ -250,8 +250,13 @@ class Canvas:
 
     def on_tap(self, handler: Callable[[Any], None]) -> None:
         """Bokeh reports a quick second click, or a slow click, as another kind of event."""
+
+        def tapped(event: Any) -> None:
+            with hold():
+                handler(event)
+
         for kind in (events.Tap, events.DoubleTap, events.Press):
-            self.plot.on_event(kind, handler)
+            self.plot.on_event(kind, tapped)
 
     def span(self, axis: str, low: float, high: float) -> None:
         """Set the range of axis "x" or "y"."""

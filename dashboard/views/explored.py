@@ -11,7 +11,7 @@ from bokeh import models
 
 from pixelsim.explorer import styled
 
-from ..widgets.parts import Card, Key
+from ..widgets.parts import Card, Key, hold
 from ..widgets.theme import Theme
 from .canvas import FONT, SMALL, restyle
 
@@ -106,7 +106,8 @@ class Explored:
 
     def _follow_width(self, attr: str, old: int, new: int) -> None:
         self._width = new or self._width  # a hidden plot has no size
-        self._fit_legend()
+        with hold():
+            self._fit_legend()
 
     def _fit_legend(self) -> None:
         """A legend does not wrap by itself."""

@@ -19,7 +19,7 @@ from ..state.choices import View
 from ..state.link import OPTIONS, SOLVERS, WITH_A_BAND, YOURS, State, label
 from ..state.starts import STARTS, start_of
 from ..state.url import accepted, written
-from ..widgets.parts import box, button, chips, fold, text, widget
+from ..widgets.parts import box, button, chips, fold, on_value, text, widget
 
 _DOCK = {
     "snr_db": "SNR",
@@ -57,7 +57,7 @@ def scheme_choice(
     refresh()
     state.param.watch(refresh, "yours")
     owner.param.watch(refresh, name)
-    menu.param.watch(lambda event: setattr(owner, name, event.new), "value")
+    on_value(menu, lambda event: setattr(owner, name, event.new))
     return menu
 
 
@@ -79,7 +79,7 @@ def number_box(owner: param.Parameterized, name: str, title: str, **options: Any
                 f"It stays {'empty' if kept is None else written(kept)}."
             )
 
-    field.param.watch(store, "value")
+    on_value(field, store)
     owner.param.watch(lambda event: field.param.update(value=event.new), name)
     return field
 
@@ -105,7 +105,7 @@ def _optional_slider(state: State, name: str, setting: Setting, title: str, **op
     show()
     state.param.watch(show, [name, "channel", "seed"])
     for part in (slider, usual):
-        part.param.watch(store, "value")
+        on_value(part, store)
     return box("bar", slider, usual, styles={"flex-wrap": "nowrap", "flex": "1"}, **options)
 
 
@@ -168,7 +168,7 @@ def _channel_choice(state: State) -> widgets.Select:
 
     refresh()
     state.param.watch(refresh, ["channel", "paths"], precedence=1)
-    menu.param.watch(lambda event: setattr(state, "channel", event.new), "value")
+    on_value(menu, lambda event: setattr(state, "channel", event.new))
     return menu
 
 
@@ -235,7 +235,7 @@ def _antenna_choice(state: State) -> widgets.Select:
 
     refresh()
     state.param.watch(refresh, ["antenna", "imported", "own_board"], precedence=1)
-    menu.param.watch(lambda event: state.choose_antenna(event.new), "value")
+    on_value(menu, lambda event: state.choose_antenna(event.new))
     return menu
 
 

@@ -87,21 +87,26 @@ def doubts(warnings: Sequence[str]) -> str:
     )
 
 
-def _store_in_a_hold(made: pn.widgets.Widget) -> None:
-    """Have a widget from `from_param` set its parameter inside `hold`.
+def _held(action: Callable[..., Any], *events: Any) -> None:
+    with hold():
+        action(*events)
 
-    When Enter or a click comes right behind a change, Panel applies that change without the lock
-    that Bokeh's own models need, such as the one that carries the address.
+
+def on_value(control: pn.widgets.Widget, action: Callable[[Any], Any]) -> None:
+    """Call `action` with each event of a widget's value, inside `hold`.
+
+    Outside it, changes to Bokeh's own models, such as the address, can overtake earlier ones that
+    Panel has queued. And when Enter comes right behind a change, Panel holds no lock for them.
     """
+    control.param.watch(partial(_held, action), "value")
 
-    def held(store: Callable[..., Any], *events: Any) -> None:
-        with hold():
-            store(*events)
 
+def _store_in_a_hold(made: pn.widgets.Widget) -> None:
+    """`on_value` for the watchers by which a widget from `from_param` sets its parameter."""
     for watcher in list(made.param.watchers["value"]["value"]):
         if watcher.precedence >= 0:  # those below keep the widget's own model up to date
             made.param.unwatch(watcher)
-            made.param.watch(partial(held, watcher.fn), list(watcher.parameter_names))
+            made.param.watch(partial(_held, watcher.fn), list(watcher.parameter_names))
 
 
 def widget(kind: Any, parameter: param.Parameter | None = None, **options: Any) -> Any:
@@ -145,7 +150,7 @@ def fold_apart(
     def show(event: Any) -> None:
         content.param.update(objects=content.objects or list(build()), visible=event.new)
 
-    toggle.param.watch(show, "value")
+    on_value(toggle, show)
     return toggle, content
 
 

@@ -1,5 +1,7 @@
 """After any actions, the page looks like a new tab at the same address with the same uploads."""
 
+import re
+import signal
 import sys
 
 import pytest
@@ -100,3 +102,20 @@ def test_the_views_of_studies_and_of_practice_keep_nothing_from_before(new_visit
     visitor.press("Light / dark")
     visitor.wait_for("location.search.includes('dark')")
     walk.compare()
+
+
+def test_actions_that_pile_up_at_a_busy_server_leave_the_address_true(new_visitor, server):
+    page = new_visitor().open(tab="lessons").page
+    server.process.send_signal(signal.SIGSTOP)
+    try:
+        page.get_by_role("button", name="Start lesson 9").click()
+        page.get_by_label("Solver", exact=True).select_option(label="Best single on")
+        page.get_by_role("button", name="Start lesson 10").click()
+        page.wait_for_timeout(200)
+    finally:
+        server.process.send_signal(signal.SIGCONT)
+    expect(page).to_have_url(re.compile("lesson=10"))
+    expect(page.locator(".rate")).to_have_text(re.compile("2.91|4.92"))  # whichever came last
+    page.wait_for_timeout(1000)
+    chosen = page.get_by_label("Solver", exact=True).input_value()
+    expect(page).to_have_url(re.compile(f"solver={chosen.lower().replace(' ', '-')}&"))
