@@ -127,7 +127,7 @@ def widget(kind: Any, parameter: param.Parameter | None = None, **options: Any) 
 
 def wide(rems: float) -> dict[str, Any]:
     """A widget's options for a width that grows with the page's font."""
-    return {"width": round(14 * rems), "styles": {"width": f"{rems}rem"}}
+    return {"width": round(14 * rems), "styles": {"min-width": f"{rems}rem"}}
 
 
 def button(label: str, action: Callable[[], Any], **options: Any) -> pn.widgets.Button:
