@@ -25,11 +25,11 @@ from .formats.text import FormatError
 from .launching import open_dashboard
 from .links.band import rate_across_band
 from .links.budget import LinkBudget
-from .links.capacity import WaterFilling, achievable_rate, water_fill
 from .links.channels import rayleigh_channel
 from .links.link import Link
 from .links.scenario import Scenario, cdl_paths, clustered_channel, rician_channel
 from .links.second_order import rate_with_coupling, rate_with_drift
+from .objectives.water_filling import WaterFilling, achievable_rate, water_fill
 from .practice.estimation import estimate_link
 from .practice.realization import judge, solve_scenario
 from .propagation.paths import Paths

@@ -14,7 +14,7 @@ from ..antennas.response import FrequencyResponse
 from ..antennas.sweep import SAME_FREQUENCY, place_of
 from ..common import blas, checks
 from ..fields.spectrum import SPAN, WIDEST_SPAN, frequency_response
-from .capacity import water_fill_all
+from ..objectives.water_filling import water_fill_all
 from .link import Link
 from .subcarriers import channel_of
 from .terminal import Terminal

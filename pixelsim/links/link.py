@@ -14,8 +14,8 @@ from ..antennas.sketches import sketch
 from ..common import checks
 from ..common.cards import card
 from ..common.notices import DefaultNumber, warn
+from ..objectives.water_filling import achievable_rate, water_fill
 from ..propagation.paths import Paths
-from .capacity import achievable_rate, water_fill
 from .space import SpaceTerminal, matrix_of, overlap_doubts, spacing_of
 from .subcarriers import (
     MAX_BANDWIDTH_HZ,

@@ -13,9 +13,9 @@ from ..antennas.response import FrequencyResponse
 from ..common import blas, checks
 from ..fields.row import check_row, embedded_fields
 from ..fields.spectrum import WIDEST_SPAN, frequency_response
+from ..objectives.water_filling import water_fill
 from ..propagation.paths import Paths
 from .band import far_fields
-from .capacity import water_fill
 from .link import Link, check_link
 from .subcarriers import channel_of, offsets_of
 

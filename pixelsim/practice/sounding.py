@@ -17,8 +17,8 @@ from ..antennas.antenna import Antenna
 from ..links.link import Link
 from ..links.terminal import Terminal
 from ..solvers.coder_table import coder_table
-from ..solvers.fast.pool import Content, content_of
-from ..solvers.strongest import affordable, repeats
+from ..solvers.plain.strongest import affordable, repeats
+from ..solvers.pool.pool import Content, content_of
 
 _MOST_CANDIDATES = 2048
 _SETTINGS = 96  # of one end, at the most

@@ -1,12 +1,12 @@
 """The schemes that choose coders, one module or folder each, and `solve` in front of them."""
 
 from .compiling import uses_pool
-from .exact.driver import table_bytes
 from .registry import STYLES
 from .result import COSTS, MEASURES
 from .results_file import results_document, setting_of
 from .solve import CORES, check_size, reordered, rough_seconds
 from .training import DEFAULT_SIZE, default_books
+from .tuned.exact.driver import table_bytes
 from .warmup import FIRST_START, on_disk, warm_up_in_background
 
 __all__ = [

@@ -13,9 +13,9 @@ from ..antennas.codebook import MAX_BOOK
 from ..common import blas
 from ..links.link import Link
 from ..links.terminal import Terminal
-from .fast.driver import TABLE_SWITCHES
-from .fast.pool import Content, content_of, pool_of
-from .problem import ports_of
+from .pool.pool import Content, content_of, pool_of
+from .ports import ports_of
+from .tuned.fast.driver import TABLE_SWITCHES
 from .warmup import warm_up_for_solve
 
 

@@ -12,18 +12,18 @@ from ..common.functions import Own
 from ..links.channels import rayleigh_channel
 from ..links.link import Link
 from ..propagation.paths import Paths
-from .band.problem import BandProblem
-from .band.schemes import BAND_KERNELS, exact
-from .bounds import general_bound
-from .fast import POOL_KERNELS, search_pool
-from .fast.pool import pool_of
-from .fast.pool_kernel import walk_kernel
 from .kernels.jit import is_cached
 from .kernels.tableau import tabulate
 from .own import OWN_KERNELS, try_kernels
-from .problem import Problem
+from .pool.pool import pool_of
+from .pool.pool_kernel import walk_kernel
 from .registry import ENTRIES, entry_of, full_options
 from .run import Run
+from .tuned.band.problem import BandProblem
+from .tuned.band.schemes import BAND_KERNELS, exact
+from .tuned.bounds import general_bound
+from .tuned.fast import POOL_KERNELS, search_pool
+from .tuned.problem import Problem
 
 POOL, OWN, BAND = "pool", "own", "band"
 _KERNELS = {POOL: (*POOL_KERNELS, walk_kernel), OWN: OWN_KERNELS, BAND: BAND_KERNELS}

@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike
 
 from ..common import checks
 from ..common.functions import Own
-from .band.problem import BandProblem
-from .baselines import rating_kernel
 from .kernels.live_link import LiveLink
 from .kernels.log import BETTER, NO_GAIN
 from .kernels.lookup import lookup_kernel
+from .plain.baselines import rating_kernel
 from .run import Run
 from .scheme import Entry, PlotStyle, searching
+from .tuned.band.problem import BandProblem
 from .watching import call_watched
 
 OWN_KERNELS = (lookup_kernel, rating_kernel)

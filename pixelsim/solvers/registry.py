@@ -10,20 +10,20 @@ from typing import Any
 from ..common import checks
 from ..common.functions import Own, distinct
 from ..links.link import Link
-from .band.schemes import ACROSS_A_BAND
 from .own import own_entry, own_style
 from .scheme import Entry, PlotStyle, Scheme
+from .tuned.band.schemes import ACROSS_A_BAND
 
 _MODULES = (
-    "exhaustive",
-    "exact",
-    "fast",
-    "bnb",
-    "ao",
-    "sebo",
-    "baselines",
-    "codebook",
-    "strongest",
+    "tuned.exhaustive",
+    "tuned.exact",
+    "tuned.fast",
+    "tuned.bnb",
+    "tuned.ao",
+    "tuned.sebo",
+    "plain.baselines",
+    "tuned.codebook",
+    "plain.strongest",
 )
 
 ENTRIES: dict[str, Entry] = {

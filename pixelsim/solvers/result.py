@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..common.cards import card, coder_rows
-from ..links.capacity import WaterFilling
+from ..objectives.water_filling import WaterFilling
 
 # Each with the setting of a scenario that asks for it.
 EXTRA_RATES = {

@@ -15,7 +15,7 @@ import numpy as np
 
 from .kernels.gains import Scratch
 from .kernels.log import BETTER, NO_GAIN, Log
-from .problem import Problem
+from .tuned.problem import Problem
 
 Task = tuple[Callable[..., Any], tuple[Any, ...]]
 
@@ -151,6 +151,7 @@ class Run:
         capacity = 128 + 2 * self.problem.real.size
         log = Log(
             deadline=self._deadline,
+            budget=_NEVER,
             cut=np.zeros(1, bool),
             counters=np.zeros(3, np.int64),
             moments=np.empty((capacity, 2), np.int64),

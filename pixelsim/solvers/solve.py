@@ -16,18 +16,18 @@ from ..antennas.codebook import Codebook
 from ..antennas.coders import canonical
 from ..common import blas, checks
 from ..common.notebook import long_call
-from ..links.capacity import water_fill
 from ..links.link import Link, check_link
-from .band.problem import ascent_seconds, closing_seconds, problem_of, state_seconds
-from .bounds import general_bound, within_precision
+from ..objectives.water_filling import water_fill
 from .compiling import uses_pool
-from .fast import growth, pool_seconds
-from .problem import Problem, flip_seconds
 from .registry import Solver, as_solver, describe, entry_of, full_options
 from .result import Result, Step
 from .run import Run
 from .scheme import Entry
 from .training import books_for
+from .tuned.band.problem import ascent_seconds, closing_seconds, problem_of, state_seconds
+from .tuned.bounds import general_bound, within_precision
+from .tuned.fast import growth, pool_seconds
+from .tuned.problem import Problem, flip_seconds
 from .warmup import warm_up_for_solve
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -28,7 +28,7 @@ from ..links.scenario import Scenario, channel_settings
 from ..links.space import modes_of
 from ..propagation.models import complex_normal
 from .coder_table import coder_table
-from .fast.pool import Content, content_of
+from .pool.pool import Content, content_of
 
 DEFAULT_SIZE = 16
 _MOVES, _TEMPERATURE = 1600, 0.025

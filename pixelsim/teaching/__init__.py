@@ -1,5 +1,6 @@
 """What explains a result: the paper's algorithms step by step, flips, and fading."""
 
+from ..solvers.plain.events import FREE, Event
 from .algorithms import ALGORITHMS
 from .fading import Moment, Tracker
 from .insight import amplitude_db, offered_power, pattern_db, sample_coders, side_by_side
@@ -14,7 +15,6 @@ from .outlines import (
     water_ceiling,
     wedges,
 )
-from .plain.events import FREE, Event
 from .pseudocode import PSEUDOCODE
 from .rays import Rays, strongest_rays
 from .recording import MAX_EVENTS, Recording, Twig, is_about_a_node, is_improvement

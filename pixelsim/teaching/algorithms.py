@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from .plain.ao import ao
+from ..solvers.plain.ao import ao
+from ..solvers.plain.events import Steps
+from ..solvers.plain.sebo import sebo
 from .plain.bnb import bnb
-from .plain.events import Steps
 from .plain.exhaustive import exhaustive
-from .plain.sebo import sebo
 
 ALGORITHMS: dict[str, Callable[..., Steps]] = {
     "ao": ao,

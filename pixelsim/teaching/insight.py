@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from ..antennas.antenna import Antenna
 from ..common import checks
 from ..links.link import Link
-from ..solvers.band.problem import problem_of
-from ..solvers.baselines import rate_states
+from ..solvers.plain.baselines import rate_states
 from ..solvers.result import Result
 from ..solvers.run import Run
+from ..solvers.tuned.band.problem import problem_of
 
 _SIGNIFICANT = 1e-3  # modes with less of the strongest one's power are out of practical reach
 

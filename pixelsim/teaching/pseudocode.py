@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from .plain.events import Event
+from ..solvers.plain.events import Event
 
 
 class Line(NamedTuple):

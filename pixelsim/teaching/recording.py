@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..links.link import Link
+from ..solvers.plain.events import Event, Node
 from .algorithms import ALGORITHMS
-from .plain.events import Event, Node
 
 MAX_EVENTS = 20_000
 

@@ -15,17 +15,17 @@ from typing import Any
 import numpy as np
 
 from ..antennas.coders import Pair, canonical
-from ..links.capacity import capacity_ceiling, water_fill_all
 from ..links.link import Link
 from ..links.terminal import Terminal
-from ..solvers.grids import settings
-from ..solvers.problem import Problem
+from ..objectives.water_filling import capacity_ceiling, water_fill_all
+from ..solvers.plain.events import State
 from ..solvers.registry import ENTRIES, is_blind
 from ..solvers.result import Result, Step
 from ..solvers.run import Run
 from ..solvers.solve import transmission
+from ..solvers.tuned.grids import settings
+from ..solvers.tuned.problem import Problem
 from .algorithms import ALGORITHMS
-from .plain.events import State
 
 _MOST_STATES, _MOST_PRUNED = 20_000, 5_000_000
 _PRUNED_TO_DB = 12  # beyond, the power of a state says too little of its rate

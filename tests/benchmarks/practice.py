@@ -7,7 +7,7 @@ import numpy as np
 import pixelsim as ps
 from pixelsim.practice import Mean, PilotRates
 from pixelsim.solvers import coder_table, training
-from pixelsim.solvers.fast.pool import forget_pools
+from pixelsim.solvers.pool.pool import forget_pools
 from pixelsim.studies import Study, run_study
 
 from .report import table, timed

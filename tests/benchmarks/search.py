@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 import pixelsim as ps
-from pixelsim.solvers.fast.pool import forget_pools
+from pixelsim.solvers.pool.pool import forget_pools
 
 from .. import literal
 from ..support import BEST_KNOWN, OPENEMS, as_literal, best_known, random_antenna

@@ -13,7 +13,7 @@ from pymoo.optimize import minimize
 from pymoo.termination.max_time import TimeBasedTermination
 
 import pixelsim as ps
-from pixelsim.solvers.fast.pool import forget_pools
+from pixelsim.solvers.pool.pool import forget_pools
 
 from .. import literal
 from ..support import as_literal, builtin_link, random_antenna

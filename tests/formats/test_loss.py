@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import pixelsim as ps
-from pixelsim.solvers.fast.pool import pool_of
+from pixelsim.solvers.pool.pool import pool_of
 
 from ..support import ROOT, brute_force, normal, random_antenna
 from . import writers

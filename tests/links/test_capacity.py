@@ -4,7 +4,7 @@ from hypothesis import given, settings, strategies as st
 from scipy.optimize import brentq
 
 import pixelsim as ps
-from pixelsim.links.capacity import capacity_ceiling
+from pixelsim.objectives.water_filling import capacity_ceiling
 
 from ..support import normal
 

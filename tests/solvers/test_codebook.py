@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import pixelsim as ps
-from pixelsim.solvers import codebook as search
+from pixelsim.solvers.tuned import codebook as search
 
 from ..support import builtin_link, random_antenna, random_link
 

@@ -5,13 +5,13 @@ import pytest
 from scipy.optimize import minimize
 
 import pixelsim as ps
-from pixelsim.solvers import baselines
-from pixelsim.solvers.bounds import spectral_bound
-from pixelsim.solvers.exact import driver as exact
-from pixelsim.solvers.fast.driver import replace_coders
-from pixelsim.solvers.fast.tournament import Tournaments
-from pixelsim.solvers.problem import Problem
+from pixelsim.solvers.plain import baselines
 from pixelsim.solvers.run import Run
+from pixelsim.solvers.tuned.bounds import spectral_bound
+from pixelsim.solvers.tuned.exact import driver as exact
+from pixelsim.solvers.tuned.fast.driver import replace_coders
+from pixelsim.solvers.tuned.fast.tournament import Tournaments
+from pixelsim.solvers.tuned.problem import Problem
 
 from ..support import OPENEMS, PIXEL_SOLVERS, brute_force, builtin_link, random_antenna, random_link
 
@@ -164,7 +164,7 @@ def test_every_solver_handles_the_link_s_options(seed, monkeypatch):
     )
     capacity = brute_force(link)
     if seed % 4 < 2 and link.n_bits:
-        monkeypatch.setattr("pixelsim.solvers.fast.driver.TABLE_SWITCHES", 0)
+        monkeypatch.setattr("pixelsim.solvers.tuned.fast.driver.TABLE_SWITCHES", 0)
     for solver in PIXEL_SOLVERS:
         result = ps.solve(link, solver)
         assert result.rate <= capacity + 1e-9 <= result.upper_bound + 2e-9

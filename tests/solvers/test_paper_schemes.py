@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import pixelsim as ps
-from pixelsim.solvers import exhaustive
-from pixelsim.solvers.bnb import driver as bnb
-from pixelsim.solvers.problem import Problem
 from pixelsim.solvers.run import Run
+from pixelsim.solvers.tuned import exhaustive
+from pixelsim.solvers.tuned.bnb import driver as bnb
+from pixelsim.solvers.tuned.problem import Problem
 
 from .. import literal
 from ..support import all_channels, as_literal, builtin_link, normal, random_link

@@ -11,9 +11,9 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import pixelsim as ps
 from pixelsim.common import blas
-from pixelsim.solvers.fast import pool
-from pixelsim.solvers.fast.pool import forget_pools, growth, pool_of
 from pixelsim.solvers.kernels.lanes import LANES
+from pixelsim.solvers.pool import pool
+from pixelsim.solvers.pool.pool import forget_pools, growth, pool_of
 
 from ..support import best_known, builtin_link, normal, random_antenna
 

@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 
 import pixelsim as ps
-from pixelsim.solvers import coder_table, problem, training
-from pixelsim.solvers.fast.pool import forget_pools
+from pixelsim.solvers import coder_table, training
+from pixelsim.solvers.pool.pool import forget_pools
+from pixelsim.solvers.tuned import problem
 
 from ..support import ROOT
 

@@ -8,7 +8,7 @@ import pytest
 
 import pixelsim as ps
 from pixelsim.fields import mesh_cells
-from pixelsim.solvers.band import tree
+from pixelsim.solvers.tuned.band import tree
 from pixelsim.studies import Study, load_study, run_study, study_of, to_csv
 from pixelsim.teaching import ALGORITHMS
 
@@ -84,7 +84,7 @@ def test_the_bounds_skip_most_states_and_never_the_best(channel, snr_db):
     assert (exact.rate, every.evaluations) == (pytest.approx(every.rate), 2**16)
     assert exact.stats["states"] < 2**16 / 50
     with pytest.MonkeyPatch.context() as patch:  # from nothing, and in small blocks
-        patch.setattr("pixelsim.solvers.band.schemes.fast", lambda *given, **more: None)
+        patch.setattr("pixelsim.solvers.tuned.band.schemes.fast", lambda *given, **more: None)
         patch.setattr(tree, "_MOST_BITS", 3)
         assert ps.solve(link, "exact").rate == pytest.approx(every.rate)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import pixelsim as ps
-from pixelsim.solvers.band import ascent, problem, sketch
+from pixelsim.solvers.tuned.band import ascent, problem, sketch
 
 from .support import small
 

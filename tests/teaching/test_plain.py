@@ -7,16 +7,16 @@ import pytest
 
 import pixelsim as ps
 from pixelsim.antennas.coders import canonical
-from pixelsim.solvers.bnb.driver import fixed_covariance_search
-from pixelsim.solvers.problem import Problem
+from pixelsim.solvers.plain.ao import ao
+from pixelsim.solvers.plain.events import FREE, State
+from pixelsim.solvers.plain.sebo import sebo
 from pixelsim.solvers.run import Run
-from pixelsim.teaching.plain.ao import ao
+from pixelsim.solvers.tuned.bnb.driver import fixed_covariance_search
+from pixelsim.solvers.tuned.problem import Problem
 from pixelsim.teaching.plain.bnb import bnb
 from pixelsim.teaching.plain.bnb_bound import Bound
 from pixelsim.teaching.plain.bnb_tree import Tree
-from pixelsim.teaching.plain.events import FREE, State
 from pixelsim.teaching.plain.exhaustive import exhaustive
-from pixelsim.teaching.plain.sebo import sebo
 
 from ..support import all_coders, builtin_link, normal, random_link
 

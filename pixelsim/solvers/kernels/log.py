@@ -18,6 +18,7 @@ class Log(NamedTuple):
     """Improvements in order. When it is full, the last entry is overwritten."""
 
     deadline: np.ndarray  # (1,) ns, shared by a solve's kernels; a stop sets it to 0
+    budget: int  # the evaluations that this kernel may make
     cut: np.ndarray  # (1,) whether this kernel gave up
     counters: np.ndarray  # (3,) by ENTRIES, EVALUATIONS and BOUNDS
     moments: np.ndarray  # (capacity + 1, 2) ns, and the evaluations so far
@@ -28,7 +29,7 @@ class Log(NamedTuple):
 @inline
 def expired(log: Log) -> bool:
     """Whether to give up. Ask only while work remains, since a yes marks the search as cut."""
-    if now() >= log.deadline[0]:
+    if now() >= log.deadline[0] or log.counters[EVALUATIONS] > log.budget:
         log.cut[0] = True
     return log.cut[0]
 

@@ -12,10 +12,10 @@ import numpy as np
 
 from ...common import checks
 from ...links.link import Link
-from .ao import ao
+from ...solvers.plain.ao import ao
+from ...solvers.plain.events import Event, State, Steps, is_better, water_filled
 from .bnb_bound import Bound
 from .bnb_tree import Tree
-from .events import Event, State, Steps, is_better, water_filled
 
 
 def bnb(link: Link, seed: int | None = 0, dives: int = 8, leaf_bits: int = 8) -> Steps:

@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 
 from ...links.link import Link
-from .events import FREE, split
+from ...solvers.plain.events import FREE, split
 
 MAX_SWITCHES = 10
 

@@ -12,9 +12,9 @@ from itertools import count, product
 
 import numpy as np
 
-from .ao import optimize_bits
+from ...solvers.plain.ao import optimize_bits
+from ...solvers.plain.events import FREE, Event, Node, State, Steps, is_better
 from .bnb_bound import Bound
-from .events import FREE, Event, Node, State, Steps, is_better
 
 _PERIOD = 64  # nodes between local searches
 

@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from ...links.link import Link
-from .events import Event, State, Steps, is_better, water_filled
+from ...solvers.plain.events import Event, State, Steps, is_better, water_filled
 
 
 def exhaustive(link: Link) -> Steps:

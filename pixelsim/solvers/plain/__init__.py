@@ -1,0 +1,1 @@
+"""The schemes in plain NumPy, one module each."""

@@ -1,0 +1,1 @@
+"""The pool of good coders that `fast` starts from, where an antenna has too many to try."""
