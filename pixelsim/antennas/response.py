@@ -31,7 +31,7 @@ class Band(NamedTuple):
 
     @property
     def fraction(self) -> float:
-        """Its width over its middle frequency."""
+        """The band's width as a share of its middle frequency."""
         return 2 * (self.high_hz - self.low_hz) / (self.high_hz + self.low_hz)
 
 

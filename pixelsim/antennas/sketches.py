@@ -41,7 +41,7 @@ class Sketch:
 
     @property
     def radius(self) -> float:
-        """That of a switch's dot."""
+        """The radius of a switch's dot."""
         return self.pitch * (0.24 if len(self.ports) > 13 or self.pitch >= 0.4 else 0.31)
 
     def thumbnail(self) -> str:

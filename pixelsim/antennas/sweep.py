@@ -50,7 +50,7 @@ class Sweep:
         losses: Mapping[float, np.ndarray] | None = None,
         spheres: Mapping[float, Sphere | None] | None = None,
     ) -> Sweep:
-        """From the arrays by their hertz."""
+        """A sweep from arrays that are listed by their frequencies in hertz."""
         first, second = sorted(impedance), sorted(patterns)
         unknown = np.full_like(impedance[first[0]], np.nan)
         known = tuple(filter(None, map((spheres or {}).get, second)))
@@ -65,7 +65,7 @@ class Sweep:
         )
 
     def with_ports(self, ports: Sequence[int]) -> Sweep:
-        """Those ports in that order; the others are left open."""
+        """The sweep with only these ports, in this order. The others are left open."""
         impedance = self.impedance[:, ports][:, :, ports]
         losses = None if self.losses is None else self.losses[:, ports][:, :, ports]
         spheres = tuple(sphere.with_ports(list(ports)) for sphere in self.spheres)

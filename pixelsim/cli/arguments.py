@@ -26,7 +26,7 @@ def solver_of(word: str) -> str:
 
 
 def solver_names(arguments: argparse.Namespace) -> list[str]:
-    """Those of "ao,mine.py:guesses". "all" has the schemes with a book if there is one."""
+    """The solvers of a text such as "ao,mine.py:guesses". With a book, "all" has its schemes."""
     everything = ENTRIES if arguments.book or arguments.book_size else SOLVERS
     words = (word.strip() for word in arguments.solvers.split(","))
     return list(

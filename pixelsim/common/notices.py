@@ -39,7 +39,7 @@ def warn(text: str, category: type[Warning] = UserWarning) -> None:
 
 @contextmanager
 def quietly() -> Iterator[list[str]]:
-    """For what the user has been told already, or what the caller takes care of.
+    """Silence our warnings, where the user has had them already or the caller gives them.
 
     It gives the list of the warnings that were held back.
     """

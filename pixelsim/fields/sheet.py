@@ -64,7 +64,7 @@ class Sheet(ABC):
     @property
     @abstractmethod
     def lines(self) -> tuple[Line, Line]:
-        """Its cells along x and along y."""
+        """The sheet's cells along x and along y."""
 
     @abstractmethod
     def impedance(self, ground: float | None = None) -> np.ndarray:

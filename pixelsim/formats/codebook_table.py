@@ -99,7 +99,7 @@ def _switch_columns(file: TextFile, index: int, separator: str) -> list[tuple[in
 
 
 def _find_header(file: TextFile) -> tuple[int, str, dict[int, int]] | None:
-    """Its line, the separator, and each switch's column. A title may name a switch too."""
+    """The header's line, the separator, and each switch's column. A title may name a switch too."""
     readings = []
     for index, line in enumerate(file.lines):
         is_comment = _uncommented(line) != line

@@ -122,7 +122,10 @@ def _assumptions(ports: list[Samples]) -> list[str]:
 
 
 def _risks(ports: list[Samples], index: Mapping[str, Listing], balanced: bool) -> list[str]:
-    """Some doubts are settled by a power balance that holds."""
+    """The doubts about an import that the user should be told of.
+
+    Some doubts are settled by a power balance that holds.
+    """
     risks, unlisted = [], [s.name for s in ports if listed_as(s.name) not in index]
     if index and unlisted and (len(unlisted) < len(ports) or not balanced):
         source = next(iter(index.values())).source

@@ -36,7 +36,7 @@ _UNITS = {
 
 
 def _plain_names(arrays: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """In lower case, and without the name of a struct that holds them."""
+    """The variables by lower-case names, without the name of a struct that holds them."""
     named: dict[str, np.ndarray] = {}
     for name, array in arrays.items():
         plain = name.rpartition(".")[2].lower()

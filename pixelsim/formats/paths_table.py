@@ -48,7 +48,7 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _find_header(file: TextFile) -> tuple[int, str, list[str]] | None:
-    """Its line, the separator and the names. A title may name some columns too, but fewer."""
+    """The header's line, the separator and the names. A title may name columns too, but fewer."""
     readings = []
     for index, line in enumerate(file.lines[:_HEADER_LINES]):
         line = re.sub(r"^\s*[#%]\s*(?=\w)", "", line[:5000])  # as `np.savetxt` writes a header
@@ -88,7 +88,7 @@ def _from_text(name: str, data: bytes) -> PathTable | None:
 
 
 def _flat(record: Mapping[str, Any]) -> dict[str, Any]:
-    """With {"aod": {"azimuth_deg": 10}} as {"aod azimuth_deg": 10}."""
+    """Nested keys joined: {"aod": {"azimuth_deg": 10}} becomes {"aod azimuth_deg": 10}."""
     flat: dict[str, Any] = {}
     for key, value in record.items():
         if isinstance(value, dict):

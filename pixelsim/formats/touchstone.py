@@ -286,7 +286,7 @@ def _port_labels(comments: list[str], ports: int) -> tuple[tuple[str, ...], tupl
 
 
 def read_touchstone(name: str, data: bytes) -> Network:
-    """Any kind of parameters, in any of the specification's layouts."""
+    """Read a Touchstone file with any kind of parameters, in any layout of the specification."""
     file = TextFile(name, data)
     comments = [line.partition("!")[2] for line in file.lines]
     file.drop_comments("!")

@@ -88,7 +88,7 @@ def held_rates(
 def link_responses(
     link: Link, frequencies_hz: ArrayLike | None = None, stop: threading.Event | None = None
 ) -> list[FrequencyResponse]:
-    """Those of the transmit and the receive antenna. A board takes an import's frequencies."""
+    """The frequency responses of both ends' antennas. A board takes an import's frequencies."""
     antennas = dict.fromkeys((link.tx.antenna, link.rx.antenna))
     own = [antenna.frequency_hz for antenna in antennas if antenna.frequency_hz]
     if own and place_of(np.array(own[:1]), own[-1]) is None:

@@ -85,7 +85,7 @@ class PathScene:
 
 
 def _facing(paths: Paths, usual: Sequence[float], *asked: float | None) -> PathScene:
-    """With each end at the heading that is asked for, or else at its usual one."""
+    """The scene with each end turned to the heading that is asked for, or to its usual one."""
     tx, rx = (own if given is None else given for given, own in zip(asked, usual, strict=True))
     return PathScene(paths.turned(tx, rx) if tx or rx else paths, (tx, rx))
 
@@ -158,7 +158,7 @@ def draw_digest(function: Own, seed: int, n_angles: int) -> str:
 
 
 class ChannelModel(NamedTuple):
-    """Its name in a menu, and its draw.
+    """A channel model's name in a menu, and the function that draws it.
 
     `draw` takes a random generator, K and, by name, the settings that are declared for the model.
     """

@@ -91,7 +91,7 @@ def _response(antenna: Antenna, bandwidth_hz: float, slices: int) -> FrequencyRe
 
 
 def _responses(link: Link) -> list[FrequencyResponse]:
-    """Those of the transmit and the receive antenna across the link's band."""
+    """The frequency responses of both ends' antennas across the link's band."""
     count = min(link.subcarriers, _SLICES)
     return [_response(end.antenna, link.bandwidth_hz, count) for end in (link.tx, link.rx)]
 

@@ -140,7 +140,7 @@ def draw_pattern(
     receive: bool,
     label: str = "",
 ) -> Axes:
-    """From (2, K) decibels."""
+    """Draw one pattern from its (2, K) decibels."""
     azimuths = np.linspace(0, 2 * np.pi, levels.shape[1] + 1)
     top = max(TOP_DB, np.ceil(levels.max()))
     with drawing(ax, 3.4, polar=True) as axes:

@@ -157,12 +157,12 @@ class Paths:
 
     @quietly()
     def normalized(self) -> Paths:
-        """Without the path loss. The SNR is then what isotropic antennas receive on average."""
+        """These paths without their loss, so that the SNR is what isotropic antennas receive."""
         return replace(self, gains=self.gains * 10 ** (-self.gain_db / 20))
 
     @quietly()
     def turned(self, tx_heading_deg: float, rx_heading_deg: float) -> Paths:
-        """As two ends see them once each has turned by so many degrees, from x toward y."""
+        """These paths as the ends see them after turning by so many degrees, from x toward y."""
         ends = {name: getattr(self, name).copy() for name in _ENDS}
         for angles, heading in zip(ends.values(), (tx_heading_deg, rx_heading_deg), strict=True):
             angles[:, 1] = (angles[:, 1] - checks.number("a heading", heading) + 180) % 360 - 180

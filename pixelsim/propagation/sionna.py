@@ -58,7 +58,7 @@ def arrays_of(paths: Any) -> dict[str, np.ndarray]:
 
 
 def _without_batch(arrays: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """Without the axis that Sionna before version 1.0 puts in front of every array."""
+    """The arrays without the axis that Sionna before version 1.0 puts in front of each."""
     a, tau = arrays["a"], arrays["tau"]
     batched = [name for name in NAMES[1:] if arrays[name].ndim in (4, 6)]
     lacks_time = "tau" in batched and a.ndim == 6 and a.shape[-2:] == (2, tau.shape[-1])

@@ -17,7 +17,7 @@ from .study import Study
 
 
 def _close(first: np.ndarray, second: np.ndarray) -> bool:
-    """Equal but for rounding, as after a second import. NaN marks what is unknown."""
+    """Whether two arrays are equal but for rounding, as after a second import. NaN is unknown."""
     if first.shape != second.shape:
         return False
     slack = 1e-10 * np.abs(np.nan_to_num(first)).max(initial=0)

@@ -89,7 +89,7 @@ class Journal:
         return row and from_json(row[1])
 
     def version(self) -> int:
-        """That of the release which last wrote here; a study must have been begun."""
+        """The format's version of the last write. A study must have been begun."""
         return self._database.execute("SELECT version FROM study").fetchone()[0]
 
     def begin(self, study: Study, *batches: Batch) -> None:
@@ -101,7 +101,10 @@ class Journal:
             database.executemany(_INSERT, map(_row, batches))
 
     def batches(self, study: Study) -> Iterator[Batch]:
-        """Those of version 1, which a journal may begin with, have shorter records."""
+        """The finished batches, in the order in which they were stored.
+
+        Those of version 1, which a journal may begin with, have shorter records.
+        """
         for text, data, errors in self._database.execute("SELECT * FROM batches"):
             records = blank_records(study, len(units := json.loads(text)))
             kind = record_type(study, counted=len(data) == records.nbytes)

@@ -9,7 +9,7 @@ _FEWEST = 8
 
 
 def _roughness(circles: np.ndarray) -> float:
-    """Of (n, K, P) samples around n circles."""
+    """How much (n, K, P) samples jump from one azimuth to the next, around n circles."""
     return float(np.linalg.norm(np.roll(circles, 1, 1) - 2 * circles + np.roll(circles, -1, 1)))
 
 
