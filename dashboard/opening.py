@@ -73,7 +73,7 @@ def open_page(document: Any) -> None:
     awaited = query.get("antenna", "").strip() == IMPORTED
     traced = query.get("channel", "").strip() == GIVEN
     # What S and the SNR may be depends on the upload.
-    waiting = ["switches"] * awaited + ["channel", "snr_db"] * traced
+    waiting = (["switches"] if awaited else []) + (["channel", "snr_db"] if traced else [])
     later = {name: query.pop(name) for name in waiting if name in query}
     complaints = url.apply(choices, query)
     if (view := choices.view).lesson and query.keys() <= _LESSON_NAMES:  # a link to a lesson

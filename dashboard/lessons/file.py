@@ -162,7 +162,7 @@ def parse_lesson(name: str, data: bytes, check: Check, keywords: Keywords) -> Le
                 reader.read(line)
         except ValueError as error:
             raise ps.FormatError(name, str(error), number) from None
-        starts += [number] * line.startswith("##")
+        starts += [number] if line.startswith("##") else []
     if reader.lesson is None or not starts:
         raise ps.FormatError(name, "a lesson needs a title (# …) and at least one step (##)")
     for number, step in zip(starts, reader.lesson.steps, strict=True):

@@ -159,7 +159,7 @@ class Visit(param.Parameterized):
         started = time.monotonic()
         self._solve()
         while self.solver.deliver(
-            wait=started + max(seconds, for_the_first * (self.frame is None)) - time.monotonic()
+            wait=started + max(seconds, 0 if self.frame else for_the_first) - time.monotonic()
         ):
             pass
         self.solver.cancel()
@@ -189,7 +189,7 @@ class Visit(param.Parameterized):
             self.solver.cancel()
             self._give_up(str(error))
             return
-        rest = _PAINT_SECONDS * bool(events)
+        rest = _PAINT_SECONDS if events else 0
         self.solver.submit(partial(frames, self._request, self.frame), self._show, rest=rest)
         if not self._dimmer.has_job:
             self._dimmer.submit(lambda stop: True, self._dim, delay=_DIM_SECONDS)

@@ -37,8 +37,9 @@ def board_word(board: ps.Board) -> str:
     )
     if dipole := board.dipole:
         word += f"_d{dipole.depth}_{dipole.length}_{dipole.width}"
-    word += f"_g{board.ground_depth}" * bool(board.ground_depth)
-    return word + f"_r{board.roll_deg}" * bool(board.roll_deg)
+    if board.ground_depth:
+        word += f"_g{board.ground_depth}"
+    return f"{word}_r{board.roll_deg}" if board.roll_deg else word
 
 
 def _board(word: str) -> ps.Board:

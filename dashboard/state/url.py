@@ -30,7 +30,8 @@ def encode(choices: Choices, **instead: Any) -> str:
     """The main controls, then whatever else differs from its default."""
     values = {name: choices[name] for name in choices.defaults} | instead
     always = (*_ALWAYS, "antenna") if choices.state.imported is not None else _ALWAYS
-    always += ("channel",) * (choices.state.paths is not None)
+    if choices.state.paths is not None:
+        always += ("channel",)
     return urlencode(
         {
             name: written(values[name])

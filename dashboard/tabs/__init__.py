@@ -48,9 +48,8 @@ _VIEWS = dict.fromkeys(view for kind in TABS.values() for view in kind.views)
 def _applied(query: tuple[tuple[str, str], ...]) -> tuple[dict[str, Any], list[str]]:
     choices = Choices(_SETTINGS)
     complaints = url.apply(choices, dict(query), "cannot use {}: {}")
-    complaints += ["a lesson cannot use an imported antenna"] * len(
-        url.give_up_import(choices.state)
-    )
+    if url.give_up_import(choices.state):
+        complaints.append("a lesson cannot use an imported antenna")
     return {
         name: choices[name] for name in choices.owners if name not in _VISITOR_S_OWN
     }, complaints

@@ -60,7 +60,7 @@ def _inspect(frame: Frame, report: Report | None, stop: threading.Event) -> _Ins
         facts += (
             f"<br>TX 1 <b>reflects {amplitude_db(antenna.reflection(coder)):.1f} dB</b> "
             f"({impedance.real:.0f} {impedance.imag:+.0f}j Ω) and radiates "
-            f"{'at most ' * (antenna.loss_ohms is None)}{antenna.efficiency(coder):.1%}"
+            f"{'at most ' if antenna.loss_ohms is None else ''}{antenna.efficiency(coder):.1%}"
         ).replace("-", "−")
         directivity = None if sphere is None else directivity_db(sphere, antenna.currents(coder))
     mount = board.mount if board else antenna.sphere.mount if antenna.sphere else Mount()

@@ -33,7 +33,8 @@ def report_markup(report: Report) -> str:
     rows = ""
     for heading, lines in report.sections().items():
         cells = (
-            f'<div class="{"warn" * ("WARNING" in line)}">{escape(line)}</div>' for line in lines
+            f'<div class="{"warn" if "WARNING" in line else ""}">{escape(line)}</div>'
+            for line in lines
         )
         rows += f"<tr><th>{heading}</th><td>{''.join(cells)}</td></tr>"
     return f'<table class="report">{rows}</table>'

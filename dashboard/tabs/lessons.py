@@ -18,7 +18,7 @@ _OWN = (
 def _card(number: int, lesson: Lesson | str) -> str:
     if isinstance(lesson, str):
         return notice(lesson)
-    steps = f"{len(lesson.steps)} step{'s' * (len(lesson.steps) > 1)}"
+    steps = f"{len(lesson.steps)} step{'s' if len(lesson.steps) > 1 else ''}"
     return (
         f"<h2>{number}. {escape(lesson.title)}</h2><p>{escape(lesson.summary)}</p>"
         f'<p><button class="start" data-do="lesson={number}">Start lesson {number}</button> '

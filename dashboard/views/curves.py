@@ -79,7 +79,8 @@ class Curves:
             y, role = np.broadcast_to(curve.y, x.shape), _ROLES.index(curve.role)
             dash = "dashed" if curve.dashed else "solid"
             lines.append((x.astype(np.float32), y.astype(np.float32), role, dash, curve.name))
-            keys += [("┅" if curve.dashed else "━", curve.role, curve.name)] * bool(curve.name)
+            if curve.name:
+                keys.append(("┅" if curve.dashed else "━", curve.role, curve.name))
             if curve.x is not None:
                 step, alpha = -(-len(x) // 200), float(len(x) <= _FEW)
                 for place, value in zip(x[::step].tolist(), y[::step].tolist(), strict=True):

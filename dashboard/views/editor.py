@@ -60,14 +60,16 @@ class Editor:
             port = drawn.ports.index(gap) if gap in drawn.ports else 0
             if isinstance(antenna, ps.Board):
                 tip = f"gap {gap}: {antenna.role(gap)}"
-                metal += [(x, y, *drawn.bridges[gap])] * (gap in antenna.parked_on and port > free)
+                if gap in antenna.parked_on and port > free:
+                    metal.append((x, y, *drawn.bridges[gap]))
             else:
                 tip = f"port {antenna.port_names[gap] if antenna.port_names else gap + 1}: "
                 tip += "switch" if gap else "feed"
-            tip += f" {port}" * bool(port) + ", parked" * (port > free)
+            if port:
+                tip += f" {port}, parked" if port > free else f" {port}"
             solid = 0 if not port else 1 if port <= free else 0.22
             rows.append(
-                (x, y, radius, solid, str(port) * (0 < port <= free and radius > 0.025), tip)
+                (x, y, radius, solid, str(port) if 0 < port <= free and radius > 0.025 else "", tip)
             )
         self._metal.rows(metal)
         self._gaps.rows(rows)

@@ -145,6 +145,7 @@ class Lobe:
         values = dict(zip(_COLUMNS, columns, strict=True))
         self._faces.set(**values, color=faces.colors, alpha=faces.alphas)
         keys = [("◯", "muted", "horizon"), ("", "muted", "drag to turn")]
-        keys[1:1] = [("▶", _RAY, "rays")] * (_RAY in faces.colors)
+        if _RAY in faces.colors:
+            keys.insert(1, ("▶", _RAY, "rays"))
         missing = [("", "muted", "needs a geometry, or patterns over the whole sphere")]
         self.card.set_keys(keys if faces.colors else missing)

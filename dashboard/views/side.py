@@ -29,7 +29,7 @@ def _dimensions(board: ps.Board) -> str:
             f"Dipole {both(dipole.length)} by {both(dipole.width)}, {both(dipole.depth)} below."
         )
     if board.ground_depth:
-        lines.append(f"Ground {both(board.ground_depth)} {'further ' * bool(dipole)}down.")
+        lines.append(f"Ground {both(board.ground_depth)} {'further ' if dipole else ''}down.")
     return f"<p>{' '.join(lines)} <b>In air: no dielectric.</b></p>"
 
 

@@ -45,12 +45,12 @@ def _means(values: np.ndarray) -> np.ndarray:
 
 def _some(values: Iterable[float]) -> str:
     texts = [f"{value:.3g}" for value in values]
-    return ", ".join(texts[:_LISTED]) + ", …" * (len(texts) > _LISTED)
+    return ", ".join(texts[:_LISTED]) + (", …" if len(texts) > _LISTED else "")
 
 
 def details(link: ps.Link, result: ps.Result, signal: Signal) -> dict[str, str]:
     """The markup under each stage's title."""
-    side, mean = len(link.channel), "mean " * link.wideband
+    side, mean = len(link.channel), "mean " if link.wideband else ""
     powers = _some(_means(result.powers))
     numbers = dict.fromkeys(("coder", "currents", "reflection"), "a fixed antenna")
     if signal.coder is not None and signal.currents is not None and signal.impedance is not None:
@@ -64,7 +64,7 @@ def details(link: ps.Link, result: ps.Result, signal: Signal) -> dict[str, str]:
     numbers |= {
         "pattern": minus(f"peak {signal.peak_db:+.1f} dB at {signal.peak_deg:g}°"),
         "channel": f"{side} × {side}, mean power {signal.channel_power:.2f}",
-        "matrix": f"{link.n_rx} × {link.n_tx}, as size{' ∠ phase' * (link.n_tx <= 3)}",
+        "matrix": f"{link.n_rx} × {link.n_tx}, as size{' ∠ phase' if link.n_tx <= 3 else ''}",
         "singular": f"{mean}σ = {_some(_means(result.singular_values))}",
         "water": f"P = {link.power:.3g}, ν = {result.water_level:.3g}, {mean}p = {powers}",
         "rate": f"streams in use: {np.count_nonzero(result.powers)} of {result.powers.size}",
@@ -94,17 +94,18 @@ def matrix(link: ps.Link, result: ps.Result, antenna: int) -> str:
     unit, times = common_factor(peak)
 
     def name(own_side: int, number: int) -> str:
-        own = ' class="own"' * ((own_side, number) == (side, place))
+        own = ' class="own"' if (own_side, number) == (side, place) else ""
         return f"<th{own}>{('TX ', 'RX ')[own_side][: 3 if roomy else 1]}{number + 1}</th>"
 
     def cell(value: complex) -> str:
-        phase = minus(f"<br>∠ {math.degrees(cmath.phase(value)):.0f}°") * (roomy and link.n_rx <= 4)
+        phase = minus(f"<br>∠ {math.degrees(cmath.phase(value)):.0f}°")
+        phase = phase if roomy and link.n_rx <= 4 else ""
         shade = f"--share:{55 * abs(value) / peak:.0f}%"
         return f'<td style="{shade}">{abs(value) / unit:.{1 + roomy}f}{phase}</td>'
 
     rows = (f"<tr>{name(1, m)}{''.join(map(cell, row))}</tr>" for m, row in enumerate(channel))
     heads = "".join(name(0, n) for n in range(link.n_tx))
-    dense = " dense" * (max(channel.shape) > 4)
+    dense = " dense" if max(channel.shape) > 4 else ""
     return f'<table class="matrix{dense}"><tr><th>{times}</th>{heads}</tr>{"".join(rows)}</table>'
 
 
@@ -116,6 +117,6 @@ def sum_of_rates(result: ps.Result) -> str:
         names = [f"log<sub>2</sub>(1 + {p:.3g} × {gain:.3g}<sup>2</sup>)" for p, gain in streams]
     rates = zip(names, _means(result.stream_rates), strict=True)
     terms = "".join(f"<tr><td>{name}</td><td>= {rate:.2f}</td></tr>" for name, rate in rates)
-    dense = " dense" * (len(names) > 4)
+    dense = " dense" if len(names) > 4 else ""
     total = f'<p><span class="large">{result.rate:.2f}</span> bit/s/Hz</p>'
     return f'<div class="sum{dense}"><table>{terms}</table>{total}</div>'

@@ -211,7 +211,7 @@ class Card:
     def at(self, area: str, kind: str = "") -> pn.Column:
         """The card in a named area of a grid. A lesson points at it by that name."""
         styles = {"grid-area": area, "--pointed": f"var(--look-{area}, 0)"}
-        kind += " words" * (self.plot is None)
+        kind += " words" if self.plot is None else ""
         return box(f"card plot {kind} view-{area}", self.heading, self.body, styles=styles)
 
 
