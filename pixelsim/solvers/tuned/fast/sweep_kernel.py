@@ -31,7 +31,9 @@ from ...kernels.log import Log, count_states, expired, target
 from ...pool.pool_kernel import Members, best_member, score_of, take
 from ...pool.walk_kernel import CLEARLY, Walker, walk
 
-_OWN_WALKS = 40  # percent that start from the antenna's own coder; the rest start from the pool
+_OWN_WALKS = 50  # percent that start from the antenna's own coder; the rest start from the pool
+# A state whose antennas all suit each other can rise only if one of them first takes a loss.
+_TOLERATED = 0.98  # of an antenna's score; a walk's result is taken from there up
 _DOUBT = 1.002  # how far shortened patterns may understate a gain
 
 
@@ -41,8 +43,8 @@ class End(NamedTuple):
     members: Members
     walker: Walker
     cores: np.ndarray  # (kinds, kinds', r, r') the channel between each two distinct positions
-    coders: np.ndarray  # (states, N, S)
-    patterns: np.ndarray  # (states, N, r)
+    coders: np.ndarray  # (states + 1, N, S); the last keeps the best of the state at hand
+    patterns: np.ndarray  # (states + 1, N, r)
     arrivals: np.ndarray  # (kinds, N', r) the other end's patterns as they arrive
     beamed: np.ndarray  # (kinds, r, 8) A
     whitened: np.ndarray  # (r, 8) A·U⁻¹
@@ -153,7 +155,7 @@ def _improve(end: End, state: int, antenna: int, streams: int, plan: Round, log:
         score = walk(walker, streams, plan.steps)
     else:
         score = score_of(weights, walker.pattern)
-    if score > best * CLEARLY:
+    if score > best * (_TOLERATED if plan.steps else CLEARLY):
         _adopt(end, state, antenna, walker.coder, walker.pattern)
 
 
@@ -188,12 +190,30 @@ def _sweep(
         _fill_row(end, state, antenna, streams, field.rows)
 
 
+@inner
+def _copy(ends: tuple[End, End], source: int, place: int) -> None:
+    """Copy one state's coders and patterns over another's."""
+    for end in ends:
+        for antenna in range(end.patterns.shape[1]):
+            _adopt(end, place, antenna, end.coders[source, antenna], end.patterns[source, antenna])
+
+
+@inner
+def _gain(ends: tuple[End, End], field: Field, state: int, scratch: Scratch) -> float:
+    """A state's water-filled gain, by the shortened patterns."""
+    n_tx, n_rx = ends[0].patterns.shape[1], ends[1].patterns.shape[1]
+    side = int(n_rx >= n_tx)  # the smaller Gram matrix
+    _receive(ends[side], ends[1 - side].patterns[state], state, field.channel)
+    fill_gram(scratch.gram, field.channel, max(n_tx, n_rx), min(n_tx, n_rx))
+    return gram_gain(scratch, min(n_tx, n_rx), field.power)
+
+
 @kernel
 def sweep_kernel(
     link: LiveLink, ends: tuple[End, End], field: Field, plan: Round, scratch: Scratch, log: Log
 ) -> None:
-    """Play one round. A state that leads is rated in full and recorded."""
-    tx, rx = ends
+    """Play one round. Each state ends as the best that it was, and one that leads is recorded."""
+    (tx, rx), spare = ends, len(field.gains)
     n_tx, n_rx = tx.patterns.shape[1], rx.patterns.shape[1]
     for state in plan.states:
         if state != plan.states[0] and expired(log):  # even a late search gives one state
@@ -203,17 +223,20 @@ def sweep_kernel(
             for antenna in range(end.patterns.shape[1]):
                 take(end.members, draw(end.walker.rng, end.members.size[0]), end.walker)
                 _adopt(end, state, antenna, end.walker.coder, end.walker.pattern)
+        _copy(ends, state, spare)
         for turn in range(2 * plan.sweeps):
             if plan.steps and log.cut[0]:
                 break
             side = (state + turn) % 2
             _sweep(ends[side], ends[1 - side].patterns[state], field, state, plan, scratch, log)
+            if plan.steps or turn + 1 == 2 * plan.sweeps:
+                gain = _gain(ends, field, state, scratch)
+                count_states(log, 1)
+                if gain >= field.gains[state]:
+                    field.gains[state] = gain
+                    _copy(ends, state, spare)
+        _copy(ends, spare, state)
 
-        side = int(n_rx >= n_tx)  # the smaller Gram matrix
-        _receive(ends[side], ends[1 - side].patterns[state], state, field.channel)
-        fill_gram(scratch.gram, field.channel, max(n_tx, n_rx), min(n_tx, n_rx))
-        field.gains[state] = gram_gain(scratch, min(n_tx, n_rx), field.power)
-        count_states(log, 1)
         if field.gains[state] * _DOUBT > target(log):
             for antenna in range(n_tx + n_rx):
                 move(

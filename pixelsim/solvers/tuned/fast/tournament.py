@@ -6,6 +6,7 @@ States of different rank lie far apart, so each start keeps to its own number of
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,13 +14,28 @@ from ....common.checks import MAX_ANTENNAS
 from ....links.link import Link
 from ....links.terminal import Terminal
 from ...pool.pool import Pool, growth, pool_of
-from ...run import Run
+from ..run import TunedRun
 from .sweep_kernel import End, Field, Round, sweep_kernel
 
-_STARTS, _FIRST_ROUND = 64, 16  # states, at an effort of 1
-_LONGEST_WALK = 80
+_SMALL_SWITCHES = 20
+_LONGEST_WALK = 100
+# While a stream carries few bits, a little more power is a larger share of the rate.
+_FEW_BITS, _MORE_WORK = 4.5, 2.0
+_GROWTH = 0.33  # a state with more streams needs more sweeps to settle
 _LARGEST = 16.0  # the effort of one tournament; more is spent on further ones
 _SAME = 1 - 1e-6  # gains this close belong to one state, in another order of its antennas
+
+
+class _Size(NamedTuple):
+    """A tournament at an effort of 1: its starts, the states that walk, and a round's sweeps."""
+
+    starts: int
+    walkers: int
+    sweeps: int
+
+
+# A state of small antennas settles in a few sweeps, so more states beat more sweeps.
+_WIDE, _DEEP = _Size(64, 16, 11), _Size(48, 8, 16)
 
 
 def pool_seconds(link: Link) -> float:
@@ -48,10 +64,10 @@ def _survivors(field: Field, states: np.ndarray, count: int) -> np.ndarray:
 
 
 class Tournaments:
-    """A link's pools and its channel between them."""
+    """The search on one link. It holds both ends' pools, and the channel between their bases."""
 
-    def __init__(self, run: Run) -> None:
-        link = run.problem.link
+    def __init__(self, run: TunedRun) -> None:
+        link = run.link
         self._run = run
         self.prepared = run.prepare(growth(link), reserve=2 * pool_seconds(link))
         self._pools = pool_of(link.tx), pool_of(link.rx)
@@ -61,7 +77,7 @@ class Tournaments:
         self._live = run.problem.live_link()
 
     def _ends(self, states: int) -> tuple[End, ...]:
-        link, ends = self._run.problem.link, []
+        link, ends = self._run.link, []
         for pool, cores, own, other in zip(
             self._pools, self._cores, (link.tx, link.rx), (link.rx, link.tx), strict=True
         ):
@@ -83,10 +99,11 @@ class Tournaments:
         run, problem = self._run, self._run.problem
         link, square = problem.link, (MAX_ANTENNAS, MAX_ANTENNAS)
         seconds = effort * pool_seconds(link) / 2  # of a round, at most
-        effort /= math.sqrt(max(pool.bulk for pool in self._pools))
+        effort /= math.sqrt(bulk := max(pool.bulk for pool in self._pools))
         most = min(link.n_tx, link.n_rx)
-        states = np.arange(max(round(_STARTS * effort), most))
-        ends = self._ends(len(states))
+        size = _WIDE if problem.shape[1] < _SMALL_SWITCHES else _DEEP
+        states = np.arange(max(round(size.starts * effort), most))
+        ends = self._ends(len(states) + 1)
         field = Field(
             power=problem.power,
             streams=most - states % most,
@@ -95,21 +112,22 @@ class Tournaments:
             beams=np.zeros(square, complex),
             rows=np.zeros(square, complex),
         )
-        plan = Round(states, fresh=True, sweeps=2, stride=2, steps=0)
+        plan = Round(states, fresh=True, sweeps=3, stride=8, steps=0)
         run.call(sweep_kernel, self._live, ends, field, plan, seconds=seconds)
 
         # Each round has about the same work. More effort buys both more states and more sweeps.
-        work, count = (
-            _FIRST_ROUND * effort,
-            math.ceil(_FIRST_ROUND * effort * max(effort, 1) ** -0.3),
-        )
-        steps = min(2 * problem.shape[1], _LONGEST_WALK)
+        work = usual_work = size.sweeps * effort * max(most / 2 / bulk, 1) ** _GROWTH
+        count = math.ceil(size.walkers * effort * max(effort, 1) ** -0.3)
+        steps = min(5 * problem.shape[1] // 2, _LONGEST_WALK)
         while not run.expired():
             states = _survivors(field, states, count)
-            plan = Round(states, False, max(round(0.8 * work / count), 1), stride=4, steps=steps)
+            plan = Round(states, False, max(round(work / count), 1), stride=16, steps=steps)
             run.call(sweep_kernel, self._live, ends, field, plan, seconds=seconds)
-            if count <= 2:
+            if count == 1:
                 return
+            leader = field.gains.argmax()
+            bits = math.log2(1 + field.gains[leader]) / max(field.streams[leader], 1)
+            work = usual_work * _MORE_WORK if bits < _FEW_BITS else usual_work
             count = math.ceil(count / 2)
 
     def spend(self, effort: float) -> None:
