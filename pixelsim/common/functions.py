@@ -1,4 +1,4 @@
-"""A user's own function, as a solver or a channel: its name, its digest and its errors."""
+"""A user's solver, channel or objective: its name, its digest and its errors."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import traceback
 from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache, cached_property, lru_cache, partial
-from inspect import unwrap
+from inspect import Parameter, signature, unwrap
 from pathlib import Path
 from types import CodeType, FrameType, ModuleType
 from typing import Any
@@ -93,7 +93,7 @@ class Own(str):
         return Fingerprint(self._function).digest
 
     def sealed(self) -> Own:
-        """Itself, with the digest taken now, before a value that it reads can change."""
+        """Take the digest now, before a value that it reads can change. Returns itself."""
         self.digest = self.digest
         return self
 
@@ -122,6 +122,21 @@ class Own(str):
                 "with the function"
             )
         return self._function
+
+    @property
+    def keywords(self) -> dict[str, Parameter]:
+        """What it takes besides its first argument. The name "**" stands for anything."""
+        if not self.has_code:
+            return {"**": Parameter("unknown", Parameter.VAR_KEYWORD)}
+        try:
+            parameters = list(signature(self.function).parameters.values())[1:]
+        except ValueError:  # compiled code may not tell
+            return {}
+        return {
+            "**" if each.kind is each.VAR_KEYWORD else each.name: each
+            for each in parameters
+            if each.kind not in (each.POSITIONAL_ONLY, each.VAR_POSITIONAL)
+        }
 
     def require_code(self) -> None:
         """Raise a ValueError unless the function is here, or can be loaded."""
@@ -182,7 +197,10 @@ class Own(str):
 
 
 def _is_same(first: Own, second: Own) -> bool:
-    """Equal digests do not show that, since they miss such values as a namespace."""
+    """Whether two functions are the same, with all that they read.
+
+    Equal digests do not show that, since they miss such values as a namespace.
+    """
     if first._function == second._function:
         return first == second
     try:

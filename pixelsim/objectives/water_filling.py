@@ -82,7 +82,7 @@ def water_fill(channel: ArrayLike, power: float) -> WaterFilling:
 
 
 def water_fill_all(channels: np.ndarray, power: float) -> tuple[np.ndarray, np.ndarray]:
-    """For (B, N_R, N_T) channels at once: (B, N_T, D) roots of Q, and (B,) 2^rate − 1."""
+    """Water-fill (B, N_R, N_T) channels. Returns (B, N_T, D) roots of Q, and (B,) 2^rate − 1."""
     _, singular, right = np.linalg.svd(channels, full_matrices=False)
     gains = np.maximum(singular**2, 1e-200)
     floors = 1 / gains - 1 / gains[:, :1]
