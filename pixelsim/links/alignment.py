@@ -18,7 +18,7 @@ def align(coders: np.ndarray, reference: np.ndarray) -> np.ndarray:
 def align_ends(link: Link, coders: Pair, reference: Pair) -> Pair:
     """`align` at both ends of a link, except where the antennas' order matters."""
     tx, rx = (
-        align(own, other) if end.interchangeable else own
+        align(own, other) if link.order_is_free(end) else own
         for end, own, other in zip((link.tx, link.rx), coders, reference, strict=True)
     )
     return tx, rx

@@ -14,6 +14,7 @@ from ..antennas.sketches import sketch
 from ..common import checks
 from ..common.cards import card
 from ..common.notices import DefaultNumber, warn
+from ..objectives import Objective, as_objective, objective_of
 from ..objectives.water_filling import achievable_rate, water_fill
 from ..propagation.paths import Paths
 from .space import SpaceTerminal, matrix_of, overlap_doubts, spacing_of
@@ -61,6 +62,8 @@ class Link:
         bandwidth_hz: The width of an OFDM band, over `Paths`; 0 is one frequency. One set of coders
             and one water level hold for all of it, and the antennas stay as at the carrier.
         subcarriers: F, up to 4,096 equal slices of that band. Each has the power P on average.
+        objective: What the schemes maximize: "capacity", "power" for P·σ₁², or a function(h, power)
+            from (…, N_R, N_T) channels to (…) values. Across a band, its mean counts.
 
     Example:
         >>> link = ps.Link(ps.builtin_antenna(1), ps.rayleigh_channel(72, seed=1), n_tx=2, n_rx=3)
@@ -79,6 +82,7 @@ class Link:
     realized: bool = False
     bandwidth_hz: float = 0.0
     subcarriers: int = USUAL_SUBCARRIERS
+    objective: Any = "capacity"
 
     def __post_init__(self) -> None:
         asked = None if isinstance(self.spacing, DefaultNumber) else self.spacing
@@ -90,6 +94,7 @@ class Link:
             realized=checks.flag("realized", self.realized) or self.in_space,
             bandwidth_hz=checks.number("bandwidth_hz", self.bandwidth_hz, 0, MAX_BANDWIDTH_HZ),
             subcarriers=checks.integer("subcarriers", self.subcarriers, 1, MAX_SUBCARRIERS),
+            objective=as_objective(self.objective),
         )
         if asked is not None:
             self._keep(spacing=(asked := checks.number("spacing", asked, 0, MAX_SPACING)))
@@ -143,6 +148,7 @@ class Link:
             else "realized"
             if self.realized
             else "unit power",
+            "objective": "" if self.objective == "capacity" else self.goal.label,
         }
         antennas = dict.fromkeys((self.antenna, self._receiving))
         pictures = "".join(sketch(antenna).thumbnail() for antenna in antennas)
@@ -152,6 +158,15 @@ class Link:
     def power(self) -> float:
         """P, the linear SNR."""
         return 10 ** (self.snr_db / 10)
+
+    @property
+    def goal(self) -> Objective:
+        """The `objective` as an object, with its function, its ceiling and its unit."""
+        return objective_of(self.objective)
+
+    def order_is_free(self, end: Terminal) -> bool:
+        """Whether the antennas of `tx` or of `rx` can trade coders and leave the value as it is."""
+        return end.interchangeable and self.goal.ignores_order
 
     @property
     def doubts(self) -> list[str]:
@@ -250,6 +265,10 @@ class Link:
         """H for coders of shape (S, N_T) and (S, N_R): (N_R, N_T), or (F, N_R, N_T) in a band."""
         tx, rx = self._patterns(tx_coders, rx_coders)
         return rx.conj().T @ self.matrix @ tx
+
+    def value(self, tx_coders: ArrayLike, rx_coders: ArrayLike) -> float:
+        """The objective for coders of shape (S, N_T) and (S, N_R)."""
+        return self.goal.value(self.effective_channel(tx_coders, rx_coders), self.power)
 
     def rate(
         self, tx_coders: ArrayLike, rx_coders: ArrayLike, covariance: ArrayLike | None = None

@@ -19,6 +19,7 @@ from ..common.notices import Default, DefaultName, DefaultNumber, warn
 from ..common.setting import Setting, declare
 from ..fields.simulation import simulate
 from ..formats.presets import builtin_antenna, builtin_board
+from ..objectives import OBJECTIVES, as_objective
 from ..propagation.models import CDL_MODELS
 from ..propagation.paths import Paths
 from .channels import (
@@ -74,6 +75,7 @@ class Scenario:
         rx_antenna: The receiver's, where it differs.
         channel: A model's name, `Paths`, or a function(rng, n_angles) that returns either the
             (2K, 2K) H_V or `Paths`.
+        objective: A name or a function, as for `Link`.
         paths: Where `Paths` are kept, with "paths" as the channel's name.
         book: A book of your own, in place of one that is trained.
 
@@ -95,6 +97,9 @@ class Scenario:
     n_rx: int = declare(
         2, "The receiver's antennas.", 1, checks.MAX_ANTENNAS,
         label="Receive antennas", short="Receivers", group="link", sweep="1:4")
+    objective: Any = declare(
+        "capacity", "What the schemes maximize.",
+        choices={name: each.label for name, each in OBJECTIVES.items()}, label="Objective")
     antenna: Source = None
     rx_antenna: Source = None
     rx_switches: int | None = declare(
@@ -204,7 +209,10 @@ class Scenario:
             )
 
     def _key(self) -> tuple[Any, ...]:
-        """In space, a spacing of 0 that was given differs from the default of 1 or more."""
+        """What two equal scenarios share.
+
+        In space, a spacing of 0 that was given differs from the default of 1 or more.
+        """
         values = (getattr(self, field.name) for field in fields(self))
         return *values, isinstance(self.spacing, DefaultNumber)
 
@@ -245,7 +253,7 @@ class Scenario:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Those of both ends' antennas."""
+        """The warnings of both ends' antennas."""
         each = (
             end.warnings if isinstance(end, Antenna) else frequency_doubts(end.frequency_hz)
             for end in filter(None, (self.antenna, self.rx_antenna))
@@ -302,6 +310,7 @@ class Scenario:
             rx_antenna=None if rx is tx else rx,
             spacing=self.spacing,
             realized=self.realized,
+            objective=self.objective,
             **{name: getattr(self, name) for name in _BAND if banded},
         )
 
@@ -315,6 +324,9 @@ def check_setting(name: str, value: Any) -> Any:
     """A value for one of `SETTINGS`, or a ValueError that says what would be one."""
     if name == "channel" and (callable(value) or isinstance(value, Own)):
         return (Own.of(value, _CHANNELS) if callable(value) else value).sealed()
+    if name == "objective":
+        value = as_objective(value)
+        return value.sealed() if isinstance(value, Own) else value
     if isinstance(value, DefaultNumber | DefaultName):  # a link tells the usual spacing from 0
         return value if name == "spacing" else str(value)
     return SETTINGS[name].check(name, value)
@@ -326,7 +338,7 @@ def in_group(*groups: str) -> list[str]:
 
 
 def idle_settings(channel: object, changed: Mapping[str, Any]) -> dict[str, str]:
-    """Those of the changed settings that belong to another channel model, each with its remedy."""
+    """The changed settings that have no effect on this channel model, each with its remedy."""
     remedies = {}
     for name, each in SETTINGS.items():
         if name in changed and not each.applies_to(channel):
@@ -337,7 +349,7 @@ def idle_settings(channel: object, changed: Mapping[str, Any]) -> dict[str, str]
 
 
 def channel_settings(scenario: Scenario) -> dict[str, Any]:
-    """Those that are declared for the scenario's channel model."""
+    """The settings that belong to the scenario's channel model, with their values."""
     own = (
         name
         for name, setting in SETTINGS.items()
