@@ -25,3 +25,11 @@ def canonical(coders: np.ndarray) -> np.ndarray:
     order = np.lexsort(np.moveaxis(np.packbits(rows, axis=-1), -1, 0)[::-1])
     flat = order + np.arange(0, order.size, order.shape[-1]).reshape(*order.shape[:-1], 1)
     return rows.reshape(order.size, -1)[flat].swapaxes(-1, -2)
+
+
+def counted(size: int, bits: int, block: int = 0) -> np.ndarray:
+    """(2^bits, size) coders whose first `bits` bits count up, and whose others spell `block`."""
+    coders = np.empty((2**bits, size), np.uint8)
+    coders[:, :bits] = np.arange(2**bits)[:, None] >> np.arange(bits) & 1
+    coders[:, bits:] = [block >> bit & 1 for bit in range(size - bits)]
+    return coders

@@ -94,6 +94,10 @@ class SpaceTerminal(Terminal):
     def radiator(self) -> Antenna:
         return modes_of(self.antenna).radiators[self.receives]
 
+    def basis(self) -> np.ndarray:
+        """The modes themselves, which are few."""
+        return np.eye(len(self.radiator.patterns))
+
     def placed(self, fields: np.ndarray) -> np.ndarray:
         return np.kron(np.eye(self.count)[:, :, None], fields)
 

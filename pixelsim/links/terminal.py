@@ -45,7 +45,7 @@ class Terminal:
 
     @property
     def interchangeable(self) -> bool:
-        """Whether reordering the antennas leaves the capacity as it is."""
+        """Whether all its antennas stand in one place, so that a coder has one pattern in any."""
         return self.spacing == 0 or self.count == 1
 
     @property
@@ -62,6 +62,10 @@ class Terminal:
     def alone(self) -> Terminal:
         """One `radiator` at the center."""
         return Terminal(self.radiator, 1, 0.0, self.realized)
+
+    def basis(self) -> np.ndarray:
+        """(d, r) orthonormal columns that span all patterns of the `radiator`."""
+        return np.linalg.qr(self.radiator.patterns)[0]
 
     def phases(self, cosines: np.ndarray) -> np.ndarray:
         """(n, N) phase of each antenna's position, toward directions with these (n,) parts of x."""
