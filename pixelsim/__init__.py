@@ -34,10 +34,12 @@ from .practice.estimation import estimate_link
 from .practice.realization import judge, solve_scenario
 from .propagation.paths import Paths
 from .propagation.sionna import sionna_pattern
+from .solvers.first_use import compile_solver
 from .solvers.own import Search
+from .solvers.planning import SearchTooLarge
 from .solvers.registry import BOOK_SOLVERS, SOLVERS, describe
 from .solvers.result import Result, Step
-from .solvers.solve import SearchTooLarge, compile_solver, evaluate, solve
+from .solvers.solve import evaluate, solve
 from .solvers.training import train_codebook
 from .teaching.insight import flip_gains, independent_patterns, state_rates
 

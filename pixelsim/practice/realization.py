@@ -9,16 +9,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..antennas.coders import Pair
 from ..common import blas, checks
 from ..common.notices import Default, quietly, warn
 from ..links.link import Link, check_link
 from ..links.scenario import Scenario, check_setting
 from ..links.second_order import check_coupling, check_drift, rate_with_coupling, rate_with_drift
 from ..propagation.paths import Paths
-from ..solvers.registry import ENTRIES, Solver, as_solver, entry_of, is_blind
-from ..solvers.result import Result
-from ..solvers.solve import evaluate, solve, transmission
+from ..solvers.registry import ENTRIES, Solver, as_solver, entry_of
+from ..solvers.result import Result, Step
+from ..solvers.solve import evaluate, solve
 from ..solvers.training import default_books
+from ..solvers.transmitting import transmission
 from .estimation import estimate_link
 
 _FIRST = Default(0)
@@ -26,7 +28,7 @@ _CHECKS = {"coupling": check_coupling, "drift": check_drift}
 
 
 def data_share(pilots: ArrayLike, n_tx: int, coherence: ArrayLike) -> np.ndarray:
-    """What is left of a coherence length after the sounding, and N_T symbols to learn H."""
+    """The share of a coherence length that is left after the pilots, and N_T symbols to learn H."""
     return np.maximum(1 - (np.asarray(pilots) + n_tx) / np.asarray(coherence), 0)
 
 
@@ -36,12 +38,19 @@ def _with_net(result: Result, link: Link, pilots: int, coherence: int | None) ->
     return replace(result, net_rate=result.rate * float(data_share(pilots, link.n_tx, coherence)))
 
 
+def _on(link: Link, step: Step, coders: Pair) -> Step:
+    """A step with the rate and the value that its coders have on another link."""
+    true = transmission(link, "", coders)
+    return replace(step, rate=true.rate, value=true.value)
+
+
 @blas.one_thread()
 def judge(link: Link, result: Result, pilots: int = 0, coherence: int | None = None) -> Result:
     """A result that was found on an estimate, on the true link.
 
-    Its `rate` is the true one, with the coders held and H then known. Its `believed_rate` is what
-    the estimate promised. `optimal` and `upper_bound` speak of the true link.
+    Its `rate` and `value` are the true ones, with the coders held and H then known. Its
+    `believed_rate` is what the estimate promised. `optimal` and `upper_bound` speak of the true
+    link.
 
     Args:
         pilots: The symbols that the estimate took. Conventional MIMO and the blind rules need no
@@ -54,11 +63,11 @@ def judge(link: Link, result: Result, pilots: int = 0, coherence: int | None = N
     pilots = check_setting("pilots", checks.integer("pilots", pilots, 0))
     coherence = check_setting("coherence", coherence)
     true = evaluate(link, *result.coders) if result.coders else transmission(link, "", None)
-    blind = result.solver in ENTRIES and is_blind(result.solver)
+    blind = result.solver in ENTRIES and ENTRIES[result.solver].is_blind
     own = result.solver in ENTRIES and ENTRIES[result.solver].spends_pilots
     promised = result.believed_rate if own and result.believed_rate is not None else result.rate
     trace = [
-        replace(step, rate=link.rate(step.tx_coders, step.rx_coders))
+        _on(link, step, (step.tx_coders, step.rx_coders))
         for step in result.trace[:-1]
         if step.tx_coders is not None and step.rx_coders is not None
     ]
@@ -68,13 +77,17 @@ def judge(link: Link, result: Result, pilots: int = 0, coherence: int | None = N
         "preparation_seconds",
         "evaluations",
         "interrupted",
+        "compiled",
         "note",
         "stats",
     )
     true = replace(
         true,
         **{name: getattr(result, name) for name in kept},
-        trace=(*trace, *(replace(step, rate=true.rate) for step in result.trace[-1:])),
+        trace=(
+            *trace,
+            *(replace(step, rate=true.rate, value=true.value) for step in result.trace[-1:]),
+        ),
         believed_rate=true.rate if blind else promised,
     )
     return _with_net(true, link, 0 if blind else pilots, coherence)
@@ -107,7 +120,7 @@ class Realization:
 
     @cached_property
     def refusals(self) -> dict[str, str]:
-        """Of "coupling" and "drift", those that the scenario asks for in vain, with the reason."""
+        """Why "coupling" or "drift" cannot be rated, where the scenario asks for it."""
         refusals = {}
         for name in filter(self.scenario.uses, _CHECKS):
             try:
@@ -127,6 +140,15 @@ class Realization:
         """The link that the solvers see."""
         pilots = self.scenario.pilots
         return self.link if pilots is None else estimate_link(self.link, pilots, self.seed)
+
+    @cached_property
+    @quietly()
+    def for_capacity(self) -> Realization:
+        """The same channel and pilots, with the capacity as the objective."""
+        if self.scenario.objective == "capacity":
+            return self
+        scenario = replace(self.scenario, objective="capacity")
+        return Realization(scenario, self.seed, replace(self.link, objective="capacity"))
 
     def warn(self) -> None:
         """Warn of its doubts, and of the rates that it cannot give."""
@@ -157,7 +179,7 @@ class Realization:
         entry, pilots = entry_of(solver), self.scenario.pilots
         if entry.uses_book and "book" not in keywords:
             keywords["book"] = self.scenario.book or default_books(self.link, self.scenario)
-        if pilots is None or is_blind(solver):
+        if pilots is None or entry.is_blind:
             return self.rated(solve(self.link, solver, **keywords))
         if entry.spends_pilots:
             return self.rated(solve(self.link, solver, sounding=(pilots, self.seed), **keywords))

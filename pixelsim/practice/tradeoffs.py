@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from ..links.scenario import Scenario
+from ..solvers.forms import form_of
+from ..solvers.planning import rough_seconds
 from ..solvers.registry import ENTRIES
-from ..solvers.solve import rough_seconds
 from .realization import Realization, data_share
 
 PILOTS = (2, 4, 8, 18, 32, 72, 128, 200, 450, 1000, 3200)
@@ -30,7 +31,7 @@ class Mean(NamedTuple):
 
     @classmethod
     def of(cls, samples: np.ndarray) -> Mean:
-        """From (channels, …) samples, with Student's t. NaN is left out."""
+        """The mean of (channels, …) samples, with Student's interval. NaN is left out."""
         known = ~np.isnan(samples)
         with np.errstate(invalid="ignore", divide="ignore"):  # under two samples give NaN
             mean = np.sum(samples, axis=0, where=known) / (count := known.sum(axis=0))
@@ -40,7 +41,7 @@ class Mean(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class BookRates:
-    """With the channel known for free.
+    """The rates with books of several sizes, where the channel is known for free.
 
     Attributes:
         sizes: (n,) of the books so far.
@@ -96,10 +97,14 @@ class PilotRates:
 
 
 def _plan(scenario: Scenario) -> tuple[Scenario, str, int]:
-    """The scenario without what is swept, the search to use, and the number of channels."""
+    """The scenario without what is swept, the search to use, and the number of channels.
+
+    These questions are about rates, so the objective is the capacity.
+    """
     plain = replace(scenario, pilots=None, coherence=None, coupling=False, drift=False)
+    plain = replace(plain, objective="capacity")
     link = Realization.of(plain, 0).link
-    quick = not ENTRIES["exact"].obstacle(link) and rough_seconds(link, "exact") < 0.01
+    quick = not form_of("exact", link).obstacle(link) and rough_seconds(link, "exact") < 0.01
     solver = "exact" if quick else "fast"
     channels = _SECONDS / (len(PILOTS) + 1) / rough_seconds(link, solver)
     return plain, solver, int(np.clip(channels, _FEWEST, _MOST))
@@ -111,7 +116,7 @@ def _kept_rate(scenario: Scenario, solver: str, seed: int) -> float:
 
 
 def _rate(scenario: Scenario, solver: str, seed: int, stop: threading.Event | None) -> float:
-    """NaN after a stop."""
+    """A scheme's rate on one channel, or NaN after a stop."""
     if not ENTRIES[solver].uses_book:
         scenario = replace(scenario, book_size=None, book=None)
     return np.nan if stop and stop.is_set() else _kept_rate(scenario, solver, seed)

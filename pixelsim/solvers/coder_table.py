@@ -10,13 +10,13 @@ import numpy as np
 
 from ..antennas.antenna import Antenna
 from ..antennas.codebook import MAX_BOOK
+from ..antennas.coders import counted
 from ..common import blas
-from ..links.link import Link
 from ..links.terminal import Terminal
-from .pool.pool import Content, content_of, pool_of
+from .pool.pool import TABLE_SWITCHES, Content, content_of, pool_of
 from .ports import ports_of
-from .tuned.fast.driver import TABLE_SWITCHES
-from .warmup import warm_up_for_solve
+from .tuned.compiling import POOL
+from .warmup import make_ready
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,7 @@ class CoderTable:
 
 
 def _solved(end: Terminal, coders: np.ndarray, basis: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Those of the coders that have a pattern, and the patterns."""
+    """The coders that have a pattern, and those patterns."""
     patterns = np.full((len(coders), len(basis)), np.nan, complex)
     for coder, pattern in zip(coders, patterns, strict=True):
         with suppress(ValueError):
@@ -45,9 +45,9 @@ def _kept(content: Content, realized: bool) -> CoderTable:
     end, size = Terminal(antenna, 1, 0.0, realized), antenna.n_switches
     if size <= TABLE_SWITCHES:
         basis = ports_of(end).basis
-        coders, patterns = _solved(end, np.arange(2**size)[:, None] >> np.arange(size) & 1, basis)
+        coders, patterns = _solved(end, counted(size, size), basis)
     else:
-        warm_up_for_solve("fast", Link(antenna, np.zeros((2 * antenna.n_angles,) * 2)))
+        make_ready([POOL], "Fast")
         pool = pool_of(end)
         for _ in pool.growth():
             pass
@@ -64,5 +64,5 @@ def _kept(content: Content, realized: bool) -> CoderTable:
 
 
 def coder_table(antenna: Antenna, realized: bool) -> CoderTable:
-    """With `realized`, each pattern's power is its coder's efficiency."""
+    """An antenna's table. With `realized`, each pattern's power is its coder's efficiency."""
     return _kept(content_of(antenna), realized)

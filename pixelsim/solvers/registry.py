@@ -1,36 +1,29 @@
-"""The list of schemes. A new one is a module with `ENTRIES`, named here."""
+"""The list of schemes. A new one is a module of `plain` that has `ENTRIES`."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
-from importlib import import_module
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from ..common import checks
 from ..common.functions import Own, distinct
-from ..links.link import Link
+from ..common.gathering import gather
 from .own import own_entry, own_style
 from .scheme import Entry, PlotStyle, Scheme
-from .tuned.band.schemes import ACROSS_A_BAND
 
-_MODULES = (
-    "tuned.exhaustive",
-    "tuned.exact",
-    "tuned.fast",
-    "tuned.bnb",
-    "tuned.ao",
-    "tuned.sebo",
-    "plain.baselines",
-    "tuned.codebook",
-    "plain.strongest",
+_RELEASED = (
+    "exhaustive",
+    "exact",
+    "fast",
+    "bnb",
+    "ao",
+    "sebo",
+    "baselines",
+    "codebook",
+    "strongest",
 )
 
-ENTRIES: dict[str, Entry] = {
-    name: entry
-    for module in _MODULES
-    for name, entry in import_module(f".{module}", __package__).ENTRIES.items()
-}
+ENTRIES: dict[str, Entry] = gather(f"{__package__}.plain", "ENTRIES", first=_RELEASED)
 # Schemes with a book stand apart: a study that was begun on all of SOLVERS must still resume.
 SOLVERS: tuple[str, ...] = tuple(name for name, entry in ENTRIES.items() if not entry.uses_book)
 BOOK_SOLVERS: tuple[str, ...] = tuple(name for name in ENTRIES if name not in SOLVERS)
@@ -66,10 +59,8 @@ def as_solvers(solvers: Iterable[Any]) -> tuple[str, ...]:
     return distinct(map(as_solver, solvers))
 
 
-def entry_of(solver: Solver, link: Link | None = None) -> Entry:
-    """With a link across a band, what the scheme is there."""
-    if link is not None and link.wideband:
-        return replace(entry_of(solver), **ACROSS_A_BAND.get(as_solver(solver), {}))
+def entry_of(solver: Solver) -> Entry:
+    """The entry of a scheme, or one for a user's function."""
     if type(solver) is str and solver in ENTRIES:  # a small solve asks a dozen times
         return ENTRIES[solver]
     solver = as_solver(solver)
@@ -79,12 +70,6 @@ def entry_of(solver: Solver, link: Link | None = None) -> Entry:
 def describe(solver: Solver) -> Scheme:
     """The label, summary and options of one of `SOLVERS` or `BOOK_SOLVERS`."""
     return entry_of(solver).scheme
-
-
-def is_blind(solver: str) -> bool:
-    """Whether a scheme picks its coders without a look at the channel."""
-    entry = entry_of(solver)
-    return not (entry.scheme.searches or entry.kernels or entry.uses_book)
 
 
 def full_options(solver: str, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -97,3 +82,16 @@ def full_options(solver: str, given: Mapping[str, Any]) -> dict[str, Any]:
             accepted = f"it takes {', '.join(options)}" if options else "it takes none"
             raise ValueError(f"{solver} has no option {name!r}; {accepted}")
     return {name: spec.check(name, given.get(name, spec.default)) for name, spec in options.items()}
+
+
+def option_names(solver: str) -> list[str]:
+    """The options that a scheme or a user's function takes. The name "**" stands for any."""
+    return list(solver.keywords if isinstance(solver, Own) else describe(solver).options)
+
+
+def takers(option: str, solvers: Sequence[str]) -> list[str]:
+    """The solvers that have an option of this name or, if none has, those that take any."""
+    for name in (option, "**"):
+        if found := [solver for solver in solvers if name in option_names(solver)]:
+            return found
+    return []

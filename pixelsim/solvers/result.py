@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..common.cards import card, coder_rows
+from ..objectives import objective_of
 from ..objectives.water_filling import WaterFilling
 
 # Each with the setting of a scenario that asks for it.
@@ -37,6 +39,7 @@ class Step:
 
     Attributes:
         evaluations: How many states the search had rated by then.
+        value: The objective at its coders. For the capacity, that is `rate`.
     """
 
     seconds: float
@@ -44,6 +47,11 @@ class Step:
     tx_coders: np.ndarray | None
     rx_coders: np.ndarray | None
     evaluations: int = 1
+    value: float = math.nan
+
+    def __post_init__(self) -> None:
+        if math.isnan(self.value):
+            object.__setattr__(self, "value", self.rate)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -52,8 +60,10 @@ class Result(WaterFilling):
 
     Attributes:
         solver: The scheme's name.
+        objective, value: The name of what it maximized, and that at its coders. For "capacity",
+            the value is `rate`. For any other, `rate` is still the coders' water-filled rate.
         tx_coders, rx_coders: (S, N_T) and (S, N_R) bits; None for "conventional". Solvers sort
-            co-located antennas by their bit strings.
+            the antennas by their bit strings where their order changes nothing.
         tx_patterns, rx_patterns: (2K, N_T) and (2K, N_R), as from `Link.patterns`.
         effective_channel: H, (N_R, N_T), or (F, N_R, N_T) across a band.
         seconds: Wall time of the search and the final water-filling.
@@ -62,11 +72,14 @@ class Result(WaterFilling):
         evaluations: How many states had their rate computed. It is the same on any machine,
             unless a time limit cuts the search.
         trace: Each improvement in order; the last one is this result.
-        upper_bound: No state of the link has a higher rate. None for "conventional".
+        upper_bound: No state of the link has a higher value. None for "conventional", and for an
+            objective of your own until its optimum is proven.
         bound_trace: (n, 2) seconds and bound, for "exact" and "bnb". The bounds of "bnb" hold
             for one round's covariance only.
-        optimal: Whether `rate` is proven to be the link's capacity.
-        interrupted: Whether a time limit or a stop cut the search short.
+        optimal: Whether `value` is proven to be the highest of the link.
+        interrupted: Whether a limit or a stop cut the search short.
+        compiled: False if the search ran in plain Python, whose times do not compare with those
+            of compiled searches.
         note: Why the search is incomplete, or a rate that was asked for is missing; or empty.
         stats: Counts that the solver kept, such as "bounds" computed and nodes "pruned".
         believed_rate: What the state promised on an estimated link; `rate` is the true one.
@@ -86,6 +99,8 @@ class Result(WaterFilling):
     tx_patterns: np.ndarray
     rx_patterns: np.ndarray
     effective_channel: np.ndarray
+    objective: str = "capacity"
+    value: float = math.nan
     seconds: float = 0.0
     preparation_seconds: float = 0.0
     evaluations: int = 1
@@ -94,6 +109,7 @@ class Result(WaterFilling):
     bound_trace: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
     optimal: bool = False
     interrupted: bool = False
+    compiled: bool = True
     note: str = ""
     stats: Mapping[str, int] = field(default_factory=dict)
     believed_rate: float | None = None
@@ -101,10 +117,15 @@ class Result(WaterFilling):
     coupled_rate: float | None = None
     drifted_rate: float | None = None
 
+    def __post_init__(self) -> None:
+        if math.isnan(self.value):
+            object.__setattr__(self, "value", self.rate)
+
     def __repr__(self) -> str:
+        value = "" if self.objective == "capacity" else f"value={self.value:.5g}, "
         return (
-            f"Result(solver={self.solver!r}, rate={self.rate:.4f}, seconds={self.seconds:.3g}, "
-            f"optimal={self.optimal}, interrupted={self.interrupted})"
+            f"Result(solver={self.solver!r}, {value}rate={self.rate:.4f}, "
+            f"seconds={self.seconds:.3g}, optimal={self.optimal}, interrupted={self.interrupted})"
         )
 
     def _repr_html_(self) -> str:
@@ -114,12 +135,13 @@ class Result(WaterFilling):
         singular = "mean singular values" if self.powers.ndim > 1 else "singular values"
         states = "state" if self.evaluations == 1 else "states"
         facts = {
+            "rate": "" if self.objective == "capacity" else f"{self.rate:.3f} bit/s/Hz",
             **{name.replace("_", " "): f"{x:.3f} bit/s/Hz" for name, x in self.extra_rates.items()},
             singular: ", ".join(f"{x:.3g}" for x in values),
             "cost": f"{1e3 * self.seconds:,.1f} ms, {self.evaluations:,} {states}",
             "note": self.note,
         }
-        title = f"{self.solver}: {self.rate:.3f} bit/s/Hz"
+        title = f"{self.solver}: {objective_of(self.objective).amount(self.value, 3)}"
         if self.optimal:
             title += ", proven optimal"
         return card(title, facts, coder_rows(coders))
@@ -133,13 +155,15 @@ class Result(WaterFilling):
 
     @property
     def extra_rates(self) -> dict[str, float]:
-        """Those that it has besides `rate`, by their names."""
+        """The rates that it has besides `rate`, by their names."""
         return {name: rate for name in EXTRA_RATES if (rate := getattr(self, name)) is not None}
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values for JSON, without its patterns and the trace's states."""
         return {
             "solver": self.solver,
+            "objective": self.objective,
+            "value": self.value,
             "rate": self.rate,
             **self.extra_rates,
             "seconds": self.seconds,
@@ -148,6 +172,7 @@ class Result(WaterFilling):
             "upper_bound": self.upper_bound,
             "optimal": self.optimal,
             "interrupted": self.interrupted,
+            "compiled": self.compiled,
             "note": self.note,
             "tx_coders": None if self.tx_coders is None else self.tx_coders.tolist(),
             "rx_coders": None if self.rx_coders is None else self.rx_coders.tolist(),
@@ -159,7 +184,7 @@ class Result(WaterFilling):
                 "imag": self.covariance.imag.tolist(),
             },
             "trace": [
-                {"seconds": step.seconds, "rate": step.rate, "evaluations": step.evaluations}
+                {name: getattr(step, name) for name in ("seconds", "value", "rate", "evaluations")}
                 for step in self.trace
             ],
             "stats": dict(self.stats),

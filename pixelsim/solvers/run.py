@@ -1,30 +1,50 @@
-"""One solve in progress: its clock, its threads and the improvements found so far."""
+"""One solve in progress: it rates states, counts them, and keeps the improvements."""
 
 from __future__ import annotations
 
+import copy
 import math
 import threading
 import time
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Iterable
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from .kernels.gains import Scratch
-from .kernels.log import BETTER, NO_GAIN, Log
-from .tuned.problem import Problem
+from ..links.link import Link
+from .problem import Problem
 
-Task = tuple[Callable[..., Any], tuple[Any, ...]]
+NEVER = np.iinfo(np.int64).max
+_MOST_ENTRIES = 2**18  # of the channels that are rated in one call
+_CALL_SECONDS = 0.02  # between two looks at the clock
 
-_POLL_SECONDS = 0.005
-_BRIEF_SECONDS = 0.01  # a thread takes up to a millisecond to start and join
-_NEVER = np.iinfo(np.int64).max
-# A task learns of the best state up to this many tasks before it, whatever the number of
-# threads. That keeps results independent of timing.
-_WINDOW = 8
+
+def is_better(score: Any, other: Any) -> Any:
+    """Whether a score is higher by more than rounding, so that equal ones tie. Arrays work too."""
+    return score - other > 1e-11 * abs(score)
+
+
+def first_best(scores: np.ndarray) -> int:
+    """The place of the first score that ties with the highest, so that rounding decides nothing."""
+    return int(np.argmin(is_better(scores.max(), scores)))
+
+
+class Limits(NamedTuple):
+    """What ends a search early: a time, a number of rated states, or another thread."""
+
+    seconds: float | None = None
+    evaluations: int | None = None
+    stop: threading.Event | None = None
+
+    @property
+    def are_set(self) -> bool:
+        """Whether it has a time or a number."""
+        return self.seconds is not None or self.evaluations is not None
+
+
+NO_LIMITS = Limits()
 
 
 class Improvement(NamedTuple):
@@ -32,42 +52,34 @@ class Improvement(NamedTuple):
 
     time: int  # ns
     evaluations: int
-    gain: float  # 2^rate − 1
+    score: float
     state: np.ndarray  # (N, S)
 
 
-class ThisThread(Executor):
-    """An executor that runs each task at once."""
-
-    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        future: Future[Any] = Future()
-        future.set_result(fn(*args, **kwargs))
-        return future
-
-
 class Run:
-    """What a scheme works with, and where it leaves its findings.
+    """What a scheme works with, and where it leaves its findings. This one uses plain NumPy.
 
     Attributes:
         steps: The improvements.
-        evaluations: How many states have had their rate computed.
-        bounds: (ns, rate) as the scheme's bound closes.
-        upper_bound: A rate that the scheme has proven no state can beat.
+        evaluations: How many states have been rated.
+        budget: How many may be. A scheme may go past it, but what it finds there is dropped.
+        bounds: (ns, value) as the scheme's bound closes.
+        upper_bound: A value that the scheme has proven no state can beat.
         started: When the search began, in ns; preparation moves it on.
         proven: Whether the last step is proven best. None leaves that to the general bound.
         believed_rate: What noisy measurements of the scheme's own promise.
     """
 
+    PROBLEM: ClassVar[type[Problem]] = Problem
+    COMPILED: ClassVar[bool] = False
+    WORST: ClassVar[float] = -math.inf  # below the score of any state
+
     def __init__(
-        self,
-        problem: Problem,
-        seed: int | None,
-        time_limit: float | None,
-        stop: threading.Event | None,
-        threads: int,
+        self, link: Link, seed: int | None = 0, limits: Limits = NO_LIMITS, threads: int = 1
     ) -> None:
-        self.problem, self.threads, self._stop = problem, min(threads, _WINDOW), stop
-        self._seed = seed
+        self.link, self.problem = link, self.PROBLEM(link)
+        self.threads, self.budget = threads, limits.evaluations or NEVER
+        self._seed, self._stop, self._at_once = seed, limits.stop, 8
         self.steps: list[Improvement] = []
         self.evaluations = 0
         self.bounds: list[tuple[float, float]] = []
@@ -78,44 +90,113 @@ class Run:
         self.interrupted = False
         self.note = ""
         self.started = time.perf_counter_ns()
-        deadline = _NEVER if time_limit is None else self.started + time_limit * 1e9
-        self._deadline = np.array([_NEVER if deadline >= _NEVER else int(deadline)], np.int64)
+        self._deadline = np.array([NEVER], np.int64)  # an array, so that running kernels see a stop
+        if (seconds := limits.seconds) is not None:
+            seconds -= min(self.problem.closing_seconds(), seconds / 2)
+            self._deadline[0] = min(self.started + int(min(seconds, 1e10) * 1e9), NEVER)
+
+    @staticmethod
+    def flip_seconds(link: Link) -> float:
+        """A rough guess of the time that it takes to flip a switch and rate the state."""
+        return 2e-4 + 2e-9 * link.matrix.size
 
     @cached_property
     def rng(self) -> np.random.Generator:
         return np.random.default_rng(self._seed)
 
     @property
-    def gain(self) -> float:
-        """The best gain so far."""
-        return self.steps[-1].gain if self.steps else NO_GAIN
+    def best(self) -> float:
+        """The best score so far."""
+        return self.steps[-1].score if self.steps else self.WORST
+
+    def rate(self, states: np.ndarray) -> np.ndarray:
+        """The scores of (n, N, S) states, or of as many as the time and the budget allow."""
+        stacks, antennas = self.problem.stacks, range(states.shape[1])
+
+        def channels(part: slice) -> np.ndarray:
+            return stacks.channels([stacks.patterns(k, states[part, k]) for k in antennas])
+
+        return self.rate_channels(len(states), channels, lambda place: states[place].copy())
+
+    def rate_channels(
+        self,
+        count: int,
+        channels: Callable[[slice], np.ndarray],
+        state: Callable[[int], np.ndarray] | None,
+    ) -> np.ndarray:
+        """`rate`, for a scheme that has a quicker way to the channels of its `count` states.
+
+        Args:
+            channels: Gives the (n, F, N_R, N_T) channels of a part of the states.
+            state: Gives one of them by its place. It is asked only for an improvement. With None,
+                the scores only steer the search, and no state is kept.
+        """
+        goal, scores, done = self.link.goal, np.empty(count), 0
+        most = max(_MOST_ENTRIES // math.prod(self.problem.stacks.shape), 1)
+        while done < count and not self.expired():
+            if not (left := self.budget - self.evaluations - done):
+                self.interrupted = True
+                break
+            part = slice(done, min(done + min(self._at_once, most, left), count))
+            began = time.perf_counter()
+            scores[part] = goal.values(channels(part), self.link.power)
+            # An objective may take any time, so the last call decides the size of the next.
+            pace = (part.stop - done) / max(time.perf_counter() - began, 1e-6)
+            self._at_once, done = math.ceil(pace * _CALL_SECONDS), part.stop
+        before = self.evaluations
+        if state and done and is_better(scores[:done].max(), self.best):
+            place = first_best(scores[:done])
+            self.offer(state(place), scores[place], rated=place + 1)
+        self.evaluations = before + done
+        return scores[:done]
+
+    def score_of(self, state: np.ndarray) -> float:
+        """An (N, S) state's score. It is not counted or kept, and no limit applies."""
+        judge = copy.copy(self)
+        judge.steps, judge.budget, judge.interrupted = [], NEVER, False
+        judge._stop, judge._deadline = None, np.array([NEVER], np.int64)
+        return float(judge.rate(state[None])[0])
 
     def choose(self, state: np.ndarray) -> None:
-        """Settle on an (N, S) state without a search; `solve` works out its rate."""
+        """Settle on an (N, S) state without a search; `solve` works out its value."""
         self.evaluations += 1
         self.steps.append(Improvement(time.perf_counter_ns(), self.evaluations, 0.0, state))
 
-    def offer(self, state: np.ndarray, gain: float, rated: int) -> None:
+    def offer(self, state: np.ndarray, score: float, rated: int) -> None:
         """Keep an (N, S) state if it is the best so far. It was the best of `rated` states."""
         self.evaluations += rated
-        if gain > self.gain * BETTER:
-            self.steps.append(Improvement(time.perf_counter_ns(), self.evaluations, gain, state))
+        if is_better(score, self.best):
+            self.steps.append(Improvement(time.perf_counter_ns(), self.evaluations, score, state))
+
+    def end_on(self, state: np.ndarray, score: float, since: int = 0) -> None:
+        """Take a search's own answer, even if the steps after the first `since` saw better ones."""
+        while len(self.steps) > since and is_better(self.best, score):
+            self.steps.pop()
+        self.offer(state, score, rated=0)
 
     def expired(self) -> bool:
         """Whether to give up. Ask only while work remains, since a yes marks the run as cut."""
-        self.interrupted |= self.seconds_left() <= 0
+        self.interrupted |= self.seconds_left() <= 0 or self.is_over_budget
         return self.interrupted
+
+    @property
+    def is_over_budget(self) -> bool:
+        """Whether it has rated more states than it may."""
+        return self.evaluations > self.budget
+
+    def keep_to_budget(self) -> None:
+        """Forget what was found or proven with more evaluations than the budget has."""
+        if self.is_over_budget:
+            self.steps = [step for step in self.steps if step.evaluations <= self.budget]
+            self.evaluations, self.interrupted = self.budget, True
+            self.upper_bound, self.bounds = math.inf, []
+            if self.proven:
+                self.proven = None
 
     def seconds_left(self) -> float:
         """Until the deadline; negative after it, and after a stop. It does not mark the run."""
         self._heed_stop()
         return (self._deadline[0].item() - time.perf_counter_ns()) / 1e9
-
-    def beside(self, problem: Problem) -> Run:
-        """A run on another problem, with the same seed, deadline and stop."""
-        other = Run(problem, self._seed, None, self._stop, self.threads)
-        other._deadline = self._deadline
-        return other
 
     def prepare(self, batches: Iterable[None], reserve: float) -> bool:
         """Run through work that counts toward the time limit, but not as the search's own time.
@@ -134,7 +215,8 @@ class Run:
             if time.perf_counter_ns() + spare >= self._deadline[0].item():
                 complete = False
                 break
-        self.started += time.perf_counter_ns() - began
+        if not self.evaluations:  # a search that starts anew keeps its clock
+            self.started += time.perf_counter_ns() - began
         return complete
 
     @property
@@ -145,75 +227,3 @@ class Run:
     def _heed_stop(self) -> None:
         if self.is_stopped:
             self._deadline[0] = 0
-
-    def new_log(self) -> Log:
-        """An empty log that starts from the best gain so far."""
-        capacity = 128 + 2 * self.problem.real.size
-        log = Log(
-            deadline=self._deadline,
-            budget=_NEVER,
-            cut=np.zeros(1, bool),
-            counters=np.zeros(3, np.int64),
-            moments=np.empty((capacity, 2), np.int64),
-            gains=np.empty(capacity),
-            states=np.empty((capacity, *self.problem.shape), np.uint8),
-        )
-        log.gains[0] = self.gain
-        return log
-
-    def call(self, kernel: Callable[..., Any], *arguments: Any, seconds: float) -> None:
-        """Run kernel(*arguments, scratch, log) and keep what it found.
-
-        Args:
-            seconds: A rough guess of how long it takes.
-        """
-        self._heed_stop()
-        self._execute([(kernel, arguments)], seconds)
-
-    def map(self, tasks: Iterable[Task], seconds: float) -> None:
-        """`call` for each (kernel, arguments), on all threads, until time runs out."""
-
-        def while_time_lasts() -> Iterable[Task]:
-            for task in tasks:
-                if self.expired():
-                    return
-                yield task
-
-        self._execute(while_time_lasts(), seconds)
-
-    def _execute(self, tasks: Iterable[Task], seconds: float) -> None:
-        # Long work goes to other threads, so that this one can see a stop or Ctrl-C.
-        brief = seconds < _BRIEF_SECONDS
-        pending: deque[tuple[Future[Any], Log]] = deque()
-        with ThisThread() if brief else ThreadPoolExecutor(self.threads, "pixelsim") as pool:
-            try:
-                for kernel, arguments in tasks:
-                    log = self.new_log()
-                    pending.append((pool.submit(kernel, *arguments, Scratch.new(), log), log))
-                    if len(pending) == _WINDOW:
-                        self._collect(*pending.popleft())
-                for waiting in pending:
-                    self._collect(*waiting)
-            except BaseException:
-                self._deadline[0] = 0
-                raise
-        self.problem.check()
-
-    def _collect(self, future: Future[Any], log: Log) -> None:
-        while not future.done() and wait([future], _POLL_SECONDS).not_done:
-            self._heed_stop()
-        self.interrupted |= bool(log.cut[0])
-        entries, evaluations, bounds = log.counters.tolist()
-        found = slice(1, entries + 1)
-        moments, gains = log.moments[found].tolist(), log.gains[found].tolist()
-        for (when, count), gain, state in zip(
-            moments, gains, log.states[found].copy(), strict=True
-        ):
-            if gain > self.gain * BETTER:
-                when = max(when, self.steps[-1].time if self.steps else 0)
-                self.steps.append(Improvement(when, self.evaluations + count, gain, state))
-        # Tasks are collected in their own order, so no count depends on which thread was first.
-        self.evaluations += evaluations
-        if bounds:
-            self.stats["bounds"] += bounds
-        future.result()

@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from ..common.setting import Setting
 from ..links.link import Link
+from .run import Run
+
+REFUSED_SECONDS = 3600.0  # a longer search needs a limit
+# An option for a scheme that starts at random. `solve` carries it out, so its search never sees it.
+USE_BUDGET = Setting(
+    False,
+    "Start anew until the time or the evaluations are used up",
+    choices={False: "No", True: "Yes"},
+)
 
 
 @dataclass(frozen=True)
@@ -50,29 +59,60 @@ class PlotStyle(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Form:
+    """One way to run a scheme: in plain NumPy, or on compiled kernels.
+
+    Attributes:
+        search: Takes a run and the scheme's options. None for a scheme without coders.
+        cost: log₁₀ of a rough run time in seconds, where that can be long.
+        seconds: A heuristic's rough run time, or None if some passes over the switches tell it.
+        obstacle: Why it cannot finish on a link at all; empty if it can.
+        uses_pool: Whether it searches a link from `fast`'s pools. None if it never does.
+        preparation: The work on the antennas where it does, if that is more than growing the pools.
+        run: The kind of run that `search` takes.
+        parts: The kernels that it needs, by their names in `compiling`.
+        pool_parts: Those that it needs instead where it uses the pools, besides the pools' own.
+        note: What every result of it should say.
+    """
+
+    search: Callable[..., None] | None
+    cost: Callable[[Link], float] | None = None
+    seconds: Callable[[Link], float | None] = field(default=lambda link: None)
+    obstacle: Callable[[Link], str] = field(default=lambda link: "")
+    uses_pool: Callable[[Link], bool] | None = None
+    preparation: Callable[[Link], Iterator[None]] | None = None
+    run: type[Run] = Run
+    parts: tuple[str, ...] = ()
+    pool_parts: tuple[str, ...] = ()
+    note: str = ""
+
+
+class Substitute(NamedTuple):
+    """The scheme that runs in another's place, and the reason."""
+
+    solver: str
+    reason: str
+
+
+@dataclass(frozen=True)
 class Entry:
     """All that the rest of pixelsim needs of a scheme.
 
     Attributes:
-        search: Takes a `Run` and the options. None for a scheme without coders.
-        kernels: Its own `@kernel` functions, so that they can be compiled ahead.
-        borrows: The schemes whose kernels it calls as well.
-        trial: A search that calls its own kernels alone, where `search` does more.
-        cost: log₁₀ of a rough run time in seconds, where that can be long.
-        obstacle: Why it cannot finish on a link at all; empty if it can.
-        uses_pool: Whether it searches a link from `fast`'s pools. None if it never does.
-        uses_book: Whether `search` also takes each end's codebook, as `books`.
+        plain: Its form for any objective and any link, or what runs where it has no tuned form.
+        only_rates: Whether its search needs no more than `run.rate` and `run.choose`. Kernels then
+            rate for it where there are any.
+        forms_agree: Whether its plain and its tuned form pick the same coders, but for ties.
+        is_blind: Whether it picks without a look at the channel.
+        uses_book: Whether its search also takes each end's codebook, as `books`.
         spends_pilots: Whether it takes the pilots and their seed as `sounding`, not an estimate.
     """
 
     scheme: Scheme
     style: PlotStyle
-    search: Callable[..., None] | None
-    kernels: tuple[Callable[..., Any], ...] = ()
-    borrows: tuple[str, ...] = ()
-    trial: Callable[..., None] | None = None
-    cost: Callable[[Link], float] | None = None
-    obstacle: Callable[[Link], str] = field(default=lambda link: "")
-    uses_pool: Callable[[Link], bool] | None = None
+    plain: Form | Substitute
+    only_rates: bool = False
+    forms_agree: bool = False
+    is_blind: bool = False
     uses_book: bool = False
     spends_pilots: bool = False

@@ -17,8 +17,9 @@ from functools import cache
 from pathlib import Path
 
 from ..links.link import Link
-from .compiling import BAND, OWN, POOL, is_loaded, is_on_disk, load, parts_of
-from .registry import SOLVERS, entry_of
+from .forms import form_of, parts_of
+from .registry import SOLVERS
+from .tuned.compiling import PARTS, POOL, is_loaded, is_on_disk, load
 
 _HELPERS = 2
 # At a low priority, so that a page which is being served stays quick.
@@ -27,7 +28,7 @@ import gc, os, sys
 gc.set_threshold(100_000)  # the compiler makes many objects, and keeps most
 getattr(os, "nice", int)(10)
 sys.path.insert(0, sys.argv[1])
-from pixelsim.solvers.compiling import load
+from pixelsim.solvers.tuned.compiling import load
 for part in sys.stdin:
     load(part.strip())
     print(flush=True)
@@ -39,7 +40,7 @@ FIRST_START = "Compiling the solvers. This takes about a minute, on the first st
 
 def on_disk(solver: str, link: Link | None = None) -> bool:
     """Whether a scheme can start, on a link or on any, without a wait for the compiler."""
-    return all(map(is_on_disk, parts_of(solver, link)))
+    return all(map(is_on_disk, parts_of(form_of(solver, link), link)))
 
 
 def _help(missing: deque[str], on_progress: Callable[[], None]) -> None:
@@ -77,27 +78,25 @@ def warm_up(
     link: Link | None = None,
 ) -> None:
     """Make the schemes ready in this process, for a link or for any."""
-    parts = dict.fromkeys(part for solver in solvers for part in parts_of(solver, link))
+    forms = (form_of(solver, link) for solver in solvers)
+    parts = dict.fromkeys(part for form in forms for part in parts_of(form, link))
     # What the page opens with comes first, and what only large antennas need comes last.
     order = sorted(parts, key=lambda part: (part not in ("exact", "fast"), part == POOL))
     _make_ready(order, lambda: announce(FIRST_START))
 
 
 def warm_up_all(announce: Callable[[str], None]) -> None:
-    """Make every kernel ready. The longest come first, so that the helpers end together."""
-    parts = [BAND, POOL, *(part for solver in SOLVERS for part in parts_of(solver)), OWN]
-    _make_ready(list(dict.fromkeys(parts)), lambda: announce(FIRST_START))
+    """Make every kernel ready."""
+    _make_ready(list(PARTS), lambda: announce(FIRST_START))
 
 
-def warm_up_for_solve(solver: str, link: Link | None = None) -> None:
-    """`warm_up` for a script, which would otherwise sit silent."""
+def make_ready(parts: list[str], label: str) -> None:
+    """Make a solver's kernels ready for a script, which would otherwise wait in silence."""
 
     def announce() -> None:
-        label = entry_of(solver).scheme.label
         wait = "This takes up to about half a minute, on its first use only."
         print(f"pixelsim: compiling the solver {label}. {wait}", file=sys.stderr)
 
-    parts = parts_of(solver, link)
     if not all(map(is_on_disk, parts)):
         with _first_solve:
             _make_ready(parts, announce)
@@ -111,7 +110,7 @@ def warm_up_in_background() -> threading.Thread:
 
     def work() -> None:
         warm_up(SOLVERS)
-        _make_ready([BAND, OWN], lambda: None)
+        warm_up_all(lambda text: None)
 
     thread = threading.Thread(target=work, name="warm-up", daemon=True)
     thread.start()

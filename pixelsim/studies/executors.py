@@ -18,10 +18,10 @@ from typing import Any
 import loky
 
 from ..common.processes import end_with
+from ..common.this_thread import ThisThread
 from ..links.scenario import Scenario
+from ..solvers.first_use import compile_solver
 from ..solvers.registry import SOLVERS
-from ..solvers.run import ThisThread
-from ..solvers.solve import compile_solver
 from ..solvers.warmup import on_disk
 
 Pool = tuple[Executor, Callable[[], int]]  # with the number of batches to keep in flight
@@ -52,7 +52,7 @@ def _new_pool(workers: int) -> Any:
 
 
 def _get_ready() -> None:
-    """In a worker: load what a first batch would."""
+    """Load in a worker what its first batch would have to."""
     for solver in filter(on_disk, SOLVERS):
         compile_solver(solver)
     Scenario().link()
@@ -135,7 +135,10 @@ def _require_same_python(client: Any, address: str) -> None:
 
 
 def _require_pixelsim(client: Any, address: str) -> None:
-    """Without it the scheduler cannot unpack a batch, and a worker ends when it gets one."""
+    """Refuse a cluster on which pixelsim is not installed.
+
+    Without it the scheduler cannot unpack a batch, and a worker ends when it gets one.
+    """
 
     def has_it() -> bool:  # a local function travels as code, so it runs without pixelsim
         return find_spec("pixelsim") is not None

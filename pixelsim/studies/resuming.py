@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from ..common.notices import quietly
-from ..solvers.compiling import uses_pool
-from ..solvers.tuned.fast import tries_one_beam
+from ..solvers.forms import uses_pool
+from ..solvers.tuned.fast.driver import tries_one_beam
 from .comparing import counts_no_loss, differences, with_sweeps
 from .definition import from_json, to_json
 from .journal import Journal

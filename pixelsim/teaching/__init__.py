@@ -19,7 +19,6 @@ from .pseudocode import PSEUDOCODE
 from .rays import Rays, strongest_rays
 from .recording import MAX_EVENTS, Recording, Twig, is_about_a_node, is_improvement
 from .signal import Signal, follow_signal, locate
-from .stand_ins import plain_result, stand_in
 
 __all__ = [
     "ALGORITHMS",
@@ -46,11 +45,9 @@ __all__ = [
     "locate",
     "offered_power",
     "pattern_db",
-    "plain_result",
     "sample_coders",
     "side_by_side",
     "staircase",
-    "stand_in",
     "strongest_rays",
     "water_ceiling",
     "wedges",

@@ -11,10 +11,8 @@ from numpy.typing import ArrayLike
 from ..antennas.antenna import Antenna
 from ..common import checks
 from ..links.link import Link
-from ..solvers.plain.baselines import rate_states
+from ..solvers.first_use import rating_run
 from ..solvers.result import Result
-from ..solvers.run import Run
-from ..solvers.tuned.band.problem import problem_of
 
 _SIGNIFICANT = 1e-3  # modes with less of the strongest one's power are out of practical reach
 
@@ -49,17 +47,17 @@ def amplitude_db(amplitude: ArrayLike) -> np.ndarray:
 def flip_gains(
     link: Link, tx_coders: ArrayLike, rx_coders: ArrayLike, *, stop: threading.Event | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """(S, N_T) and (S, N_R) change of the water-filled rate if that one switch were flipped.
+    """(S, N_T) and (S, N_R) change of the link's objective if that one switch were flipped.
 
     After a `stop`, the switches that it has not reached have NaN.
     """
-    problem = problem_of(link)
+    problem = (run := rating_run(link, stop=stop)).problem
     state = problem.state(
         checks.bits("tx_coders", tx_coders, link.tx.shape),
         checks.bits("rx_coders", rx_coders, link.rx.shape),
     )
     states = np.concatenate([state[None], problem.single_flips(state)])
-    rates = rate_states(Run(problem, 0, None, stop, 1), states)
+    rates = problem.values(run.rate(states))
     rates = np.append(rates, np.full(len(states) - len(rates), np.nan))
     gains = np.zeros(problem.shape)
     gains[problem.real] = rates[1:] - rates[0]
@@ -69,14 +67,14 @@ def flip_gains(
 def state_rates(
     link: Link, samples: int = 4096, seed: int | None = 0, stop: threading.Event | None = None
 ) -> np.ndarray:
-    """The rates of all states, or of `samples` random ones if there are more than that."""
-    problem, samples = problem_of(link), checks.integer("samples", samples, 1, 2**20)
-    run = Run(problem, checks.seed(seed), None, stop, 1)
+    """The objective's value, by default the rate, of all states or of `samples` random ones."""
+    samples = checks.integer("samples", samples, 1, 2**20)
+    problem = (run := rating_run(link, checks.seed(seed), stop)).problem
     if 2**link.n_bits > samples:
-        return rate_states(run, problem.random_states(run.rng, samples))
+        return problem.values(run.rate(problem.random_states(run.rng, samples)))
     states = np.zeros((2**link.n_bits, *problem.shape), np.uint8)
     states[:, problem.real] = np.arange(len(states))[:, None] >> np.arange(link.n_bits) & 1
-    return rate_states(run, states)
+    return problem.values(run.rate(states))
 
 
 def sample_coders(switches: int, count: int, seed: int = 0) -> np.ndarray:

@@ -18,13 +18,13 @@ _MOST_STEPS = 256
 def staircase(
     result: Result, measure: str = "seconds", most: int = 60
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The `measure` and the rate at the corners of a trace, through at most `most` of its steps."""
+    """The `measure` and the value at the corners of a trace, through at most `most` steps."""
     steps = result.trace
     if len(steps) > most:
         steps = tuple(steps[round(at)] for at in np.linspace(0, len(steps) - 1, most))
     costs = np.repeat([getattr(step, measure) for step in steps], 2)
-    rates = np.repeat([step.rate for step in steps], 2)
-    return np.append(costs[1:], getattr(result, measure)), rates
+    values = np.repeat([step.value for step in steps], 2)
+    return np.append(costs[1:], getattr(result, measure)), values
 
 
 def across_band(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

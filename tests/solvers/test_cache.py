@@ -129,6 +129,7 @@ def test_a_later_solve_is_silent(capsys):
 WITHOUT_JIT = """
 import numba, pixelsim as ps
 link = ps.Scenario(switches=2).link(1)
+ps.compile_solver("all-on")
 print(ps.evaluate(link, [[0, 1]] * 2, [[1, 1]] * 2).upper_bound)
 print(numba.njit(own := lambda: 0) is own)
 """

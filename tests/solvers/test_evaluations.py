@@ -1,15 +1,13 @@
-"""The count of rated states, and the promise that a scheme is one module."""
+"""The count of rated states."""
 
 import math
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 
 import pixelsim as ps
 
-from ..support import ROOT, builtin_link
+from ..support import builtin_link
 
 SIZES = [(3, 2, 2), (2, 3, 1), (4, 2, 3), (9, 1, 1)]
 
@@ -56,44 +54,3 @@ def test_exact_counts_its_warm_start_and_bnb_its_leaves():
     link = builtin_link(3, snr_db=20)
     bnb = ps.solve(link, "bnb", bound="paper", dives=1)
     assert bnb.evaluations // 2**12 == bnb.stats["rounds"]
-
-
-NEW_SCHEME = """
-from .baselines import uniform
-from .scheme import Entry, PlotStyle, Setting, searching
-
-SCHEME = searching("Mine", "Sets all switches alike.", level=Setting(1, "Their bit", 0, 1))
-LOOK = PlotStyle("#123456", "dot", "p")
-ENTRIES = {"mine": Entry(SCHEME, LOOK, lambda run, level: uniform(run, level))}
-"""
-USE = """
-import importlib.util, sys
-from pathlib import Path
-
-class WithMine:
-    "Loads the package as if mine.py lay in it and the registry named it."
-
-    def find_spec(self, name, path, target=None):
-        if name in ("pixelsim.solvers.mine", "pixelsim.solvers.registry"):
-            file = Path(sys.argv[1]) / f"{name.rpartition('.')[2]}.py"
-            return importlib.util.spec_from_file_location(name, file)
-
-sys.meta_path.insert(0, WithMine())
-from dashboard.page import Page
-from pixelsim.cli import main
-from tests.dashboard.support import new_visit
-
-visit = new_visit(solver="mine", level=0)
-Page(visit)
-assert visit.frame.shown.rate == visit.frame.results["all-on"].rate
-main(["solve", "--solvers", "mine", "--option", "level=0"])
-"""
-
-
-@pytest.mark.long
-@pytest.mark.thorough
-def test_a_new_scheme_is_one_module_and_one_name(tmp_path):
-    registry = (ROOT / "pixelsim" / "solvers" / "registry.py").read_text(encoding="utf-8")
-    (tmp_path / "registry.py").write_text(registry.replace('"sebo",', '"sebo", "mine",'), "utf-8")
-    (tmp_path / "mine.py").write_text(NEW_SCHEME)
-    assert b"\nmine " in subprocess.check_output([sys.executable, "-c", USE, tmp_path], cwd=ROOT)

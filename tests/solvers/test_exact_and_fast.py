@@ -6,12 +6,12 @@ from scipy.optimize import minimize
 
 import pixelsim as ps
 from pixelsim.solvers.plain import baselines
-from pixelsim.solvers.run import Run
 from pixelsim.solvers.tuned.bounds import spectral_bound
 from pixelsim.solvers.tuned.exact import driver as exact
 from pixelsim.solvers.tuned.fast.driver import replace_coders
 from pixelsim.solvers.tuned.fast.tournament import Tournaments
-from pixelsim.solvers.tuned.problem import Problem
+from pixelsim.solvers.tuned.problem import TunedProblem
+from pixelsim.solvers.tuned.run import TunedRun
 
 from ..support import OPENEMS, PIXEL_SOLVERS, brute_force, builtin_link, random_antenna, random_link
 
@@ -20,7 +20,7 @@ def just_short_of_fast(run, effort):
     """Claim a gain a hair under that of `fast`, for a poor state that exact then has to beat."""
     replace_coders(run, effort)
     last = run.steps.pop()
-    run.steps[:] = [last._replace(gain=last.gain * (1 - 1e-9), state=0 * last.state)]
+    run.steps[:] = [last._replace(score=last.score * (1 - 1e-9), state=0 * last.state)]
 
 
 @pytest.fixture(params=["warm start", "cold start", "screened"])
@@ -94,9 +94,9 @@ def test_a_cut_after_the_bound_has_closed_is_no_cut(kept, finished, monkeypatch)
         run.interrupted = True
 
     monkeypatch.setattr(exact, "_TASK_WORK", 1)
-    link, real = builtin_link(6, snr_db=20, seed=2), Run.map
+    link, real = builtin_link(6, snr_db=20, seed=2), TunedRun.map
     whole = ps.solve(link, "exact")
-    monkeypatch.setattr(Run, "map", cut_short)
+    monkeypatch.setattr(TunedRun, "map", cut_short)
     result = ps.solve(link, "exact")
     assert (result.optimal, not result.interrupted, not result.note) == (finished,) * 3
     assert (result.evaluations == whole.evaluations) == finished
@@ -164,7 +164,7 @@ def test_every_solver_handles_the_link_s_options(seed, monkeypatch):
     )
     capacity = brute_force(link)
     if seed % 4 < 2 and link.n_bits:
-        monkeypatch.setattr("pixelsim.solvers.tuned.fast.driver.TABLE_SWITCHES", 0)
+        monkeypatch.setattr("pixelsim.solvers.pool.pool.TABLE_SWITCHES", 0)
     for solver in PIXEL_SOLVERS:
         result = ps.solve(link, solver)
         assert result.rate <= capacity + 1e-9 <= result.upper_bound + 2e-9
@@ -178,7 +178,7 @@ def test_every_solver_handles_the_link_s_options(seed, monkeypatch):
     "antenna", [ps.builtin_antenna(39), random_antenna(np.random.default_rng(0), 128, 72)]
 )
 def test_a_long_chain_of_rank_one_updates_matches_a_fresh_solve(antenna):
-    problem = Problem(ps.Link(antenna, np.eye(144), 1, 1))
+    problem = TunedProblem(ps.Link(antenna, np.eye(144), 1, 1))
     coders, coordinates = problem.table(0, bits=15, block=0x5A5A5A)  # 32,767 updates in a row
     basis = problem.ports[0].basis
     for row in [2**14, *np.random.default_rng(0).integers(0, 2**15, 100)]:

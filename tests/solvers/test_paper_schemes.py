@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 import pixelsim as ps
-from pixelsim.solvers.run import Run
 from pixelsim.solvers.tuned import exhaustive
 from pixelsim.solvers.tuned.bnb import driver as bnb
-from pixelsim.solvers.tuned.problem import Problem
+from pixelsim.solvers.tuned.run import TunedRun
 
 from .. import literal
 from ..support import all_channels, as_literal, builtin_link, normal, random_link
@@ -77,7 +76,7 @@ def test_bnb_s_inner_search_equals_brute_force_at_fixed_covariance(seed, variant
         monkeypatch.setattr(bnb, "_QUEUE_BYTES", 0)
     beams = normal(rng, link.n_tx, rng.integers(1, link.n_tx + 1))
     covariance = beams @ beams.conj().T * link.power / np.linalg.norm(beams) ** 2
-    run = Run(Problem(link), seed, None, None, 1)
+    run = TunedRun(link, seed)
     state = bnb.fixed_covariance_search(run, 1, seed % 4, np.empty(0))(
         covariance / run.problem.scale**2
     )

@@ -95,7 +95,7 @@ def test_the_compiled_searches_take_the_plain_ones_steps(name, sizes):
     link, options = banded(*sizes, switches=3), {"ao": {"starts": 2}, "sebo": {"block": 2}}[name]
     events = list(ALGORITHMS[name](link, 4, **options))
     result = ps.solve(link, name, seed=4, **options)
-    assert result.rate == pytest.approx(events[-1].rate)
+    assert result.rate == pytest.approx(events[-1].value)
     tries = sum(event.step in ("try", "initialize", "perturb") for event in events)
     assert result.evaluations == tries
 

@@ -111,7 +111,7 @@ def test_every_scheme_runs_and_exact_is_the_best_of_all(n_tx, n_rx, snr_db):
         if name in ("exhaustive", "exact", "codebook"):
             assert (result.rate, result.optimal) == (pytest.approx(best), True)
     *_, plain = ALGORITHMS["ao"](link, 0, 2)
-    assert plain.rate == pytest.approx(ps.solve(link, "ao", starts=2).rate)
+    assert plain.value == pytest.approx(ps.solve(link, "ao", starts=2).rate)
 
 
 @pytest.mark.thorough

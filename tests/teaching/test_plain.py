@@ -10,9 +10,8 @@ from pixelsim.antennas.coders import canonical
 from pixelsim.solvers.plain.ao import ao
 from pixelsim.solvers.plain.events import FREE, State
 from pixelsim.solvers.plain.sebo import sebo
-from pixelsim.solvers.run import Run
 from pixelsim.solvers.tuned.bnb.driver import fixed_covariance_search
-from pixelsim.solvers.tuned.problem import Problem
+from pixelsim.solvers.tuned.run import TunedRun
 from pixelsim.teaching.plain.bnb import bnb
 from pixelsim.teaching.plain.bnb_bound import Bound
 from pixelsim.teaching.plain.bnb_tree import Tree
@@ -42,7 +41,7 @@ def test_ao_and_sebo_take_the_compiled_path(plain, options, scenario, seed):
     events = list(plain(link, seed, **options))
     compiled = ps.solve(link, plain.__name__, seed=seed, **options)
     assert events[-1].step == "select"
-    assert events[-1].rate == pytest.approx(compiled.rate, rel=1e-9)
+    assert events[-1].value == pytest.approx(compiled.rate, rel=1e-9)
     for end, ours, theirs in zip(
         (link.tx, link.rx), events[-1].state.coders, compiled.coders, strict=True
     ):
@@ -54,14 +53,18 @@ def test_ao_s_events_tell_each_flip_and_its_fate():
     link, fates = builtin_link(4, snr_db=10), set()
     for event in ao(link, starts=2):
         if event.step == "water-fill":
-            state, rate, covariance = event.state, event.rate, event.filling.covariance
+            state, rate, covariance = (
+                event.state,
+                event.value,
+                ps.water_fill(event.state.channel, link.power).covariance,
+            )
             assert rate == pytest.approx(link.rate(*state.coders))
         elif event.step == "try":
             assert tuple(np.flatnonzero(event.state.bits != state.bits)) == event.flipped
-            assert event.rate == pytest.approx(link.rate(*event.state.coders, covariance))
-            assert event.kept == (event.rate > rate + 1e-10)
+            assert event.value == pytest.approx(link.rate(*event.state.coders, covariance))
+            assert event.kept == (event.value > rate + 1e-10)
             fates.add(event.kept)
-            state, rate = (event.state, event.rate) if event.kept else (state, rate)
+            state, rate = (event.state, event.value) if event.kept else (state, rate)
     assert fates == {True, False}
 
 
@@ -70,8 +73,8 @@ def test_exhaustive_rates_every_state_once_and_finds_the_compiled_rate(seed):
     link = random_link(np.random.default_rng(seed), 8, spacing=0.4 * (seed % 2))
     *tried, result = exhaustive(link)
     assert len({tuple(event.state.bits) for event in tried}) == len(tried) == 2**link.n_bits
-    assert result.rate == [event.rate for event in tried if event.kept][-1]
-    assert result.rate == pytest.approx(ps.solve(link, "exhaustive").rate, rel=1e-9)
+    assert result.value == [event.value for event in tried if event.kept][-1]
+    assert result.value == pytest.approx(ps.solve(link, "exhaustive").rate, rel=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -83,18 +86,18 @@ def test_the_tree_finds_the_compiled_rate_at_a_fixed_covariance_and_accounts_for
     tree = Tree(Bound(link), covariance, start := State.random(link, rng))
     events = list(tree.search([start], leaf_bits=seed % 3))
 
-    run = Run(Problem(link), seed, None, None, 1)
+    run = TunedRun(link, seed)
     state = fixed_covariance_search(run, 1, 2, np.empty(0))(covariance / run.problem.scale**2)
     assert tree.best_rate == pytest.approx(link.rate(*run.problem.coders(state), covariance), 1e-9)
 
     states = np.array([bits.ravel() for bits in all_coders((link.n_bits, 1))])
-    rates = np.array([State(link, bits).rate(covariance) for bits in states])
+    rates = np.array([State(link, bits).value_at(covariance) for bits in states])
     covered = np.zeros(len(states), int)
     for event in (event for event in events if event.step in ("prune", "enumerate")):
         inside = ((states == event.node.fixed) | (event.node.fixed == FREE)).all(axis=1)
         covered += inside
         assert rates[inside].max() <= event.node.bound * (1 + 1e-9)
-        assert event.step != "prune" or (event.reason and event.node.bound <= event.rate + 1e-9)
+        assert event.step != "prune" or (event.reason and event.node.bound <= event.value + 1e-9)
     assert (covered == 1).all()
 
 
@@ -105,7 +108,7 @@ def test_the_tree_finds_the_compiled_rate_at_a_fixed_covariance_and_accounts_for
 def test_bnb_reaches_the_compiled_result(seed, snr_db):
     link = builtin_link(3, snr_db=snr_db, seed=seed)
     *_, result = bnb(link, seed, dives=1, leaf_bits=1)
-    assert result.rate == pytest.approx(ps.solve(link, "bnb", seed=seed, dives=1).rate, rel=1e-9)
+    assert result.value == pytest.approx(ps.solve(link, "bnb", seed=seed, dives=1).rate, rel=1e-9)
 
 
 def test_bnb_shows_every_step_that_the_paper_describes():
@@ -117,6 +120,6 @@ def test_bnb_shows_every_step_that_the_paper_describes():
 
 def test_a_dead_channel_ends_and_a_link_too_large_is_refused():
     dead = replace(builtin_link(1), channel=np.zeros((144, 144)))
-    assert [list(plain(dead))[-1].rate for plain in (ao, sebo, bnb, exhaustive)] == [0] * 4
+    assert [list(plain(dead))[-1].value for plain in (ao, sebo, bnb, exhaustive)] == [0] * 4
     with pytest.raises(ValueError, match="stops at S = 10"):
         next(bnb(builtin_link(11)))

@@ -1,9 +1,6 @@
-import threading
-
 import numpy as np
 import pytest
 
-import pixelsim as ps
 from pixelsim.teaching import (
     ALGORITHMS,
     FREE,
@@ -11,7 +8,6 @@ from pixelsim.teaching import (
     Recording,
     is_improvement,
     recording,
-    stand_in,
 )
 
 from ..support import builtin_link
@@ -32,7 +28,7 @@ def test_each_event_has_one_line_and_a_verdict_that_fits_its_rates(algorithm):
     for event in events:
         assert sum(line.has(event) for line in PSEUDOCODE[algorithm]) == 1, event.step
         if event.against is not None:
-            assert event.kept == (event.rate > event.against + 1e-10)
+            assert event.kept == (event.value > event.against + 1e-10)
     assert any(event.against is not None and not event.kept for event in events)
 
 
@@ -52,25 +48,8 @@ def test_a_finished_tree_covers_every_state_once_and_cuts_only_losers():
     leaves = [twig for twig in taped.tree(last) if twig.fate != "branch"]
     assert {twig.fate for twig in leaves} == {"prune", "enumerate"}
     assert sum(2 ** np.count_nonzero(twig.node.fixed == FREE) for twig in leaves) == 2**link.n_bits
-    best = taped.events[-1].rate
+    best = taped.events[-1].value
     assert all(twig.node.bound <= best + 1e-9 for twig in leaves if twig.fate == "prune")
-
-
-@pytest.mark.parametrize("options", [{}, {"spacing": 0.5, "realized": True, "snr_db": 15}])
-@pytest.mark.parametrize("solver", ps.SOLVERS)
-def test_a_stand_in_has_the_compiled_result(solver, options):
-    link = builtin_link(3, seed=2, **options)
-    plain, compiled = stand_in(link, solver, 60, threading.Event()), ps.solve(link, solver)
-    if solver in ("fast", "bnb", "conventional"):
-        assert plain is None
-        return
-    assert (plain.rate, plain.optimal) == (pytest.approx(compiled.rate), compiled.optimal)
-    assert all(map(np.array_equal, plain.coders, compiled.coders))
-
-
-@pytest.mark.parametrize("solver", ["exact", "ao", "best-single-on"])
-def test_a_stand_in_gives_up_on_what_is_too_large(solver):
-    assert stand_in(builtin_link(39), solver, 0, threading.Event()) is None
 
 
 def test_a_refusal_is_repeated():

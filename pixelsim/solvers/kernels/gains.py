@@ -67,7 +67,7 @@ def least_received(gain: float, streams: int) -> float:
 
 @inner
 def diagonalize(scratch: Scratch, order: int, rows: int) -> None:
-    """Jacobi's method: `gram` gives way to its `values` and the first `rows` rows of `vectors`."""
+    """Diagonalize `gram` by Jacobi's method, into `values` and the first `rows` of `vectors`."""
     a, v, d = scratch.gram, scratch.vectors, scratch.values
     trace = 0.0
     for i in range(order):

@@ -44,7 +44,7 @@ _enabling = threading.RLock()
 
 
 class _Cache(caching.FunctionCache):
-    """A damaged file, as a full disk leaves it, counts as none."""
+    """Numba's disk cache, but a damaged file is compiled again. A full disk leaves such files."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:

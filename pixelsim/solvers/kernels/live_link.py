@@ -31,7 +31,7 @@ class LiveLink(NamedTuple):
 
 @inline
 def dot(left: np.ndarray, right: np.ndarray) -> complex:
-    """leftᴴ·right."""
+    """The inner product leftᴴ·right."""
     total = 0j
     for k in range(len(left)):
         total += left[k].conjugate() * right[k]
@@ -40,14 +40,14 @@ def dot(left: np.ndarray, right: np.ndarray) -> complex:
 
 @inline
 def ends(waves: Waves, antenna: int) -> tuple[int, int, int, int]:
-    """First antenna and count of this antenna's end, then of the other end."""
+    """The first antenna and the count of this antenna's end, and then those of the other end."""
     n_rx, n_tx = waves.channel.shape
     return (0, n_tx, n_tx, n_rx) if antenna < n_tx else (n_tx, n_rx, 0, n_tx)
 
 
 @inner
 def propagate(core: np.ndarray, pattern: np.ndarray, arrival: np.ndarray) -> None:
-    """arrival = core·pattern."""
+    """Send a pattern through the channel: arrival = core·pattern."""
     for i in range(len(arrival)):
         total = 0j
         for k in range(len(pattern)):

@@ -28,7 +28,7 @@ class Log(NamedTuple):
 
 @inline
 def expired(log: Log) -> bool:
-    """Whether to give up. Ask only while work remains, since a yes marks the search as cut."""
+    """Whether the time or the budget is used up. A yes marks the search as cut short."""
     if now() >= log.deadline[0] or log.counters[EVALUATIONS] > log.budget:
         log.cut[0] = True
     return log.cut[0]

@@ -34,7 +34,9 @@ class Tableaux(NamedTuple):
     sizes: np.ndarray  # (N,) switches; the smaller antenna of a link is padded
     current: np.ndarray  # (N, 2, rows, columns)
     bits: np.ndarray  # (N, S)
-    wear: np.ndarray  # (N,)
+    wear: (
+        np.ndarray
+    )  # (N,) about how many flips have added rounding; negative before the first load
     row: np.ndarray  # (2, columns) scratch
     wanted: np.ndarray  # (S,) scratch
     column: np.ndarray  # (rows,) complex: a solution, real or tried
@@ -43,7 +45,7 @@ class Tableaux(NamedTuple):
 
 @inner
 def report(tableaux: Tableaux, cause: int, antenna: int, coder: np.ndarray) -> None:
-    """Note an unusable coder for Python to raise."""
+    """Note a coder that has no pattern. Kernels cannot raise, so `TunedProblem.check` does."""
     if tableaux.fault[0] == 0:
         tableaux.fault[0], tableaux.fault[1] = cause, antenna
         for switch in range(len(coder)):

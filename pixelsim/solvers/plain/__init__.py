@@ -1,1 +1,4 @@
-"""The schemes in plain NumPy, one module each."""
+"""The schemes in plain NumPy. They run on any objective and any link.
+
+A module with `ENTRIES` adds its schemes to pixelsim. The others hold what those share.
+"""

@@ -7,42 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from ..kernels.gains import Scratch
-from ..kernels.jit import kernel
-from ..kernels.live_link import LiveLink, move_all, offer
-from ..kernels.log import NO_GAIN, Log, count_states
 from ..run import Run
-from ..scheme import Entry, PlotStyle, Scheme
-from ..tuned.band.problem import BandProblem
+from ..scheme import Entry, Form, PlotStyle, Scheme
 
 ON, OFF = 0, 1
 
 
 def _uniform_state(run: Run, bit: int) -> np.ndarray:
     return (run.problem.real * bit).astype(np.uint8)
-
-
-@kernel
-def rating_kernel(
-    link: LiveLink, states: np.ndarray, gains: np.ndarray, scratch: Scratch, log: Log
-) -> None:
-    """The water-filled gain of each of the (n, N, S) states, for as long as time lasts."""
-    for index in range(len(states)):
-        if not move_all(link, states[index], log):
-            return
-        count_states(log, 1)
-        gains[index] = offer(link, scratch, log)
-
-
-def rate_states(run: Run, states: np.ndarray) -> np.ndarray:
-    """The water-filled rates of the (n, N, S) states, or of as many as time allows."""
-    problem, gains = run.problem, np.full(len(states), NO_GAIN)
-    if isinstance(problem, BandProblem):
-        gains = problem.climb(run, states)
-    else:
-        seconds = (len(states) + np.count_nonzero(states[1:] != states[:-1])) * problem.flip_seconds
-        run.call(rating_kernel, problem.live_link(), states, gains, seconds=seconds)
-    return problem.rates(gains[gains > NO_GAIN])
 
 
 def uniform(run: Run, bit: int) -> None:
@@ -62,7 +34,7 @@ def best_single(run: Run, bit: int) -> None:
     """Set the best single switch of the link to `bit` and the others to its opposite."""
     rest = _uniform_state(run, 1 - bit)
     states = run.problem.single_flips(rest) if run.problem.link.n_bits else rest[None]
-    rate_states(run, states)
+    run.rate(states)
     if not run.steps:
         run.choose(states[0])
 
@@ -75,8 +47,10 @@ def _pair(
         f"{name}-{word}": Entry(
             Scheme(f"{name.replace('-', ' ').capitalize()} {word}", summary.format(word, other)),
             style,
-            partial(rule, bit=bit),
-            kernels=(rating_kernel,) if rule is best_single else (),
+            Form(partial(rule, bit=bit)),
+            only_rates=True,
+            forms_agree=True,
+            is_blind=rule is not best_single,
         )
         for word, other, bit, style in (("off", "on", OFF, off), ("on", "off", ON, on))
     }
@@ -89,7 +63,8 @@ ENTRIES = {
             "Fixed antennas on the same channel: orthogonal patterns, or dipoles in space.",
         ),
         PlotStyle("#888888", "plus", "P"),
-        search=None,
+        Form(search=None),
+        is_blind=True,
     ),
     **_pair(
         "best-single",

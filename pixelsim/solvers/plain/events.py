@@ -1,4 +1,4 @@
-"""What the plain algorithms work on, and what they report."""
+"""What the paper's algorithms work on, and what they report."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from ...antennas.coders import Pair
 from ...links.link import Link
-from ...objectives.water_filling import WaterFilling, achievable_rate, water_fill
+from ..run import Run
 
 FREE = -1  # a bit that a node of branch and bound has not fixed
 
@@ -58,13 +58,22 @@ class State:
         bits[list(positions)] ^= 1
         return State(self.link, bits)
 
-    def rate(self, covariance: np.ndarray) -> float:
-        """R(B_T, B_R, Q), in bit/s/Hz."""
-        return achievable_rate(self.channel, covariance)
+    @cached_property
+    def value(self) -> float:
+        """The objective with the best Q for these coders."""
+        return self.link.goal.value(self.channel, self.link.power)
 
-    def water_fill(self) -> WaterFilling:
-        """The solution of (P1-Q): the best Q for these coders, with its rate."""
-        return water_fill(self.channel, self.link.power)
+    def best_covariance(self) -> np.ndarray | None:
+        """The best Q for these coders, which solves (P1-Q). None if the objective has no Q."""
+        step = self.link.goal.covariance
+        return step.best(self.channel, self.link.power) if step else None
+
+    def value_at(self, covariance: np.ndarray | None) -> float:
+        """The objective at a fixed Q. For the capacity, that is R(B_T, B_R, Q)."""
+        step = self.link.goal.covariance
+        if step is None or covariance is None:
+            return self.value
+        return step.value_at(self.channel, covariance)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,19 +96,18 @@ class Event:
     Attributes:
         step: Its name, as the algorithm's module lists them.
         state: The state that the step is about; for a node, the best one so far.
-        rate: In bit/s/Hz: water-filled if there is a `filling`, and otherwise at the fixed Q.
+        value: The objective's. A tried state has its value at the fixed Q.
         kept: Whether a state or node that was tried is kept; None where nothing was tried.
         flipped: The positions in b_all that were flipped to get the state, or that is branched on.
-        against: The rate that a tried state had to beat, where there was one.
+        against: The value that a tried state had to beat, where there was one.
         reason: Why a node was cut.
     """
 
     step: str
     state: State
-    rate: float
+    value: float
     kept: bool | None = None
     flipped: tuple[int, ...] = ()
-    filling: WaterFilling | None = None
     node: Node | None = None
     reason: str = ""
     against: float | None = None
@@ -108,12 +116,17 @@ class Event:
 Steps = Generator[Event, None, State]  # `yield from` gives the state that they end on
 
 
-def water_filled(step: str, state: State, kept: bool | None = None) -> Event:
-    """An event with a state's water-filling."""
-    filling = state.water_fill()
-    return Event(step, state, filling.rate, kept, filling=filling)
-
-
-def is_better(rate: float, other: float) -> bool:
-    """Whether a rate is higher by more than rounding, so that equal states tie."""
-    return rate > other + 1e-11 * min(abs(other), 1)
+def follow(run: Run, steps: Steps) -> None:
+    """Carry out AO or SEBO as a run's search: count what it rates, and keep what it finds."""
+    since = 0
+    for event in steps:
+        if event.step in ("initialize", "perturb"):
+            since = len(run.steps)
+        if event.step in ("initialize", "perturb") or (event.step == "try" and event.kept):
+            run.offer(run.problem.state(*event.state.coders), event.state.value, rated=1)
+        elif event.step == "try":
+            run.evaluations += 1
+        elif event.step == "converge":  # a state on the way may have been better, unseen at its Q
+            run.end_on(run.problem.state(*event.state.coders), event.value, since)
+        if event.step not in ("converge", "select") and run.expired():
+            return

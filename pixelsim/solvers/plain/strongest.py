@@ -17,8 +17,8 @@ from ...links.link import Link
 from ...objectives.water_filling import water_fill
 from ...propagation.models import complex_normal
 from ..ports import Books, book_patterns, ports_of
-from ..run import Run
-from ..scheme import Entry, PlotStyle, Scheme
+from ..run import NEVER, Run, first_best
+from ..scheme import Entry, Form, PlotStyle, Scheme
 
 
 class Kept(NamedTuple):
@@ -47,9 +47,12 @@ def repeats(pilots: int, columns: int, groups: int, listeners: int) -> np.ndarra
     return counts.repeat(listeners, axis=0)
 
 
-def _powers(link: Link, books: Books, pilots: int | None, seed: int | None) -> np.ndarray:
+def _powers(
+    link: Link, books: Books, pilots: int | None, seed: int | None, most_pairs: int
+) -> np.ndarray:
     """(m_R, m_T) the likely |h|² between the books' first coders, as many as the pilots reach."""
-    tried = max(book.size for book in books)
+    fewer, tried = sorted(book.size for book in books)
+    tried = min(tried, max(math.isqrt(most_pairs), most_pairs // fewer))
     if pilots and min(book.size for book in books) > 1:
         tried = affordable(link, pilots, tried)
 
@@ -76,30 +79,37 @@ def _powers(link: Link, books: Books, pilots: int | None, seed: int | None) -> n
 
 
 def keep_strongest(
-    link: Link, books: Books, pilots: int | None = None, seed: int | None = 0
+    link: Link,
+    books: Books,
+    pilots: int | None = None,
+    seed: int | None = 0,
+    most_pairs: int = NEVER,
 ) -> Kept:
     """Keep the strongest pair or, if that promises more, the strongest few, one for each stream.
 
     Args:
         pilots: The symbols to try them with; None measures every pair without noise.
+        most_pairs: How many it may try.
     """
-    powers, pairs = _powers(link, books, pilots, seed), []
+    powers, pairs = _powers(link, books, pilots, seed, most_pairs), []
     free = powers.copy()
     for _ in range(min(link.n_tx, link.n_rx, *powers.shape)):
         pairs.append(pair := np.unravel_index(free.argmax(), free.shape))
         free[pair[0]] = free[:, pair[1]] = -1
-    options = []
+    options, values = [], []
     for streams in range(1, len(pairs) + 1):
         tx, rx = np.arange(link.n_tx) % streams, np.arange(link.n_rx) % streams
         rows, columns = np.transpose(pairs[:streams])
-        gains = powers[rows, columns] * np.bincount(tx) * np.bincount(rx)
+        promised = np.sqrt(powers[rows, columns][tx] * (rx[:, None] == tx)).astype(complex)
+        values.append(link.goal.value(promised, link.power))
         coders = books[0].coders[:, columns[tx]], books[1].coders[:, rows[rx]]
-        options.append(Kept(coders, water_fill(np.diag(gains**0.5), link.power).rate, powers.size))
-    return max(options, key=lambda kept: kept.promised)
+        options.append(Kept(coders, water_fill(promised, link.power).rate, powers.size))
+    return options[first_best(np.array(values))]
 
 
 def strongest(run: Run, books: Books, sounding: tuple[int, int | None] | None = None) -> None:
-    kept = keep_strongest(run.problem.link, books, *sounding or ())
+    pilots, seed = sounding or (None, 0)
+    kept = keep_strongest(run.link, books, pilots, seed, run.budget)
     run.believed_rate = kept.promised if sounding else None
     run.evaluations += kept.pairs - 1
     run.choose(run.problem.state(*kept.coders))
@@ -109,8 +119,8 @@ ENTRIES = {
     "strongest": Entry(
         Scheme("Strongest in book", "Tries the book's coders in pairs and keeps the strongest."),
         PlotStyle("#B5527D", "diamond_cross", "D"),
-        strongest,
-        trial=lambda run: None,
+        Form(strongest),
+        only_rates=True,
         uses_book=True,
         spends_pilots=True,
     )

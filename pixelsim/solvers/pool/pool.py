@@ -26,6 +26,7 @@ from ..ports import Ports, ports_of
 from .pool_kernel import SEEDS, Members, grow_kernel
 from .walk_kernel import Walker
 
+TABLE_SWITCHES = 10  # up to here, trying every coder of an antenna is cheap
 KEPT_POOLS = 48  # more than the S slider has stops; each takes 2 MB or so
 _TARGETS, _STEPS = 10_000, 24
 BATCHES = 64
@@ -93,7 +94,7 @@ class Pool:
         )
 
     def members(self) -> Members:
-        """The members so far. Later ones do not join them."""
+        """The pool's coders so far, for a kernel. Those that are found later are not added."""
         return self._members._replace(size=self._members.size.copy())
 
     def listed(self) -> tuple[np.ndarray, np.ndarray]:
@@ -103,7 +104,7 @@ class Pool:
         return coders[1 : size[0]], patterns.reshape(-1, planes.shape[1])[1 : size[0]]
 
     def walker(self, rng: np.random.Generator) -> Walker:
-        """Room for walks on this antenna."""
+        """Fresh memory for tabu searches on this antenna."""
         blocks, rows = self._base.shape[:2]
         size, rank = self._losses.shape[1], self.basis.shape[1]
         return Walker(
@@ -137,7 +138,7 @@ class Pool:
 
 @dataclass(frozen=True)
 class Content:
-    """An antenna by its numbers: a study's workers get a new copy of it with every batch."""
+    """An antenna that equals any copy of itself. Workers get a new copy with every batch."""
 
     digest: bytes
     antenna: Antenna = field(compare=False)
@@ -159,6 +160,11 @@ def content_of(antenna: Antenna) -> Content:
     for numbers in (antenna.impedance, antenna.patterns, loss, switch):
         digest.update(np.ascontiguousarray(numbers).data)
     return Content(digest.digest(), antenna)
+
+
+def uses_pool(link: Link) -> bool:
+    """Whether the antennas have too many coders to try them all."""
+    return max(link.tx.shape[0], link.rx.shape[0]) > TABLE_SWITCHES
 
 
 def pool_of(end: Terminal) -> Pool:

@@ -86,5 +86,5 @@ def grow_kernel(members: Members, walker: Walker, targets: np.ndarray, steps: in
 
 @kernel
 def walk_kernel(walker: Walker, streams: int, steps: int) -> float:
-    """`walk`, for a search that Python leads."""
+    """`walk` as a kernel of its own, so that Python can call it."""
     return walk(walker, streams, steps)

@@ -9,14 +9,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.setting import Setting
 from ..kernels.block_search import Trial, converge
 from ..kernels.gains import Scratch
 from ..kernels.jit import kernel
 from ..kernels.live_link import LiveLink
 from ..kernels.log import Log
-from ..run import Run
-from ..scheme import Entry, PlotStyle, searching
+from .run import TunedRun
 
 
 @kernel
@@ -27,23 +25,9 @@ def ao_kernel(link: LiveLink, trial: Trial, starts: np.ndarray, scratch: Scratch
             return
 
 
-def ao(run: Run, starts: int) -> None:
+def ao(run: TunedRun, starts: int) -> None:
     """AO from `starts` random states."""
     problem = run.problem
     states = problem.random_states(run.rng, starts)
     seconds = 2 * states.size * problem.flip_seconds
     run.call(ao_kernel, problem.live_link(), problem.trial(), states, seconds=seconds)
-
-
-ENTRIES = {
-    "ao": Entry(
-        searching(
-            "Alternating (AO)",
-            "Flips one switch at a time, then water-fills; the best of several random starts.",
-            starts=Setting(10, "Random starts, L", 1, 1000),
-        ),
-        PlotStyle("#E69F00", "triangle", "^"),
-        ao,
-        kernels=(ao_kernel,),
-    )
-}

@@ -2,42 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from contextlib import suppress
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ...links.link import Link
-from ...objectives.water_filling import WaterFilling, capacity_ceiling, pour
-from .band.problem import BandProblem
-from .problem import Problem
+from ...objectives.water_filling import WaterFilling, pour
 
-_TABLE_ENTRIES = 2**14
+BOUNDS: WeakKeyDictionary[Link, float] = WeakKeyDictionary()  # kept for a link's other solves
 _RESOLUTION = 1e-8  # of the rate
-_bounds: WeakKeyDictionary[Link, float] = WeakKeyDictionary()
-
-
-def largest_entry(problem: Problem) -> float:
-    """No effective channel has an entry larger than this, since no pattern is longer than 1."""
-    return float(np.sqrt(max(np.linalg.eigvalsh(problem.core.conj().T @ problem.core)[-1], 0)))
-
-
-def entry_table(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
-    """Every channel entry, as (transmit coders, receive coders), and each antenna's offset."""
-    patterns, offsets = [], []
-    for receive in (False, True):
-        antennas = problem.antennas(receive)
-        tables = [problem.table(antenna)[1] for antenna in problem.distinct(antennas)]
-        patterns.append(np.concatenate(tables))
-        offsets += [index % len(tables) * len(tables[0]) for index in range(len(antennas))]
-    return patterns[0] @ problem.core.T @ patterns[1].conj().T, np.array(offsets)
-
-
-def entry_count(problem: Problem) -> int:
-    """The size of `entry_table`."""
-    tx, rx = (problem.distinct(problem.antennas(receive)) for receive in (False, True))
-    return len(tx) * len(rx) * 2 ** int(problem.sizes[0] + problem.sizes[-1])
 
 
 def spectral_bound(largest: float, link: Link, power: float) -> float:
@@ -51,44 +24,15 @@ def spectral_bound(largest: float, link: Link, power: float) -> float:
     return float(np.max(k * np.log1p(snr)) / np.log(2))
 
 
-def general_bound(problem: Problem, give_up: Callable[[], bool] = lambda: False) -> float:
-    """A rate in bit/s/Hz that no state beats. It is kept for the link's other solves.
-
-    Args:
-        give_up: Whether time has run out. A large band then gets a looser bound, which is quick.
-    """
-    if problem.link not in _bounds:
-        if not isinstance(problem, BandProblem):
-            _bounds[problem.link] = _flat_bound(problem)
-        elif (power := problem.strongest_power(give_up)) is not None:
-            _bounds[problem.link] = problem.ceiling(power)
-        else:
-            return problem.ceiling(None)
-    return _bounds[problem.link]
-
-
-def _flat_bound(problem: Problem) -> float:
-    link = problem.link
-    bound = spectral_bound(largest_entry(problem), link, problem.power)
-    if entry_count(problem) <= _TABLE_ENTRIES:
-        with suppress(ValueError):  # a coder that the scheme never used has no pattern
-            received = link.n_tx * link.n_rx * np.abs(entry_table(problem)[0]).max() ** 2
-            streams = min(link.n_tx, link.n_rx)
-            bound = min(bound, float(capacity_ceiling(received, problem.power, streams)))
-    return float(problem.true_rates(bound))
-
-
-def within_precision(problem: Problem, best: WaterFilling) -> bool:
+def within_precision(best: WaterFilling, power: float) -> bool:
     """Whether the kernels can tell the rates of states like the best one apart.
 
     They work on HᴴH, whose eigenvalues are off by the rounding of the largest. That counts at an
-    SNR so high that such an error would carry a stream, and at one where the rate underflows.
+    SNR so high that such an error would carry a stream.
     """
-    if best.rate < 1e-280:
-        return not problem.core.any()
     eigenvalues = best.singular_values**2
     error = 4e-16 * eigenvalues[..., :1]
-    if error.max() * problem.link.power < _RESOLUTION * best.rate:
+    if error.max() * power < _RESOLUTION * best.rate:
         return True
-    blurred = pour(np.sqrt(eigenvalues + error), problem.link.power)[2]
+    blurred = pour(np.sqrt(eigenvalues + error), power)[2]
     return blurred - best.rate < _RESOLUTION * best.rate

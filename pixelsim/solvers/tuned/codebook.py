@@ -1,8 +1,4 @@
-"""Choose each antenna's coder from a book.
-
-Where that is quick, `exact`'s search runs on the book and finds its best choice. Elsewhere, many
-starts give one antenna at a time the best coder of the book.
-"""
+"""`plain.codebook` for the capacity at one frequency, with the proof of the compiled `exact`."""
 
 from __future__ import annotations
 
@@ -10,20 +6,18 @@ import math
 
 import numpy as np
 
-from ...antennas.codebook import Codebook
 from ...objectives.water_filling import water_fill_all
+from ..plain.codebook import QUICK_SECONDS, limit_proof
 from ..ports import Books, book_patterns
-from ..run import Run
-from ..scheme import Entry, PlotStyle, searching
+from ..problem import Table
 from .exact.driver import prove, table_cost
-from .grids import Table
+from .run import TunedRun
 
-QUICK_SECONDS = 0.3  # by a cautious guess; it covers any book at 2×2
 _STARTS, _SWEEPS = 32, 12
 
 
-def book_tables(run: Run, books: Books) -> list[Table]:
-    """One for each antenna, padded as the problem's own are."""
+def book_tables(run: TunedRun, books: Books) -> list[Table]:
+    """Each antenna's book as a table of coders and patterns, padded as the problem's own are."""
     problem, tables = run.problem, []
     for end, book in zip(problem.ends, books, strict=True):
         own = book_patterns(end, book)
@@ -63,13 +57,16 @@ def _improve(
 
 
 def _chosen(picks: np.ndarray, tables: list[Table]) -> np.ndarray:
-    """(B, antennas, r) patterns."""
+    """The (B, antennas, r) patterns that B states have picked from the tables."""
     return np.stack([table[1][own] for table, own in zip(tables, picks.T, strict=True)], axis=1)
 
 
-def _ascend(run: Run, tables: list[Table], starts: int, sweeps: int) -> None:
-    """Starts are spread over the numbers of streams, with one coder for a stream's antennas."""
-    problem, link = run.problem, run.problem.link
+def _ascend(run: TunedRun, tables: list[Table], starts: int, sweeps: int) -> None:
+    """Give one antenna at a time its best coder, from many starts at once.
+
+    The starts are spread over the numbers of streams, with one coder for a stream's antennas.
+    """
+    problem, link = run.problem, run.link
     ends = tables[: link.n_tx], tables[link.n_tx :]
     streams = np.arange(starts)[:, None] % min(link.n_tx, link.n_rx) + 1
     picks = []
@@ -92,35 +89,12 @@ def _ascend(run: Run, tables: list[Table], starts: int, sweeps: int) -> None:
             return
 
 
-def _is_complete(book: Codebook) -> bool:
-    return book.size >= 2 ** len(book.coders) == len(set(map(tuple, book.coders.T.tolist())))
-
-
-def limit_proof(run: Run, books: Books) -> None:
-    """The best choice from the books is the link's optimum only if they hold all coders."""
-    run.stats["best_in_book"] = int(not run.interrupted)
-    if not all(map(_is_complete, books)):
-        run.proven, run.upper_bound, run.bounds = None, math.inf, []
-
-
-def codebook(run: Run, books: Books) -> None:
+def codebook(run: TunedRun, books: Books) -> None:
     """The best choice from the books, or a good one. Only all coders prove the optimum."""
-    link, tables = run.problem.link, book_tables(run, books)
+    link, tables = run.link, book_tables(run, books)
     if table_cost(link, books[0].size, books[1].size) > math.log10(QUICK_SECONDS):
         _ascend(run, tables, _STARTS, _SWEEPS)
         return
     _ascend(run, tables, starts=4, sweeps=1)
     prove(run, tables.__getitem__)
     limit_proof(run, books)
-
-
-ENTRIES = {
-    "codebook": Entry(
-        searching("Codebook", "Chooses each antenna's coder from a small, trained book."),
-        PlotStyle("#7F5FD0", "square_cross", "X"),
-        codebook,
-        borrows=("exact",),
-        trial=lambda run: None,
-        uses_book=True,
-    )
-}

@@ -1,7 +1,7 @@
 """Exhaustive search: water-fill every state, up to antenna order, and keep the best.
 
 Every effective channel is a submatrix of one table of entries, so a state costs a few products.
-`pixelsim.teaching.plain.exhaustive` is the same in plain NumPy.
+`pixelsim.solvers.plain.exhaustive` is its plain form.
 """
 
 from __future__ import annotations
@@ -19,9 +19,9 @@ from ..kernels.gains import Scratch, abs2, gram_gain, two_stream_gain
 from ..kernels.grid import Grid, add_row, advance, restart
 from ..kernels.jit import inner, kernel
 from ..kernels.log import Log, count_states, expired, record_picks, target
-from ..run import Run, Task
-from ..scheme import Entry, PlotStyle, searching
-from .grids import Table, block_choices, build_grid, settings, sides
+from ..problem import Table, block_choices, state_count
+from .grids import build_grid, sides
+from .run import Task, TunedRun
 
 _BLOCK_BITS = 8  # coders are tabulated 2^8 at a time, so that any S fits in memory
 _TASK_SECONDS = 1e-3
@@ -86,11 +86,6 @@ def exhaustive_kernel(grid: Grid, share: Share, scratch: Scratch, log: Log) -> N
                 break
 
 
-def state_count(link: Link) -> int:
-    """How many states the search visits."""
-    return settings(link.tx) * settings(link.rx)
-
-
 def _state_seconds(link: Link) -> float:
     streams = min(link.n_tx, link.n_rx)
     return 5e-9 if streams <= 2 else 2e-8 * streams**3
@@ -101,7 +96,7 @@ def cost(link: Link) -> float:
     return math.log10(state_count(link)) + math.log10(_state_seconds(link))
 
 
-def _tasks(run: Run) -> Iterator[Task]:
+def _tasks(run: TunedRun) -> Iterator[Task]:
     problem = run.problem
     antennas = [antenna for side in sides(problem) for antenna in side]
     kinds = problem.kinds[antennas].tolist()
@@ -130,20 +125,9 @@ def _tasks(run: Run) -> Iterator[Task]:
             yield exhaustive_kernel, (grid, share)
 
 
-def exhaustive(run: Run) -> None:
+def exhaustive(run: TunedRun) -> None:
     """Visit every state, with no pruning."""
-    run.map(_tasks(run), seconds=10 ** min(cost(run.problem.link), 9))
+    run.map(_tasks(run), seconds=10 ** min(cost(run.link), 9))
     run.stats["states"] = run.evaluations
     if not run.interrupted:
         run.proven = True
-
-
-ENTRIES = {
-    "exhaustive": Entry(
-        searching("Exhaustive", "Water-fills every state. Optimal, and exponential in S."),
-        PlotStyle("#0072B2", "circle", "o"),
-        exhaustive,
-        kernels=(exhaustive_kernel,),
-        cost=cost,
-    )
-}

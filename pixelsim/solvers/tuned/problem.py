@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -13,11 +14,16 @@ from ...antennas.antenna import silent_error, singular_error
 from ...common.checks import MAX_ANTENNAS
 from ...links.link import Link
 from ...links.terminal import Terminal
+from ...objectives.water_filling import capacity_ceiling
 from ..kernels.block_search import MAX_BLOCK, Trial
 from ..kernels.live_link import LiveLink, Waves
 from ..kernels.tableau import SINGULAR, Tableaux, tabulate
 from ..ports import ports_of
+from ..problem import TINIEST, Problem
+from ..result import Result
+from .bounds import BOUNDS, spectral_bound, within_precision
 
+_TABLE_ENTRIES = 2**14  # up to here, the bound looks at every entry
 _FAINTEST = 1e-24  # keeps the bounds' powers of 1/P within double precision
 
 
@@ -42,12 +48,10 @@ def _bases(tx: Terminal, rx: Terminal) -> tuple[np.ndarray, np.ndarray]:
 
 
 @lru_cache(maxsize=32)
-def _layout(tx: Terminal, rx: Terminal) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """(N,) switches of each antenna, (N, S) which are no padding, and (N,) each one's tableau."""
-    sizes = np.repeat([tx.shape[0], rx.shape[0]], [tx.count, rx.count])
+def _kinds(tx: Terminal, rx: Terminal) -> np.ndarray:
+    """(N,) which all-off tableau each antenna starts from."""
     tx_kinds, rx_kinds = (len(ports_of(end).fields) for end in (tx, rx))
-    kinds = np.append(np.arange(tx.count) % tx_kinds, tx_kinds + np.arange(rx.count) % rx_kinds)
-    return sizes, np.arange(sizes.max()) < sizes[:, None], kinds
+    return np.append(np.arange(tx.count) % tx_kinds, tx_kinds + np.arange(rx.count) % rx_kinds)
 
 
 def flip_seconds(link: Link) -> float:
@@ -61,56 +65,28 @@ def flip_seconds(link: Link) -> float:
     )
 
 
-class Problem:
-    """One solve's view of a link. A state is (N, S) bits, one row an antenna, transmitters first.
+class TunedProblem(Problem):
+    """The capacity at one frequency, as the kernels take it. Its scores are gains, 2^rate − 1.
 
     Creating it does the work that depends on the antennas alone. All that depends on the channel
     is done on first use, so that it counts toward the solver that needs it.
+
+    Attributes:
+        kinds: (N,) numbers that are equal for antennas with the same patterns.
+        rank: r, the length of a pattern in its end's basis.
     """
 
     def __init__(self, link: Link, ends: tuple[Terminal, Terminal] | None = None) -> None:
-        self.link, self.flip_seconds = link, flip_seconds(link)
+        super().__init__(link)
+        self.flip_seconds = flip_seconds(link)
         self.ends = tx, rx = ends or (link.tx, link.rx)
         self._bases, self._losses = _bases(tx, rx)
-        self.ports = ports_of(tx), ports_of(rx)
-        self.sizes, self.real, self.kinds = _layout(tx, rx)
-        self.shape = self.real.shape
+        self.ports, self.kinds = (ports_of(tx), ports_of(rx)), _kinds(tx, rx)
         self.rank = max(end.basis.shape[1] for end in self.ports)
-
-    def antennas(self, receive: bool) -> range:
-        """The antennas of one end."""
-        return range(self.link.n_tx, self.shape[0]) if receive else range(self.link.n_tx)
 
     def distinct(self, antennas: Iterable[int]) -> list[int]:
         """One antenna for each table that the given ones need."""
         return list({self.kinds[antenna]: antenna for antenna in antennas}.values())
-
-    def by_end(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """(…, N, S) values as (…, S, N_T) and (…, S, N_R)."""
-        n_tx, columns = self.link.n_tx, values.swapaxes(-1, -2)
-        return columns[..., : self.sizes[0], :n_tx], columns[..., : self.sizes[-1], n_tx:]
-
-    def coders(self, states: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """States as coders. They are signed, so that users can subtract them."""
-        return self.by_end(states.view(np.int8))
-
-    def state(self, tx_coders: np.ndarray, rx_coders: np.ndarray) -> np.ndarray:
-        """(S, N_T) and (S, N_R) coders as a state."""
-        state = np.zeros(self.shape, np.uint8)
-        state[self.real] = np.concatenate([tx_coders.T.ravel(), rx_coders.T.ravel()])
-        return state
-
-    def single_flips(self, state: np.ndarray) -> np.ndarray:
-        """(bits, N, S): the state with each of its switches flipped in turn."""
-        antennas, switches = np.nonzero(self.real)
-        states = np.repeat(state[None], len(antennas), axis=0)
-        states[np.arange(len(states)), antennas, switches] ^= 1
-        return states
-
-    def random_states(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        """(count, N, S) states with fair, independent bits."""
-        bits = rng.integers(0, 2, (count, *self.shape[::-1])).transpose(0, 2, 1)
-        return np.ascontiguousarray(bits * self.real, np.uint8)
 
     def _core(self) -> np.ndarray:
         tx, rx = (end.basis for end in self.ports)
@@ -132,7 +108,7 @@ class Problem:
 
     @property
     def scale(self) -> float:
-        """What brings the channel to about 1, so that the kernels see no path loss."""
+        """The factor that brings the channel to about 1, so that the kernels see no path loss."""
         return self._scaled[1]
 
     @cached_property
@@ -140,17 +116,17 @@ class Problem:
         """The power that goes with `core`, but no less than where all rates are linear in it."""
         return max(self.link.power / self.scale / self.scale, _FAINTEST)
 
-    def true_rates(self, rates: ArrayLike) -> np.ndarray:
+    def true_values(self, rates: ArrayLike) -> np.ndarray:
         """The link's own rates, from rates at `power`."""
         return np.multiply(rates, self.link.power / self.scale / self.scale / self.power)
 
-    def rates(self, gains: ArrayLike) -> np.ndarray:
+    def values(self, scores: ArrayLike) -> np.ndarray:
         """The kernels' gains in bit/s/Hz."""
-        return self.true_rates(np.log1p(gains) / math.log(2))
+        return self.true_values(np.log1p(scores) / math.log(2))
 
     def gain_of(self, rate: float) -> float:
-        """The inverse of `rates`."""
-        return math.expm1(math.log(2) * rate / float(self.true_rates(1.0)))
+        """The inverse of `values`."""
+        return math.expm1(math.log(2) * rate / float(self.true_values(1.0)))
 
     @cached_property
     def tableaux(self) -> Tableaux:
@@ -172,7 +148,7 @@ class Problem:
         )
 
     def live_link(self) -> LiveLink:
-        """A link that is nowhere yet: its first move loads every tableau."""
+        """Fresh memory for a search by flips. It has no state until the first move loads one."""
         self.tableaux.wear[:] = -1
         waves = Waves(
             power=self.power,
@@ -184,7 +160,7 @@ class Problem:
         return LiveLink(self.tableaux, waves)
 
     def trial(self) -> Trial:
-        """Room to try flips at a fixed covariance."""
+        """Fresh memory for trying flips at a fixed covariance."""
         owners, switches = np.nonzero(self.real)
         return Trial(
             owners=owners.copy(),
@@ -199,22 +175,48 @@ class Problem:
             channel=np.empty((self.link.n_rx, self.link.n_tx), complex),
         )
 
-    def table(
-        self, antenna: int, bits: int | None = None, block: int = 0
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """An antenna's (M, S) coders and their (M, r) patterns; bit s of row i is that of i.
-
-        With `bits`, only that many first bits vary and the rest spell the number `block`.
-        """
-        size = int(self.sizes[antenna])
-        bits = size if bits is None else min(bits, size)
-        coders = np.zeros((2**bits, self.shape[1]), np.uint8)
-        coders[:, :bits] = np.arange(2**bits)[:, None] >> np.arange(bits) & 1
-        coders[:, bits:size] = [block >> bit & 1 for bit in range(size - bits)]
-        patterns = np.empty((2**bits, self.rank), complex)
+    def _patterns(self, antenna: int, coders: np.ndarray) -> np.ndarray:
+        """The coders' patterns, by flips from one to the next. They must count as in `table`."""
+        patterns = np.empty((len(coders), self.rank), complex)
         tabulate(self.tableaux, antenna, coders, patterns)
         self.check()
-        return coders, patterns
+        return patterns
+
+    def largest_entry(self) -> float:
+        """A bound on any entry of an effective channel. It holds as no pattern is longer than 1."""
+        return float(np.sqrt(max(np.linalg.eigvalsh(self.core.conj().T @ self.core)[-1], 0)))
+
+    def entry_table(self) -> tuple[np.ndarray, np.ndarray]:
+        """Every channel entry, as (transmit coders, receive coders), and each antenna's offset."""
+        patterns, offsets = [], []
+        for receive in (False, True):
+            antennas = self.antennas(receive)
+            tables = [self.table(antenna)[1] for antenna in self.distinct(antennas)]
+            patterns.append(np.concatenate(tables))
+            offsets += [index % len(tables) * len(tables[0]) for index in range(len(antennas))]
+        return patterns[0] @ self.core.T @ patterns[1].conj().T, np.array(offsets)
+
+    def entry_count(self) -> int:
+        """The size of `entry_table`."""
+        tx, rx = (self.distinct(self.antennas(receive)) for receive in (False, True))
+        return len(tx) * len(rx) * 2 ** int(self.sizes[0] + self.sizes[-1])
+
+    def bound(self, give_up: Callable[[], bool]) -> float:
+        link = self.link
+        if link not in BOUNDS:
+            bound = spectral_bound(self.largest_entry(), link, self.power)
+            if self.entry_count() <= _TABLE_ENTRIES:
+                with suppress(ValueError):  # a coder that the scheme never used has no pattern
+                    received = link.n_tx * link.n_rx * np.abs(self.entry_table()[0]).max() ** 2
+                    streams = min(link.n_tx, link.n_rx)
+                    bound = min(bound, float(capacity_ceiling(received, self.power, streams)))
+            BOUNDS[link] = float(self.true_values(bound))
+        return BOUNDS[link]
+
+    def resolves(self, best: Result) -> bool:
+        if best.value < TINIEST:
+            return not self.core.any()
+        return within_precision(best, self.link.power)
 
     def check(self) -> None:
         """Raise if a kernel met a coder that has no pattern."""
@@ -222,3 +224,20 @@ class Problem:
         if cause:
             error = singular_error if cause == SINGULAR else silent_error
             raise error(np.array(bits[: self.sizes[antenna]]))
+
+
+class PowerProblem(TunedProblem):
+    """The received power at one frequency, on the kernels of the capacity.
+
+    At a vanishing power only the strongest stream is used, and its gain is P·σ₁².
+    """
+
+    @cached_property
+    def power(self) -> float:
+        return _FAINTEST
+
+    def true_values(self, rates: ArrayLike) -> np.ndarray:
+        return super().true_values(rates) * math.log(2)
+
+    def resolves(self, best: Result) -> bool:
+        return best.value >= TINIEST or not self.core.any()

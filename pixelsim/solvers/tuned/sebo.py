@@ -9,14 +9,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...common.setting import Setting
 from ..kernels.block_search import Trial, converge
 from ..kernels.gains import Scratch
 from ..kernels.jit import kernel
 from ..kernels.live_link import LiveLink
 from ..kernels.log import Log, last_entry
-from ..run import Run
-from ..scheme import Entry, PlotStyle, searching
+from .run import TunedRun
 
 
 @kernel
@@ -35,7 +33,7 @@ def sebo_kernel(
             return
 
 
-def start_and_flips(run: Run, block: int, rounds: int) -> np.ndarray:
+def start_and_flips(run: TunedRun, block: int, rounds: int) -> np.ndarray:
     """(1 + rounds, N, S): a random state, and then `block` random bits for each round."""
     problem = run.problem
     states = np.zeros((1 + rounds, *problem.shape), np.uint8)
@@ -47,23 +45,8 @@ def start_and_flips(run: Run, block: int, rounds: int) -> np.ndarray:
     return states
 
 
-def sebo(run: Run, block: int, rounds: int) -> None:
+def sebo(run: TunedRun, block: int, rounds: int) -> None:
     """SEBO over blocks of `block` bits, with `rounds` rounds of random flips."""
     problem, states = run.problem, start_and_flips(run, block, rounds)
     seconds = states.size * 2**block / block * problem.flip_seconds
     run.call(sebo_kernel, problem.live_link(), problem.trial(), states, block, seconds=seconds)
-
-
-ENTRIES = {
-    "sebo": Entry(
-        searching(
-            "SEBO",
-            "Searches a block of switches at a time, then flips a few at random and tries again.",
-            block=Setting(3, "Switches in a block, J", 1, 12),
-            rounds=Setting(3, "Rounds of random flips", 0, 1000),
-        ),
-        PlotStyle("#56B4E9", "inverted_triangle", "v"),
-        sebo,
-        kernels=(sebo_kernel,),
-    )
-}

@@ -1,4 +1,4 @@
-"""The paper's algorithms in plain NumPy, to read beside it. Each yields every step as an `Event`.
+"""The paper's exhaustive search and its branch and bound, which yield every step as an `Event`.
 
-They share only the model with the compiled solvers, so each is a check on the other.
+They are for reading and for Step through. Its AO and SEBO are in `pixelsim.solvers.plain`.
 """

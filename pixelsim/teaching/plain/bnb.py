@@ -12,8 +12,10 @@ import numpy as np
 
 from ...common import checks
 from ...links.link import Link
+from ...objectives.water_filling import water_fill
 from ...solvers.plain.ao import ao
-from ...solvers.plain.events import Event, State, Steps, is_better, water_filled
+from ...solvers.plain.events import Event, State, Steps
+from ...solvers.run import is_better
 from .bnb_bound import Bound
 from .bnb_tree import Tree
 
@@ -29,16 +31,16 @@ def bnb(link: Link, seed: int | None = 0, dives: int = 8, leaf_bits: int = 8) ->
     dives, leaf_bits = checks.integer("dives", dives, 1), checks.integer("leaf_bits", leaf_bits, 0)
     # The paper leaves the first Q open. That of AO's result beats equal powers at low SNR.
     state = deque(ao(link, rng, dives), maxlen=1)[0].state
-    yield water_filled("initialize", state)
+    yield Event("initialize", state, state.value)
     while True:
-        filling = state.water_fill()  # (P1-Q)
-        yield Event("water-fill", state, filling.rate, filling=filling)
+        covariance = water_fill(state.channel, link.power).covariance  # (P1-Q)
+        yield Event("water-fill", state, state.value)
         starts = [State.random(link, rng) for _ in range(dives)]
         starts[0] = state
-        tree = Tree(bound, filling.covariance, state)
+        tree = Tree(bound, covariance, state)
         found = yield from tree.search(starts, leaf_bits)  # (P1-B)
-        if not is_better(found.water_fill().rate, filling.rate):
+        if not is_better(found.value, state.value):
             break
         state = found
-    yield water_filled("select", state)
+    yield Event("select", state, state.value)
     return state

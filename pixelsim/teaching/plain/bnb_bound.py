@@ -41,7 +41,7 @@ class Bound:
         ]
 
     def __call__(self, fixed: np.ndarray, covariance: np.ndarray) -> float:
-        """In bit/s/Hz, for the (bits,) fixed values and an (N_T, N_T) covariance."""
+        """The bound in bit/s/Hz, for the (bits,) fixed values and an (N_T, N_T) covariance."""
         arriving = [self.link.matrix @ patterns.T for patterns in self._reachable(0, fixed)]
         received = []  # the most power h·Q·hᴴ that each receive antenna can get
         for patterns in self._reachable(1, fixed):

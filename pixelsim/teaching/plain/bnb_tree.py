@@ -13,7 +13,8 @@ from itertools import count, product
 import numpy as np
 
 from ...solvers.plain.ao import optimize_bits
-from ...solvers.plain.events import FREE, Event, Node, State, Steps, is_better
+from ...solvers.plain.events import FREE, Event, Node, State, Steps
+from ...solvers.run import is_better
 from .bnb_bound import Bound
 
 _PERIOD = 64  # nodes between local searches
@@ -24,7 +25,7 @@ class Tree:
 
     def __init__(self, bound: Bound, covariance: np.ndarray, start: State) -> None:
         self.bound, self.covariance = bound, covariance
-        self.best, self.best_rate = start, start.rate(covariance)
+        self.best, self.best_rate = start, start.value_at(covariance)
         self.queue: list[Node] = []
         # Ψ: the summed loss of bound from fixing each bit to 0 and to 1, and how often.
         self.losses, self.branchings = np.zeros((len(start.bits), 2)), np.zeros(len(start.bits))
@@ -74,7 +75,7 @@ class Tree:
             self.losses[position, bit] += node.bound - child.bound
 
     def enumerate(self, node: Node) -> Iterator[Event]:
-        """With few free bits, an exhaustive search takes the place of a bound."""
+        """Try all states of a node. With few free bits, that takes the place of a bound."""
         yield Event("enumerate", self.best, self.best_rate, node=node)
         free = node.fixed == FREE
         for values in product((0, 1), repeat=int(free.sum())):
@@ -90,7 +91,7 @@ class Tree:
 
     def offer(self, step: str, state: State, node: Node | None = None) -> Iterator[Event]:
         """A better state becomes the incumbent, and dynamic pruning goes through the queue."""
-        rate = state.rate(self.covariance)
+        rate = state.value_at(self.covariance)
         kept = is_better(rate, self.best_rate)
         yield Event(step, state, rate, kept, node=node, against=self.best_rate)
         if kept:

@@ -10,7 +10,8 @@ from itertools import product
 import numpy as np
 
 from ...links.link import Link
-from ...solvers.plain.events import Event, State, Steps, is_better, water_filled
+from ...solvers.plain.events import Event, State, Steps
+from ...solvers.run import is_better
 
 
 def exhaustive(link: Link) -> Steps:
@@ -18,11 +19,10 @@ def exhaustive(link: Link) -> Steps:
     best, best_rate = State(link, np.zeros(link.n_bits, int)), -1.0
     for bits in product((0, 1), repeat=link.n_bits):
         state = State(link, np.array(bits, int))
-        filling = state.water_fill()
-        kept = is_better(filling.rate, best_rate)
+        kept = is_better(state.value, best_rate)
         against = best_rate if best_rate >= 0 else None
-        yield Event("water-fill", state, filling.rate, kept, filling=filling, against=against)
+        yield Event("water-fill", state, state.value, kept, against=against)
         if kept:
-            best, best_rate = state, filling.rate
-    yield water_filled("select", best)
+            best, best_rate = state, state.value
+    yield Event("select", best, best.value)
     return best

@@ -1,1 +1,1 @@
-"""The searches across a band, where one state serves all subcarriers. `schemes` lists them."""
+"""The tuned searches across a band, where one state serves all subcarriers."""

@@ -17,9 +17,9 @@ from ...kernels.gains import Scratch
 from ...kernels.log import BETTER, NO_GAIN
 from ...pool.pool import Pool
 from ...pool.pool_kernel import walk_kernel
-from ...run import Run
-from ..grids import Table
-from .problem import band_of, state_seconds
+from ...problem import Table
+from .problem import state_seconds
+from .run import BandRun
 from .table_kernels import scan_kernel
 
 _WHOLE_TABLE = 1024
@@ -43,7 +43,7 @@ class _Contender:
 
 
 def _rounded(gain: float) -> float:
-    """To single precision, so that copies of a state tie. The exponent may be any."""
+    """A gain of any size with the digits of single precision, so that copies of a state tie."""
     mantissa, exponent = math.frexp(gain)
     return math.ldexp(float(np.float32(mantissa)), exponent)
 
@@ -55,8 +55,8 @@ class Ascent:
         pools: Both ends' pools, if the tables come from them. Walks then lead beyond the tables.
     """
 
-    def __init__(self, run: Run, tables: list[Table], pools: tuple[Pool, ...] = ()) -> None:
-        self._run, self._problem, self._tables = run, (problem := band_of(run)), tables
+    def __init__(self, run: BandRun, tables: list[Table], pools: tuple[Pool, ...] = ()) -> None:
+        self._run, self._problem, self._tables = run, (problem := run.problem), tables
         self._band, self._scratch, self._best = problem.band(), Scratch.new(), NO_GAIN
         self._most = min(problem.link.n_tx, problem.link.n_rx)
         self._at_once = math.ceil(_SCAN_SECONDS / state_seconds(problem.link))
@@ -116,7 +116,7 @@ class Ascent:
         return (vectors[:, -_DIRECTIONS:] * sizes).conj().T
 
     def _shortlist(self, antenna: int, weights: np.ndarray) -> Table:
-        """The table's leaders, the best first. Of a large one, a random stretch is looked at."""
+        """The table's best coders for the weights. Of a large table, only a stretch is scored."""
         singles = self._singles[antenna]
         first = int(self._run.rng.integers(max(len(singles) - _STRETCH, 0) + 1))
         fields = (singles[first : first + _STRETCH] @ weights.T.astype(np.complex64)).view(
@@ -159,7 +159,7 @@ class Ascent:
             state.idle = 0 if streams else 1 if changed else state.idle + 1
         if state.gain > self._best * BETTER:  # a pool's patterns are shortened, so rate it in full
             self._best = state.gain
-            if self._problem.climb(self._run, state.coders[None])[0] == NO_GAIN:  # no time for it
+            if not len(self._run.rate(state.coders[None])):  # no time for it
                 self._run.offer(state.coders.copy(), state.gain, rated=0)
 
     def play(self, effort: float) -> None:

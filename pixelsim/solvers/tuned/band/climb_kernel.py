@@ -126,8 +126,9 @@ def climb_kernel(
         for antenna in range(len(start)):
             if expired(log):
                 return
-            for switch in range(start.shape[1] * (climb.perturbs and index > 0)):
-                start[antenna, switch] ^= best[antenna, switch]
+            if climb.perturbs and index > 0:
+                for switch in range(start.shape[1]):
+                    start[antenna, switch] ^= best[antenna, switch]
             reach(tableaux, antenna, start[antenna])
             read_pattern(tableaux, antenna, trial.patterns[0])
             hold(band, antenna, trial.patterns[0])
@@ -136,7 +137,7 @@ def climb_kernel(
         since = last_entry(log)
         count_states(log, 1)
         climb.gains[index] = _offer(tableaux, band, scratch, log)
-        for _ in range(MAX_SWEEPS * (climb.block > 0)):
+        for _ in range(MAX_SWEEPS if climb.block else 0):
             _fix_covariances(band, trial, climb, scratch)
             if not _sweep(tableaux, band, trial, climb, scratch, log):
                 break

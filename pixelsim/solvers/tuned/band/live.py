@@ -22,7 +22,7 @@ _PIECE = 512  # mantissas whose product stays finite
 
 
 class Band(NamedTuple):
-    """N antennas, transmitters first. Each faces up to K at the other end."""
+    """One state across a band. It has N antennas, and each faces up to K at the other end."""
 
     power: float
     cores: np.ndarray  # (N_R, N_T, r·r, 2, F) between the bases of each two antennas
@@ -38,7 +38,7 @@ class Band(NamedTuple):
 
 @inline
 def ends(band: Band, antenna: int) -> tuple[int, int, int, int]:
-    """First antenna and count of this antenna's end, then of the other end."""
+    """The first antenna and the count of this antenna's end, and then those of the other end."""
     n_rx, n_tx = band.channel.shape[:2]
     return (0, n_tx, n_tx, n_rx) if antenna < n_tx else (n_tx, n_rx, 0, n_tx)
 
@@ -67,8 +67,9 @@ def hold(band: Band, antenna: int, pattern: np.ndarray) -> None:
         value = pattern[k].conjugate() if first else pattern[k]
         changed |= value != band.patterns[antenna, k]
         band.patterns[antenna, k] = value
-    for facing in range(other, other + count * changed):
-        band.fresh[facing, antenna - first] = False
+    if changed:
+        for facing in range(other, other + count):
+            band.fresh[facing, antenna - first] = False
 
 
 @inner
@@ -103,8 +104,9 @@ def fill_gram(channel: np.ndarray, start: int, stop: int, gram: np.ndarray) -> N
                 )
                 for f in range(len(re)):
                     re[f] += a[0, f] * b[0, f] + a[1, f] * b[1, f]
-                for f in range(len(re) * (i != j)):
-                    im[f] += a[0, f] * b[1, f] - a[1, f] * b[0, f]
+                if i != j:
+                    for f in range(len(re)):
+                        im[f] += a[0, f] * b[1, f] - a[1, f] * b[0, f]
 
 
 @inline
@@ -123,7 +125,7 @@ def _eigenvalues(gram: np.ndarray, f: int | np.uint64) -> tuple[float, float]:
 
 @inner
 def _ceiling(gram: np.ndarray, power: float, level: float) -> float:
-    """Nats that two streams cannot beat. It holds for any level ν, and is met at the true one.
+    """A bound in nats on two streams. It holds for any water level ν, and is met at the true one.
 
     By duality, nats ≤ P/ν + the mean of Σ ln x − 1 + 1/x over the streams with x = ν·λ > 1. The
     logarithms are those of products, with exponents and mantissas apart, which vectorizes.
@@ -154,13 +156,14 @@ def band_gain(band: Band, needed: float, scratch: Scratch) -> float:
         weaker = values[carriers:]
         for f in range(carriers):
             values[f], weaker[f] = _eigenvalues(gram, f)
-    for f in range(carriers * (order > 2)):
-        for i in range(order):
-            for j in range(i, order):
-                scratch.gram[i, j] = complex(gram[i, j, f], gram[j, i, f])
-        diagonalize(scratch, order, 0)
-        for i in range(order):
-            values[i * carriers + f] = scratch.values[i]
+    else:
+        for f in range(carriers):
+            for i in range(order):
+                for j in range(i, order):
+                    scratch.gram[i, j] = complex(gram[i, j, f], gram[j, i, f])
+            diagonalize(scratch, order, 0)
+            for i in range(order):
+                values[i * carriers + f] = scratch.values[i]
     if not fill_water(values, order * carriers, band.power * carriers, shares):
         return 0.0
     nats, gain, wet = 0.0, 0.0, 0

@@ -11,13 +11,11 @@ import numpy as np
 from ....common.checks import MAX_ANTENNAS
 from ....links.link import Link
 from ....links.terminal import Terminal
-from ...kernels.log import NO_GAIN
-from ...run import Run
-from ..fast.driver import uses_pool
-from ..problem import Problem
-from .climb_kernel import Climb, climb_kernel
+from ....objectives.capacity import ceiling
+from ...pool.pool import uses_pool
+from ..bounds import BOUNDS
+from ..problem import TunedProblem
 from .live import Band
-from .table_kernels import KNEE, SLOPE
 
 _CHUNK_ENTRIES = 2**18
 
@@ -41,12 +39,7 @@ def building_seconds(link: Link) -> float:
     return link.matrix.size * (1e-8 + 5e-10 * link.matrix.shape[2] / link.n_tx)
 
 
-def closing_seconds(link: Link) -> float:
-    """A rough guess of a band's last step of search and final water-filling, which nothing cuts."""
-    return 6e-9 * link.matrix.size + 5 * state_seconds(link)
-
-
-class BandProblem(Problem):
+class BandProblem(TunedProblem):
     """All antennas of an end share one basis, and each two antennas have a core of their own.
 
     So `core` is (N_R, N_T, r·r, 2, F), with real and imaginary parts apart.
@@ -113,7 +106,7 @@ class BandProblem(Problem):
         return True
 
     def band(self) -> Band:
-        """A state that is nowhere yet."""
+        """Fresh memory for one search. It has no state until each antenna is given a pattern."""
         link, count, carriers = self.link, self.shape[0], self.link.subcarriers
         fewer, more = sorted((link.n_tx, link.n_rx))
         return Band(
@@ -129,25 +122,7 @@ class BandProblem(Problem):
             level=np.zeros(1),
         )
 
-    @cached_property
-    def _room(self) -> tuple[Band, object, np.ndarray, np.ndarray]:
-        beams = np.empty((self.link.subcarriers, self.link.n_tx, self.link.n_tx), complex)
-        return self.band(), self.trial(), beams, np.empty(len(beams), np.int64)
-
-    def climb(
-        self, run: Run, starts: np.ndarray, block: int = 0, perturbs: bool = False
-    ) -> np.ndarray:
-        """The gains of (n, N, S) states. With a block, it goes on from each as AO or SEBO does."""
-        gains = np.full(len(starts), NO_GAIN)
-        if not self.build(run.expired):
-            return gains
-        band, trial, beams, streams = self._room
-        climb = Climb(starts, gains, block, perturbs, beams, streams)
-        tries = starts.size * 2**block / block if block else starts.size / 8 + len(starts)
-        run.call(climb_kernel, self.tableaux, band, trial, climb, seconds=tries * self.flip_seconds)
-        return gains
-
-    def strongest_power(self, give_up: Callable[[], bool]) -> float | None:
+    def _strongest_power(self, give_up: Callable[[], bool]) -> float | None:
         """The most that ‖H‖²_F can add up to over the band, since no pattern is longer than 1.
 
         It is None if it gave up before the end.
@@ -165,20 +140,19 @@ class BandProblem(Problem):
             total += max(np.linalg.eigvalsh(gram)[-1], 0)
         return total
 
-    def ceiling(self, strongest_power: float | None) -> float:
-        """A rate in bit/s/Hz that no state beats. Without `strongest_power`, it is looser."""
-        link, streams = self.link, min(self.link.n_tx, self.link.n_rx)
-        total = self._total_power * self.scale**2 if strongest_power is None else strongest_power
-        each = math.sqrt(self.power * total / link.subcarriers) / streams
-        nats = streams * (SLOPE * each if each < KNEE else math.log1p(each**2))
-        return float(self.true_rates(nats / math.log(2)))
+    def bound(self, give_up: Callable[[], bool]) -> float:
+        link = self.link
+        if link in BOUNDS:
+            return BOUNDS[link]
+        strongest = self._strongest_power(give_up)
+        total = self._total_power * self.scale**2 if strongest is None else strongest
+        # The kernels' bound for a band holds for one subcarrier too.
+        streams, carriers = min(link.n_tx, link.n_rx), max(link.subcarriers, 2)
+        rate = ceiling(np.array(total / link.subcarriers), self.power, streams, carriers)
+        bound = float(self.true_values(rate))
+        if strongest is not None:
+            BOUNDS[link] = bound
+        return bound
 
-
-def problem_of(link: Link) -> Problem:
-    """The one that fits the link."""
-    return BandProblem(link) if link.wideband else Problem(link)
-
-
-def band_of(run: Run) -> BandProblem:
-    assert isinstance(run.problem, BandProblem)
-    return run.problem
+    def closing_seconds(self) -> float:
+        return super().closing_seconds() + 5 * state_seconds(self.link)

@@ -1,38 +1,32 @@
-"""What each scheme runs across a band. Those that are not listed run as at one frequency."""
+"""The searches across a band."""
 
 from __future__ import annotations
 
 import math
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from ...pool.pool import growth, pool_of
+from ...plain.codebook import QUICK_SECONDS, limit_proof
+from ...plain.exact import without_proof
+from ...pool.pool import growth, pool_of, uses_pool
 from ...ports import Books
-from ...run import Run
-from ..codebook import QUICK_SECONDS, book_tables, limit_proof
+from ...problem import Table
+from ..codebook import book_tables
 from ..exact.driver import obstacle
-from ..fast.driver import uses_pool
-from ..grids import Table
 from ..sebo import start_and_flips
 from .ascent import Ascent
-from .climb_kernel import climb_kernel
-from .problem import ascent_seconds, band_of
+from .problem import ascent_seconds
+from .run import BandRun
 from .sketch import sketched
-from .table_kernels import scan_kernel, tree_kernel
 from .tree import cost, visit_all
 
-BAND_KERNELS = (climb_kernel, scan_kernel, tree_kernel)
 _LARGEST = 4.0  # the effort of one tournament; more is spent on further ones
-_NO_BOUND = (
-    "The paper's branch and bound has no valid form across a band, so exact ran in its place"
-)
 
 
-def _ascent(run: Run, pooled: bool) -> tuple[Ascent, bool]:
-    """Among all coders or from the pools, and whether those are complete."""
-    problem, tables = band_of(run), list[Table]()
+def _ascent(run: BandRun, pooled: bool) -> tuple[Ascent, bool]:
+    """A search among all coders or among the pools', and whether the pools are fully grown."""
+    problem, tables = run.problem, list[Table]()
     link = problem.link
     prepared = not pooled or run.prepare(growth(link), reserve=ascent_seconds(link))
     pools = (pool_of(link.tx), pool_of(link.rx)) if pooled else ()
@@ -47,12 +41,12 @@ def _ascent(run: Run, pooled: bool) -> tuple[Ascent, bool]:
     return Ascent(run, tables, pools), prepared
 
 
-def fast(run: Run, effort: float, pooled: bool | None = None) -> None:
+def fast(run: BandRun, effort: float, pooled: bool | None = None) -> None:
     """Play ever larger tournaments, so that a search that is cut short has finished some."""
-    if not band_of(run).build(run.expired):
+    if not run.problem.build(run.expired):
         return
     (ascent, prepared), size = (
-        _ascent(run, uses_pool(run.problem.link) if pooled is None else pooled),
+        _ascent(run, uses_pool(run.link) if pooled is None else pooled),
         1.0,
     )
     while True:
@@ -63,56 +57,35 @@ def fast(run: Run, effort: float, pooled: bool | None = None) -> None:
     run.interrupted |= not prepared
 
 
-def _prove(run: Run) -> None:
+def _prove(run: BandRun) -> None:
     fast(run, 0.25, pooled=False)
     visit_all(run, prunes=True)
 
 
-def exact(run: Run) -> None:
-    """Start from `fast`'s state and prove or beat it. Past the table, only search."""
-    if reason := obstacle(run.problem.link):
+def exact(run: BandRun) -> None:
+    """Start from `fast`'s state, and prove or beat it. If the table is too large, only search."""
+    if reason := obstacle(run.link):
         sketch = partial(fast, effort=1.0, pooled=True)
         sketched(partial(sketch, effort=math.inf), sketch)(run)
-        run.note = f"{reason}, so this is the best state that fast found in the time"
+        run.note = without_proof(reason)
     else:
         sketched(_prove, partial(fast, effort=1.0, pooled=False))(run)
 
 
-def bnb(run: Run, **options: Any) -> None:
-    exact(run)
-    run.note = ". ".join(filter(None, (_NO_BOUND, run.note)))
+def ao(run: BandRun, starts: int) -> None:
+    run.climb(run.problem.random_states(run.rng, starts), block=1)
 
 
-def ao(run: Run, starts: int) -> None:
-    band_of(run).climb(run, run.problem.random_states(run.rng, starts), block=1)
+def sebo(run: BandRun, block: int, rounds: int) -> None:
+    run.climb(start_and_flips(run, block, rounds), block, perturbs=True)
 
 
-def sebo(run: Run, block: int, rounds: int) -> None:
-    band_of(run).climb(run, start_and_flips(run, block, rounds), block, perturbs=True)
-
-
-def codebook(run: Run, books: Books) -> None:
-    if not band_of(run).build(run.expired):
+def codebook(run: BandRun, books: Books) -> None:
+    if not run.problem.build(run.expired):
         return
     tables = book_tables(run, books)
-    quick = cost(run.problem.link, True, (books[0].size, books[1].size)) <= math.log10(
-        QUICK_SECONDS
-    )
+    quick = cost(run.link, True, (books[0].size, books[1].size)) <= math.log10(QUICK_SECONDS)
     Ascent(run, tables).play(0.125 if quick else 1.0)
     if quick:
         visit_all(run, True, tables)
         limit_proof(run, books)
-
-
-_PROVING = {"cost": partial(cost, prunes=True), "obstacle": obstacle}
-_PAST_THE_TABLE = {"uses_pool": lambda link: bool(obstacle(link))}
-# The fields of each scheme's `Entry` that differ.
-ACROSS_A_BAND: dict[str, dict[str, Any]] = {
-    "exhaustive": {"search": partial(visit_all, prunes=False), "cost": partial(cost, prunes=False)},
-    "exact": {"search": exact, **_PROVING},
-    "bnb": {"search": bnb, **_PROVING, **_PAST_THE_TABLE},
-    "fast": {"search": sketched(fast)},
-    "ao": {"search": sketched(ao)},
-    "sebo": {"search": sketched(sebo)},
-    "codebook": {"search": sketched(codebook)},
-}

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from ....links.link import Link, with_matrix
-from ...run import Run
-from .problem import BandProblem, ascent_seconds, band_of, building_seconds, closing_seconds
+from .problem import ascent_seconds, building_seconds
+from .run import BandRun
 
 _MOST = 16  # subcarriers of a sketch
 _LEAST_SAVING = 8  # a sketch has at most one of so many, so that it costs a finished search little
@@ -29,9 +29,9 @@ def _thinned(link: Link, seconds: float) -> Link:
     return replace(with_matrix(link, link.matrix[places]), subcarriers=count)
 
 
-def _is_short_of_time(run: Run) -> bool:
-    link = run.problem.link
-    if link.subcarriers < 2 or not band_of(run).is_large:
+def _is_short_of_time(run: BandRun) -> bool:
+    link = run.link
+    if link.subcarriers < 2 or not run.problem.is_large:
         return False
     return run.seconds_left() < _AMPLE * (building_seconds(link) + ascent_seconds(link))
 
@@ -45,12 +45,12 @@ def sketched(
         sketch: The search on few subcarriers, with the same options; by default, `search`.
     """
 
-    def both(run: Run, **options: Any) -> None:
+    def both(run: BandRun, **options: Any) -> None:
         if not _is_short_of_time(run):
             search(run, **options)
             return
-        problem, link = band_of(run), run.problem.link
-        first = run.beside(BandProblem(_thinned(link, run.seconds_left())))
+        problem, link = run.problem, run.link
+        first = run.beside(_thinned(link, run.seconds_left()))
         begun = first.started
         (sketch or search)(first, **options)
         run.started += first.started - begun  # its preparation
@@ -58,13 +58,14 @@ def sketched(
             search(run, **options)
             return
         state = first.steps[-1].state
-        if run.seconds_left() > closing_seconds(link):
+        if run.seconds_left() > problem.closing_seconds():
             gain = problem.gain_of(link.rate(*problem.coders(state)))
             search(run, **options)
             if run.interrupted:
                 run.offer(state, gain, rated=first.evaluations)
         else:
-            run.interrupted, run.evaluations = True, first.evaluations
+            run.interrupted = True
+            run.evaluations += first.evaluations
             run.choose(state)
 
     return both

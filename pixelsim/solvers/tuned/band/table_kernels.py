@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....objectives.capacity import KNEE, SLOPE
 from ...kernels.gains import Scratch
 from ...kernels.jit import inline, inner, kernel
 from ...kernels.log import (
@@ -21,8 +22,6 @@ from ...kernels.log import (
 )
 from .live import Band, band_gain, connect, ends, fill_gram, hold, present_gain
 
-KNEE = 1.9802913004  # the u at which the tangent of ln(1 + u²) passes through the origin
-SLOPE = math.log1p(KNEE**2) / KNEE
 _BETWEEN_CLOCKS = 50_000  # roughly ns
 
 
@@ -76,11 +75,7 @@ class Branch(NamedTuple):
 
 @inner
 def _least_power(gain: float, streams: int, power: float) -> float:
-    """The mean ‖H‖²_F that a band needs to reach a gain.
-
-    A stream has ln(1 + u²) nats with u² = p·λ, and the u of all streams add up to √(P·‖H‖²) at
-    most. So nothing beats equal streams on the concave hull of that curve.
-    """
+    """The mean ‖H‖²_F that a band needs to reach a gain: the inverse of capacity's `ceiling`."""
     nats = math.log1p(max(gain, 0.0)) / streams
     each = nats / SLOPE if nats < KNEE * SLOPE else math.sqrt(math.expm1(nats))
     return (streams * each) ** 2 / power * (1 - 1e-9)

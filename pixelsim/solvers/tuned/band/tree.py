@@ -9,9 +9,11 @@ from functools import lru_cache
 import numpy as np
 
 from ....links.link import Link
-from ...run import Run, Task
-from ..grids import Table, block_choices, short_end_receives, sides
-from .problem import band_of, state_seconds
+from ...problem import Table, block_choices
+from ..grids import short_end_receives, sides
+from ..run import Task
+from .problem import state_seconds
+from .run import BandRun
 from .table_kernels import Branch, Tree, tree_kernel
 
 _MOST_BITS = 8  # coders are tabulated 2^8 at a time, so that any S fits in memory
@@ -26,12 +28,12 @@ def cost(link: Link, prunes: bool, coders: tuple[int, int] | None = None) -> flo
     return states + math.log10(state_seconds(link) / (20 if prunes else 1))
 
 
-def _mean_powers(run: Run, sent: list[np.ndarray], heard: list[np.ndarray]) -> np.ndarray:
-    """(transmit rows, receive rows) over the subcarriers, for each antenna's (M, r) patterns.
+def _mean_powers(run: BandRun, sent: list[np.ndarray], heard: list[np.ndarray]) -> np.ndarray:
+    """The mean |h|² over the band, for each transmit pattern (row) and receive pattern (column).
 
     They are incomplete if the run expires meanwhile. No task of its tree is started then.
     """
-    problem = band_of(run)
+    problem = run.problem
 
     def block(m: int, n: int) -> np.ndarray:
         total = np.zeros((len(sent[n]), 2 * len(heard[m])))
@@ -46,9 +48,9 @@ def _mean_powers(run: Run, sent: list[np.ndarray], heard: list[np.ndarray]) -> n
     return np.block([[block(m, n) for m in range(len(heard))] for n in range(len(sent))])
 
 
-def _tree(run: Run, tables: list[Table], prunes: bool) -> Tree:
-    """From one table for each antenna."""
-    short, long = sides(problem := band_of(run))
+def _tree(run: BandRun, tables: list[Table], prunes: bool) -> Tree:
+    """What `tree_kernel` searches, from one table of coders for each antenna."""
+    short, long = sides(problem := run.problem)
     patterns, n_tx = [table[1] for table in tables], problem.link.n_tx
     powers = _mean_powers(run, patterns[:n_tx], patterns[n_tx:])
     edges = np.cumsum([0, *(len(patterns[antenna]) for antenna in (*short, *long))])
@@ -63,8 +65,8 @@ def _tree(run: Run, tables: list[Table], prunes: bool) -> Tree:
     )
 
 
-def _tasks(run: Run, prunes: bool, books: list[Table] | None) -> Iterator[Task]:
-    problem = band_of(run)
+def _tasks(run: BandRun, prunes: bool, books: list[Table] | None) -> Iterator[Task]:
+    problem = run.problem
     count, long, size = problem.shape[0], len(sides(problem)[1]), problem.band().gram.size
     bits = min(max(_PARTS // (long * size), 1).bit_length() - 1, _MOST_BITS)
     sizes = [len(book[0]) for book in books] if books else [2**s for s in problem.sizes.tolist()]
@@ -98,15 +100,15 @@ def _tasks(run: Run, prunes: bool, books: list[Table] | None) -> Iterator[Task]:
             yield tree_kernel, (band, tree, branch)
 
 
-def visit_all(run: Run, prunes: bool, books: list[Table] | None = None) -> None:
+def visit_all(run: BandRun, prunes: bool, books: list[Table] | None = None) -> None:
     """Water-fill every state that could beat the best so far, or simply every state.
 
     Args:
         books: The coders that each antenna may take; by default, all.
     """
     before, coders = run.evaluations, (len(books[0][0]), len(books[-1][0])) if books else None
-    if band_of(run).build(run.expired):
-        seconds = 10 ** min(cost(run.problem.link, prunes, coders), 9)
+    if run.problem.build(run.expired):
+        seconds = 10 ** min(cost(run.link, prunes, coders), 9)
         run.map(_tasks(run, prunes, books), seconds=seconds)
     run.stats["states"] = run.evaluations - before
     run.proven = None if run.interrupted else True

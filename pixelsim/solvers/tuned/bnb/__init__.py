@@ -1,5 +1,1 @@
 """The paper's branch and bound: `driver` alternates with water-filling, `kernel` searches."""
-
-from .driver import ENTRIES
-
-__all__ = ["ENTRIES"]

@@ -10,15 +10,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ....common.setting import Setting
 from ....links.link import Link
 from ....objectives.water_filling import water_fill
 from ...kernels.log import BETTER, NO_GAIN
-from ...run import Run
-from ...scheme import Entry, PlotStyle, searching
-from ..ao import ao, ao_kernel
-from ..bounds import entry_count, entry_table, largest_entry
-from ..problem import Problem
+from ..ao import ao
+from ..problem import TunedProblem
+from ..run import TunedRun
 from .kernel import COUNTS, Search, Tree, bnb_kernel
 from .queue import Queue
 from .subtree import Reach
@@ -35,7 +32,7 @@ def cost(link: Link) -> float:
     return link.n_bits * math.log10(2) + math.log10(state_seconds)
 
 
-def printed_bounds(problem: Problem, c1: float, c2: float) -> np.ndarray:
+def printed_bounds(problem: TunedProblem, c1: float, c2: float) -> np.ndarray:
     """(bits + 1,) the paper's bound as a gain, by the number of free bits. It is not valid."""
     link = problem.link
     streams = min(link.n_tx, link.n_rx)
@@ -44,16 +41,16 @@ def printed_bounds(problem: Problem, c1: float, c2: float) -> np.ndarray:
     return np.expm1(streams * np.log1p(problem.power * power / streams**2))
 
 
-def _reach(problem: Problem) -> Reach:
+def _reach(problem: TunedProblem) -> Reach:
     count, n_tx = problem.shape[0], problem.link.n_tx
     entries, offsets, width = np.empty((0, 0), complex), np.zeros(count, np.int64), 1
-    if entry_count(problem) <= TABLE_ENTRIES and problem.shape[1] <= 12:
-        (entries, offsets), width = entry_table(problem), 2 ** problem.shape[1]
+    if problem.entry_count() <= TABLE_ENTRIES and problem.shape[1] <= 12:
+        (entries, offsets), width = problem.entry_table(), 2 ** problem.shape[1]
     return Reach(
         entries=entries,
         sizes=np.abs(entries),
         offsets=offsets,
-        spectral=0.0 if len(entries) else largest_entry(problem),
+        spectral=0.0 if len(entries) else problem.largest_entry(),
         coupling=np.empty((n_tx, n_tx)),
         counts=np.empty(count, np.int64),
         coders=np.empty((count, width), np.int64),
@@ -64,13 +61,13 @@ def _reach(problem: Problem) -> Reach:
 
 
 def fixed_covariance_search(
-    run: Run, dives: int, leaf_bits: int, printed: np.ndarray
+    run: TunedRun, dives: int, leaf_bits: int, printed: np.ndarray
 ) -> Callable[[np.ndarray], np.ndarray]:
     """A function from an (N_T, N_T) covariance to the (N, S) state that is best for it.
 
     The covariance goes with the problem's scaled channel: its trace is `problem.power`.
     """
-    problem, bits = run.problem, run.problem.link.n_bits
+    problem, bits = run.problem, run.link.n_bits
     reach, trial, live = _reach(problem), problem.trial(), problem.live_link()
     capacity = min(_QUEUE_BYTES // (bits + 24), 2 ** max(bits - leaf_bits, 0)) + 2 * bits + 4
     queue = Queue(
@@ -108,19 +105,19 @@ def fixed_covariance_search(
         *counts, logged = tree.counts.tolist()
         run.stats.update(dict(zip(COUNTS[:-1], counts, strict=True)), rounds=1)
         times, gains = tree.history[:logged].T
-        run.bounds += zip(times.tolist(), problem.rates(gains).tolist(), strict=True)
+        run.bounds += zip(times.tolist(), problem.values(gains).tolist(), strict=True)
         return tree.incumbent
 
     return search
 
 
-def bnb(run: Run, bound: str, c1: float, c2: float, dives: int, leaf_bits: int) -> None:
+def bnb(run: TunedRun, bound: str, c1: float, c2: float, dives: int, leaf_bits: int) -> None:
     """Alternate water-filling and the search at fixed Q, until the rate stops rising.
 
     The first Q is that of the best of `dives` greedy ascents. Starting from equal powers instead
     would steer the search to full rank, which loses where one strong stream is best.
     """
-    problem, link = run.problem, run.problem.link
+    problem, link = run.problem, run.link
     printed = np.empty(0)
     if bound == "paper":
         printed, run.proven = printed_bounds(problem, c1, c2), False
@@ -129,29 +126,10 @@ def bnb(run: Run, bound: str, c1: float, c2: float, dives: int, leaf_bits: int) 
         return
     search = fixed_covariance_search(run, dives, leaf_bits, printed)
     while True:
-        before, state = run.gain, run.steps[-1].state
+        before, state = run.best, run.steps[-1].state
         channel = problem.scale * link.effective_channel(*problem.coders(state))
         filled, even = water_fill(channel, problem.power), problem.power / link.n_tx
         search(filled.covariance if filled.powers.any() else even * np.eye(link.n_tx))
         # With one transmit antenna the covariance cannot change.
-        if run.interrupted or run.gain <= before * BETTER or link.n_tx == 1:
+        if run.interrupted or run.best <= before * BETTER or link.n_tx == 1:
             return
-
-
-ENTRIES = {
-    "bnb": Entry(
-        searching(
-            "Branch and bound",
-            "Alternates water-filling with the best coders for that power allocation.",
-            bound=Setting("valid", "The valid bound, or the paper's", choices=("valid", "paper")),
-            c1=Setting(0.5, "The paper's bound: γ = c1 + c2 · share of free bits", 0, 1000),
-            c2=Setting(0.5, "The paper's bound: see c1", 0, 1000),
-            dives=Setting(8, "Greedy dives of the warm start", 1, 1000),
-            leaf_bits=Setting(8, "Free bits at which a subtree is enumerated", 0, 12),
-        ),
-        PlotStyle("#CC79A7", "square", "s"),
-        bnb,
-        kernels=(ao_kernel, bnb_kernel),
-        cost=cost,
-    )
-}

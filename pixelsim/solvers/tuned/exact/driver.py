@@ -12,10 +12,11 @@ from ....links.link import Link
 from ....objectives.water_filling import capacity_ceiling
 from ...kernels.grid import Grid
 from ...kernels.lanes import LANES, aligned_zeros
-from ...run import Run, Task
-from ...scheme import Entry, PlotStyle, searching
+from ...plain.exact import without_proof
+from ...problem import Table, settings
 from ..fast.driver import replace_coders, search_pool
-from ..grids import Table, arrivals, build_grid, planes, settings, short_end_receives, sides
+from ..grids import arrivals, build_grid, planes, short_end_receives, sides
+from ..run import Task, TunedRun
 from .kernel import Share, Sieve, exact_kernel
 from .screen import FAMILIES, Screen
 
@@ -50,9 +51,9 @@ def table_cost(link: Link, tx_coders: int, rx_coders: int) -> float:
     short, long = (link.tx, tx_coders), (link.rx, rx_coders)
     if short_end_receives(link):
         short, long = long, short
-    n, choices = short[0].count, math.log10(settings(*short))
+    n, choices = short[0].count, math.log10(settings(link, *short))
     sifting = choices + math.log10(n**2 * (1.5e-7 + 1e-10 * long[1]))
-    combining = (choices + math.log10(settings(*long))) * (0.55 + 0.04 * n) + math.log10(
+    combining = (choices + math.log10(settings(link, *long))) * (0.55 + 0.04 * n) + math.log10(
         1e-8 * n**3
     )
     return max(sifting, combining) if n > 2 else sifting
@@ -76,7 +77,7 @@ def _without_repeats(table: Table) -> Table:
 
 
 def _sorted_grid(
-    run: Run, table: Callable[[int], Table]
+    run: TunedRun, table: Callable[[int], Table]
 ) -> tuple[Grid, np.ndarray, np.ndarray] | None:
     """The grid with each antenna's columns in falling order of their peak power.
 
@@ -156,7 +157,7 @@ def _new_sieve(grid: Grid) -> Sieve:
     )
 
 
-def prove(run: Run, table: Callable[[int], Table] | None = None) -> None:
+def prove(run: TunedRun, table: Callable[[int], Table] | None = None) -> None:
     """Rule out or visit every state that could beat the best so far.
 
     Args:
@@ -169,7 +170,7 @@ def prove(run: Run, table: Callable[[int], Table] | None = None) -> None:
     n, leads = grid.short, np.arange(grid.high[0])
     # The most that a state can reach, by its first pick. Later picks of a shared range are weaker.
     others = sum(peaks[np.maximum(leads, low)] for low in grid.low[1:n])
-    ceilings = problem.true_rates(capacity_ceiling(peaks[leads] + others, problem.power, n))
+    ceilings = problem.true_values(capacity_ceiling(peaks[leads] + others, problem.power, n))
     finished = np.zeros(len(peaks), np.int64)
 
     def tasks() -> Iterator[Task]:
@@ -193,38 +194,24 @@ def prove(run: Run, table: Callable[[int], Table] | None = None) -> None:
     run.map(tasks(), seconds=5e-9 * rows * combinations)
     run.stats["states"] = run.evaluations - before
     done = int(np.argmin(np.append(finished[leads], 0) > 0))
-    best = problem.rates(max(run.gain, 0.0))
+    best = problem.values(max(run.best, 0.0))
     open_bounds = np.maximum(np.append(ceilings, 0)[: done + 1], best)
     times = np.maximum.accumulate(np.append(started, finished[:done]))
     kept = np.unique(np.linspace(0, done, 100).round().astype(int))
     run.bounds = list(zip(times[kept].tolist(), open_bounds[kept].tolist(), strict=True))
     run.upper_bound = float(open_bounds[-1])
-    if run.upper_bound <= best:  # a cut left only states that the bound rules out
+    # A cut may have left only states that the bound rules out.
+    if run.upper_bound <= best and not run.is_over_budget:
         run.interrupted = cut_before
     if not run.interrupted:
         run.proven = True
 
 
-def exact(run: Run) -> None:
-    """Start from `fast`'s state and prove or beat it. Past the table, only search."""
-    if reason := obstacle(run.problem.link):
+def exact(run: TunedRun) -> None:
+    """Start from `fast`'s state, and prove or beat it. If the table is too large, only search."""
+    if reason := obstacle(run.link):
         search_pool(run, effort=math.inf)
-        run.note = f"{reason}, so this is the best state that fast found in the time"
+        run.note = without_proof(reason)
         return
     replace_coders(run, effort=0.25)
     prove(run)
-
-
-ENTRIES = {
-    "exact": Entry(
-        searching("Exact", "Proves the optimum while skipping the states that bounds rule out."),
-        PlotStyle("#009E73", "star", "*"),
-        exact,
-        kernels=(exact_kernel,),
-        borrows=("fast",),
-        trial=prove,
-        cost=cost,
-        obstacle=obstacle,
-        uses_pool=lambda link: bool(obstacle(link)),
-    )
-}

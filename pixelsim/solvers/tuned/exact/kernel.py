@@ -22,7 +22,7 @@ from .screen import Screen, screen_pairs
 
 
 class Sieve(NamedTuple):
-    """The rows still in play. Each range of rows is a group, packed at the range's start."""
+    """The rows that no bound has ruled out yet. Those of one range lie together at its start."""
 
     rows: np.ndarray  # (rows,) their numbers in the table
     kept: np.ndarray  # (rows,) scratch
@@ -40,7 +40,7 @@ class Sieve(NamedTuple):
 
 
 class Share(NamedTuple):
-    """One task's part of the states."""
+    """The part of the states that one task searches."""
 
     leads: np.ndarray  # the first picks
     peaks: np.ndarray  # (columns,) the most power that each column can add to a channel

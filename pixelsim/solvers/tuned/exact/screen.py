@@ -74,7 +74,7 @@ def _tops(
 def _cannot_win(
     grid: Grid, screen: Screen, place: int, lead: int, other: int, trace: float, log: Log
 ) -> bool:
-    """Whether no rows make a winner of two columns. M sums gᴴg over the rows that look best."""
+    """Whether two columns lose with any rows. M sums gᴴg over the rows that look best."""
     slots, aa, bb, ab = len(grid.low) - 2, 0.0, 0.0, 0j
     reach = repeat(0)
     for family in range(screen.peaks.shape[1]):

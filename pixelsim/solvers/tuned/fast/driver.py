@@ -5,28 +5,18 @@ from __future__ import annotations
 import numpy as np
 
 from ....common.checks import MAX_ANTENNAS
-from ....common.setting import Setting
 from ....links.link import Link
-from ...pool.pool_kernel import grow_kernel
-from ...run import Run
-from ...scheme import Entry, PlotStyle, searching
-from ..problem import Problem
+from ...pool.pool import uses_pool
+from ..problem import TunedProblem
+from ..run import TunedRun
 from .candidates import Candidates
 from .replace_kernel import Restarts, replace_kernel
-from .sweep_kernel import sweep_kernel
 from .tournament import Tournaments
 
-TABLE_SWITCHES = 10  # up to here, trying every coder of an antenna is cheap
 _BEAM_BITS = 16  # of a coder at each end
-POOL_KERNELS = (grow_kernel, sweep_kernel)
 
 
-def uses_pool(link: Link) -> bool:
-    """Whether the antennas have too many coders to try them all."""
-    return max(link.tx.shape[0], link.rx.shape[0]) > TABLE_SWITCHES
-
-
-def _whole_tables(problem: Problem) -> Candidates:
+def _whole_tables(problem: TunedProblem) -> Candidates:
     antennas, width = problem.distinct(range(problem.shape[0])), 2 ** problem.shape[1]
     patterns = np.zeros((len(antennas), 2, problem.rank, width))
     for planes, antenna in zip(patterns, antennas, strict=True):
@@ -46,7 +36,7 @@ def _whole_tables(problem: Problem) -> Candidates:
     )
 
 
-def replace_coders(run: Run, effort: float) -> None:
+def replace_coders(run: TunedRun, effort: float) -> None:
     """From random starts, give one antenna at a time the best of all its coders."""
     problem = run.problem
     count, size = problem.shape
@@ -68,9 +58,12 @@ def tries_one_beam(link: Link) -> bool:
     return small and link.n_tx + link.n_rx > 4 and all(end.interchangeable for end in ends)
 
 
-def _best_beam(run: Run) -> None:
-    """With one coder at each end, the gain is P·N_T·N_R times the power of their entry."""
-    problem, link = run.problem, run.problem.link
+def _best_beam(run: TunedRun) -> None:
+    """Offer the best state in which all antennas of an end have the same coder.
+
+    With one coder at each end, the gain is P·N_T·N_R times the power of their entry.
+    """
+    problem, link = run.problem, run.link
     (tx_coders, tx), (rx_coders, rx) = problem.table(0), problem.table(link.n_tx)
     powers = np.abs(rx.conj() @ problem.core @ tx.T) ** 2
     row, column = np.unravel_index(powers.argmax(), powers.shape)
@@ -78,31 +71,16 @@ def _best_beam(run: Run) -> None:
     run.offer(state, problem.power * link.n_tx * link.n_rx * powers[row, column], powers.size)
 
 
-def search_pool(run: Run, effort: float) -> None:
+def search_pool(run: TunedRun, effort: float) -> None:
     """Prepare the antennas as far as time allows, and search from their pools."""
     tournaments = Tournaments(run)
     tournaments.spend(effort)
     run.interrupted |= not tournaments.prepared
 
 
-def fast(run: Run, effort: float) -> None:
+def fast(run: TunedRun, effort: float) -> None:
     """Try all of an antenna's coders where they are few, and start from a pool elsewhere."""
-    link = run.problem.link
+    link = run.link
     (search_pool if uses_pool(link) else replace_coders)(run, effort)
     if tries_one_beam(link) and not run.interrupted:
         _best_beam(run)
-
-
-ENTRIES = {
-    "fast": Entry(
-        searching(
-            "Fast",
-            "Gives one antenna at a time the best coder that it can find. It proves nothing.",
-            effort=Setting(1.0, "Scales the work of the search", 0.01, 10_000),
-        ),
-        PlotStyle("#D55E00", "diamond", "d"),
-        fast,
-        kernels=(replace_kernel,),
-        uses_pool=uses_pool,
-    )
-}

@@ -1,4 +1,4 @@
-"""Rating a batch of states from tables of every coder's pattern."""
+"""Rating a batch of states: by flips from one to the next, or from tables of all patterns."""
 
 from __future__ import annotations
 
@@ -6,7 +6,20 @@ import numpy as np
 
 from .gains import Scratch, capacity_gain
 from .jit import kernel
+from .live_link import LiveLink, move_all, offer
 from .log import Log, count_states, expired, record
+
+
+@kernel
+def rating_kernel(
+    link: LiveLink, states: np.ndarray, gains: np.ndarray, scratch: Scratch, log: Log
+) -> None:
+    """The water-filled gain of each of the (n, N, S) states, for as long as time lasts."""
+    for index in range(len(states)):
+        if not move_all(link, states[index], log):
+            return
+        count_states(log, 1)
+        gains[index] = offer(link, scratch, log)
 
 
 @kernel

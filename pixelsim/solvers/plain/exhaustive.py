@@ -1,0 +1,113 @@
+"""Exhaustive search: rate every state, and keep the best.
+
+Each antenna's coders are split into blocks. One block for each antenna gives a grid of states,
+whose channels all come from a few small tables of entries.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache, partial, reduce
+
+import numpy as np
+
+from ...links.link import Link
+from ..problem import Table, block_choices, state_count
+from ..run import Run, is_better
+from ..scheme import Entry, Form, PlotStyle, searching
+
+_GRID_BITS = 16  # a grid has up to 2^16 states
+_TABLE_BITS = 20  # and a table up to 2^20 entries on all subcarriers
+_LEVELS = 257
+
+
+def cost(link: Link, prunes: bool, coders: tuple[int | None, int | None] = (None, None)) -> float:
+    """log₁₀ of a rough run time in seconds, by default with all coders at each end."""
+    streams = min(link.n_tx, link.n_rx)
+    seconds = 5e-7 * len(link.offsets_hz) * (streams**2 if streams > 2 else 1)
+    if link.goal.ceiling is None:
+        seconds *= 4  # nothing is known of how quick it is
+    elif prunes:
+        seconds /= 50
+    return math.log10(state_count(link, coders)) + math.log10(seconds)
+
+
+def _too_weak(run: Run, most: float) -> float:
+    """A mean ‖H‖²_F of at most `most` with which no channel beats the best state; or −1."""
+    levels = np.linspace(0, most, _LEVELS)
+    return levels[~is_better(run.problem.ceiling(levels), run.best)].max(initial=-1)
+
+
+def _visit(run: Run, tables: Sequence[Table], alike: Sequence[int], prunes: bool) -> None:
+    """Rate the states that give each antenna a coder of its table.
+
+    Args:
+        alike: The antennas that have the table of the one before them, and may trade with it.
+    """
+    stacks, n_tx, sizes = run.problem.stacks, run.link.n_tx, [len(table[0]) for table in tables]
+    entries = {
+        (m, n): stacks.entries(m, n, tables[n_tx + m][1], tables[n][1])
+        for m, n in np.ndindex(stacks.shape[1:])
+    }
+    places, wanted = np.indices(sizes, sparse=True), np.ones(sizes, bool)
+    for antenna in alike:
+        wanted &= places[antenna - 1] <= places[antenna]
+    if prunes:
+        powers = {pair: np.mean(np.abs(each) ** 2, axis=2) for pair, each in entries.items()}
+        total = reduce(np.add, (powers[m, n][places[n_tx + m], places[n]] for m, n in powers))
+        wanted &= total > _too_weak(run, total.max())
+    picks = np.unravel_index(np.flatnonzero(wanted), sizes)
+
+    def channels(part: slice) -> np.ndarray:
+        stack = np.empty((len(picks[0][part]), *stacks.shape), complex)
+        for (m, n), each in entries.items():
+            stack[..., m, n] = each[picks[n_tx + m][part], picks[n][part]]
+        return stack
+
+    def state(place: int) -> np.ndarray:
+        return np.array([table[0][own[place]] for table, own in zip(tables, picks, strict=True)])
+
+    run.rate_channels(len(picks[0]), channels, state)
+
+
+def visit_all(run: Run, prunes: bool, books: Sequence[Table] | None = None) -> None:
+    """Rate every state or, with `prunes`, those that the objective's ceiling does not rule out.
+
+    Args:
+        books: The coders that each antenna may take; by default, all.
+    """
+    link, problem, before = run.link, run.problem, run.evaluations
+    antennas, carriers = range(problem.shape[0]), len(link.offsets_hz)
+    bits = max(min(_GRID_BITS // len(antennas), (_TABLE_BITS - carriers.bit_length()) // 2), 1)
+    sizes = [len(book[0]) for book in books] if books else [2**s for s in problem.sizes.tolist()]
+    kinds = [
+        side[0] if link.order_is_free(end) else antenna
+        for side, end in ((problem.antennas(False), link.tx), (problem.antennas(True), link.rx))
+        for antenna in side
+    ]
+
+    @lru_cache(maxsize=1024)
+    def table(antenna: int, block: int) -> Table:
+        if books is None:
+            return problem.table(antenna, bits, block)
+        coders, patterns = (each[block << bits : (block + 1) << bits] for each in books[antenna])
+        return coders, patterns
+
+    for blocks in block_choices([-(-size >> bits) for size in sizes], kinds):
+        if run.expired():
+            break
+        alike = [k for k in antennas[1:] if (kinds[k], blocks[k]) == (kinds[k - 1], blocks[k - 1])]
+        _visit(run, list(map(table, kinds, blocks)), alike, prunes and bool(link.goal.ceiling))
+    run.stats["states"] = run.evaluations - before
+    run.proven = None if run.interrupted else True
+
+
+ENTRIES = {
+    "exhaustive": Entry(
+        searching("Exhaustive", "Rates every state. Optimal, and exponential in S."),
+        PlotStyle("#0072B2", "circle", "o"),
+        Form(partial(visit_all, prunes=False), cost=partial(cost, prunes=False)),
+        forms_agree=True,
+    )
+}
