@@ -6,7 +6,7 @@ from .comparing import differences as differences
 from .executors import processes as processes, stand_by as stand_by
 from .labels import on_grid as on_grid, study_of
 from .latex import to_latex
-from .measures import measure_names as measure_names
+from .measures import measure_names as measure_names, usual_measure as usual_measure
 from .paper import FIGURES as FIGURES, paper_studies as paper_studies
 from .results import (
     failures as failures,

@@ -13,11 +13,11 @@ import numpy as np
 import xarray as xr
 
 from ..common import checks
-from ..links.scenario import SETTINGS
 from ..solvers.registry import label_of
 from .labels import LABELS, along
-from .measures import measure_title, measured, title_of
+from .measures import measure_title, measured, title_of, usual_measure
 from .statistics import interval
+from .study import AXES
 
 _HERTZ, _MEGAHERTZ = "bandwidth_hz", 1e6  # its control is in MHz
 _SHORT = {"switches": "S", "n_tx": "Transmitters", "n_rx": "Receivers"}
@@ -42,13 +42,13 @@ class Axis:
 
     @classmethod
     def of(cls, labels: xr.DataArray) -> Axis:
-        """From a dataset's coordinate."""
+        """The axis of a dataset's coordinate."""
         name, values = str(labels.name), np.ravel(labels).tolist()
         if name == "solver":
             return cls(name, "Scheme", values, [label_of(str(value)) for value in values])
-        if name not in SETTINGS:
+        if name not in AXES:
             return cls(name, title_of(labels), values, [_written(value) for value in values])
-        title, choices = SETTINGS[name].label, SETTINGS[name].choices
+        title, choices = AXES[name].label, AXES[name].choices
         if name == _HERTZ:
             words = [_written(value / _MEGAHERTZ) for value in values]
             return cls(name, title.replace("Hz", "MHz"), values, words, _MEGAHERTZ)
@@ -65,7 +65,7 @@ class Axis:
         return self.words[place] if self.name == "solver" else self.named(self.words[place])
 
     def named(self, word: str) -> str:
-        """Any values in words, between the axis's name and its unit."""
+        """A text for some of its values, between the axis's name and its unit."""
         name, unit = name_and_unit(self.title)
         name = _SHORT.get(self.name, name)
         if type(self.values[0]) not in (int, float):
@@ -134,13 +134,15 @@ class Means:
         return np.reshape(rows, (4, -1))
 
 
-def means_of(dataset: xr.Dataset, measure: str, **roles: str | None) -> Means:
+def means_of(dataset: xr.Dataset, measure: str | None, **roles: str | None) -> Means:
     """The means of a dataset in any order or shape.
 
     Args:
+        measure: None is the `usual_measure`.
         roles: The axes that a caller was asked for, by its keywords' names. Each must be in the
             dataset, as a dimension or as a fixed setting, and no two may be the same.
     """
+    measure = usual_measure(dataset) if measure is None else measure
     values = measured(along(dataset, "solver"), measure)
     named = {role: name for role, name in roles.items() if name is not None}
     known = [x for x in (*values.dims, *values.coords) if x in values.dims or x in LABELS]

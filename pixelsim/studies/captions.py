@@ -9,6 +9,7 @@ from ..formats.presets import PRESET_LABELS, builtin_board
 from ..links.scenario import SETTINGS, Source, most_switches
 from .axes import Axis
 from .labels import LABELS, study_of
+from .measures import measured
 
 _ALWAYS = ("channel", "switches", "n_tx", "n_rx", "snr_db")
 _MOST_LISTED = 4  # values of a swept setting
@@ -43,7 +44,7 @@ def caption(dataset: xr.Dataset) -> str:
     scenario, parts = study.scenario, [_antenna(study.scenario.antenna)]
     if scenario.rx_antenna is not None:
         parts.append(f"Receiver: {_antenna(scenario.rx_antenna)}")
-    others = [x for x in SETTINGS if x in study.sweep or x in scenario.changes()]
+    others = [x for x in (*SETTINGS, *study.sweep) if x in study.sweep or x in scenario.changes()]
     for name in dict.fromkeys([*_ALWAYS, *others]):
         values = dataset[name].values if name in dataset.coords else list(study.values_of(name))
         parts.append(_setting(Axis.of(xr.DataArray(values, name=name))))
@@ -51,7 +52,13 @@ def caption(dataset: xr.Dataset) -> str:
         parts.append(f"Own book of {scenario.book.size} coders")
     if study.time_limit is not None:
         parts.append(f"At most {study.time_limit:g} s a solve")
-    if own := [str(x) for x in dataset["rate"].dims if x not in LABELS]:
+    if study.max_evaluations:
+        parts.append(f"At most {study.max_evaluations:,} states a solve")
+    if "compiled" in dataset and "objective" in dataset.coords:
+        compiled = measured(dataset, "compiled")
+        if (compiled == 0).any():
+            parts.append("Searches that have no compiled form are timed in plain Python")
+    if own := [str(x) for x in dataset["rate"].dims if x not in (*LABELS, *study.sweep)]:
         parts[0] = f"Joined along {' and '.join(own)}; the first part has: {parts[0]}"
     count = dataset["realization"].size
     return " · ".join([*parts, "1 channel" if count == 1 else f"{count:,} channels"])

@@ -24,7 +24,7 @@ from .study import Study
 ENDS = ("antenna", "rx_antenna")
 # Version 5 adds the channels in space, and their settings.
 _SPACE = ("paths", *(x for x, each in SETTINGS.items() if set(each.channels) & set(IN_SPACE)))
-_OFF = (*in_group("practice"), "book", *_SPACE)  # left out while they have their defaults
+_OFF = (*in_group("practice"), "book", "objective", *_SPACE)  # left out at their defaults
 
 
 def _encode(source: Source, study: Study) -> Any:
@@ -68,7 +68,15 @@ def _in_space(study: Study) -> bool:
 
 
 def version_of(study: Study) -> int:
-    """The oldest format that holds it. 4 adds the axes beyond the paper, and users' functions."""
+    """The oldest format that holds it. 4 adds the axes beyond the paper, and users' functions.
+
+    6 adds traces, and 7 adds objectives, budgets of states, and swept limits and options.
+    """
+    budgets = study.max_evaluations or any(
+        "use_budget" in study.options[name] for name in study.solvers if not isinstance(name, Own)
+    )
+    if study.has_objective or budgets or study.sweep.keys() - SETTINGS.keys():
+        return 7
     if study.traces:
         return 6
     boards = (end.board if isinstance(end, Antenna) else end for end in sources_of(study))
@@ -87,8 +95,9 @@ def to_json(study: Study) -> str:
         for name, value in plain_values(study).items()
         if name not in _OFF or value != getattr(Scenario, name)
     }
-    if not study.traces:  # or earlier releases could not read it
-        del plain["traces"]
+    for name in ("traces", "max_evaluations"):
+        if not getattr(study, name):  # or earlier releases could not read it
+            plain.pop(name, None)
     if book := study.scenario.book:
         plain["book"] = codebook_text(book)
     if paths := study.scenario.paths:
@@ -110,10 +119,11 @@ def from_json(text: str, functions: Mapping[str, Own] | None = None) -> Study:
         return (functions or {}).get(key) or Own.stored(name, digests[key])
 
     values["solvers"] = [named("solver", name) for name in values["solvers"]]
-    if "channel" in values["sweep"]:
-        values["sweep"]["channel"] = [named("channel", x) for x in values["sweep"]["channel"]]
-    elif "channel" in values:
-        values["channel"] = named("channel", values["channel"])
+    for role in ("channel", "objective"):
+        if role in values["sweep"]:
+            values["sweep"][role] = [named(role, x) for x in values["sweep"][role]]
+        elif role in values:
+            values[role] = named(role, values[role])
     setting = {
         field.name: values.pop(field.name) for field in fields(Scenario) if field.name in values
     }

@@ -10,15 +10,14 @@ from collections.abc import Iterable
 import numpy as np
 import xarray as xr
 
-from ..links.scenario import SETTINGS
 from .definition import from_json
-from .study import Study
+from .study import AXES, Study
 from .traces import TRACES
 
 CODER_DIMS = {"tx_coders": ("tx_switch", "tx"), "rx_coders": ("rx_switch", "rx")}
 # The variables that have more than one number for each solve, with the dimensions of those.
 INNER_DIMS = CODER_DIMS | dict.fromkeys(TRACES, ("improvement",))
-LABELS = ("solver", *SETTINGS, "realization")
+LABELS = ("solver", *AXES, "realization")
 
 
 def require(dataset: object, names: Iterable[str] = ()) -> None:

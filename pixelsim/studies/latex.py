@@ -55,7 +55,7 @@ def _row(cells: list[str]) -> str:
 
 def to_latex(
     dataset: xr.Dataset,
-    measure: str = "rate",
+    measure: str | None = None,
     *,
     along: str | None = None,
     labels: Mapping[str, str] | None = None,

@@ -9,17 +9,21 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..common import blas
 from ..common.functions import Own
-from ..common.notices import warn
+from ..common.notices import quietly, warn
 from ..practice.realization import Realization
+from ..solvers.first_use import only
 from ..solvers.own import Search
-from ..solvers.solve import transmission
+from ..solvers.registry import takers
+from ..solvers.transmitting import transmission
 from .own_channels import USE_RNG
 from .study import Study
 from .work import DONE, FAILED, Batch
@@ -27,7 +31,11 @@ from .work import DONE, FAILED, Batch
 _MOST, _FEWEST = 6, 2  # solves for each function
 _ENOUGH_SECONDS = 5.0  # after which the fewest will do
 _TOLERANCE = 1e-7  # of a rate; another machine rounds differently
-_ADVICE = {"channel": USE_RNG, "solver": "Draw all that is random from search.rng"}
+_ADVICE = {
+    "channel": USE_RNG,
+    "objective": "Let its values depend on h and the power alone",
+    "solver": "Draw all that is random from search.rng",
+}
 
 
 class _Stored(NamedTuple):
@@ -42,6 +50,7 @@ class _Outcome(NamedTuple):
     """What a solve gives now. A failure has a rate of NaN.
 
     Attributes:
+        rate: Or the value, where an objective is being checked.
         course: The search's improvements, which tell two searches apart that end alike.
     """
 
@@ -71,30 +80,35 @@ class _Replay(threading.Event):
         return found
 
 
-def _draw_again(study: Study, stored: _Stored) -> _Outcome:
-    """The rate of the stored coders on the channel as it is drawn now. That needs no search."""
+def _rate_again(measure: str, study: Study, stored: _Stored) -> _Outcome:
+    """The "rate" or the "value" that the stored coders have now. That needs no search."""
     point, channel_seed, _ = study.unit(stored.unit)
     link, record = Realization.of(point, channel_seed).link, stored.record
-    if stored.solver == "conventional" or record["status"] == FAILED:
-        return _Outcome(transmission(link, "", None).rate, record["evaluations"])
     tx = record["tx_coders"][: link.tx.shape[0], : link.n_tx]
     rx = record["rx_coders"][: link.rx.shape[0], : link.n_rx]
-    return _Outcome(link.rate(tx, rx), record["evaluations"])
+    has_coders = stored.solver != "conventional" and record["status"] != FAILED
+    with quietly():  # a failing objective is not the channel's fault
+        link = replace(link, objective="capacity") if measure == "rate" else link
+    result = transmission(link, "", (tx, rx) if has_coders else None)
+    return _Outcome(getattr(result, measure), record["evaluations"])
 
 
 def _solve_again(study: Study, stored: _Stored) -> _Outcome:
     """The same search, whether this machine is slower or quicker than the one that did it."""
     point, channel_seed, seed = study.unit(stored.unit)
     realization, count = Realization.of(point, channel_seed), stored.record["evaluations"]
-    keywords = {"seed": seed, "threads": 1, **study.options[stored.solver]}
-    if stored.record["interrupted"]:
+    keywords = {"seed": seed, "threads": 1, **study.keywords(stored.unit, stored.solver)}
+    limit = keywords.pop("time_limit")
+    if stored.record["interrupted"] and limit is not None:
+        if not takers("max_evaluations", [stored.solver]):  # the replay would hand it on
+            del keywords["max_evaluations"]
         replay = _Replay(stored.solver, count)
         result = realization.solve(Own.of(replay.solver, ()), stop=replay, **keywords)
         steps: list[Any] = [step for step in result.trace if step.evaluations <= count]
         rate = realization.link.rate(steps[-1].tx_coders, steps[-1].rx_coders)
         evaluations = min(result.evaluations, count)
     else:
-        ample = None if study.time_limit is None else 10 * (study.time_limit + 1)
+        ample = None if limit is None else 10 * (limit + 1)
         result = realization.solve(stored.solver, time_limit=ample, **keywords)
         steps, rate, evaluations = list(result.trace), result.rate, result.evaluations
     course = tuple((step.evaluations, round(step.rate, 7)) for step in steps)
@@ -104,8 +118,8 @@ def _solve_again(study: Study, stored: _Stored) -> _Outcome:
 def _sample(study: Study, finished: Batch, role: str, function: Own) -> Iterator[_Stored]:
     """A few of the function's solves, spread over the sweep, with both of its ends first."""
     records, points = finished.records, np.array(finished.units, int) % len(study.points)
-    if role == "channel":
-        own = np.array([point.channel == function for point in study.points])[points, None]
+    if role != "solver":
+        own = np.array([getattr(point, role) == function for point in study.points])[points, None]
     else:
         own = np.array([solver is function for solver in study.solvers])
         # A search that was cut before its first state tells nothing of the function.
@@ -114,7 +128,7 @@ def _sample(study: Study, finished: Batch, role: str, function: Own) -> Iterator
     chosen = own & (records["status"] == DONE)
     if not chosen.any():
         chosen = own & (records["status"] == FAILED)
-        if role == "channel":  # where the channel failed, all schemes did
+        if role != "solver":  # where the link itself failed, all schemes did
             chosen &= chosen.all(axis=1, keepdims=True)
     found = np.argwhere(chosen)
     found = found[np.argsort(points[found[:, 0]], kind="stable")]
@@ -137,12 +151,12 @@ def _agree(first: _Outcome, second: _Outcome) -> bool:
     return close and first.evaluations == second.evaluations
 
 
-def _verdict(redo: _Redo, study: Study, sample: Iterator[_Stored]) -> str:
-    """One of "same", "changed", and "random" for a function that does not even repeat itself."""
+def _verdict(redo: _Redo, study: Study, sample: Iterator[_Stored], measure: str) -> str:
+    """Whether a function's solves are the "same" now, have "changed", or are "random"."""
     started = time.monotonic()
     for count, stored in enumerate(sample, 1):
         now = _outcome(redo, study, stored)
-        if not _agree(now, _Outcome(stored.record["rate"], stored.record["evaluations"])):
+        if not _agree(now, _Outcome(stored.record[measure], stored.record["evaluations"])):
             again = (_outcome(redo, study, stored) for _ in range(2))
             repeats = all(_agree(now, each) and now.course == each.course for each in again)
             return "changed" if repeats else "random"
@@ -152,18 +166,21 @@ def _verdict(redo: _Redo, study: Study, sample: Iterator[_Stored]) -> str:
 
 
 @blas.one_thread()
+@only("compiled")
 def changed_results(study: Study, finished: Batch) -> str:
     """What a study no longer shares with its finished solves, in words; empty if nothing.
 
     A function that gives two results for one seed cannot be checked, and gets a warning.
     """
-    # Channels come first, since a solver would get the blame for a changed one.
-    for role, redo, functions in (
-        ("channel", _draw_again, study.channels),
-        ("solver", _solve_again, study.solvers),
-    ):
+    # In this order, since each would get the blame for a change of one before it.
+    roles: list[tuple[str, _Redo, Sequence[Any], str]] = [
+        ("channel", partial(_rate_again, "rate"), study.channels, "rate"),
+        ("objective", partial(_rate_again, "value"), study.values_of("objective"), "value"),
+        ("solver", _solve_again, study.solvers, "rate"),
+    ]
+    for role, redo, functions, measure in roles:
         for function in (each for each in functions if isinstance(each, Own) and each.has_code):
-            verdict = _verdict(redo, study, _sample(study, finished, role, function))
+            verdict = _verdict(redo, study, _sample(study, finished, role, function), measure)
             if verdict == "changed":
                 return (
                     f"the results of the {role} {function}: a finished solve now comes out "
@@ -175,6 +192,6 @@ def changed_results(study: Study, finished: Batch) -> str:
                     "solves cannot be checked. They are kept, and are out of date if it has "
                     f"changed. {_ADVICE[role]}"
                 )
-                if role == "channel":
+                if role != "solver":
                     return ""
     return ""

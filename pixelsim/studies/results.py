@@ -20,7 +20,7 @@ from .labels import CODER_DIMS, INNER_DIMS, along, on_grid, study_of
 from .study import MAX_RESULT_BYTES, Study
 from .work import DONE, PENDING, Batch, blank_records, record_type
 
-VERSION = 6  # the latest
+VERSION = 7  # the latest
 _MAX_MESSAGES = 1000
 _HDF5 = b"\x89HDF"  # how a NetCDF-4 file begins
 _ATTRIBUTES: dict[str, dict[str, Any]] = {
@@ -29,13 +29,16 @@ _ATTRIBUTES: dict[str, dict[str, Any]] = {
     "net_rate": {"units": "bit/s/Hz", "description": "after the pilots' share of the time"},
     "coupled_rate": {"units": "bit/s/Hz", "description": "with coupling between the boards"},
     "drifted_rate": {"units": "bit/s/Hz", "description": "with the antennas' change in the band"},
+    "value": {"description": "of the objective"},
+    "compiled": {"description": "false where the time is that of plain Python"},
     "seconds": {"units": "s"},
     "evaluations": {"description": "states whose rate the search computed"},
     "status": {"description": "0 pending, 1 done, 2 failed"},
-    "interrupted": {"description": "a time limit cut the search"},
-    "optimal": {"description": "the rate is proven to be the capacity"},
+    "interrupted": {"description": "a limit cut the search"},
+    "optimal": {"description": "no state is better for the objective, as proven"},
     "error": {"description": "a failure's place in the errors attribute; otherwise -1"},
     "trace_rate": {"units": "bit/s/Hz", "description": "of each better state that a search found"},
+    "trace_value": {"description": "the objective there"},
     "trace_evaluations": {"description": "states rated by then"},
     "trace_seconds": {"units": "s", "description": "time by then"},
     **{name: {"description": "0 on, 1 off, -1 no such switch"} for name in CODER_DIMS},

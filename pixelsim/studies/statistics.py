@@ -10,7 +10,7 @@ from ..common import checks
 from ..practice import Mean
 from ..solvers.result import EXTRA_RATES
 from .labels import along, require
-from .measures import measured
+from .measures import measured, usual_measure
 from .results import with_evaluations
 
 
@@ -21,7 +21,9 @@ def interval(values: xr.DataArray) -> xr.Dataset:
     return xr.Dataset({"mean": mean, "low": mean - margin, "high": mean + margin, "count": count})
 
 
-def summarize(dataset: xr.Dataset, outage: float = 0.1, *, measure: str = "rate") -> xr.Dataset:
+def summarize(
+    dataset: xr.Dataset, outage: float = 0.1, *, measure: str | None = None
+) -> xr.Dataset:
     """A measure's `mean`, its 95% interval from `low` to `high`, its `count` and its `outage`.
 
     The outage is the value that the given share of the channels falls short of. The result also
@@ -29,7 +31,8 @@ def summarize(dataset: xr.Dataset, outage: float = 0.1, *, measure: str = "rate"
     `net_rate`, and the share of the searches that were `interrupted`.
 
     Args:
-        measure: Any variable of the dataset that has a number for each channel, yours too.
+        measure: Any variable of the dataset that has a number for each channel, yours too. By
+            default it is the rate, or the `value` of a study's one other objective.
 
     Example:
         >>> dataset = ps.studies.run_study(ps.studies.Study(["ao"], realizations=5))
@@ -40,6 +43,7 @@ def summarize(dataset: xr.Dataset, outage: float = 0.1, *, measure: str = "rate"
     require(dataset)
     if "rate" in dataset:
         dataset = with_evaluations(dataset)
+    measure = usual_measure(dataset) if measure is None else measure
     values = measured(dataset, measure)
     summary = interval(values)
     others = [*EXTRA_RATES, "seconds", "interrupted"]
@@ -54,7 +58,7 @@ def summarize(dataset: xr.Dataset, outage: float = 0.1, *, measure: str = "rate"
 
 
 def paired_difference(
-    dataset: xr.Dataset, first: str, second: str, *, measure: str = "rate"
+    dataset: xr.Dataset, first: str, second: str, *, measure: str | None = None
 ) -> xr.Dataset:
     """One scheme's measure minus another's, channel by channel: `mean`, `low`, `high` and `count`.
 
@@ -63,6 +67,7 @@ def paired_difference(
         >>> bool(ps.studies.paired_difference(dataset, "exact", "all-on")["mean"] > 0)
         True
     """
+    measure = usual_measure(dataset) if measure is None else measure
     values = measured(along(dataset, "solver"), measure)
     solvers = values["solver"].values.tolist()
     names = (checks.choice("solver", name, solvers) for name in (first, second))

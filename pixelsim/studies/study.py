@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import inspect
 import itertools
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -15,26 +16,47 @@ from ..common import checks
 from ..common.functions import Own, distinct
 from ..common.notices import quietly, warn
 from ..links.channels import GIVEN, IN_SPACE
+from ..links.link import Link
 from ..links.scenario import SETTINGS, Scenario, check_setting, in_group, switch_counts
 from ..practice.realization import Realization
-from ..solvers.registry import as_solver, as_solvers, entry_of, full_options
-from ..solvers.result import EXTRA_RATES
-from ..solvers.solve import check_size, rough_seconds
+from ..solvers.forms import form_of
+from ..solvers.planning import check_size, rough_seconds
+from ..solvers.registry import (
+    as_solver,
+    as_solvers,
+    entry_of,
+    full_options,
+    option_names,
+    takers,
+)
+from ..solvers.result import EXTRA_RATES, MEASURES
+from ..solvers.solve import LIMITS, check_budget, solve
 from ..solvers.training import books_for
 from .traces import KEPT_STEPS, TRACES
 
 MAX_POINTS = 10_000
 MAX_RESULT_BYTES = 2e9
+AXES = SETTINGS | LIMITS  # a solver's option may be one too
+# What a dataset or `solve` means by these names is no option.
+_TAKEN = {
+    *("solver", "realization", "channel_seed", "solver_seed", "tx", "rx", "improvement"),
+    *("tx_coders", "rx_coders", "tx_switch", "rx_switch", "status", "error"),
+    *("value", "compiled", "interrupted", "optimal", *MEASURES, *TRACES),
+    *inspect.signature(solve).parameters,
+}
 
 
 def parse_values(axis: str, text: str, parse: Callable[[str, str], Any] | None = None) -> list[Any]:
     """An axis's values from "0,10,20" or from "0:20:5", which includes both ends; or its words."""
-    if (kind := SETTINGS[axis].kind) not in (int, float):
-        return [(parse or SETTINGS[axis].parse)(axis, part) for part in text.split(",")]
+    if (kind := AXES[axis].kind) not in (int, float):
+        return [(parse or AXES[axis].parse)(axis, part) for part in text.split(",")]
     values: list[Any] = []
     try:
         for part in text.replace("−", "-").split(","):
-            start, *rest = map(SETTINGS[axis].read, part.split(":"))
+            start, *rest = map(AXES[axis].read, part.split(":"))
+            if not rest and axis in LIMITS:  # it may be as small or as large as one likes
+                values.append(start)
+                continue
             stop, step = (*rest, 1) if len(rest) == 1 else rest or (start, 1)
             if not 0 <= (stop - start) / step <= MAX_POINTS:
                 raise ValueError(part)
@@ -56,11 +78,14 @@ class Study:
     Attributes:
         solvers: Names from `SOLVERS` and `BOOK_SOLVERS`, and functions of your own.
         sweep: Values for any settings of `Scenario` but its antennas, its paths and its book.
+            Or for "time_limit", "max_evaluations", or an option, which goes to all solvers that
+            have one of that name.
         scenario: Whatever is not swept.
         seed: Fixes every channel and every solver's random choices.
         time_limit: Seconds for each solve. With one, results depend on the machine.
         options: Each scheme's own keywords for `solve`.
         traces: Whether to keep how each search improved, for `plots.convergence`.
+        max_evaluations: The states that each solve may rate, an equal budget on any machine.
 
     Example:
         >>> study = ps.studies.Study(["ao"], {"snr_db": [0, 10]}, realizations=5)
@@ -76,6 +101,7 @@ class Study:
     time_limit: float | None = None
     options: Mapping[Any, Mapping[str, Any]] = field(default_factory=dict)
     traces: bool = False
+    max_evaluations: int | None = None
 
     def __post_init__(self) -> None:
         given = checks.plain(self.solvers)
@@ -86,27 +112,37 @@ class Study:
             checks.choice("solver in options", as_solver(x) if callable(x) else x, solvers): each
             for x, each in self.options.items()
         }
-        for axis in self.sweep:
-            checks.choice("axis", axis, SETTINGS)
-        limit = self.time_limit
+        sweep = {
+            x: _values(x, self.sweep[x], solvers) for x in (*AXES, *self.sweep) if x in self.sweep
+        }
+        limits = {name: each.check(name, getattr(self, name)) for name, each in LIMITS.items()}
+        fixed = (name for name, limit in limits.items() if limit is not None)
+        if both := sweep.keys() & {*fixed, *(x for each in options.values() for x in each)} - {
+            *SETTINGS
+        }:
+            raise ValueError(f"{min(both)} is both swept and set; leave one out")
         checked = {
             "solvers": solvers,
-            "sweep": {x: _values(x, self.sweep[x]) for x in SETTINGS if x in self.sweep},
+            "sweep": sweep,
             "realizations": checks.integer("realizations", self.realizations, 1),
             "seed": checks.integer("seed", self.seed, 0),
-            "time_limit": None if limit is None else checks.number("time_limit", limit, 0),
-            "options": {str(name): _options(name, options.get(name, {})) for name in solvers},
+            **limits,
+            "options": {
+                str(name): _options(name, options.get(name, {}), sweep) for name in solvers
+            },
             "traces": checks.flag("traces", self.traces),
         }
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         checks.integer("the number of points in the sweep", math.prod(self.shape), 1, MAX_POINTS)
+        for point, name in itertools.product(range(math.prod(self.shape)), solvers):
+            check_budget(name, self.keywords(point, name), self.is_limited)
         for function in self.functions.values():
             function.sealed()
         booked = "book_size" in self.axes or self.scenario.book
         if booked and not any(entry_of(name).uses_book for name in solvers):
             warn("none of the study's solvers uses its book; add codebook or strongest")
-        for axis in self.sweep:
+        for axis in filter(SETTINGS.__contains__, self.sweep):
             if not any(map(SETTINGS[axis].applies_to, self.channels)):
                 warn(f"sweeping {axis} has no effect; set channel={SETTINGS[axis].channels[0]}")
         if "realized" in self.sweep and set(self.channels) <= set(IN_SPACE):
@@ -126,8 +162,18 @@ class Study:
         return self.values_of("channel")
 
     def values_of(self, setting: str) -> Sequence[Any]:
-        """Those that a setting takes, whether it is swept or not."""
+        """The values that a setting takes, whether it is swept or not."""
         return self.sweep.get(setting, [getattr(self.scenario, setting)])
+
+    @property
+    def is_limited(self) -> bool:
+        """Whether its solves have a time limit or a budget of states."""
+        return any(name in self.sweep or getattr(self, name) is not None for name in LIMITS)
+
+    @property
+    def has_objective(self) -> bool:
+        """Whether it sweeps or sets the objective. Its results then have `value` and `compiled`."""
+        return "objective" in self.sweep or self.scenario.objective != Scenario.objective
 
     @property
     def needs_many_channels(self) -> bool:
@@ -138,6 +184,7 @@ class Study:
     def functions(self) -> dict[str, Own]:
         """The user's own, by their role and name, such as "solver guesses"."""
         roles = {"solver": self.solvers, "channel": self.channels}
+        roles["objective"] = self.values_of("objective")
         return {f"{role} {x}": x for role in roles for x in roles[role] if isinstance(x, Own)}
 
     @property
@@ -147,9 +194,11 @@ class Study:
 
     @property
     def axes(self) -> list[str]:
-        """Those that are swept, and the paper's and those of practice that are set."""
+        """The labels of its dataset: all that is swept, and the main settings that are fixed."""
         named = [x for x in in_group("link", "practice") if getattr(self.scenario, x) is not None]
-        return [axis for axis in SETTINGS if axis in self.sweep or axis in named]
+        if self.has_objective:
+            named.append("objective")
+        return [x for x in dict.fromkeys([*AXES, *self.sweep]) if x in self.sweep or x in named]
 
     @property
     def extra_rates(self) -> list[str]:
@@ -157,14 +206,36 @@ class Study:
         asked = {*self.axes, *self.scenario.changes()}
         return [rate for rate, setting in EXTRA_RATES.items() if setting in asked]
 
+    @property
+    def trace_names(self) -> list[str]:
+        """The variables that hold its traces."""
+        kept = (name for name in TRACES if self.has_objective or name != "trace_value")
+        return list(kept) if self.traces else []
+
     @cached_property
     @quietly()
     def points(self) -> list[Scenario]:
         """The scenario at each point, the last axis running fastest."""
-        settings = itertools.product(*self.sweep.values())
-        return [
-            replace(self.scenario, **dict(zip(self.sweep, each, strict=True))) for each in settings
-        ]
+        settings = ({x: each[x] for x in each if x in SETTINGS} for each in self._swept)
+        return [replace(self.scenario, **each) for each in settings]
+
+    @cached_property
+    def _swept(self) -> list[dict[str, Any]]:
+        """The value of each axis at each point."""
+        points = itertools.product(*self.sweep.values())
+        return [dict(zip(self.sweep, each, strict=True)) for each in points]
+
+    @cached_property
+    def _takers(self) -> dict[str, Sequence[str]]:
+        """The solvers that get each swept limit or option."""
+        axes = (axis for axis in self.sweep if axis not in SETTINGS)
+        return {x: self.solvers if x in LIMITS else takers(x, self.solvers) for x in axes}
+
+    def keywords(self, unit: int, solver: str) -> dict[str, Any]:
+        """The limits and the options with which `solve` runs a scheme on a unit of work."""
+        point = self._swept[unit % len(self._swept)]
+        swept = {axis: point[axis] for axis, names in self._takers.items() if solver in names}
+        return {name: getattr(self, name) for name in LIMITS} | {**self.options[solver], **swept}
 
     @property
     def size(self) -> int:
@@ -197,7 +268,7 @@ class Study:
                 be rated, since earlier releases let such a study start.
         """
         seconds, doubts = 0.0, dict[str, None]()
-        for point in self.points:
+        for place, point in enumerate(self.points):
             link = (realization := Realization.of(point, 0)).link
             if realization.missing and not begun:
                 off = " and ".join(realization.refusals)
@@ -206,12 +277,16 @@ class Study:
             for name in self.solvers:
                 if point.book and entry_of(name).uses_book:
                     books_for(link, point.book)
-                if self.time_limit is None:
+                if not self.is_limited:
                     check_size(link, name)
-                seconds += 1e-3 + min(rough_seconds(link, name), self.time_limit or math.inf)
-        record = 28 + 8 * len(self.extra_rates) + sum(map(math.prod, self.coder_shapes))
-        if self.traces:
-            record += 4 * len(TRACES) * KEPT_STEPS
+                seconds += 1e-3 + _rough_seconds(link, name, self.keywords(place, name))
+        record = (
+            28
+            + (9 if self.has_objective else 0)
+            + 8 * len(self.extra_rates)
+            + sum(map(math.prod, self.coder_shapes))
+        )
+        record += 4 * len(self.trace_names) * KEPT_STEPS
         stored = self.size * len(self.solvers) * record
         if stored > MAX_RESULT_BYTES:
             raise ValueError(
@@ -224,23 +299,55 @@ class Study:
         return seconds * self.realizations
 
 
-def _values(axis: str, given: Any) -> tuple[Any, ...]:
+def _rough_seconds(link: Link, solver: str, keywords: Mapping[str, Any]) -> float:
+    """A guess of one solve's time. A budget of states goes at the pace of a search by flips."""
+    limit, states = keywords["time_limit"] or math.inf, keywords["max_evaluations"] or math.inf
+    limit = min(limit, states * form_of(solver, link).run.flip_seconds(link))
+    return limit if keywords.get("use_budget") else min(rough_seconds(link, solver), limit)
+
+
+def _checked(axis: str, value: Any, solvers: Sequence[str]) -> Any:
+    """One value of a setting, a limit or an option."""
+    if axis in SETTINGS:
+        return check_setting(axis, value)
+    if axis in LIMITS:
+        return LIMITS[axis].check(axis, value)
+    named = (name for solver in solvers for name in option_names(solver) if name != "**")
+    if not (isinstance(axis, str) and axis.isidentifier() and takers(axis, solvers)):
+        checks.choice("axis", axis, [*AXES, *dict.fromkeys(named)])
+    if axis in _TAKEN:
+        raise ValueError(f"the option {axis} cannot be swept, since a study uses that name itself")
+    for solver in takers(axis, solvers):
+        value = _stored(solver, axis, full_options(solver, {axis: value})[axis])
+    return value
+
+
+def _values(axis: str, given: Any, solvers: Sequence[str]) -> tuple[Any, ...]:
     given = checks.plain(given)
     given = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    values = [check_setting(axis, value) for value in given]
+    values = [_checked(axis, value, solvers) for value in given]
     if None in values:
         raise ValueError(f"the sweep over {axis} takes numbers; run the case None by itself")
     if not values:
         raise ValueError(f"the sweep over {axis} has no values")
+    if len({isinstance(value, str) for value in values}) > 1:
+        raise ValueError(f"the sweep over {axis} mixes numbers and texts")
     return distinct(values)
 
 
-def _options(solver: str, given: Mapping[str, Any]) -> dict[str, Any]:
-    options = {name: checks.plain(value) for name, value in full_options(solver, given).items()}
-    for name, value in options.items():
-        if not isinstance(value, int | float | str | None):
-            raise ValueError(
-                f"the option {name} of {solver} is stored with the study, so it must be a number "
-                "or a text; bind anything else with functools.partial"
-            )
-    return options
+def _stored(solver: str, option: str, value: Any) -> Any:
+    if not isinstance(value := checks.plain(value), int | float | str | None):
+        raise ValueError(
+            f"the option {option} of {solver} is stored with the study, so it must be a number "
+            "or a text; bind anything else with functools.partial"
+        )
+    return value
+
+
+def _options(solver: str, given: Mapping[str, Any], swept: Collection[str]) -> dict[str, Any]:
+    """All that are not swept, with their defaults."""
+    options = full_options(solver, given)
+    if not (isinstance(solver, Own) or options.get("use_budget")):
+        options.pop("use_budget", None)  # or earlier releases could not read the study
+    kept = (name for name in options if name in given or name not in swept)
+    return {name: _stored(solver, name, options[name]) for name in kept}

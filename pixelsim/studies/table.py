@@ -19,7 +19,8 @@ from .results import with_evaluations
 from .work import FAILED
 
 _RESULTS = ("rate", *EXTRA_RATES, "seconds", "interrupted", "optimal")
-_FORMS = {"interrupted": bool, "optimal": bool, "evaluations": int}
+_OF_AN_OBJECTIVE = ("value", "compiled")
+_FORMS = {"interrupted": bool, "optimal": bool, "compiled": bool, "evaluations": int}
 
 
 def _as_text(cell: str) -> str:
@@ -55,7 +56,8 @@ def _rows(dataset: xr.Dataset) -> Iterator[list[Any]]:
     # A dimension of the user's own, as from joining two studies, tells their rows apart.
     labels = [*LABELS, "channel_seed", *(str(dim) for dim in dims if dim not in LABELS)]
     labels = [name for name in dict.fromkeys(labels) if name in dataset.variables]
-    results = [name for name in (*_RESULTS, *CODER_DIMS) if name in dataset.variables]
+    own = _OF_AN_OBJECTIVE if "objective" in dataset.coords else ()
+    results = [name for name in (*own, *_RESULTS, *CODER_DIMS) if name in dataset.variables]
     yield [*map(_as_text, labels), *results, "error", "evaluations"]
     known = [name for name in ("status", "error") if name in dataset.variables]
     columns = {name: column(name) for name in (*labels, *results, *known, "evaluations")}

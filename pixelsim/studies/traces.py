@@ -10,7 +10,7 @@ import xarray as xr
 from ..solvers.result import Step
 
 # Each variable, with the attribute of a `Step` that it holds.
-TRACES = {f"trace_{name}": name for name in ("rate", "evaluations", "seconds")}
+TRACES = {f"trace_{name}": name for name in ("rate", "evaluations", "seconds", "value")}
 KEPT_STEPS = 64
 _GRID_POINTS = 200
 
@@ -18,18 +18,20 @@ _GRID_POINTS = 200
 def thinned(trace: Sequence[Step]) -> Sequence[Step]:
     """At most `KEPT_STEPS` of the steps, with the first and the last.
 
-    They lie evenly over the rate's climb. So between two of them, the rate is off by less than
+    They lie evenly over the value's climb. So between two of them, the value is off by less than
     1/63 of that climb.
     """
     if len(trace) <= KEPT_STEPS:
         return trace
-    rates = [step.rate for step in trace]
-    climbed = np.cumsum(np.abs(np.diff(rates, prepend=rates[0])))  # with pilots it may also fall
+    values = [step.value for step in trace]
+    climbed = np.cumsum(np.abs(np.diff(values, prepend=values[0])))  # with pilots it may fall
     levels = np.linspace(0, climbed[-1], KEPT_STEPS)[:-1]
     return [trace[k] for k in sorted({*np.searchsorted(climbed, levels), len(trace) - 1})]
 
 
-def rates_so_far(solves: xr.Dataset, cost: str) -> tuple[np.ndarray, np.ndarray]:
+def rates_so_far(
+    solves: xr.Dataset, cost: str, measure: str = "rate"
+) -> tuple[np.ndarray, np.ndarray]:
     """(n,) costs, and the (channels, n) rates of the best states that the searches had by then.
 
     The costs run from where every search has a state to where the last one ends. A search that
@@ -38,11 +40,12 @@ def rates_so_far(solves: xr.Dataset, cost: str) -> tuple[np.ndarray, np.ndarray]
     Args:
         solves: One scheme at one point, over `realization`. Those without a result are left out.
         cost: "evaluations" or "seconds".
+        measure: "rate" or "value".
     """
     done = solves.isel(realization=(solves["rate"] * solves["trace_rate"]).count("improvement") > 0)
     costs, rates = (
         done[f"trace_{name}"].transpose("realization", "improvement").values.astype(float)
-        for name in (cost, "rate")
+        for name in (cost, measure)
     )
     if not len(rates):
         return np.empty(0), np.empty((0, 0))

@@ -11,8 +11,8 @@ from ..common import blas
 from ..links.link import Link
 from ..links.scenario import channel_settings
 from ..practice.realization import Realization
+from ..solvers.first_use import compile_solver, only, prepare
 from ..solvers.result import Result
-from ..solvers.solve import compile_solver, prepare
 from .study import Study
 from .traces import KEPT_STEPS, TRACES, thinned
 
@@ -47,8 +47,9 @@ def record_type(study: Study, counted: bool = True) -> np.dtype:
     ]
     coders = [("tx_coders", "i1", tx), ("rx_coders", "i1", rx)]
     later = ["evaluations", *study.extra_rates] if counted else study.extra_rates
-    traces = [(name, "<f4", (KEPT_STEPS,)) for name in TRACES if study.traces]
-    return np.dtype([*scalars, *coders, *((name, "<f8") for name in later), *traces])
+    traces = [(name, "<f4", (KEPT_STEPS,)) for name in study.trace_names]
+    values = [("value", "<f8"), ("compiled", "?")] if study.has_objective else []
+    return np.dtype([*scalars, *coders, *((name, "<f8") for name in later), *traces, *values])
 
 
 def blank_records(study: Study, units: int) -> np.ndarray:
@@ -63,14 +64,17 @@ def blank_records(study: Study, units: int) -> np.ndarray:
 
 def _store(result: Result, record: np.void, study: Study) -> None:
     record["status"] = DONE
-    for key in (*_KEPT, *study.extra_rates):
+    for key in (
+        *_KEPT,
+        *study.extra_rates,
+        *(("value", "compiled") if study.has_objective else ()),
+    ):
         record[key] = getattr(result, key)
     for key, coders in zip(("tx_coders", "rx_coders"), result.coders or (), strict=False):
         record[key][: coders.shape[0], : coders.shape[1]] = coders
-    if study.traces:
-        steps = thinned(result.trace)
-        for key, attribute in TRACES.items():
-            record[key][: len(steps)] = [getattr(step, attribute) for step in steps]
+    steps = thinned(result.trace) if study.traces else ()
+    for key in study.trace_names:
+        record[key][: len(steps)] = [getattr(step, TRACES[key]) for step in steps]
 
 
 def run_units(study: Study, units: list[int], wanted: np.ndarray | None = None) -> Batch:
@@ -81,7 +85,7 @@ def run_units(study: Study, units: list[int], wanted: np.ndarray | None = None) 
     """
     for own in study.functions.values():
         own.require_code()  # this stops the study, where each solve would be stored as failed
-    with blas.one_thread():
+    with blas.one_thread(), only("compiled"):
         for name in study.solvers:
             compile_solver(name)
         records, errors, started = blank_records(study, len(units)), [], time.perf_counter()
@@ -96,12 +100,10 @@ def run_units(study: Study, units: list[int], wanted: np.ndarray | None = None) 
                 try:
                     realization = realization or Realization.of(scenario, channel_seed, channel)
                     drawn = {draw: realization.link}  # its channel is dear, and most axes keep it
-                    if study.time_limit is not None:
+                    keywords = study.keywords(unit, name)
+                    if keywords["time_limit"] is not None:
                         prepare(realization.link, name)
-                    options = study.options[name]
-                    result = realization.solve(
-                        name, seed=seed, time_limit=study.time_limit, threads=1, **options
-                    )
+                    result = realization.solve(name, seed=seed, threads=1, **keywords)
                 except Exception as error:  # one bad point must not cost the others
                     record["status"] = FAILED
                     errors.append((unit, place, str(error) or type(error).__name__))
