@@ -11,7 +11,8 @@ import xarray as xr
 from bokeh.palettes import Blues256
 
 from ..solvers.registry import label_of
-from ..solvers.result import MEASURES
+from ..studies.axes import name_and_unit
+from ..studies.measures import measure_title, usual_measure
 from ..studies.statistics import on_shares, summarize
 from .series import TOOLTIP, Series, chart, plain, scheme_looks, styled
 
@@ -24,34 +25,42 @@ def _schemes(point: xr.Dataset) -> list[tuple[str, tuple[str, str]]]:
     return list(zip(map(label_of, solvers), scheme_looks(solvers), strict=True))
 
 
+def _shown(point: xr.Dataset) -> tuple[str, str, str]:
+    """The measure, its axis's label, and its unit after a space."""
+    title = measure_title(point, measure := usual_measure(point))
+    return measure, title, f" {name_and_unit(title)[1]}".rstrip()
+
+
 def _markers(rows: Sequence[tuple[Any, ...]], x: str, y: str) -> Any:
-    """From rows of x, y, color, marker and hover text. One element draws faster than several."""
+    """Markers from rows of x, y, color, shape and tip, as one element, which draws fastest."""
     dots = hv.Scatter(list(rows), ("x", x), [("y", y), "color", "marker", "tip"])
     look = {"color": "color", "marker": "marker"} if rows else {}
     return styled(dots, **look, size=11, line_width=2, show_legend=False, hover_tooltips=TOOLTIP)
 
 
 def distribution(point: xr.Dataset) -> Any:
-    """The share of the channels below each rate, with a marker at the 10% outage rate."""
-    titles, curves, marks = (MEASURES["rate"], "Channels below (%)"), [], []
-    every = point["rate"].transpose("solver", "realization").values
+    """The share of the channels below each rate or value, with a marker at the 10% outage."""
+    measure, title, unit = _shown(point)
+    titles, curves, marks = (title, "Channels below (%)"), [], []
+    every = point[measure].transpose("solver", "realization").values
     for (name, look), rates in zip(_schemes(point), every, strict=True):
         if len(rates := rates[np.isfinite(rates)]):
             levels = np.percentile(rates, _PERCENTS)
             curves.append(Series("", levels, _PERCENTS, look[0]))
-            tip = f"{name}: 10% outage rate {levels[10]:.4g} bit/s/Hz"
+            tip = f"{name}: 10% outage {measure} {levels[10]:.4g}{unit}"
             marks.append((levels[10], 10.0, *look, tip))
     return chart(curves, *titles, _markers(marks, *titles), show_legend=False)
 
 
 def rate_against_time(point: xr.Dataset) -> Any:
-    """Each scheme's mean rate against its mean time."""
+    """Each scheme's mean rate or value against its mean time."""
+    _, title, unit = _shown(point)
     summary, marks = summarize(point), list[tuple[Any, ...]]()
     columns = (summary[key].values for key in ("mean", "seconds", "interrupted", "evaluations"))
     for (name, look), rate, seconds, cut, states in zip(_schemes(point), *columns, strict=True):
         if not np.isfinite(rate):
             continue
-        parts = [f"{name}: {rate:.4g} bit/s/Hz in {seconds * 1e3:.2f} ms"]
+        parts = [f"{name}: {rate:.4g}{unit} in {seconds * 1e3:.2f} ms"]
         if np.isfinite(states):
             parts.append(f"{states:,.0f} states")
         if cut:
@@ -59,7 +68,7 @@ def rate_against_time(point: xr.Dataset) -> Any:
         marks.append((seconds * 1e3, rate, *look, ", ".join(parts)))
     times = [mark[0] for mark in marks] or [1]
     axes = {"logx": True, "xlim": (min(times) / 1.5, max(times) * 1.5), "padding": 0.1}
-    return styled(_markers(marks, "Mean time (ms)", MEASURES["rate"]), **axes, xformatter="%.6g")
+    return styled(_markers(marks, "Mean time (ms)", title), **axes, xformatter="%.6g")
 
 
 def switches_on(point: xr.Dataset) -> Any:

@@ -41,11 +41,11 @@ class View:
         cls,
         dataset: xr.Dataset,
         along: str | None = None,
-        measure: str = "rate",
+        measure: str | None = None,
         overlay: str | None = None,
         labels: Mapping[str, str] | None = None,
     ) -> View:
-        """From the arguments of `plots.explore`."""
+        """The view that the arguments of `plots.explore` describe."""
         means = means_of(dataset, measure, along=along, overlay=overlay)
         x = means.axes[along or means.usual_x(overlay)]
         curves = means.axes[overlay or "solver"]

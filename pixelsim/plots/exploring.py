@@ -13,7 +13,7 @@ def explore(
     dataset: xr.Dataset,
     *,
     along: str | None = None,
-    measure: str = "rate",
+    measure: str | None = None,
     overlay: str | None = None,
     labels: Mapping[str, str] | None = None,
 ) -> Any:

@@ -88,11 +88,11 @@ def _antennas(part: Any, link: Link, shown: Result) -> None:
 
 def first_screen(link: Link, results: Sequence[Result]) -> Sheet:
     """The page's overview, two columns wide. The best pixel scheme's state is the one on show."""
-    shown = max(results, key=lambda r: (r.coders is not None, round(r.rate, 9), r.optimal))
+    shown = max(results, key=lambda r: (r.coders is not None, float(f"{r.value:.10g}"), r.optimal))
     heights = 0.4 + 3.4 * -(-(link.n_tx + link.n_rx) // _ACROSS), 5.6
     with styled():
         sheet: Any = Sheet(figsize=(TWO_COLUMNS, sum(heights)), layout="constrained")
-        sheet.suptitle(f"{name_of(shown.solver)}: {shown.rate:.2f} bit/s/Hz")
+        sheet.suptitle(f"{name_of(shown.solver)}: {link.goal.amount(shown.value)}")
         upper, lower = sheet.subfigures(2, height_ratios=heights)
         _antennas(upper, link, shown)
         left, right = lower.subfigures(1, 2)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,9 +15,23 @@ from ..common import checks
 from ..common.colors import LIGHT
 from ..links.alignment import align_ends
 from ..links.link import Link, check_link
+from ..objectives import Objective, objective_of
+from ..solvers.first_use import STOOD_IN
 from ..solvers.result import COSTS, MEASURES, Result
+from ..solvers.run import first_best
 from ..teaching.outlines import STREAM_WIDTH, across_band, in_a_row, lakes, staircase, water_ceiling
-from .keys import as_label, entries_of, label_once, legend, listed, look, name_of, searches, unlike
+from .keys import (
+    as_label,
+    as_text,
+    entries_of,
+    label_once,
+    legend,
+    listed,
+    look,
+    name_of,
+    searches,
+    unlike,
+)
 from .style import drawing, tint
 
 Results = Result | Iterable[Result] | Mapping[str, Result]
@@ -31,7 +45,7 @@ def _check(result: object) -> None:
 
 
 def _labeled(results: Any) -> list[tuple[str, Result]]:
-    """From one result, several, or a dict of them by labels of your own."""
+    """Each result with its label, from one result, several, or a dict of them by labels."""
     if not isinstance(results, Mapping):
         given = results if isinstance(results, Iterable) else [results]
         pairs = [(None, result) for result in given]
@@ -93,6 +107,14 @@ def _cell(bit: int, differs: bool) -> dict[str, Any]:
     return {"facecolor": "white" if bit else color, "edgecolor": edge, "linewidth": 0.6}
 
 
+def _objective(rows: Sequence[tuple[str, Result]]) -> Objective:
+    """The objective that all results share. Values of several have no common unit."""
+    names = list(dict.fromkeys(result.objective for _, result in rows))
+    if len(names) > 1:
+        raise ValueError(f"the results must share one objective, but have {' and '.join(names)}")
+    return objective_of(names[0])
+
+
 def picks(results: Results, ax: Axes | None = None, *, link: Link | None = None) -> Axes:
     """Who picked what: a row a scheme and a cell a switch. A full cell is on.
 
@@ -110,10 +132,11 @@ def picks(results: Results, ax: Axes | None = None, *, link: Link | None = None)
         ['Exact', 'All on']
     """
     rows = _labeled(results)
-    coded = [(result.rate, result.coders) for _, result in rows if result.coders]
+    goal = _objective(rows)
+    coded = [(result.value, result.coders) for _, result in rows if result.coders]
     if not coded:
         raise ValueError("none of these results has coders; conventional MIMO has no switches")
-    best = max(coded, key=lambda each: round(each[0], 9))[1]
+    best = coded[first_best(np.array([value for value, _ in coded]))][1]
     shapes = {(tx.shape, rx.shape) for _, (tx, rx) in coded}
     if link is not None:
         check_link(link)
@@ -150,9 +173,9 @@ def picks(results: Results, ax: Axes | None = None, *, link: Link | None = None)
         axes.set_yticks(range(len(rows)), [name for name, _ in rows])
         axes.set_xlabel("Switches, by antenna")
         right = axes.secondary_yaxis(
-            "right", ylabel="Rate (bit/s/Hz)" if len(rows) > 3 else "bit/s/Hz"
+            "right", ylabel=as_text(goal.title if len(rows) > 3 else goal.unit)
         )
-        right.set_ticks(range(len(rows)), [f"{result.rate:.2f}" for _, result in rows])
+        right.set_ticks(range(len(rows)), [goal.number(result.value) for _, result in rows])
         for each in (axes, right):
             each.tick_params(length=0)
             each.spines[:].set_visible(False)
@@ -166,7 +189,9 @@ def picks(results: Results, ax: Axes | None = None, *, link: Link | None = None)
 
 
 def race(results: Results, ax: Axes | None = None, *, x: str = "seconds") -> Axes:
-    """Each scheme's rate against its cost. A line leads through a search's improvements.
+    """Each scheme's value, by default its rate, against its cost.
+
+    A line leads through a search's improvements. Plain Python among compiled searches is marked.
 
     Args:
         results: Those of one link. In a dict, the keys are their labels.
@@ -178,28 +203,32 @@ def race(results: Results, ax: Axes | None = None, *, x: str = "seconds") -> Axe
         'States evaluated'
     """
     x, rows = checks.choice("x", x, COSTS), _labeled(results)
+    goal = _objective(rows)
+    has_compiled = any(result.compiled and result.coders for _, result in rows)
     with drawing(ax, 2.3 + 0.08 * len(rows)) as axes:
         for name, result in rows:
+            if STOOD_IN in result.note or (has_compiled and not result.compiled):
+                name = f"{name} (plain Python)"
             label = listed(f"{name} (cut short)" if result.interrupted else name)
             style, cost = look(result.solver), getattr(result, x)
             if not cost:  # coders that were given took no time, which has no place on this axis
                 level = unlike(axes, {"color": style["color"], "linewidth": 1})
-                axes.axhline(result.rate, **level, label=label)
+                axes.axhline(result.value, **level, label=label)
                 continue
             style = unlike(axes, style)
             if searches(result.solver) and result.trace:
                 axes.plot(*staircase(result, x), color=tint(style["color"], 0.6), linewidth=0.7)
-            axes.plot(cost, result.rate, **style | {"linestyle": "", "zorder": 3}, label=label)
-        if proven := [result.rate for _, result in rows if result.optimal]:
+            axes.plot(cost, result.value, **style | {"linestyle": "", "zorder": 3}, label=label)
+        if proven := [result.value for _, result in rows if result.optimal]:
             _mark_optimum(axes, max(proven))
-        axes.set(xscale="log", xlabel=MEASURES[x], ylabel=MEASURES["rate"])
+        axes.set(xscale="log", xlabel=MEASURES[x], ylabel=as_text(goal.title))
         axes.grid(linewidth=0.3)
         legend(axes, entries_of(axes))
     return axes
 
 
 def _mark_optimum(axes: Axes, rate: float) -> None:
-    """Unless an earlier call has marked the same one."""
+    """Draw a line at the optimum, unless an earlier call has drawn the same one."""
     marked = [line.get_ydata()[0] for line, label in entries_of(axes) if label == "optimum"]
     if not np.isclose(marked, rate, atol=0).any():
         style = {"color": LIGHT["muted"], "linestyle": "--", "linewidth": 0.6}

@@ -12,6 +12,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..common import checks
 from ..common.colors import LIGHT
+from ..common.notices import DefaultName
 from ..solvers.result import COSTS
 from .keys import as_label, as_text, entries_of, legend, listed, look, unlike
 from .style import COLUMN, TWO_COLUMNS, drawing, new_sheet, shade, styled
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from ..studies.axes import Axis, Means
 
 _DASHES = ("-", "--", ":", "-.", (0, (8, 2)), (0, (1, 3.5)))
+_USUAL = DefaultName("rate")  # or the value of a study's one other objective
 _ACROSS, _MOST_PANELS = 3, 24
 _SLANTED: Any = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
 
@@ -33,7 +35,7 @@ def study(
     along: str | None = None,
     by: str | None = None,
     panels: bool = False,
-    measure: str = "rate",
+    measure: str = _USUAL,
     labels: Mapping[str, str] | None = None,
 ) -> Any:
     """Each scheme's mean over the channels, in its 95% interval, along one or two axes of a study.
@@ -45,7 +47,8 @@ def study(
         by: The second axis; by default the other swept one. Each of its values gets a line style.
         panels: Whether each of those values gets a panel instead.
         measure: Any variable of the dataset that has a number for each channel. "seconds" and
-            "evaluations" get a logarithmic axis.
+            "evaluations" get a logarithmic axis. For a study of one other objective than the
+            capacity, the default is its "value".
         labels: Your own names for schemes. They may hold mathematics between dollar signs.
 
     Returns:
@@ -60,7 +63,7 @@ def study(
 
     if by == "solver":
         raise ValueError("each scheme has its own color already; by takes a swept setting")
-    means = means_of(dataset, measure, along=along, by=by)
+    means = means_of(dataset, None if measure is _USUAL else measure, along=along, by=by)
     x = means.axes[along or means.usual_x(by)]
     second = means.axes.get(by or next((name for name in means.swept if name != x.name), ""))
     require_fixed(means, "study", x.name, second.name if second else None)
