@@ -12,7 +12,7 @@ from typing import Any
 from ..common import checks
 from ..common.functions import Own
 from ..common.setting import FLAGS
-from ..solvers.registry import describe
+from ..solvers.registry import describe, option_names, takers
 from ..solvers.solve import solve
 
 
@@ -26,28 +26,11 @@ def add_option_flag(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _keywords(solver: Own) -> dict[str, inspect.Parameter]:
-    """What a user's function takes besides its `Search`. The name "**" stands for anything."""
-    try:
-        parameters = list(inspect.signature(solver.function).parameters.values())[1:]
-    except ValueError:  # compiled code may not tell
-        return {}
-    return {
-        "**" if each.kind is each.VAR_KEYWORD else each.name: each
-        for each in parameters
-        if each.kind not in (each.POSITIONAL_ONLY, each.VAR_POSITIONAL)
-    }
-
-
-def _names(solver: str) -> list[str]:
-    return list(_keywords(solver) if isinstance(solver, Own) else describe(solver).options)
-
-
 def _own_value(solver: Own, name: str, text: str) -> Any:
     """The text as a value of the kind that the function's default has, or else as in Python."""
-    if name in inspect.signature(solve).parameters:
+    if name in inspect.signature(solve).parameters and name != "max_evaluations":
         raise ValueError(f"{name} is a keyword of solve itself; give {solver}'s another name")
-    default = getattr(_keywords(solver).get(name), "default", None)
+    default = getattr(solver.keywords.get(name), "default", None)
     if isinstance(default, str):
         return text
     if isinstance(default, bool):
@@ -63,24 +46,38 @@ def _own_value(solver: Own, name: str, text: str) -> Any:
     return checks.whole(value) if isinstance(default, int) else value
 
 
+def _split(pair: str, solvers: Sequence[str]) -> tuple[str, str, list[str]]:
+    """The name and the value of "name=value", and the solvers that take it."""
+    name, equals, text = (part.strip() for part in pair.partition("="))
+    if not (found := takers(name, solvers)):
+        known = dict.fromkeys(option for solver in solvers for option in option_names(solver))
+        raise ValueError(
+            f"no chosen solver has the option {name!r}; they take {', '.join(known) or 'none'}"
+        )
+    if not equals:
+        raise ValueError(f"the option {name} has no value; write it as {name}=VALUE")
+    return name, text, found
+
+
+def _value(solver: str, name: str, text: str) -> Any:
+    if isinstance(solver, Own):
+        return _own_value(solver, name, text)
+    return describe(solver).options[name].parse(name, text)
+
+
 def solver_options(pairs: Iterable[str], solvers: Sequence[str]) -> dict[str, dict[str, Any]]:
     """Each solver's options from "name=value" texts."""
     options: dict[str, dict[str, Any]] = {}
-    for pair in pairs:
-        name, equals, text = (part.strip() for part in pair.partition("="))
-        takers = [solver for solver in solvers if name in _names(solver)]
-        takers = takers or [solver for solver in solvers if "**" in _names(solver)]
-        if not takers:
-            known = ", ".join(option for solver in solvers for option in _names(solver))
-            raise ValueError(
-                f"no chosen solver has the option {name!r}; they take {known or 'none'}"
-            )
-        if not equals:
-            raise ValueError(f"the option {name} has no value; write it as {name}=VALUE")
-        for solver in takers:
-            if isinstance(solver, Own):
-                value = _own_value(solver, name, text)
-            else:
-                value = describe(solver).options[name].parse(name, text)
-            options.setdefault(solver, {})[name] = value
+    for name, text, found in (_split(pair, solvers) for pair in pairs):
+        for solver in found:
+            options.setdefault(solver, {})[name] = _value(solver, name, text)
     return options
+
+
+def swept_options(pairs: Iterable[str], solvers: Sequence[str]) -> dict[str, list[Any]]:
+    """The axes of a study from "name=1,2,4" texts."""
+    axes = (_split(pair, solvers) for pair in pairs)
+    return {
+        name: [_value(found[0], name, word.strip()) for word in text.split(",")]
+        for name, text, found in axes
+    }

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 from ..common import checks
 from ..common.notices import warn
 from ..formats.sources import check_writable, user_path, write_atomically
-from ..links.scenario import SETTINGS
 from ..solvers.result import COSTS
 
 if TYPE_CHECKING:
@@ -32,7 +31,9 @@ def register(commands: Any) -> None:
     )
     plot.add_argument("study", type=user_path, metavar="FILE.nc")
     plot.add_argument("--out", type=user_path, required=True, metavar="FILE")
-    plot.add_argument("--measure", metavar="NAME", help="any variable; default: rate")
+    plot.add_argument(
+        "--measure", metavar="NAME", help="any variable; default: rate, or the objective's value"
+    )
     plot.add_argument("--along", metavar="AXIS", help="the x axis, such as snr_db")
     plot.add_argument(
         "--at",
@@ -49,14 +50,14 @@ def register(commands: Any) -> None:
 
 
 def _selected(dataset: xr.Dataset, choice: str) -> xr.Dataset:
-    from ..studies import parse_values
+    from ..studies.study import AXES, parse_values
 
     name, _, text = (part.strip() for part in choice.partition("="))
     name = checks.choice(
         "the axis of --at", name.replace("-", "_"), list(map(str, dataset.indexes))
     )
     known = {str(value): value for value in dataset[name].values.tolist()}
-    if name in SETTINGS and SETTINGS[name].kind is not str:
+    if name in AXES and AXES[name].kind is not str:
         words = [str(value) for value in parse_values(name, text)]
     else:
         words = [word.strip() for word in text.split(",")]

@@ -9,9 +9,10 @@ import sys
 from typing import Any
 
 from ..common import checks
-from ..common.functions import load_function
+from ..common.functions import distinct, load_function
 from ..common.processes import end_with
 from ..formats.sources import user_path
+from ..objectives import OBJECTIVES
 from ..resources import DASHBOARD, LESSONS_VARIABLE
 from ..solvers.registry import TAKEN, as_solvers
 from .options import add_option_flag, solver_options
@@ -47,6 +48,13 @@ def register(commands: Any) -> None:
         metavar="FILE.py:NAME",
         help="a function of yours, to run beside the schemes; may be repeated",
     )
+    parser.add_argument(
+        "--objective",
+        action="append",
+        default=[],
+        metavar="FILE.py:NAME",
+        help="a function of yours, for the menu of objectives; may be repeated",
+    )
     add_option_flag(parser)
     parser.add_argument(
         "--max-visitors", type=int, metavar="N", help="of each process at one time; default: 60"
@@ -80,6 +88,8 @@ def run(arguments: argparse.Namespace) -> None:
     words = (word.strip() for text in arguments.solvers for word in text.split(","))
     pn.state.cache["own_solvers"] = own = as_solvers(load_function(word, TAKEN) for word in words)
     pn.state.cache["own_options"] = solver_options(arguments.option, own)
+    objectives = (load_function(text.strip(), OBJECTIVES) for text in arguments.objective)
+    pn.state.cache["own_objectives"] = distinct(objectives)
     if arguments.handed_over:
         pn.state.cache.update(_from_the_parent())
     if missing := [path for path in arguments.lessons if not os.path.exists(path)]:

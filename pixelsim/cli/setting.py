@@ -30,6 +30,7 @@ _GROUPS = {
     "beyond": "beyond the paper",
     "practice": "in practice; each is off by default",
 }
+_FUNCTIONS = ("channel", "objective")  # these may be a user's own
 IMPORT_FLAGS = (
     "tilt_deg",
     "roll_deg",
@@ -94,7 +95,7 @@ def add_setting_flags(parser: argparse.ArgumentParser, *groups: str, swept: bool
             setting = SETTINGS[name]
             text = f"{setting.label}. {setting.doc}"
             text += f" One of {', '.join(setting.choices)}." if setting.kind is str else ""
-            if name == "channel":
+            if name in _FUNCTIONS:
                 text += " Or a function of yours, as FILE.py:NAME."
             text += "" if setting.default is None else f" Default: {setting.default}."
             alone: dict[str, Any] = {"nargs": "?", "const": "true"} if setting.kind is bool else {}
@@ -113,8 +114,8 @@ def given_settings(arguments: argparse.Namespace) -> dict[str, str]:
 
 
 def parse_setting(name: str, text: str) -> Any:
-    """A flag's value. Only here, and never on the page, may a channel name code."""
-    if name == "channel" and names_code(text):
+    """A flag's value. Only here, and never on the page, may a setting name code."""
+    if name in _FUNCTIONS and names_code(text):
         return load_function(text.strip(), SETTINGS[name].choices)
     return SETTINGS[name].parse(name, text)
 

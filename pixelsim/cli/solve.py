@@ -15,11 +15,14 @@ from ..formats.codebook_file import save_codebook
 from ..formats.sources import user_path, write_atomically
 from ..links.budget import LinkBudget
 from ..links.link import Link
+from ..objectives import objective_of
 from ..practice.realization import Realization
+from ..solvers.forms import form_of
+from ..solvers.planning import SearchTooLarge, check_size
 from ..solvers.registry import ENTRIES, entry_of
 from ..solvers.result import Result
 from ..solvers.results_file import results_document
-from ..solvers.solve import SearchTooLarge, check_size
+from ..solvers.solve import LIMITS
 from ..solvers.training import default_books
 from ..solvers.warmup import warm_up
 from .arguments import solver_names
@@ -40,6 +43,9 @@ def register(commands: Any) -> None:
         "FILE.py:NAME; default: all that can finish",
     )
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each solver")
+    parser.add_argument(
+        "--max-evaluations", metavar="STATES", help="that each solver may rate: an equal budget"
+    )
     add_option_flag(parser)
     parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
     parser.add_argument(
@@ -52,12 +58,20 @@ def register(commands: Any) -> None:
     parser.set_defaults(run=run)
 
 
+def _other_rates(result: Result) -> dict[str, float]:
+    """The rates that the table shows besides the objective's value."""
+    return ({} if result.objective == "capacity" else {"rate": result.rate}) | result.extra_rates
+
+
 def _row(result: Result, best: float) -> str:
     status = "optimal" if result.optimal else "cut short" if result.interrupted else ""
     coders = " | ".join(" ".join(map(bit_string, end.T)) for end in result.coders or ())
-    extras = "".join(f"{rate:>10.4f}" for rate in result.extra_rates.values())
+    extras = "".join(f"{rate:>10.4f}" for rate in _other_rates(result).values())
+    value, gap = (
+        objective_of(result.objective).number(x, 4) for x in (result.value, best - result.value)
+    )
     return (
-        f"{result.solver:<18}{result.rate:>10.4f}{best - result.rate:>9.4f}{extras}"
+        f"{result.solver:<18}{value:>10} {gap:>8}{extras}"
         f"{result.seconds * 1e3:>11.2f}{result.evaluations:>15,}  {status:<10}{coders}"
     ).rstrip()
 
@@ -73,14 +87,22 @@ def _print_table(link: Link, seed: int, results: list[Result]) -> None:
         f"S = {link.antenna.n_switches}, {link.n_tx}×{link.n_rx}, "
         f"SNR {link.snr_db:g} dB{detail}, seed {seed}\n"
     )
-    extras = "".join(f"{name.removesuffix('_rate'):>10}" for name in results[0].extra_rates)
-    heads = f"{'scheme':<18}{'bit/s/Hz':>10}{'gap':>9}{extras}{'time (ms)':>11}{'evaluations':>15}"
+    extras = "".join(f"{name.removesuffix('_rate'):>10}" for name in _other_rates(results[0]))
+    unit = link.goal.unit or "value"
+    heads = f"{'scheme':<18}{unit:>10}{'gap':>9}{extras}{'time (ms)':>11}{'evaluations':>15}"
     print(f"{heads}{'':12}transmit | receive")
     pixel = [result for result in results if result.tx_coders is not None] or results
-    best = max(result.rate for result in pixel)
+    best = max(result.value for result in pixel)
     for result in results:
         print(_row(result, best))
     print("\nBit 0 is on and bit 1 is off. The gap is to the best pixel scheme listed.")
+    if link.objective != "capacity":
+        print(f"The objective is {link.objective}, and rates are in bit/s/Hz.")
+    if plain := [result.solver for result in results if not result.compiled]:
+        print(f"These are timed in plain Python, not compiled: {', '.join(plain)}.")
+    for result in results:
+        if substituted := form_of(result.solver, link).note if result.solver in ENTRIES else "":
+            print(f"{substituted}.")
     if link.in_space:
         print("Conventional MIMO is vertical half-wave dipoles.")
 
@@ -109,7 +131,12 @@ def _run(arguments: argparse.Namespace, output: TextIO) -> int:
         save_codebook(scenario.book or default_books(link, scenario)[0], arguments.save_book)
     options = solver_options(arguments.option, names)
     skipped = {}
-    for name in names if arguments.time_limit is None else ():
+    budget = arguments.max_evaluations
+    limits = {
+        "time_limit": arguments.time_limit,
+        "max_evaluations": budget and LIMITS["max_evaluations"].parse("max_evaluations", budget),
+    }
+    for name in names if arguments.time_limit is None and budget is None else ():
         try:
             check_size(link, name)
         except SearchTooLarge as error:
@@ -119,11 +146,11 @@ def _run(arguments: argparse.Namespace, output: TextIO) -> int:
             print(f"skipped: {error}", file=sys.stderr)
     names = [name for name in names if name not in skipped]
     warm_up(names, announce=lambda text: print(text, file=sys.stderr), link=link)
-    shared = {"seed": arguments.solver_seed, "time_limit": arguments.time_limit}
+    shared = {"seed": arguments.solver_seed, **limits}
     results, status = [], 0
     for name in names:
         try:
-            results.append(realization.solve(name, **shared, **options.get(name, {})))
+            results.append(realization.solve(name, **shared | options.get(name, {})))
         except ValueError as error:
             if not isinstance(name, Own):
                 raise

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 from ..formats.sources import check_writable, user_path, write_atomically
 from ..links.scenario import in_group
+from ..solvers.solve import LIMITS
 from ..solvers.warmup import warm_up
 from .arguments import solver_names
-from .options import add_option_flag, solver_options
+from .options import add_option_flag, solver_options, swept_options
 from .setting import add_setting_flags, given_settings, parse_setting, scenario_of
 
 if TYPE_CHECKING:
@@ -38,8 +39,18 @@ def register(commands: Any) -> None:
     sweep.add_argument(
         "--solvers", "--solver", default="all", metavar="NAMES", help="as for solve; default: all"
     )
-    sweep.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each solve")
+    sweep.add_argument("--time-limit", metavar="SECONDS", help="for each solve; one or several")
+    sweep.add_argument(
+        "--max-evaluations", metavar="STATES", help="that each solve may rate; one or several"
+    )
     add_option_flag(sweep)
+    sweep.add_argument(
+        "--sweep-option",
+        action="append",
+        default=[],
+        metavar="NAME=VALUES",
+        help="an option as an axis, such as starts=1,10,100; may be repeated",
+    )
     sweep.add_argument("--traces", action="store_true", help="keep how each search improved")
     sweep.add_argument("--out", type=user_path, required=True, metavar="FILE.nc")
     sweep.add_argument(
@@ -97,6 +108,7 @@ def _run(study: Study, out: Path, arguments: argparse.Namespace) -> xr.Dataset:
 
 def run_sweep(arguments: argparse.Namespace) -> None:
     from ..studies import Study, summarize, to_csv
+    from ..studies.measures import measure_title, usual_measure
     from ..studies.study import parse_values
 
     sweep = {
@@ -112,15 +124,18 @@ def run_sweep(arguments: argparse.Namespace) -> None:
         raise ValueError(f"{csv} exists. Choose another file, or overwrite it (--overwrite)")
     if csv and not csv.exists():
         check_writable(csv)
+    limits = {x: parse_values(x, text) for x in LIMITS if (text := getattr(arguments, x))}
     study = Study(
         names,
-        sweep,
+        sweep
+        | {name: values for name, values in limits.items() if len(values) > 1}
+        | swept_options(arguments.sweep_option, names),
         scenario_of(arguments, sweep),
         arguments.realizations,
         arguments.seed,
-        arguments.time_limit,
-        solver_options(arguments.option, names),
-        arguments.traces,
+        options=solver_options(arguments.option, names),
+        traces=arguments.traces,
+        **{name: values[0] for name, values in limits.items() if len(values) == 1},
     )
     dataset = _run(study, arguments.out, arguments)
     if csv:
@@ -134,11 +149,12 @@ def run_sweep(arguments: argparse.Namespace) -> None:
             )
         if found != table:
             write_atomically(csv, table)
-    summary = (
-        summarize(dataset).reset_coords(drop=True).to_dataframe().rename(columns={"mean": "rate"})
+    summary, measure = summarize(dataset).reset_coords(drop=True), usual_measure(dataset)
+    print(summary.rename(mean=measure).to_dataframe().to_string(float_format="{:.4g}".format))
+    shown = (
+        "Rates in bit/s/Hz" if measure == "rate" else f"Values of {measure_title(dataset, measure)}"
     )
-    print(summary.to_string(float_format="{:.4g}".format))
-    print(f"\nRates in bit/s/Hz, with their 95% interval and 10% outage. Saved in {arguments.out}.")
+    print(f"\n{shown}, with their 95% interval and 10% outage. Saved in {arguments.out}.")
 
 
 def run_paper(arguments: argparse.Namespace) -> None:

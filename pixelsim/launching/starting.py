@@ -74,6 +74,8 @@ def _opening(scenario: Scenario) -> tuple[dict[str, Any], dict[str, Any]]:
         )
     query = {name: value for name, value in scenario.changes().items() if name in SETTINGS}
     handed: dict[str, Any] = {"opening_paths": scenario.paths, "opening_book": scenario.book}
+    if isinstance(scenario.objective, Own):
+        handed["own_objectives"] = [scenario.objective]
     if scenario.paths:
         query["channel"] = scenario.channel
     if scenario.rx_antenna not in (None, scenario.antenna):
@@ -137,7 +139,7 @@ def open_dashboard(
     show: bool | None = None,
     block: bool | None = None,
 ) -> Dashboard:
-    """Start the dashboard on a scenario, with its antenna, its paths and its book.
+    """Start the dashboard on a scenario, with its antenna, paths, book and objective.
 
     It prints the page's address. In a notebook, the result shows as the page itself. In a script,
     a browser opens, and the call waits for Ctrl-C.

@@ -32,7 +32,7 @@ def test_each_option_goes_to_the_solvers_that_name_it(tmp_path, capsys):
         ("tells", "steps=1e3 rate=2e0 rule=20 greedy=true", "(1000, 2.0, '20', True, None)"),
         ("tells", "steps=0.5 rate=inf greedy=0 shape=2,3", "(0.5, inf, '10', False, (2, 3))"),
         ("anything", "a=1 b=slow c=false starts=2", "{'a': 1, 'b': 'slow', 'c': False}"),
-        ("tells", "step=3", "they take starts, steps, rate"),
+        ("tells", "step=3", "they take starts, use_budget, steps, rate"),
         ("tells", "steps=many", "tells's option steps must be a number, got 'many'"),
         ("tells", "greedy=perhaps", "greedy must be True or False"),
         ("tells", "steps", "write it as steps=VALUE"),
