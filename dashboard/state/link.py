@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import panel as pn
@@ -23,10 +23,33 @@ WITH_A_BAND = ("subcarriers", "drift")
 OWN: dict[str, Any] = {str(own): own.watched() for own in pn.state.cache.get("own_solvers", ())}
 _OWN_OPTIONS: dict[str, dict[str, Any]] = pn.state.cache.get("own_options", {})
 SOLVERS = (*ps.SOLVERS, *ps.BOOK_SOLVERS, *OWN)
+OWN_OBJECTIVES: dict[str, Any] = {str(own): own for own in pn.state.cache.get("own_objectives", ())}
+# Released addresses have the options of these schemes without the scheme's name in front.
+_BARE = {
+    "fast": ("effort",),
+    "bnb": ("bound", "c1", "c2", "dives", "leaf_bits"),
+    "ao": ("starts",),
+    "sebo": ("block", "rounds"),
+}
+
+
+class Option(NamedTuple):
+    """One scheme's keyword for `ps.solve`."""
+
+    solver: str
+    name: str
+    setting: Setting
+
+
+def _parameter_name(solver: str, option: str) -> str:
+    """Such as "ao_use_budget", so that two schemes can each have an option of one name."""
+    return option if option in _BARE.get(solver, ()) else f"{solver}_{option}".replace("-", "_")
+
+
 OPTIONS = {
-    name: (solver, option)
-    for solver in ps.SOLVERS
-    for name, option in ps.describe(solver).options.items()
+    _parameter_name(solver, name): Option(solver, name, setting)
+    for solver in (*ps.SOLVERS, *ps.BOOK_SOLVERS)
+    for name, setting in ps.describe(solver).options.items()
 }
 _CODERS = rf"b[01]{{0,{MAX_SWITCHES}}}(\.b[01]{{0,{MAX_SWITCHES}}}){{0,{MAX_ANTENNAS - 1}}}"
 
@@ -34,13 +57,6 @@ _CODERS = rf"b[01]{{0,{MAX_SWITCHES}}}(\.b[01]{{0,{MAX_SWITCHES}}}){{0,{MAX_ANTE
 def runnable(solver: str) -> str:
     """What the engine takes for a scheme's name."""
     return OWN.get(solver, solver)
-
-
-def label(solver: str) -> str:
-    """A scheme's name as people see it. A stored study may have any."""
-    if solver in (*ps.SOLVERS, *ps.BOOK_SOLVERS):
-        return ps.describe(solver).label
-    return "Yours" if solver == YOURS else solver
 
 
 def fixed_name(link: ps.Link) -> str:
@@ -231,6 +247,7 @@ class State(param.Parameterized):
         values["switches"] = min(self.switches, self.most_switches)
         values["paths"] = self.paths if any_channel or self.channel == GIVEN else None
         values["book"] = book
+        values["objective"] = OWN_OBJECTIVES.get(self.objective, self.objective)
         if not self.spacing:  # in space, that stands for the default
             del values["spacing"]
         if self.rx_antenna != "same":
@@ -240,9 +257,9 @@ class State(param.Parameterized):
     def options(self, solver: str, seeded: bool = True) -> dict[str, Any]:
         """The keywords of `ps.solve` that differ from their defaults, but for the time limit."""
         changed = {
-            name: getattr(self, name)
-            for name, (owner, option) in OPTIONS.items()
-            if owner == solver and getattr(self, name) != option.default
+            option.name: getattr(self, key)
+            for key, option in OPTIONS.items()
+            if option.solver == solver and getattr(self, key) != option.setting.default
         }
         changed |= _OWN_OPTIONS.get(solver, {})
         return changed | ({"seed": self.solver_seed} if self.solver_seed and seeded else {})
@@ -284,8 +301,9 @@ class State(param.Parameterized):
         self.param.update(yours="", solver=self._origin if self.solver == YOURS else self.solver)
 
 
-for _name, _setting in (SETTINGS | {name: each[1] for name, each in OPTIONS.items()}).items():
+for _name, _setting in (SETTINGS | {name: each.setting for name, each in OPTIONS.items()}).items():
     State.param.add_parameter(_name, _parameter(_setting))
+State.param.objective.objects = [*SETTINGS["objective"].choices, *OWN_OBJECTIVES]
 
 
 def fit_coders(text: str, link: ps.Link) -> Pair:

@@ -17,7 +17,7 @@ from pixelsim.links import check_coupling, in_group
 from pixelsim.solvers import check_size, results_document, setting_of
 
 from ..state.antennas import IMPORTED, board_word, example
-from ..state.link import OWN, YOURS, runnable
+from ..state.link import OWN, OWN_OBJECTIVES, YOURS, runnable
 from .solving import Frame
 from .timing import Times
 
@@ -35,7 +35,16 @@ _OPENING = (
 )
 
 
+def _function(own: Any) -> str:
+    """One from `open_dashboard` has no file, so the script goes where the function is defined."""
+    if own.origin:
+        return "runpy.run_path({!r})[{!r}]".format(*own.origin)
+    return re.sub(r"\W", "_", own.removeprefix("own-").partition("(")[0])
+
+
 def _expression(value: Any) -> str:
+    if any(value is own for own in OWN_OBJECTIVES.values()):
+        return _function(value)
     if isinstance(value, ps.Antenna):
         return (
             f"ps.load_antenna({'EXAMPLE' if value is example().antenna else repr('antenna.mat')})"
@@ -87,6 +96,8 @@ def to_csv(frame: Frame) -> str:
             setting[name] = "yours"
     columns = ("solver", "rate", "seconds", "upper_bound", "optimal", "interrupted")
     extras = list(frame.results[frame.shown.solver].extra_rates)
+    if frame.link.objective != "capacity":
+        extras += ["value", "compiled"]
     output = io.StringIO()
     writer = csv.writer(output)
     writer.writerow([*columns, "tx_coders", "rx_coders", *setting, "evaluations", *extras])
@@ -109,11 +120,7 @@ def _call(frame: Frame, result: ps.Result) -> str:
     except ps.SearchTooLarge:  # it finished on the page, but without a limit it would be refused
         options["time_limit"] = 3600
     keywords = "".join(f", {name}={value!r}" for name, value in options.items())
-    own, solver = OWN.get(result.solver), f'"{result.solver}"'
-    if own and own.origin:
-        solver = "runpy.run_path({!r})[{!r}]".format(*own.origin)
-    elif own:  # from `open_dashboard`, so the script goes where the function is defined
-        solver = re.sub(r"\W", "_", own.removeprefix("own-").partition("(")[0])
+    solver = _function(OWN[result.solver]) if result.solver in OWN else f'"{result.solver}"'
     return f"ps.solve_scenario(scenario, {solver}, channel_seed{keywords})"
 
 
@@ -127,6 +134,8 @@ def _printing(frame: Frame) -> list[str]:
         lines.append("    if result.coders:")
     for key, effect in effects.items():
         lines.append(f'        rates["{key}"] = ps.rate_with_{effect}(link, *result.coders)')
+    if frame.link.objective != "capacity":
+        lines.append('    rates["value"] = result.value')
     return [
         *lines,
         '    others = "".join(f", {key} {rate:.4f}" for key, rate in rates.items())',

@@ -6,7 +6,7 @@ import math
 import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pixelsim as ps
@@ -14,10 +14,18 @@ from pixelsim.antennas import Pair
 from pixelsim.fields import bare
 from pixelsim.links import align_ends, differences
 from pixelsim.practice import Realization
-from pixelsim.solvers import on_disk, reordered, rough_seconds, uses_pool, warm_up_in_background
-from pixelsim.teaching import plain_result, stand_in
+from pixelsim.solvers import (
+    can_stand_in,
+    label_of,
+    on_disk,
+    only,
+    reordered,
+    rough_seconds,
+    uses_pool,
+    warm_up_in_background,
+)
 
-from ..state.link import OWN, SOLVERS, YOURS, State, fit_coders, label, runnable
+from ..state.link import OWN, SOLVERS, YOURS, State, fit_coders, runnable
 from .memory import room_to_solve
 from .worker import has_line
 
@@ -85,12 +93,14 @@ class Frame:
 
     Attributes:
         shown: The selected scheme's result; until that has one, the best there is.
-        gains: What each flip of the shown coders would change, in bit/s/Hz.
+        gains: What each flip of the shown coders would change of their value.
         errors: Why a scheme has no result.
         plain: The pending schemes for which plain Python stands in while they compile.
         aligned: Each scheme's coders, in the antenna order closest to the anchor's. `shown` has
             that order too, so that selecting a scheme moves no antenna.
         coupled: In space, the shown coders' rate with coupling, or why there is none.
+        for_capacity: With another objective, what the shown scheme picks for the capacity. Its
+            antennas are in the order closest to the shown ones.
     """
 
     request: Request
@@ -104,6 +114,7 @@ class Frame:
     plain: frozenset[str] = frozenset()
     aligned: Mapping[str, Pair] = field(default_factory=dict)
     coupled: float | str | None = None
+    for_capacity: ps.Result | None = None
 
     @property
     def link(self) -> ps.Link:
@@ -116,12 +127,12 @@ class Frame:
 
     @property
     def best(self) -> float:
-        """The highest rate of a pixel scheme."""
-        return max((result.rate for result in self.pixel_results), default=self.shown.rate)
+        """The highest value of a pixel scheme."""
+        return max((result.value for result in self.pixel_results), default=self.shown.value)
 
     @property
     def optimum(self) -> float | None:
-        """The capacity, if some scheme has proven it."""
+        """The highest value of all, if some scheme has proven it."""
         return self.best if any(result.optimal for result in self.results.values()) else None
 
     @property
@@ -147,8 +158,7 @@ def _still_valid(before: Frame, request: Request) -> dict[str, ps.Result]:
 
 def is_ready(name: str, link: ps.Link | None = None) -> bool:
     """Whether a scheme can start without a wait for the compiler."""
-    name = "all-on" if name == YOURS else runnable(name)
-    if on_disk(name, link):
+    if name == YOURS or on_disk(runnable(name), link):
         return True
     return not warm_up_in_background().is_alive()
 
@@ -182,7 +192,7 @@ def _plan(request: Request, link: ps.Link) -> dict[str, float]:
         seconds[name] += _FIRST_SECONDS
     if uses_pool(link, "fast"):  # its antenna may have to be prepared
         seconds["fast"] += _FIRST_SECONDS
-    if link.tx.interchangeable or link.rx.interchangeable:  # or the boards could trade places later
+    if any(map(link.order_is_free, (link.tx, link.rx))):  # or the boards could trade places later
         seconds[_anchor(link)] = -0.5
     if request.selected == "exact" and uses_pool(link, "exact"):
         # Past its table, exact runs fast for the whole budget. Its first state is shown meanwhile.
@@ -196,6 +206,16 @@ def _rows(link: ps.Link) -> tuple[Any, ...]:
         (end.antenna.board and bare(end.antenna.board), end.count) for end in (link.tx, link.rx)
     )
     return (link.spacing, *ends) if link.in_space and max(link.n_tx, link.n_rx) > 1 else ()
+
+
+def _solve_once(
+    request: Request, realization: Realization, name: str, stop: threading.Event
+) -> ps.Result:
+    """A scheme's result, or the one that another visitor has got for the same link."""
+    if known := request.recall(name):
+        return known
+    with room_to_solve(realization.link, name, stop):  # meanwhile, another visitor may solve it
+        return request.keep(request.recall(name) or request.solve(realization, name, stop))
 
 
 class _Progress:
@@ -221,6 +241,7 @@ class _Progress:
         self.couples = bool(before and before.coupled and _rows(before.link) == _rows(self.link))
         self._reordered: dict[tuple[object, ...], ps.Result] = {}
         self._coupled: dict[bytes, float | str] = {}
+        self._for_capacity: ps.Result | None = None
 
     def _with_coupling(self, coders: Pair) -> float | str:
         try:
@@ -228,35 +249,42 @@ class _Progress:
         except ValueError as error:
             return str(error)
 
+    def _can_run_plainly(self, name: str) -> bool:
+        """An estimate from pilots may need kernels, and a user's function should run once."""
+        simple = self.request.scenario.pilots is None and name not in OWN
+        return simple and can_stand_in(name, self.link)
+
+    def compare_with_capacity(self) -> bool:
+        """Run the selected search for the capacity too. Returns whether there is anything new."""
+        name, other = self.request.selected, self.realization.for_capacity
+        if other is self.realization or name not in self.results.keys() - {YOURS, *OWN}:
+            return False
+        if not (ps.describe(name).searches and is_ready(name, other.link)):
+            return False
+        request = replace(self.request, scenario=other.scenario)
+        self._for_capacity = _solve_once(request, other, name, self.stop)
+        return True
+
     def turns(self) -> list[tuple[str, float]]:
         """What can run now, compiled or plainly, with its rough seconds."""
         turns = []
         for name in self.pending:
             if is_ready(name, self.link):
                 turns.append((name, self.seconds[name]))
-            elif name not in self._tried and name not in OWN:
-                slow = name in ("ao", "sebo") and self.seconds[name] >= 0
+            elif name not in self._tried and self._can_run_plainly(name):
+                slow = ps.describe(name).searches and self.seconds[name] >= 0
                 turns.append((name, _PLAIN_SECONDS if slow else min(self.seconds[name], 0.01)))
         return sorted(turns, key=lambda turn: turn[1])
 
-    def _solve_anew(self, name: str) -> ps.Result:
-        request = self.request
-        with room_to_solve(self.link, name, self.stop):  # meanwhile, another visitor may solve it
-            result = request.recall(name) or request.solve(self.realization, name, self.stop)
-            return request.keep(result)
-
-    def _solve(self, name: str, compiled: bool) -> ps.Result | None:
+    def _solve(self, name: str, compiled: bool) -> ps.Result:
         realization, request = self.realization, self.request
         if name == YOURS:
             coders = fit_coders(request.yours, self.link)
-            if compiled:
-                return realization.rated(ps.evaluate(realization.known, *coders))
-            return plain_result(self.link, YOURS, coders)
+            return realization.rated(ps.evaluate(realization.known, *coders))
         if compiled:
-            return request.recall(name) or self._solve_anew(name)
-        keywords = {"time_limit": request.budget, "stop": self.stop, **request.options[name]}
-        plain = stand_in(self.link, name, **keywords) if request.scenario.pilots is None else None
-        return plain and realization.rated(plain)
+            return _solve_once(request, realization, name, self.stop)
+        with only("plain"):
+            return request.solve(realization, name, self.stop)
 
     def run(self, name: str) -> None:
         compiled = is_ready(name, self.link)
@@ -267,10 +295,10 @@ class _Progress:
         except ValueError as error:
             if name == self.request.selected and name not in OWN:
                 raise
-            self.errors[name] = str(error) if name in OWN else f"{label(name)}: {error}"
+            self.errors[name] = str(error) if name in OWN else f"{label_of(name)}: {error}"
             result, compiled = None, True
         self.results |= {name: result} if result else {}
-        if compiled or name == YOURS:
+        if compiled:
             self.pending.remove(name)
             self.plain.discard(name)
         elif result:
@@ -290,7 +318,7 @@ class _Progress:
     def frame(self) -> Frame:
         link, results = self.link, self.results
         shown = results.get(self.request.selected) or max(
-            results.values(), key=lambda result: (result.coders is not None, result.rate)
+            results.values(), key=lambda result: (result.coders is not None, result.value)
         )
         aligned = self._aligned()
         if shown.coders and differences(shown.coders, aligned[shown.solver]):
@@ -299,15 +327,13 @@ class _Progress:
                 self._reordered[key] = reordered(link, shown, aligned[shown.solver])
             shown = self._reordered[key]
         state = b"".join(end.tobytes() for end in shown.coders or ())
-        if (
-            shown.coders
-            and state not in self._gains
-            and self.errors.keys() <= OWN.keys()
-            and is_ready("best-single-on", link)
-        ):
+        if shown.coders and state not in self._gains and self.errors.keys() <= OWN.keys():
             self._gains[state] = ps.flip_gains(link, *shown.coders, stop=self.stop)
         if shown.coders and self.couples and state not in self._coupled:
             self._coupled[state] = self._with_coupling(shown.coders)
+        if (other := self._for_capacity) and other.coders and shown.coders:
+            alike = self.realization.for_capacity.link
+            other = reordered(alike, other, align_ends(alike, other.coders, shown.coders))
         return Frame(
             self.request,
             self.realization,
@@ -320,6 +346,7 @@ class _Progress:
             errors=dict(self.errors),
             plain=frozenset(self.plain),
             aligned=aligned,
+            for_capacity=other,
         )
 
 
@@ -343,6 +370,8 @@ def frames(request: Request, before: Frame | None, stop: threading.Event) -> Ite
             yield progress.frame()
             allowance, news = _LATER_SECONDS, False
         if not progress.pending:
+            if not stop.is_set() and progress.compare_with_capacity():
+                yield progress.frame()
             if _rows(progress.link) and not progress.couples and progress.results:
                 progress.couples = True
                 yield progress.frame()

@@ -31,7 +31,7 @@ from pixelsim.studies import (
     study_of,
 )
 
-from ..state.link import OWN
+from ..state.link import OWN, OWN_OBJECTIVES
 from .memory import check_fits
 from .solving import is_ready, wait_until_ready
 from .worker import turn
@@ -72,10 +72,13 @@ def run_or_go_on(
 
 
 def resumable(dataset: xr.Dataset) -> Study:
-    """A dataset's study, with those of this server's own solvers whose code it was begun with."""
+    """A dataset's study, with those of this server's own functions whose code it was begun with."""
     study = study_of(dataset)
     solvers = [own if (own := OWN.get(str(name))) == name else name for name in study.solvers]
-    return replace(study, solvers=solvers)
+    scenario, objective = study.scenario, study.scenario.objective
+    if (known := OWN_OBJECTIVES.get(str(objective))) == objective:
+        scenario = replace(scenario, objective=known)
+    return replace(study, solvers=solvers, scenario=scenario)
 
 
 @cache
