@@ -9,11 +9,13 @@ from typing import Any
 import panel as pn
 from bokeh.models import CustomJS, Spacer
 
+from pixelsim.solvers import label_of
+
 from .guide import Guide
 from .menu import Menu
 from .session.visit import Visit
 from .state import url
-from .state.link import YOURS, State, label
+from .state.link import YOURS, State
 from .state.starts import start_of
 from .tabs import TABS, tab_with
 from .tabs.base import Tab
@@ -132,7 +134,9 @@ class Page(pn.viewable.Viewer):
         designing = visit.view.tab == "antenna" and bool(state.designed) and not self._alone
         self._edits.visible, self._reset.visible = bool(state.yours) or designing, bool(state.yours)
         yours = visit.frame.results.get(YOURS) if visit.frame and state.solver == YOURS else None
-        self._yours.object = f"<p><b>Yours</b>: {yours.rate:.2f} bit/s/Hz</p>" if yours else ""
+        self._yours.object = ""
+        if yours and visit.frame:
+            self._yours.object = f"<p><b>Yours</b>: {visit.frame.link.goal.amount(yours.value)}</p>"
 
     def _means(self) -> Means | None:
         """Those of the starting point on show. If they are not known yet, their work begins."""
@@ -153,13 +157,17 @@ class Page(pn.viewable.Viewer):
             return ""
         if visit.failed:
             return "No result for these settings; the last good view stays."
-        return f"Solving with {label(state.solver)}, for up to {state.budget:g} s…"
+        return f"Solving with {label_of(state.solver)}, for up to {state.budget:g} s…"
 
     def _annotate(self, *events: Any) -> None:
         visit = self._visit
         markup = doubts(visit.state.warnings)
         if visit.state.pilots is not None and TABS[visit.view.tab].knows_channel:
             markup += '<p class="muted">This view knows the channel for free, without pilots.</p>'
+        if visit.state.objective != "capacity" and TABS[visit.view.tab].is_about_rates:
+            markup += (
+                '<p class="muted">This view maximizes the capacity, whatever the objective.</p>'
+            )
         if idle := idle_note(visit.state):
             markup += f'<p class="muted">{idle}</p>'
         for note in () if self._alone else link_notes(visit.state, visit.frame):

@@ -24,6 +24,7 @@ class Tab:
         views: Its cards' titles by their areas, which a lesson can point at and a link show alone.
         live: Whether the tab shows the frame, and so is dimmed while the frame is stale.
         knows_channel: Whether its own solvers see the true channel, even where pilots are set.
+        is_about_rates: Whether its own solvers maximize the capacity, whatever the objective.
         frame: The frame on show; None while the tab is closed.
         worker: For what a frame needs worked out before it is drawn.
         takes_turns: Whether visitors line up for that. Not if it waits for shared work.
@@ -32,7 +33,7 @@ class Tab:
     Settings: type[param.Parameterized] = param.Parameterized
     title = ""
     views: ClassVar[Mapping[str, str]] = {}
-    live, knows_channel, takes_turns = True, False, True
+    live, knows_channel, is_about_rates, takes_turns = True, False, False, True
     layout: pn.Column
 
     def __init__(self, visit: Visit) -> None:
@@ -40,7 +41,7 @@ class Tab:
         self.settings: Any = visit.choices.tabs[self.name()]
         self.frame: Frame | None = None
         self._workers: list[Worker] = []
-        self.worker = self.new_worker(self.name() * self.takes_turns)
+        self.worker = self.new_worker(self.name() if self.takes_turns else "")
 
     @classmethod
     def name(cls) -> str:
@@ -69,7 +70,7 @@ class Tab:
     def catch_up(self, seconds: float) -> None:
         """Show what `worker` finds within `seconds`, and what the others have by then."""
         for worker in self._workers:
-            worker.deliver(wait=seconds * (worker is self.worker))
+            worker.deliver(wait=seconds if worker is self.worker else 0)
 
     def redraw(self, *events: Any) -> None:
         """Draw the same frame again, after one of the tab's own controls has changed."""

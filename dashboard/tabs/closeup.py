@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from pixelsim.antennas import bit_string
+from pixelsim.solvers import label_of
 from pixelsim.teaching import locate
 
 from ..session.visit import Visit
-from ..state.link import label
 from ..views.boards import KEYS, Boards, Picture
 from ..views.canvas import antenna_names
 from ..views.patterns import Patterns
@@ -45,8 +45,9 @@ class Closeup(Tab):
         side, _, place = locate(link, antenna)
         coder = bit_string(shown.coders[side][:, place])[1:] if shown.coders else ""
         self._heading.object = (
-            f'<div class="headline"><div class="figure"><span class="large">{shown.rate:.2f}'
-            f"</span> bit/s/Hz, <b>{label(shown.solver)}</b></div>"
+            f'<div class="headline"><div class="figure"><span class="large">'
+            f"{link.goal.number(shown.value)}</span> {link.goal.unit or link.goal.label}, "
+            f"<b>{label_of(shown.solver)}</b></div>"
             f"{antenna_chips(frame, antenna)}</div>"
         )
         self._board.set_keys(KEYS)

@@ -14,18 +14,17 @@ import param
 import pixelsim as ps
 from pixelsim.antennas import Pair
 from pixelsim.links import align_ends, differences
-from pixelsim.solvers import STYLES
-from pixelsim.teaching import plain_result
+from pixelsim.solvers import STYLES, label_of, transmission
 
 from ..session.visit import Visit
-from ..state.link import SOLVERS, YOURS, label
+from ..state.link import SOLVERS, YOURS
 from ..views import boards
 from ..views.distribution import Distribution
 from ..views.patterns import Patterns
 from ..views.sidebar import scheme_choice
 from ..views.tiling import tile_rows
 from ..widgets.parts import box, dim, grid, grid_styles, text
-from ..work.solving import Frame, wait_until_ready
+from ..work.solving import Frame
 from .base import Tab
 
 _SIDES = ("first", "second")
@@ -33,17 +32,13 @@ _FEW = "first spread / second spread / patterns spread", "1.6fr 1fr"
 _MANY = "first second / patterns spread", "1fr 1fr"
 
 
-def _rates(link: ps.Link, stop: threading.Event) -> np.ndarray | None:
-    return ps.state_rates(link, stop=stop) if wait_until_ready(["best-single-on"], stop) else None
-
-
-def _lead(first: float, second: float) -> str:
-    """Two rates compared in words."""
+def _lead(link: ps.Link, first: float, second: float) -> str:
+    """Two values compared in words."""
     if math.isclose(first, second, rel_tol=1e-9):
         return "The first ties with the second"
     gap = abs(first - second)
-    amount = f"{gap:.2f}" if gap >= 0.005 else "less than 0.01"
-    return f"The first {'leads' if first > second else 'trails'} by {amount} bit/s/Hz"
+    amount = link.goal.amount(gap) if float(link.goal.number(gap)) else "less than 0.01 bit/s/Hz"
+    return f"The first {'leads' if first > second else 'trails'} by {amount}"
 
 
 def _absence(frame: Frame, name: str) -> str:
@@ -75,14 +70,14 @@ def _compare(frame: Frame, names: list[str], stop: threading.Event) -> _Comparis
     link = frame.link
     results = {side: frame.results[n] for side, n in enumerate(names) if n in frame.results}
     if missing := [name for name in dict.fromkeys(names) if name not in frame.results]:
-        summary = ". ".join(f"{label(name)} {_absence(frame, name)}" for name in missing)
+        summary = ". ".join(f"{label_of(name)} {_absence(frame, name)}" for name in missing)
     else:
-        summary = _lead(results[0].rate, results[1].rate)
+        summary = _lead(link, results[0].value, results[1].value)
         # Hand-made coders keep their order, so that a board stays under the pointer.
         moved = 0 if names[1] == YOURS else 1
         if (coders := results[moved].coders) and (fixed := results[1 - moved].coders):
             aligned = align_ends(link, coders, fixed)
-            results[moved] = plain_result(link, names[moved], aligned)
+            results[moved] = transmission(link, names[moved], aligned)
             summary += f"; they differ in {differences(aligned, fixed)} of {link.n_bits} switches"
     pictures = {}
     for side, own in results.items():
@@ -140,14 +135,16 @@ class Compare(Tab):
         link, names = frame.link, [getattr(self.settings, side) for side in _SIDES]
         if before is None or before.link is not link:
             self._rates = None
-            self._sampler.submit(partial(_rates, link), partial(self._take_rates, link))
+            self._sampler.submit(
+                lambda stop: ps.state_rates(link, stop=stop), partial(self._take_rates, link)
+            )
         arrangement = _FEW if link.n_tx + link.n_rx <= 5 else _MANY
         self._grid.styles = grid_styles(*arrangement) | tile_rows(link)
         # A result that is on its way mostly comes at once, so the last view is only dimmed.
         if coming := [n for n in names if n in frame.pending and n not in frame.results]:
             self.worker.cancel()
             self._results = []
-            self._summary.object = f"<p>{label(coming[0])} is still solving.</p>"
+            self._summary.object = f"<p>{label_of(coming[0])} is still solving.</p>"
             dim(True, *self._cards)
         else:
             self.worker.submit(partial(_compare, frame, names), self._show)
@@ -158,14 +155,14 @@ class Compare(Tab):
         self._summary.object = f'<p class="readout">{found.summary}.</p>'
         for side, (view, name) in enumerate(zip(self._boards, found.names, strict=True)):
             if side in found.results:
-                title = f"{label(name)}: {found.results[side].rate:.2f} bit/s/Hz"
+                title = f"{label_of(name)}: {link.goal.amount(found.results[side].value)}"
                 view.set_keys([*boards.KEYS[:2], ("◎", "mark", "differs")], title)
                 view.show(found.pictures[side])
             else:
-                view.set_keys([("", "muted", _absence(found.frame, name))], label(name))
+                view.set_keys([("", "muted", _absence(found.frame, name))], label_of(name))
                 view.clear()
         if self._results:
-            keys = [("━", STYLES[own.solver].color, label(own.solver)) for own in self._results]
+            keys = [("━", STYLES[own.solver].color, label_of(own.solver)) for own in self._results]
             self._patterns.card.set_keys([*keys, ("┅", "muted", "horizontal")])
             self._patterns.show(link, self._results)
         else:

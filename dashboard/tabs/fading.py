@@ -34,7 +34,7 @@ class Settings(param.Parameterized):
 
 class Fading(Tab):
     Settings = Settings
-    knows_channel = True
+    knows_channel = is_about_rates = True
     views: ClassVar = {"timeline": "Rate over time", "flips": "Switch flips"}
 
     def __init__(self, visit: Visit) -> None:
@@ -97,15 +97,18 @@ class Fading(Tab):
             self._run()
 
     def _run(self) -> None:
-        if (request := self._request) is None:
+        if (request := self._request) is None or self.frame is None:
             return
         tracker = Tracker(
-            request.scenario, request.seed, self.settings.correlation, self.settings.interval
+            self.frame.realization.for_capacity.scenario,
+            request.seed,
+            self.settings.correlation,
+            self.settings.interval,
         )
         last = self._moments[-1] if self._moments else None
         playing = self._play.label == "Pause"
         job = partial(_play, tracker, request, last, playing)
-        self.worker.submit(job, self._add, pace=_STEP_SECONDS * playing)
+        self.worker.submit(job, self._add, pace=_STEP_SECONDS if playing else 0)
 
     def _add(self, moments: list[Moment]) -> None:
         self._moments.extend(moments)

@@ -104,7 +104,7 @@ class Gallery(Tab):
         self._pages = sheet.pages
         self._back.disabled, self._next.disabled = sheet.page == 1, sheet.page == sheet.pages
         self._place.object = (
-            f"<p>Page {sheet.page} of {sheet.pages}{', sampled' * sheet.sampled}</p>"
+            f"<p>Page {sheet.page} of {sheet.pages}{', sampled' if sheet.sampled else ''}</p>"
         )
         self._view.show(sheet, current)
 

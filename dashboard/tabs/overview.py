@@ -11,7 +11,7 @@ from pixelsim.common import MAX_ANTENNAS
 
 from ..session.visit import Visit
 from ..state.link import YOURS, State
-from ..views.boards import Boards, Picture
+from ..views.boards import KEYS, Boards, Picture
 from ..views.linking import link_views
 from ..views.patterns import Patterns
 from ..views.picks import Picks
@@ -80,8 +80,11 @@ class Overview(Tab):
         link, shown = frame.link, frame.shown
         arrangement = _FEW if link.n_tx + link.n_rx <= 5 else _MANY
         self.layout.styles = grid_styles(*arrangement) | tile_rows(link)
-        if before is None or before.shown is not shown or before.gains is not frame.gains:
-            self._boards.show(Picture(link, shown.coders, frame.gains))
+        drawn = ("shown", "gains", "for_capacity")
+        if before is None or any(getattr(before, x) is not getattr(frame, x) for x in drawn):
+            other = frame.for_capacity.coders if frame.for_capacity else None
+            self._boards.set_keys([*KEYS, ("◎", "mark", "capacity differs")] if other else KEYS)
+            self._boards.show(Picture(link, shown.coders, frame.gains, other))
             self._patterns.entitle(link)
             self._patterns.show(link, [shown])
             self._water.show(link, shown, arrangement is _MANY)

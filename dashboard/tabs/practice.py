@@ -87,7 +87,7 @@ class Practice(Tab):
         "sounding": "Pilots",
         "lengths": "Coherence length",
     }
-    takes_turns = False
+    takes_turns, is_about_rates = False, True
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
@@ -124,7 +124,7 @@ class Practice(Tab):
         super().leave()
 
     def draw(self, frame: Frame, before: Frame | None) -> None:
-        asked = replace(frame.request.scenario, pilots=None, coherence=None)
+        asked = replace(frame.request.scenario, pilots=None, coherence=None, objective="capacity")
         if asked == self._asked:
             self._show_pilots(self._found)
             return

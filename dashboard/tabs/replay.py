@@ -12,7 +12,7 @@ from panel import widgets
 import pixelsim as ps
 from pixelsim.antennas import Pair
 from pixelsim.links import align_ends
-from pixelsim.teaching import plain_result
+from pixelsim.solvers import transmission
 
 from ..session.visit import Visit
 from ..views import boards
@@ -42,7 +42,7 @@ def _state(frame: Frame, index: int, moved: bool) -> tuple[ps.Result, boards.Pic
         if step.tx_coders is not None and step.rx_coders is not None:
             own = step.tx_coders, step.rx_coders
             earlier, coders = coders, align_ends(link, own, coders or own)
-    state = plain_result(link, frame.shown.solver, coders) if coders else frame.shown
+    state = transmission(link, frame.shown.solver, coders) if coders else frame.shown
     gains = ps.flip_gains(link, *coders) if coders and frame.gains else None
     return state, boards.Picture(link, coders, gains, earlier if moved else None)
 
@@ -138,10 +138,10 @@ class Replay(Tab):
         link, result, (state, picture) = frame.link, frame.shown, found
         self._boards.show(picture)
         self._patterns.show(link, [state])
-        self._progress.show(result, seconds, state.rate)
+        self._progress.show(link, result, seconds, state.value)
         bounds = [bound for time, bound in result.bound_trace if time <= seconds]
-        note = f", bound {bounds[-1]:.2f}" if bounds else ""
+        note = f", bound {link.goal.number(bounds[-1])}" if bounds else ""
         if not self._last:
             note += ' <span class="muted">(one step only: choose a search as the solver)</span>'
-        reached = f"<b>{state.rate:.2f} bit/s/Hz</b> after {duration(seconds)}"
+        reached = f"<b>{link.goal.amount(state.value)}</b> after {duration(seconds)}"
         self._readout.object = f'<p class="readout">{reached}{note}</p>'

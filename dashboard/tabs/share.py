@@ -12,12 +12,13 @@ from panel import widgets
 
 from pixelsim.formats import paths_bytes
 from pixelsim.links import SETTINGS
+from pixelsim.solvers import label_of
 
 from ..session.transfer import packed
 from ..session.visit import Visit
 from ..state import url
 from ..state.choices import CARD_CONTROLS, NO_LESSON, View
-from ..state.link import State, label
+from ..state.link import State
 from ..widgets.parts import box, button, hold, on_value, text, widget
 from ..work.export import for_files, to_csv, to_json, to_python
 from ..work.solving import Frame
@@ -60,7 +61,7 @@ def _paths_file(frame: Frame) -> bytes:
 
 
 def _cut_off(frame: Frame) -> str:
-    names = [label(name) for name, result in frame.results.items() if result.interrupted]
+    names = [label_of(name) for name, result in frame.results.items() if result.interrupted]
     if not names:
         return ""
     return (

@@ -14,6 +14,7 @@ from panel import widgets
 
 from pixelsim.antennas import Pair
 from pixelsim.practice import Realization
+from pixelsim.solvers import label_of
 from pixelsim.teaching import (
     ALGORITHMS,
     FREE,
@@ -25,7 +26,7 @@ from pixelsim.teaching import (
 )
 
 from ..session.visit import Visit
-from ..state.link import OPTIONS, State, label
+from ..state.link import OPTIONS, State
 from ..views import boards, narration, tree, tries
 from ..views.tiling import tile_rows
 from ..widgets.parts import Card, box, button, grid, notice, on_value, text, widget
@@ -39,7 +40,7 @@ _EXPLANATION = (
 )
 # Here branch and bound grows some fifty nodes, cuts half of them, and improves on its start.
 _SMALL_LINK = {"switches": 3, "seed": 2, "leaf_bits": 3}
-_COMPILED_ONLY = ("bound", "c1", "c2")
+_COMPILED_ONLY = ("use_budget", "bound", "c1", "c2")
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class _Scene:
 
 def _record(realization: Realization, algorithm: str, options: dict[str, Any]) -> Recording:
     """On the link that the solvers see. With pilots, that takes time to estimate."""
-    return Recording(realization.known, algorithm, **options)
+    return Recording(realization.for_capacity.known, algorithm, **options)
 
 
 def _scene(record: Callable[[], Recording], index: int, stop: threading.Event) -> _Scene | str:
@@ -63,7 +64,7 @@ def _scene(record: Callable[[], Recording], index: int, stop: threading.Event) -
     try:
         index = recording.reach(index, stop)
     except ValueError as error:
-        return f"{label(recording.algorithm)} cannot be stepped through here: {error}."
+        return f"{label_of(recording.algorithm)} cannot be stepped through here: {error}."
     recent = recording.events[max(index + 1 - tries.WINDOW, 0) : index + 1]
     drawing = (
         tree.lay_out(recording.tree(index), recent[-1]) if recording.algorithm == "bnb" else None
@@ -90,6 +91,7 @@ class Settings(param.Parameterized):
 
 class Steps(Tab):
     Settings = Settings
+    is_about_rates = True
     title = "Step through"
     views: ClassVar = {"code": "Pseudocode", "boards": "Switch states", "tries": "Tries"}
 
@@ -119,7 +121,7 @@ class Steps(Tab):
             self._nodes,
             self._end,
         ]
-        names = {label(name): name for name in ALGORITHMS}
+        names = {label_of(name): name for name in ALGORITHMS}
         self._menu = widget(
             widgets.Select, label="Algorithm", options=names, value=self._algorithm, width=240
         )

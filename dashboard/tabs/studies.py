@@ -41,8 +41,8 @@ def _look(
     """The pictures, where their study is from, and what to warn of."""
     pictures = wish.pictures(dataset)
     warnings = failures(dataset)[:3]
-    if pictures.view.means.measure != wish.study_measure:
-        warnings.append(f"This study has no {wish.study_measure}, so its rate is shown.")
+    if wish.study_measure != (shown := pictures.view.means.measure):
+        warnings.append(f"This study has no {wish.study_measure}, so its {shown} is shown.")
     return pictures, study_jobs.origin(dataset), warnings
 
 

@@ -10,10 +10,11 @@ from panel import widgets
 
 from pixelsim.common import Setting
 from pixelsim.links import GIVEN, SETTINGS
+from pixelsim.solvers import label_of
 from pixelsim.studies import FIGURES, Study, paper_studies, parse_values
 
 from ..state.choices import Choices
-from ..state.link import OPTIONS, SOLVERS, WITH_A_BAND, State, label, runnable
+from ..state.link import OPTIONS, SOLVERS, WITH_A_BAND, State, runnable
 from ..views.sidebar import control, number_box
 from ..widgets.parts import on_value, wide, widget
 
@@ -31,8 +32,9 @@ class Settings(param.Parameterized):
         doc="solvers' names between commas",
     )
     study_measure = param.String("rate", regex=r"\A.{1,100}\Z", doc="a variable's name")
-    study_along: Any = param.Selector(objects=["", "solver", *SETTINGS])
-    study_overlay: Any = param.Selector(objects=["solver", *SETTINGS])
+    # A study from a file may also sweep a limit or an option.
+    study_along = param.String("", regex=r"\A\w{0,100}\Z", doc="an axis of the study")
+    study_overlay = param.String("solver", regex=r"\A\w{1,100}\Z", doc="an axis of the study")
     study_at = param.String("", regex=r"\A(\w+:[^,]*(,|\Z))*\Z", doc="like snr_db:5,switches:3")
     realizations = param.Integer(100, bounds=(1, 10_000))
     study_limit = param.Number(None, bounds=(0.001, 60), allow_None=True)
@@ -77,7 +79,7 @@ class StudyForm:
         yield control(self._state, "coupling", SETTINGS["coupling"], width=150)
 
     def schemes(self) -> widgets.CheckButtonGroup:
-        settings, options = self._settings, {label(name): name for name in SOLVERS}
+        settings, options = self._settings, {label_of(name): name for name in SOLVERS}
         chips = widget(widgets.CheckButtonGroup, options=options, css_classes=["chips"])
 
         def show(*events: Any) -> None:
@@ -124,10 +126,14 @@ class StudyForm:
         )
 
     def look_along_the_sweep(self) -> None:
-        """Put the first setting along x. A study keeps its axes in an order of its own."""
+        """Put the first setting along x, and what the study maximizes along y."""
         settings = self._settings
         along = settings.study_axis if settings.study_axis2 else ""
         settings.param.update(study_along=along, study_overlay="solver")
+        if settings.study_measure in ("rate", "value"):
+            swept = "objective" in (settings.study_axis, settings.study_axis2)
+            is_rate = swept or self._state.objective == "capacity"
+            settings.study_measure = "rate" if is_rate else "value"
 
     def study(self) -> Study:
         """Raises a ValueError that names what is wrong with the form."""

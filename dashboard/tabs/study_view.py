@@ -36,7 +36,7 @@ class Wish(NamedTuple):
         along = self.study_along if self.study_along in axes else None
         few = [x for x in axes if x not in (along, "solver") and dataset.sizes[x] <= MAX_CURVES]
         overlay = self.study_overlay if self.study_overlay in few else None
-        measure = self.study_measure if self.study_measure in measure_names(dataset) else "rate"
+        measure = self.study_measure if self.study_measure in measure_names(dataset) else None
         view, wanted, places = View.of(dataset, along, measure, overlay), _parsed(self.study_at), {}
         for name, axis in view.means.axes.items():
             words = list(map(written, axis.values))

@@ -199,9 +199,10 @@ class Boards:
             fact, tip = picture.feeds[antenna]
             feed = drawn.gaps[drawn.ports[0]] + (x, y)
             feeds.append((*feed, radius * 1.15, f"{name} feed\n{tip}"))
-            bits = f"  {bit_string(coder)[1:]}" * (tiling.roomy and decided and 0 < len(coder) <= 8)
-            caption = name + bits + " ⤢" * (picture.only is None)
-            captions.append((x, y - 0.52, caption + f"\n{fact}" * (tiling.lines > 1)))
+            has_bits = tiling.roomy and decided and 0 < len(coder) <= 8
+            caption = f"{name}  {bit_string(coder)[1:]}" if has_bits else name
+            caption += " ⤢" if picture.only is None else ""
+            captions.append((x, y - 0.52, f"{caption}\n{fact}" if tiling.lines > 1 else caption))
             switches += _switch_rows(picture, antenna, drawn, (x, y), radius, tiling)
 
         radius, pitch, count = min(sizes, default=(0.0, 0.0, 0))
@@ -295,10 +296,11 @@ def _switch_rows(
         state = "free" if free else f"{'off' if bit else 'on'} ({bit})"
         tip = f"{name}, switch {s + 1}{port}: {state}"
         if picture.gains is not None:
-            tip += f"\nflip: {picture.gains[side][s, place]:+.2f} bit/s/Hz"
+            gain = picture.gains[side][s, place]
+            tip += f"\nflip: {'-' if gain < 0 else '+'}{link.goal.amount(abs(gain))}"
         differs = int(picture.reference is not None and picture.reference[side][s, place] != bit)
         number = "?" if free else str(s + 1)
-        text, alpha = number * bool(radius * tiling.pixels >= 6.4), 0.45 if free else 1.0
+        text, alpha = number if radius * tiling.pixels >= 6.4 else "", 0.45 if free else 1.0
         on = 0 if free else 1 - bit
         rows.append((*spot, radius, on, differs, text, tip, 1.5 * radius, alpha, first + s))
     return rows

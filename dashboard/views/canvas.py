@@ -265,8 +265,9 @@ class Canvas:
     def fit_y(self, values: Sequence[float], above: float = 0.1) -> None:
         """Show all values, with room for a label above."""
         low, high = min(values), max(values)
-        room = max(high - low, 0.05 * high) or 1.0
-        self.span("y", max(low - 0.1 * room, 0), high + above * room)
+        room = max(high - low, 0.05 * abs(high)) or 1.0
+        start = low - 0.1 * room
+        self.span("y", max(start, 0) if low >= 0 else start, high + above * room)
 
     def label_axes(self, x: str | None, y: str | None) -> None:
         self.x_axis.axis_label, self.y_axis.axis_label = x, y
@@ -283,12 +284,13 @@ class Canvas:
 
 
 def time_canvas(theme: Theme, name: str, **options: Any) -> Canvas:
-    """Rate against seconds on a log axis."""
+    """A value against seconds on a log axis."""
     options |= {"x_scale": models.LogScale(), "x_range": models.Range1d(1e-4, 1)}
     canvas = Canvas(
         theme, name, "Computation time", "Rate (bit/s/Hz)", min_border_right=24, **options
     )
     canvas.x_axis.ticker = models.FixedTicker(ticks=[10.0**power for power in range(-5, 3)])
+    canvas.y_axis.formatter = models.BasicTickFormatter(power_limit_high=7, power_limit_low=-5)
     canvas.x_axis.formatter = models.CustomJSTickFormatter(
         code="return tick < 1 ? `${+(tick * 1e3).toPrecision(1)} ms` : `${tick} s`"
     )

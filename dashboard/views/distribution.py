@@ -1,4 +1,4 @@
-"""The rates of all states, and where two schemes sit among them."""
+"""The values of all states, and where two schemes sit among them."""
 
 from __future__ import annotations
 
@@ -8,15 +8,15 @@ import numpy as np
 from bokeh import models
 
 import pixelsim as ps
+from pixelsim.solvers import label_of
 
-from ..state.link import label
 from ..widgets.parts import Card
 from ..widgets.theme import Theme
 from .canvas import Canvas, Source, style_of
 
 _EXPLANATION = (
-    "The water-filled rate of every state, or of a random sample where there are too many. A good "
-    "solver finds a state far out in the right tail."
+    "The objective's value for every state, or for a random sample where there are too many. A "
+    "good solver finds a state far out in the right tail."
 )
 
 
@@ -46,23 +46,26 @@ class Distribution:
             line_width=2.5,
         )
         canvas.mark_schemes(self._marks, size=15)
-        self.card = Card(canvas.plot, "Rates over all states", _EXPLANATION)
+        self.card = Card(canvas.plot, "Rate over all states", _EXPLANATION)
 
     def show(self, link: ps.Link, rates: np.ndarray | None, results: Sequence[ps.Result]) -> None:
         """Draw the histogram of `rates`, which is None while it is being computed."""
+        goal = link.goal
+        title = f"{goal.quantity} over all states"
+        self._canvas.label_axes(goal.title, "States (%)")
         if rates is None:
             self._bars.rows([])
             self._marks.rows([])
-            self.card.set_keys([("", "muted", "sampling…")])
+            self.card.set_keys([("", "muted", "sampling…")], title)
             return
-        values = [rates.min(), rates.max(), *(result.rate for result in results)]
-        room = 0.04 * (max(values) - min(values)) + 0.002 * max(values) or 1.0
+        values = [rates.min(), rates.max(), *(result.value for result in results)]
+        room = 0.04 * (max(values) - min(values)) + 0.002 * abs(max(values)) or 1.0
         low, high = min(values) - room, max(values) + room
         counts, edges = np.histogram(rates, 40, (low, high))
         shares = 100 * counts / len(rates)
         bins = zip(edges, edges[1:], shares, strict=False)
         self._bars.rows(
-            [(a, b, top, f"{a:.2f} to {b:.2f} bit/s/Hz\n{top:.2f}%") for a, b, top in bins]
+            [(a, b, top, f"{goal.number(a)} to {goal.amount(b)}\n{top:.2f}%") for a, b, top in bins]
         )
         whole = len(rates) == 2**link.n_bits
         keys = [
@@ -70,11 +73,11 @@ class Distribution:
         ]
         marks = []
         for place, result in enumerate(results):
-            better = int(np.count_nonzero(rates > result.rate * (1 + 1e-9)))
-            text = f"{label(result.solver)}: {better:,} of these beat it"
+            better = int(np.count_nonzero(rates > result.value + 1e-9 * abs(result.value)))
+            text = f"{label_of(result.solver)}: {better:,} of these beat it"
             marks.append(
                 (
-                    result.rate,
+                    result.value,
                     shares.max() * (1.1 - 0.2 * place),
                     *style_of(result.solver),
                     text,
@@ -85,4 +88,4 @@ class Distribution:
         self._marks.rows(marks)
         self._canvas.span("x", low, high)
         self._canvas.span("y", 0, 1.2 * shares.max())
-        self.card.set_keys(keys)
+        self.card.set_keys(keys, title)

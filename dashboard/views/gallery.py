@@ -11,8 +11,8 @@ import numpy as np
 from bokeh import models
 
 from pixelsim.antennas import bit_string
+from pixelsim.solvers import label_of
 
-from ..state.link import label
 from ..widgets.parts import Card
 from ..widgets.theme import Theme
 from .canvas import Canvas, Source, nearest, style_of
@@ -78,8 +78,8 @@ class PatternGallery:
         for (x, y), word, facts in zip(self._centers, words, sheet.facts, strict=True):
             names = picks.get(word, [])
             tip = f"coder {word[1:]}\n{facts}"
-            tip += "".join(f"\npicked by {label(name)}" for name in names)
-            tiles.append((x, y, 0.14 * (word == current), tip))
+            tip += "".join(f"\npicked by {label_of(name)}" for name in names)
+            tiles.append((x, y, 0.14 if word == current else 0.0, tip))
             turns = np.exp(1j * (2.3 - np.arange(len(names)) * min(24 / tiling.pixels, 0.48)))
             marks += [
                 (x + 0.55 * d.real, y + 0.55 * d.imag, *style_of(n))

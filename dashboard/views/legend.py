@@ -7,8 +7,8 @@ from collections.abc import Collection
 from bokeh import models
 
 import pixelsim as ps
+from pixelsim.solvers import label_of
 
-from ..state.link import label
 from ..work.solving import SCHEMES
 from .canvas import FONT, SMALL, Canvas, Source, style_of
 
@@ -21,7 +21,7 @@ class SchemeLegend:
         source.rows([(float("nan"), float("nan"), *style_of(name)) for name in SCHEMES])
         marks = canvas.mark_schemes(source, tips="")
         self._items = {
-            name: models.LegendItem(label={"value": label(name)}, renderers=[marks], index=index)
+            name: models.LegendItem(label={"value": label_of(name)}, renderers=[marks], index=index)
             for index, name in enumerate(SCHEMES)
         }
         self._legend = legend = models.Legend(

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 import pixelsim as ps
+from pixelsim.solvers import label_of
 from pixelsim.teaching import FREE, MAX_EVENTS, PSEUDOCODE, Event
 
-from ..state.link import label
 from ..widgets.parts import chips
 from ..work.solving import Frame
 from .canvas import antenna_names
@@ -48,7 +48,7 @@ def _two(first: float, second: float) -> tuple[str, str]:
 
 def _about_a_node(event: Event) -> str:
     assert event.node is not None
-    (bound, best), free = _two(event.node.bound, event.rate), int(np.sum(event.node.fixed == FREE))
+    (bound, best), free = _two(event.node.bound, event.value), int(np.sum(event.node.fixed == FREE))
     if event.step == "branch":
         switch = switch_name(event.state.link, event.flipped[0])
         return f"Branch on {switch}: this node's bound of <b>{bound}</b> is the highest."
@@ -74,8 +74,8 @@ def verdict(event: Event) -> str:
         names = [switch_name(event.state.link, position) for position in event.flipped]
         deed = "Flip " + (" and ".join(names) if len(names) <= 2 else f"{len(names)} switches")
     if event.against is None:
-        return f"{deed}: <b>{event.rate:.2f}</b> bit/s/Hz."
-    rate, against = _two(event.rate, event.against)
+        return f"{deed}: <b>{event.value:.2f}</b> bit/s/Hz."
+    rate, against = _two(event.value, event.against)
     fate = '<span class="good">kept</span>' if event.kept else '<span class="warn">rejected</span>'
     return f"{deed}: <b>{rate}</b> against {against} bit/s/Hz, {fate}."
 
@@ -83,7 +83,8 @@ def verdict(event: Event) -> str:
 def listing(algorithm: str, event: Event) -> str:
     """The pseudocode, with the event's line marked."""
     lines = "".join(
-        f'<li style="--depth:{line.depth}"{" aria-current=step" * line.has(event)}>{line.text}</li>'
+        f'<li style="--depth:{line.depth}"{" aria-current=step" if line.has(event) else ""}>'
+        f"{line.text}</li>"
         for line in PSEUDOCODE[algorithm]
     )
     return f'<ol class="code">{lines}</ol>'
@@ -99,11 +100,16 @@ def _never_branched(result: ps.Result) -> bool:
     return not result.interrupted and "rounds" in stats and stats["bounds"] == stats["rounds"]
 
 
+def _own_run(frame: Frame, algorithm: str) -> ps.Result | None:
+    """The compiled run of the same steps. These are for the capacity."""
+    return frame.results.get(algorithm) if frame.link.objective == "capacity" else None
+
+
 def is_too_long(frame: Frame, algorithm: str) -> bool:
     """Whether the compiled run's counts show that a recording would end before the result."""
     if algorithm == "exhaustive":  # the compiled search skips states, and the plain one does not
         return bool(2**frame.link.n_bits >= MAX_EVENTS)
-    result = frame.results.get(algorithm)
+    result = _own_run(frame, algorithm)
     if result is None or _has_the_paper_s_bound(frame, algorithm):
         return False
     about_nodes = result.stats.get("bounds", 0) + result.stats.get("nodes", 0)
@@ -112,10 +118,11 @@ def is_too_long(frame: Frame, algorithm: str) -> bool:
 
 def remarks(frame: Frame, algorithm: str, selected: str) -> Iterator[str]:
     """The markup of each reason why the steps may surprise, given the `selected` solver."""
-    result = frame.results.get(algorithm)
-    if selected != algorithm:
-        select = chips({f"solver={algorithm}": f"Select {label(algorithm)}"}, "")
-        yield f"The headline has the rate of {label(selected)}, not that of these steps. {select}"
+    result = _own_run(frame, algorithm)
+    if selected != algorithm and frame.link.objective == "capacity":
+        select = chips({f"solver={algorithm}": f"Select {label_of(algorithm)}"}, "")
+        other = label_of(selected)
+        yield f"The headline has the rate of {other}, not that of these steps. {select}"
     elif result is not None and result.interrupted:
         yield (
             "The time budget cut the headline's search short. These steps have no time limit, so "

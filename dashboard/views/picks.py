@@ -12,9 +12,10 @@ import numpy as np
 from bokeh import models
 
 import pixelsim as ps
+from pixelsim.solvers import label_of
 from pixelsim.teaching import in_a_row
 
-from ..state.link import YOURS, label
+from ..state.link import YOURS
 from ..widgets.parts import Card, chips, minus
 from ..widgets.theme import Theme
 from ..work.solving import Frame
@@ -25,7 +26,8 @@ _EXPLANATION = (
     "One row a scheme and one cell a switch, in reading order. A full cell is on and an empty one "
     "is off; orange ones differ from the selected scheme's. Click a row to select its scheme; "
     "hover to see on the boards where it differs. Co-located antennas can trade places, so each "
-    "row is in the order that differs least from the selected one. Rates are in bit/s/Hz."
+    "row is in the order that differs least from the selected one. The numbers are in the "
+    "headline's unit."
 )
 _KEYS = [("■", "accent", "on"), ("□", "accent", "off"), ("■□", "mark", "differs")]
 _SMALLEST = 5  # pixels of a cell that can still be read
@@ -103,7 +105,10 @@ def _plan(link: ps.Link, names: list[str], size: tuple[int, int], em: float) -> 
     """Wrap an antenna's switches into lines, and show fewer antennas, until cells are readable."""
     (width, height), switches = size, max(link.tx.shape[0], link.rx.shape[0], 1)
     narrow = width <= 34 * em
-    widths = {"rate": 3.7, "gap": 3.6} if width > 50 * em else {"rate": 3.7}
+    extra = 0 if link.objective == "capacity" else 0.7  # for a number such as 1.23e-4
+    widths = (
+        {"value": 3.7 + extra, "gap": 3.6 + extra} if width > 50 * em else {"value": 3.7 + extra}
+    )
     widths |= {} if narrow else {"time": 5.2}
     left, right = 11.6 * em, width - em * sum(widths.values())
     numbers = dict(zip(widths, right + em * np.cumsum(list(widths.values())) - 2, strict=True))
@@ -206,7 +211,9 @@ class Picks:
         head, middle = plan.edges[0] / 2, (plan.left + plan.right) / 2
         titles = (antennas[a] if slot > 3.2 * canvas.em else antennas[a][::3] for a in seen)
         notes = [(plan.left + slot * (k + 0.5), head, title) for k, title in enumerate(titles)]
-        numbers = [(place, head, title, 0.7) for title, place in plan.numbers.items()]
+        goal = frame.link.goal
+        heads = {"value": goal.quantity.lower() if goal.unit else "value"}
+        numbers = [(x, head, heads.get(title, title), 0.7) for title, x in plan.numbers.items()]
         rows, band, cells, words = [], [], [], list[str]()
         for name, top, bottom in zip(names, plan.edges, plan.edges[1:], strict=False):
             y, result, rule = (top + bottom) / 2, frame.results.get(name), _is_rule(name)
@@ -228,7 +235,7 @@ class Picks:
             rows.append(
                 (
                     *marker,
-                    label(name),
+                    label_of(name),
                     alpha,
                     name,
                     np.flatnonzero(differs).tolist(),
@@ -241,8 +248,8 @@ class Picks:
                 notes.append((middle, y, _absence(frame, name)))
                 continue
             texts = {
-                "rate": f"{result.rate:.2f}",
-                "gap": minus(f"{frame.best - result.rate:.2f}"),
+                "value": minus(goal.number(result.value)),
+                "gap": minus(goal.number(_gap(frame, result))),
                 "time": _time(frame, result, times),
             }
             numbers += [(place, y, texts[title], alpha) for title, place in plan.numbers.items()]
@@ -276,14 +283,24 @@ class Picks:
         canvas.span("x", 0, canvas.size[0])
         canvas.span("y", canvas.size[1], 0)
         spans = {
-            f"picks_page={k}": antennas[each[0]] + f"–{antennas[each[-1]][3:]}" * (len(each) > 1)
+            f"picks_page={k}": _span(antennas[each[0]], antennas[each[-1]])
             for k, each in enumerate(plan.pages, 1)
         }
         self.card.set_detail(chips(spans, f"picks_page={page + 1}") if len(spans) > 1 else "")
 
 
+def _gap(frame: Frame, result: ps.Result) -> float:
+    """To the best pixel scheme. A difference by rounding is none."""
+    return 0.0 if math.isclose(frame.best, result.value) else frame.best - result.value
+
+
 def _absence(frame: Frame, name: str) -> str:
     return "failed" if name in frame.errors else "compiling…" if frame.compiling else "solving…"
+
+
+def _span(first: str, last: str) -> str:
+    """Such as "TX 1–4"."""
+    return first if first == last else f"{first}–{last[3:]}"
 
 
 def _time(frame: Frame, result: ps.Result, times: Mapping[str, float]) -> str:

@@ -1,4 +1,4 @@
-"""One search over time: its best rate, its bound, and the moment on show."""
+"""One search over time: its best value, its bound, and the moment on show."""
 
 from __future__ import annotations
 
@@ -6,15 +6,15 @@ import numpy as np
 from bokeh import models
 
 import pixelsim as ps
+from pixelsim.solvers import label_of
 from pixelsim.teaching import staircase
 
-from ..state.link import label
 from ..widgets.parts import Card, Key
 from ..widgets.theme import Theme
 from .canvas import Source, duration, style_of, time_canvas
 
 _EXPLANATION = (
-    "The best rate so far, and the bound on what is left to search; the search ends when they "
+    "The best value so far, and the bound on what is left to search; the search ends when they "
     "meet. Branch and bound's holds for one power allocation, so it opens again in each round."
 )
 
@@ -33,17 +33,19 @@ class Progress:
         canvas.mark_schemes(self._now, size=18)
         self.card = Card(canvas.plot, "Progress", _EXPLANATION)
 
-    def show(self, result: ps.Result, seconds: float, rate: float) -> None:
+    def show(self, link: ps.Link, result: ps.Result, seconds: float, value: float) -> None:
+        goal = link.goal
+        self._canvas.label_axes("Computation time", goal.title)
         color, marker = style_of(result.solver)
         times, rates = staircase(result, most=300)
         self._rate.rows([(np.maximum(times, 1e-5), rates, color)])
         self._bound.rows(
-            [(t, bound, f"bound {bound:.3f} bit/s/Hz") for t, bound in result.bound_trace]
+            [(t, bound, f"bound {goal.amount(bound, 3)}") for t, bound in result.bound_trace]
         )
         seconds = max(seconds, 1e-5)
         self._cursor.rows([(seconds,)])
         self._now.rows(
-            [(seconds, rate, color, marker, f"{rate:.3f} bit/s/Hz at {duration(seconds)}")]
+            [(seconds, value, color, marker, f"{goal.amount(value, 3)} at {duration(seconds)}")]
         )
         start, end = max(times[0], 1e-5) / 1.5, max(result.seconds, 1e-5) * 1.3
         steps = (1,) if end > 100 * start else (1, 2, 5)
@@ -52,7 +54,7 @@ class Progress:
         ]
         self._canvas.span("x", start, end)
         self._canvas.fit_y([*rates, *result.bound_trace[:, 1]])
-        keys: list[Key] = [("━", color, label(result.solver))]
+        keys: list[Key] = [("━", color, label_of(result.solver))]
         if len(result.bound_trace):
-            keys.append(("┅", "ink", "bound at fixed Q" if result.solver == "bnb" else "bound"))
+            keys.append(("┅", "ink", "bound at fixed Q" if "rounds" in result.stats else "bound"))
         self.card.set_keys(keys)

@@ -1,4 +1,4 @@
-"""Every scheme's rate against its computation time, or against the states that it rated."""
+"""Every scheme's value against its computation time, or against the states that it rated."""
 
 from __future__ import annotations
 
@@ -11,10 +11,11 @@ import numpy as np
 from bokeh import models
 
 import pixelsim as ps
+from pixelsim.solvers import label_of
 from pixelsim.teaching import staircase
 
-from ..state.link import YOURS, label, runnable
-from ..widgets.parts import Card, chips
+from ..state.link import YOURS, runnable
+from ..widgets.parts import Card, chips, minus
 from ..widgets.theme import Theme
 from ..work.solving import Frame
 from .canvas import Source, duration, style_of, time_canvas
@@ -27,6 +28,7 @@ _EXPLANATION = (
     "Markers that would hide each other move sideways, never up or down: hover for the true cost. "
     "A time is the best of a few runs of this solve, so it varies with the server's load. States "
     "are the same on every run, but leave out the bounds of Exact and of branch and bound."
+    " The capacity is this rate, with the best Q:"
     "<math><mi>R</mi><mo>=</mo><msub><mi>log</mi><mn>2</mn></msub><mi>det</mi>"
     "<mo stretchy='false'>(</mo>"
     "<mi>I</mi><mo>+</mo><mi>H</mi><mi>Q</mi><msup><mi>H</mi><mtext>H</mtext></msup>"
@@ -55,6 +57,10 @@ def _remark(frame: Frame, runs: Mapping[str, ps.Result]) -> str:
     """What keeps the times from telling of the algorithms. A fixed rule has fixed cost alone."""
     if frame.plain:
         return "Hollow markers are plain Python:\ntheir times do not compare."
+    if not any(result.compiled and result.coders for result in runs.values()):
+        return "All are plain Python here,\nand slower than for the capacity."
+    if plain := [label_of(name) for name, result in runs.items() if not result.compiled]:
+        return f"Plain Python, so slower:\n{', '.join(plain)}"
     searches = [
         result.seconds for name, result in runs.items() if ps.describe(runnable(name)).searches
     ]
@@ -130,11 +136,13 @@ class Race:
         end = 10.0 ** math.ceil(math.log10(1.3 * max(*costs.values(), 60 * start, 0)))
         stride = math.ceil(math.log10(end / start) * 4.2 * canvas.em / canvas.size[0])
         canvas.x_axis.ticker.ticks = [10.0**power for power in range(-4 * timed, 16, stride)]
-        canvas.x_axis.axis_label = "Computation time" if timed else "States evaluated"
+        canvas.label_axes(
+            "Computation time" if timed else "States evaluated", frame.link.goal.title
+        )
         canvas.x_axis.formatter = self._formatter if timed else self._counter
         canvas.span("x", start, end)
         canvas.fit_y(
-            [result.rate for result in frame.results.values()],
+            [result.value for result in frame.results.values()],
             above=3.2 / max(canvas.size[1] / canvas.em - 3.2, 5),
         )
         return start, end
@@ -156,27 +164,38 @@ class Race:
             xs, ys = staircase(result, measure) if searches and not plain else (np.empty(0),) * 2
             trace = np.maximum(xs, start).astype(np.float32), np.array(ys, np.float32)
             look = *style_of(name), size, float(not (result.interrupted or plain))
-            ends.append(_Marker(cost, result.rate, *look, _tip(frame, result), name, *trace))
+            ends.append(_Marker(cost, result.value, *look, _tip(frame, result), name, *trace))
         ends.sort(key=lambda each: -each.size)  # where all do not fit, small ones lie on top
         self.ends.rows([(x, *each) for x, each in zip(self._places(ends), ends, strict=True)])
         selected = [each for each in ends if each.name == frame.shown.solver]
         self._trace.rows([(each.xs, each.ys, each.color) for each in selected])
 
-        levels = []
+        levels, goal = [], frame.link.goal
         if frame.optimum is not None:
-            levels.append((frame.optimum, f"optimum {frame.optimum:.2f}", "#888888"))
+            levels.append(
+                (frame.optimum, f"optimum {minus(goal.number(frame.optimum))}", "#888888")
+            )
         if YOURS in frame.results:
-            levels.append((frame.results[YOURS].rate, "", style_of(YOURS)[0]))
+            levels.append((frame.results[YOURS].value, "", style_of(YOURS)[0]))
         self._levels.rows([([start, end], [y, y], start, y, *rest) for y, *rest in levels])
         self._note.rows([(end, self.plot.y_range.start, _remark(frame, runs))] if timed else [])
         choices = {f"race_axis={name}": title for name, title in AXES.items()}
-        self.card.set_keys([], f"Rate versus {axis}", chips(choices, f"race_axis={axis}"))
+        self.card.set_keys(
+            [], f"{goal.quantity} versus {axis}", chips(choices, f"race_axis={axis}")
+        )
 
 
 def _tip(frame: Frame, result: ps.Result) -> str:
     name = result.solver
-    tip = f"{label(name)}\n{result.rate:.3f} bit/s/Hz in {duration(result.seconds)}"
+    tip = (
+        f"{label_of(name)}\n{frame.link.goal.amount(result.value, 3)} in {duration(result.seconds)}"
+    )
     if name in frame.plain:
         return tip + "\nin plain Python"
     tip += f"\nstates evaluated: {result.evaluations:,}"
-    return tip + "\nproven optimal" * result.optimal + "\ncut short" * result.interrupted
+    facts = {
+        "in plain Python": not result.compiled,
+        "proven optimal": result.optimal,
+        "cut short": result.interrupted,
+    }
+    return "\n".join([tip, *(fact for fact, holds in facts.items() if holds)])

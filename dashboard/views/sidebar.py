@@ -13,10 +13,11 @@ from panel import widgets
 
 from pixelsim.common import Setting
 from pixelsim.links import SETTINGS, in_group
+from pixelsim.solvers import label_of
 
 from ..state.antennas import IMPORTED, LABELS
 from ..state.choices import View
-from ..state.link import OPTIONS, SOLVERS, WITH_A_BAND, YOURS, State, label
+from ..state.link import OPTIONS, SOLVERS, WITH_A_BAND, YOURS, State
 from ..state.starts import STARTS, start_of
 from ..state.url import accepted, written
 from ..widgets.parts import box, button, chips, fold, on_value, text, widget
@@ -29,17 +30,33 @@ _DOCK = {
     "solver": "Solver",
     "more": "More",
 }
+
+
+def _branches(state: State) -> bool:
+    """Whether branch and bound runs itself."""
+    return state.objective == "capacity" and not state.wideband
+
+
 # What must hold for a control to have an effect, besides its channel model.
 _NEEDS: dict[str, Callable[[State], object]] = {
     **dict.fromkeys(WITH_A_BAND, lambda state: state.bandwidth_hz),
     "realized": lambda state: not state.in_space,
     "spacing": lambda state: max(state.n_tx, state.n_rx) > 1,
     "switch_type": lambda state: state.switches or state.rx_switches,
-    **dict.fromkeys(("bound", "dives", "leaf_bits"), lambda state: not state.wideband),
-    **dict.fromkeys(("c1", "c2"), lambda state: state.bound == "paper" and not state.wideband),
+    **dict.fromkeys(("bound", "dives", "leaf_bits"), _branches),
+    **dict.fromkeys(("c1", "c2"), lambda state: state.bound == "paper" and _branches(state)),
 }
 _OF_CHANNELS = [name for name in SETTINGS if SETTINGS[name].channels and name != "coupling"]
-_DECIDING = ("channel", "bandwidth_hz", "n_tx", "n_rx", "switches", "rx_switches", "bound")
+_DECIDING = (
+    "channel",
+    "bandwidth_hz",
+    "n_tx",
+    "n_rx",
+    "switches",
+    "rx_switches",
+    "bound",
+    "objective",
+)
 _MEGAHERTZ = "return tick ? `${+(tick / 1e6).toPrecision(4)} MHz` : 'one frequency'"
 
 
@@ -52,7 +69,7 @@ def scheme_choice(
     def refresh(*events: Any) -> None:
         value = getattr(owner, name)
         names = [*SOLVERS, YOURS] if state.yours or value == YOURS else SOLVERS
-        menu.param.update(options={label(name): name for name in names}, value=value)
+        menu.param.update(options={label_of(name): name for name in names}, value=value)
 
     refresh()
     state.param.watch(refresh, "yours")
@@ -152,8 +169,8 @@ def control(state: State, name: str, setting: Setting, **options: Any) -> Any:
 
 def _solver_options(state: State) -> Iterator[Any]:
     yield number_box(state, "budget", "Time budget per solver (s)", step=0.5)
-    for name, (solver, option) in OPTIONS.items():
-        yield control(state, name, option, title=f"{solver}: {name.replace('_', ' ')}")
+    for key, (solver, name, setting) in OPTIONS.items():
+        yield control(state, key, setting, title=f"{solver}: {name.replace('_', ' ')}")
     yield number_box(state, "solver_seed", "Solvers' seed")
 
 
@@ -183,7 +200,7 @@ def _antenna_settings(state: State) -> Iterator[Any]:
     kinds = {"As transmitter": "same"} | {title: word for word, title in LABELS.items()}
     yield widget(widgets.Select, state.param.rx_antenna, label="Receive antenna", options=kinds)
     for name in in_group("beyond"):
-        if name != "channel" and not SETTINGS[name].channels:
+        if name not in ("channel", "objective") and not SETTINGS[name].channels:
             empty = {"placeholder": "as transmitter"} if name == "rx_switches" else {}
             yield control(state, name, SETTINGS[name], **empty)
         if name == "spacing":
@@ -255,6 +272,7 @@ def sidebar(state: State, view: View) -> pn.Column:
         text("<h1>pixelsim</h1>", css_classes=["brand"]),
         start_buttons(state, "sidebar"),
         *(main_control(state, name) for name in (*in_group("link"), "solver")),
+        control(state, "objective", SETTINGS["objective"], css_classes=["dock-more"]),
         _antenna_choice(state),
         _channel_choice(state),
         box("bar dock-more", seed, main_control(state, "seed")),

@@ -8,10 +8,10 @@ from typing import Any
 from bokeh import models
 
 import pixelsim as ps
-from pixelsim.solvers import STYLES
+from pixelsim.solvers import STYLES, label_of
 from pixelsim.teaching import across_band
 
-from ..state.link import fixed_name, label
+from ..state.link import fixed_name
 from ..widgets.parts import Card, common_factor
 from ..widgets.theme import Theme
 from ..work.solving import Frame
@@ -44,7 +44,7 @@ def _bars(results: list[ps.Result], unit: float, canvas: Canvas) -> list[tuple[A
     for place, each in enumerate(results):
         for stream, value in enumerate(each.singular_values, 1):
             x = stream + _PITCH * (place - (len(results) - 1) / 2)
-            tip = f"{label(each.solver)}\nσ{stream} = {value:.4g}"
+            tip = f"{label_of(each.solver)}\nσ{stream} = {value:.4g}"
             text = "" if decimals is None else f"{value / unit:.{decimals}f}"
             rows.append((x, value / unit, STYLES[each.solver].color, text, tip))
     return rows
@@ -59,7 +59,9 @@ def _curves(link: ps.Link, results: list[ps.Result], unit: float) -> list[tuple[
         if link.subcarriers == 1:  # a line needs two points
             x, curves = edges, steps
         for stream, values in enumerate(curves, 1):
-            tip = f"{label(each.solver)}\nσ{stream} from {values.min():.3g} to {values.max():.3g}"
+            tip = (
+                f"{label_of(each.solver)}\nσ{stream} from {values.min():.3g} to {values.max():.3g}"
+            )
             rows.append((x, values / unit, STYLES[each.solver].color, width, tip))
     return rows[::-1]
 

@@ -9,14 +9,14 @@ from typing import Any
 import xarray as xr
 
 from pixelsim import explorer
-from pixelsim.studies import caption, measure_names
+from pixelsim.studies import caption, measure_names, usual_measure
 
 from ..widgets.parts import chips
 from ..widgets.theme import Theme
 from .explored import Explored, for_page, show_all
 
 _BUTTONS = {"seconds": "Time", "evaluations": "States"}
-_FLAGS = ("interrupted", "optimal")  # measures too, but not worth a button
+_FLAGS = ("interrupted", "optimal", "compiled")  # measures too, but not worth a button
 # Each card's title, explanation and key.
 _CARDS: dict[str, Any] = {
     "means": (
@@ -26,12 +26,12 @@ _CARDS: dict[str, Any] = {
     ),
     "spread": (
         "Distribution",
-        "The share of channels with a lower rate. 90% reach the marked rate.",
+        "The share of channels with a lower value. 90% reach the marked one.",
         [("◆", "muted", "10% outage")],
     ),
     "cost": (
         "Rate versus time",
-        "Mean rate against mean time on one core. Up and to the left is better.",
+        "The mean against the mean time on one core. Up and to the left is better.",
     ),
     "shares": (
         "Switches on",
@@ -48,6 +48,7 @@ class Pictures:
     Attributes:
         places: The position on each of the view's axes. The details are those of that point.
         by_card: The HoloViews objects.
+        detailed: The measure that the details show.
     """
 
     view: explorer.View
@@ -55,6 +56,7 @@ class Pictures:
     by_card: dict[str, Any]
     measures: list[str]
     caption: str
+    detailed: str
 
     @classmethod
     def of(cls, dataset: xr.Dataset, view: explorer.View, places: dict[str, int]) -> Pictures:
@@ -67,7 +69,7 @@ class Pictures:
             "shares": for_page(explorer.switches_on(point)),
         }
         offered = [name for name in measure_names(dataset) if name not in _FLAGS]
-        return cls(view, places, by_card, offered, caption(dataset))
+        return cls(view, places, by_card, offered, caption(dataset), usual_measure(point))
 
 
 def _button(measure: str) -> str:
@@ -90,6 +92,7 @@ class StudyPlots:
         switch = chips(choices, f"study_measure={means.measure}")
         card.set_keys([], f"Mean {title[:1].lower()}{title[1:]}", switch)
         card.set_detail(f"<p><b>{escape(origin)}</b> {escape(pictures.caption)}</p>")
+        self.cards["cost"].set_keys([], f"{_button(pictures.detailed)} versus time")
         point = ", ".join(means.axes[x].phrase(pictures.places[x]) for x in means.swept)
         for name in ("spread", "cost", "shares"):
             self.cards[name].set_detail(f'<p class="muted">At {escape(point)}</p>' if point else "")

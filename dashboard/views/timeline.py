@@ -8,9 +8,9 @@ import numpy as np
 from bokeh import models
 
 import pixelsim as ps
+from pixelsim.solvers import label_of
 from pixelsim.teaching import Moment
 
-from ..state.link import label
 from ..widgets.parts import Card
 from ..widgets.theme import Theme
 from .canvas import Canvas, Source, style_of
@@ -48,7 +48,7 @@ class Timeline:
                     last.step,
                     last.rates[name],
                     *style_of(name),
-                    f"{label(name)}\n{rates[-1]:.3f} bit/s/Hz",
+                    f"{label_of(name)}\n{rates[-1]:.3f} bit/s/Hz",
                 )
             )
         self._lines.rows(lines)
@@ -88,7 +88,7 @@ class Flips:
             mean = f"{np.mean([moment.rates[name] for moment in moments]):.2f}"
             right = 0.5 + 0.24 * flips / max(*last.flips.values(), 1)
             text, tip = (
-                label(name) + "*" * any(name in moment.cut for moment in moments),
+                label_of(name) + ("*" if any(name in moment.cut for moment in moments) else ""),
                 f"{flips} flips in {last.step} steps",
             )
             rows.append((0.03, -row, right, *style_of(name), text, str(flips), mean, tip))

@@ -36,10 +36,10 @@ class Tries:
         """Draw events that end with number `last`."""
         first, tries, bar = last + 1 - len(events), [], []
         for step, event in enumerate(events, first):
-            tip = f"step {step}: {event.step}\n{event.rate:.3f} bit/s/Hz"
-            tries.append((step, event.rate, *_KINDS[event.kept], 20 if step == last else 9, tip))
+            tip = f"step {step}: {event.step}\n{event.value:.3f} bit/s/Hz"
+            tries.append((step, event.value, *_KINDS[event.kept], 20 if step == last else 9, tip))
             lost = event.kept is False and event.step != "converge"
-            bar.append((step, event.against if lost and event.against is not None else event.rate))
+            bar.append((step, event.against if lost and event.against is not None else event.value))
         self._tries.rows(tries)
         self._bar.rows(bar)
         self._canvas.span("x", first - 1, first + max(len(events), WINDOW // 2) + 1)

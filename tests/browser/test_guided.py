@@ -28,7 +28,7 @@ def test_ao_tries_flips_line_by_line_and_the_tree_grows(visitor):
 
     visitor.press("Next improvement")
     expect(verdict).to_contain_text(f"Step {kept}. ")
-    expect(verdict).to_contain_text(f"{events[kept].rate:.2f}")
+    expect(verdict).to_contain_text(f"{events[kept].value:.2f}")
     expect(line).to_contain_text("keep the flip")
     visitor.press("Back")
     expect(verdict).to_contain_text(f"Step {kept - 1}. ")

@@ -67,6 +67,12 @@ def test_each_control_changes_the_plots_and_the_rate_equals_the_api(visitor):
     before, setting["seed"] = {plot: visitor.data(plot) for plot in PLOTS}, 5
     visitor.press("New channel")
     check(PLOTS)
+    objective = visitor.page.get_by_label("Objective")
+    objective.select_option(label="Received power")
+    expect(visitor.page.locator(".headline")).to_contain_text("× noise")
+    expect(visitor.page.locator(".headline")).to_contain_text("switches differently")
+    objective.select_option(label="Capacity")
+    check(())
     before, solver = {plot: visitor.data(plot) for plot in PLOTS}, "all-off"
     visitor.page.get_by_label("Solver", exact=True).select_option(label="All off")
     check(PLOTS)

@@ -47,7 +47,7 @@ def drawn(card):
     ],
 )
 def test_a_lead_is_never_negative_or_zero(rates, expected):
-    assert compare._lead(*rates) == expected
+    assert compare._lead(ps.Scenario().link(), *rates) == expected
 
 
 def test_a_scheme_with_no_result_leaves_its_card_empty_and_says_why():

@@ -48,6 +48,7 @@ VALUES = {
     "yours": ["b01.b1-b110"],
     **{"effort": [0.1], "starts": [1], "block": [1], "rounds": [0], "dives": [1]},
     **{"leaf_bits": [2], "bound": ["paper"], "c1": [0.1], "c2": [0.1]},
+    "objective": ["power"],
 }
 
 IN_SPACE = [name for name, setting in SETTINGS.items() if "cdl-b" in setting.channels]
@@ -68,11 +69,11 @@ def flags(state, names):
         value, flag = getattr(state, name), f"--{name.replace('_', '-')}"
         if name not in state.idle() and value != getattr(State, name):
             words.append(flag if value is True else f"{flag}={paths.get(value, value)}")
-    return words + [f"--option={name}={getattr(state, name)}" for name in OPTIONS]
+    return words + [f"--option={x.name}={getattr(state, key)}" for key, x in OPTIONS.items()]
 
 
 def rates(results):
-    kinds = ("rate", "believed_rate", "net_rate", "coupled_rate", "drifted_rate")
+    kinds = ("value", "rate", "believed_rate", "net_rate", "coupled_rate", "drifted_rate")
     return {(name, kind): each[kind] for name, each in results.items() for kind in kinds}
 
 
@@ -82,6 +83,7 @@ def test_the_states_cover_every_control_that_bears_on_a_rate():
         "normalize_paths",
         "solver",
         "budget",
+        *(f"{name}_use_budget" for name in ("fast", "ao", "sebo")),  # they depend on the clock
     }
 
 
@@ -89,7 +91,7 @@ def test_the_states_cover_every_control_that_bears_on_a_rate():
 @pytest.mark.parametrize(
     "values",
     [
-        {"solver": "codebook", "switches": 6, "channel": "rician", "snr_db": 5},
+        {"solver": "codebook", "switches": 6, "channel": "rician", "objective": "power"},
         *map(random_state, range(3)),
         {name: VALUES[name][0] for name in IN_SPACE} | {"channel": "cdl-b", "antenna": "2x2"},
         *map(random_state, range(3, 28)),

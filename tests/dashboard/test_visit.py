@@ -270,8 +270,8 @@ def test_plain_results_stand_in_until_the_compiled_ones_replace_them(monkeypatch
         solving, "is_ready", lambda name, link=None: name in {*ready, "conventional"}
     )
     stream = frames(Request.of(new_choices().state), None, threading.Event())
-    early = next(frame for frame in stream if len(frame.plain) == 10)
-    assert (early.compiling, early.shown.optimal, early.gains) == (True, True, None)
+    early = next(frame for frame in stream if len(frame.plain) == 11)
+    assert (early.compiling, early.shown.optimal, early.shown.compiled) == (True, True, False)
     assert "plain Python stands in" in headline(early)
     ready.update(ps.SOLVERS)
     *_, late = stream
