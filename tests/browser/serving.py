@@ -20,6 +20,7 @@ def time_each_solve_once(context):
 def start_workers_only_for_a_run(context):
     for name in [name for name in sys.modules if name.endswith(".work.study_jobs")]:
         sys.modules[name].stand_by = lambda workers: None
+        sys.modules[name].CORES = 1  # the browser and the other tests need the rest
 
 
 def ask_about_every_origin(handler, check):

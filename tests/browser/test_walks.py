@@ -39,11 +39,11 @@ def new_walk(new_visitor, screen, seed=0, **opening):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(2), *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(2, 28))]
+    "seed", [0, *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(1, 28))]
 )
 def test_a_random_walk(seed, new_visitor):
     walk = new_walk(new_visitor, list(SCREENS)[seed % 2], seed, **OPENINGS[seed % len(OPENINGS)])
-    for _ in range(2 if seed < 2 else 4):
+    for _ in range(4 if seed else 2):
         for _ in range(5):
             walk.step()
         walk.compare()

@@ -70,6 +70,7 @@ def is_gone(process):
 
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.sampled(1)
 def test_the_same_command_resumes_a_run_that_was_cut_off(how, unbroken, tmp_path, capsys):
     with start("--out", out := tmp_path / "run.nc", "--workers", "2") as run:
         assert run.stdout.readline() == "held\n"
