@@ -9,6 +9,7 @@ PARTS = (
     "solvers",
     "search",
     "own",
+    "objectives",
     "scaling",
     "space",
     "band",

@@ -157,17 +157,18 @@ def overrun_table():
 def main():
     u, cases = unit(), [(preset, snr_db) for preset in PRESETS for snr_db in SNRS]
     table(
-        f"A band at S = 6, as shares of the optimum (U = {u:.2f} s)",
+        f"A band at S = 6, as shares of the optimum (U = {u:.2f} s; targets: a proof in 2 U, "
+        "and 99.5% from `fast` in 0.05 U)",
         ["board", "dB", "`exact`", "`fast`", "the oracle's search", "GA, in `fast`'s time"],
         (six_switches(*case, u) for case in cases),
     )
     table(
-        "A band at S = 39, as shares of `fast`'s rate in its time",
+        "A band at S = 39, as shares of `fast`'s rate in its time (target: 0.5 U and 300 MB)",
         ["board", "dB", "`fast`", "`ao`", "`sebo`", "GA"],
         (many_switches(*case, u) for case in cases),
     )
     table(
-        "Ten times the subcarriers: time and memory",
+        "Ten times the subcarriers: time and memory (target: 12× at most)",
         ["solver", "dB", "32 to 320", "320 to 3,200"],
         (growth(*each, db) for each in (("exact", 6), ("fast", 6), ("fast", 39)) for db in SNRS),
     )

@@ -166,7 +166,11 @@ async def load(process):
 
 
 async def teach(server, u):
-    table(f"A class (U = {u:.2f} s)", ["case", "median to new rate", "95%"], [])
+    table(
+        f"A class (U = {u:.2f} s; targets: 1 U at the same instant, and 0.3 U every 3 s)",
+        ["case", "median to new rate", "95%"],
+        [],
+    )
     for title, *setting in (("S = 6, one channel", 6, True), ("S = 6", 6), ("S = 3", 3)):
         group = await Class(u, *setting).join(server.url)
         show(f"{title}: at the same instant", *await group.slide(0, rounds=3))
@@ -255,7 +259,11 @@ def run(scenario, u, *flags):
 
 def main():
     run(teach, u := unit())
-    table("Every tab", ["tab", "median to open", "95%", "median to new rate", "95%"], [])
+    table(
+        "Every tab (target: a median of 3 U to open)",
+        ["tab", "median to open", "95%", "median to new rate", "95%"],
+        [],
+    )
     for tab in DRAWN:
         run(partial(open_a_tab, tab), u)
     run(hall, u, "--num-procs", "0", "--max-visitors", "100")

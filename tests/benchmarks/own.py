@@ -25,4 +25,8 @@ def row(switches):
 
 
 def main():
-    table("Your own solver", ["S", "baseline", "`rates`", "`rate`, one by one"], map(row, (6, 39)))
+    table(
+        "Your own solver (target at S = 6: 100× for `rates`)",
+        ["S", "baseline", "`rates`", "`rate`, one by one"],
+        map(row, (6, 39)),
+    )

@@ -31,7 +31,7 @@ def raise_known(case, results):
     return np.mean([row["rate"] for row in own])
 
 
-def shares(u, seeds=4, efforts=(20, 60)):
+def shares(u, seeds=8, efforts=(20, 60)):
     for case, known in best_known().items():
         (switches, count, snr_db), cases = case, [link for link, _ in known]
         ps.solve(cases[0], effort=0.01)
@@ -122,11 +122,11 @@ def main():
     u = unit()
     table(
         f"Shares of the best states known (U = {u:.2f} s)",
-        ["S", "link", "dB", "fast", "time", "target", "effort=20", "effort=60", "ao"],
+        ["S", "link", "dB", "fast", "time", "target", "effort=20 (target 99%)", "effort=60", "ao"],
         shares(u),
     )
     table(
-        "At effort=0.1 against the baseline's SEBO (S = 39, 2×2)",
+        "At effort=0.1 against the baseline's SEBO (S = 39, 2×2; target: ahead, at 300×)",
         ["dB", "speed", "rate"],
         map(low_effort, (0, 20)),
     )
@@ -138,7 +138,7 @@ def main():
         f"S = {switches}": ps.builtin_antenna(switches) for switches in (11, 20, 39)
     } | large
     table(
-        "Preparation",
+        "Preparation (target at S = 39: 2 U and 100 MB)",
         ["antenna", "time", "peak"],
         (preparation(name, antenna, u) for name, antenna in antennas.items()),
     )

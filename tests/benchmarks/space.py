@@ -47,7 +47,11 @@ def true_rates(name, solver, draws=400):
 
 
 def main():
-    table("The cost of a link in space", ["channel", "build", "exact", "both"], costs())
+    table(
+        "The cost of a link in space (targets: 0.05 U for CDL; 10× at most for 10× the paths)",
+        ["channel", "build", "exact", "both"],
+        costs(),
+    )
     rows = [("dipoles", "5x5", "conventional"), *((f"`{name}`", name, "exact") for name in PRESETS)]
     table(
         "True rates",
