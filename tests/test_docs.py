@@ -38,7 +38,7 @@ def test_links_lead_somewhere(page):
         if anchor:
             titles = re.findall(r"^#+ (.*)", (page.parent / name).read_text(), re.M)
             assert anchor in [
-                re.sub("[`,']", "", title.lower()).replace(" ", "-") for title in titles
+                re.sub("[`,'?]", "", title.lower()).replace(" ", "-") for title in titles
             ]
 
 
