@@ -1,5 +1,7 @@
 """A first answer comes from the plain forms, and never passes for a compiled one."""
 
+import threading
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -13,10 +15,11 @@ from ..support import builtin_link
 @pytest.fixture
 def compiled(monkeypatch):
     """Nothing seems to be compiled. This is the list of what would have been."""
-    parts, make_ready = [], first_use.make_ready
+    parts, make_ready, thread = [], first_use.make_ready, threading.get_ident()
 
     def noted(wanted, label):
-        parts.extend(wanted)
+        if threading.get_ident() == thread:  # an earlier test's page may still be solving
+            parts.extend(wanted)
         make_ready(wanted, label)
 
     monkeypatch.setattr(first_use, "is_on_disk", lambda part: False)
