@@ -6,6 +6,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+from playwright.sync_api import Error
 
 import pixelsim as ps
 from pixelsim.formats import codebook_text, paths_bytes
@@ -98,7 +99,12 @@ class Walk:
     def _tap(self):
         table = self.visitor.data("boards", "position")
         if table and table["x"] and not self.page.evaluate("walking.all('.window').length"):
-            self.visitor.click("boards", "position", row := self._pick(range(len(table["x"]))))
+            try:
+                self.visitor.click("boards", "position", row := self._pick(range(len(table["x"]))))
+            except Error:
+                if self.visitor.data("boards", "position"):
+                    raise
+                return None  # the last action was slow, and has only now left the boards
             self.page.mouse.move(0, 0)
             return f"click switch {row}"
 
