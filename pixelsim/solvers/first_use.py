@@ -12,6 +12,7 @@ from typing import Literal
 
 from ..links.link import Link
 from .forms import form_of, parts_of, plain_form
+from .outcome import OUT_OF_TIME
 from .pool.pool import growth
 from .registry import Solver, as_solver, entry_of, label_of
 from .result import Result
@@ -93,7 +94,7 @@ def search_when_ready(
         began = time.perf_counter()
         result = search(plain_form(solver), limits._replace(seconds=_plain_seconds))
         _plain_seconds -= time.perf_counter() - began
-        if not result.interrupted or (limits.stop and limits.stop.is_set()):
+        if OUT_OF_TIME not in result.note:  # it has ended, or the user has stopped it
             return _marked(result)
     make_ready(parts, label_of(solver))
     return search(form, limits)

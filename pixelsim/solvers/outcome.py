@@ -15,6 +15,7 @@ from .result import Result, Step
 from .run import Run
 from .transmitting import transmission
 
+OUT_OF_TIME = "ran out of time"  # in the note of a search that its time limit has cut
 _PROOF_TOLERANCE = 1e-9  # a share of the value, and no more than that in the objective's unit
 _IMPRECISE = (
     "At this scale of the channel, rounding could hide a better state, so nothing is proven"

@@ -21,7 +21,7 @@ from ..common.notebook import long_call
 from ..common.setting import Setting
 from ..links.link import Link, check_link
 from .first_use import rating_run, search_when_ready
-from .outcome import outcome, with_bound
+from .outcome import OUT_OF_TIME, outcome, with_bound
 from .planning import check_size
 from .registry import Solver, as_solver, entry_of, full_options, label_of, takers
 from .result import Result, Step
@@ -69,7 +69,7 @@ def _why_cut(run: Run, limits: Limits) -> str:
         return "stopped"
     if run.evaluations >= run.budget:
         return f"used up its {limits.evaluations:,} evaluations"
-    return "ran out of time"
+    return OUT_OF_TIME
 
 
 def _search(

@@ -54,6 +54,12 @@ def test_a_search_that_outlasts_the_allowance_is_compiled_and_done_again(compile
     assert first_use._plain_seconds < 0
 
 
+def test_a_stop_ends_a_first_solve_without_a_wait_for_the_compiler(compiled):
+    (stop := threading.Event()).set()
+    assert "stopped" in ps.solve(builtin_link(), "exact", stop=stop).note
+    assert compiled == []
+
+
 def test_a_race_marks_a_plain_time_and_a_study_has_none(compiled, monkeypatch):
     results = [ps.solve(builtin_link(), name) for name in ("ao", "fast")]
     legend = ps.plots.race(results, Figure().subplots()).get_legend_handles_labels()[1]
