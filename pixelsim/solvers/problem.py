@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -15,6 +15,7 @@ from ..links.terminal import Terminal
 from .result import Result
 
 TINIEST = 1e-280  # a smaller value is about to underflow
+_KEPT_CODERS = 2**14  # of the blocks that a complete search comes back to
 
 Table = tuple[np.ndarray, np.ndarray]  # (M, S) coders and their (M, r) patterns
 
@@ -128,6 +129,28 @@ class Problem:
         """The whole `table` of each antenna."""
         tx, rx = self.table(0), self.table(self.link.n_tx)
         return [tx] * self.link.n_tx + [rx] * self.link.n_rx
+
+    def blocks(
+        self, bits: int, kinds: list[int], books: Sequence[Table] | None = None
+    ) -> Iterator[list[Table]]:
+        """All states in portions: each gives every antenna a table of up to 2^bits coders.
+
+        Args:
+            kinds: For each antenna, the first of those that it can trade places with. Two of one
+                kind get the very same table where their blocks are equal.
+            books: The coders that each antenna may take; by default, all.
+        """
+        sizes = [len(book[0]) for book in books] if books else [2**s for s in self.sizes.tolist()]
+
+        @lru_cache(maxsize=_KEPT_CODERS >> bits)
+        def table(antenna: int, block: int) -> Table:
+            if books is None:
+                return self.table(antenna, bits, block)
+            coders, patterns = (x[block << bits : (block + 1) << bits] for x in books[antenna])
+            return coders, patterns
+
+        for blocks in block_choices([-(-size >> bits) for size in sizes], kinds):
+            yield list(map(table, kinds, blocks))
 
     def values(self, scores: np.ndarray) -> np.ndarray:
         """The objective's values that these scores stand for."""

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache, partial, reduce
+from functools import partial, reduce
 
 import numpy as np
 
 from ...links.link import Link
-from ..problem import Table, block_choices, state_count
+from ..problem import Table, state_count
 from ..run import Run, is_better
 from ..scheme import Entry, Form, PlotStyle, searching
 
@@ -39,11 +39,10 @@ def _too_weak(run: Run, most: float) -> float:
     return levels[~is_better(run.problem.ceiling(levels), run.best)].max(initial=-1)
 
 
-def _visit(run: Run, tables: Sequence[Table], alike: Sequence[int], prunes: bool) -> None:
+def _visit(run: Run, tables: Sequence[Table], prunes: bool) -> None:
     """Rate the states that give each antenna a coder of its table.
 
-    Args:
-        alike: The antennas that have the table of the one before them, and may trade with it.
+    Neighbors with the very same table can trade places, so only one order of theirs is rated.
     """
     stacks, n_tx, sizes = run.problem.stacks, run.link.n_tx, [len(table[0]) for table in tables]
     entries = {
@@ -51,8 +50,9 @@ def _visit(run: Run, tables: Sequence[Table], alike: Sequence[int], prunes: bool
         for m, n in np.ndindex(stacks.shape[1:])
     }
     places, wanted = np.indices(sizes, sparse=True), np.ones(sizes, bool)
-    for antenna in alike:
-        wanted &= places[antenna - 1] <= places[antenna]
+    for antenna in range(1, len(tables)):
+        if tables[antenna] is tables[antenna - 1]:
+            wanted &= places[antenna - 1] <= places[antenna]
     if prunes:
         powers = {pair: np.mean(np.abs(each) ** 2, axis=2) for pair, each in entries.items()}
         total = reduce(np.add, (powers[m, n][places[n_tx + m], places[n]] for m, n in powers))
@@ -78,27 +78,17 @@ def visit_all(run: Run, prunes: bool, books: Sequence[Table] | None = None) -> N
         books: The coders that each antenna may take; by default, all.
     """
     link, problem, before = run.link, run.problem, run.evaluations
-    antennas, carriers = range(problem.shape[0]), len(link.offsets_hz)
-    bits = max(min(_GRID_BITS // len(antennas), (_TABLE_BITS - carriers.bit_length()) // 2), 1)
-    sizes = [len(book[0]) for book in books] if books else [2**s for s in problem.sizes.tolist()]
+    carriers = len(link.offsets_hz)
+    bits = max(min(_GRID_BITS // problem.shape[0], (_TABLE_BITS - carriers.bit_length()) // 2), 1)
     kinds = [
         side[0] if link.order_is_free(end) else antenna
         for side, end in ((problem.antennas(False), link.tx), (problem.antennas(True), link.rx))
         for antenna in side
     ]
-
-    @lru_cache(maxsize=1024)
-    def table(antenna: int, block: int) -> Table:
-        if books is None:
-            return problem.table(antenna, bits, block)
-        coders, patterns = (each[block << bits : (block + 1) << bits] for each in books[antenna])
-        return coders, patterns
-
-    for blocks in block_choices([-(-size >> bits) for size in sizes], kinds):
+    for tables in problem.blocks(bits, kinds, books):
         if run.expired():
             break
-        alike = [k for k in antennas[1:] if (kinds[k], blocks[k]) == (kinds[k - 1], blocks[k - 1])]
-        _visit(run, list(map(table, kinds, blocks)), alike, prunes and bool(link.goal.ceiling))
+        _visit(run, tables, prunes and bool(link.goal.ceiling))
     run.stats["states"] = run.evaluations - before
     run.proven = None if run.interrupted else True
 

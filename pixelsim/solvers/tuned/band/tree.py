@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 
 from ....links.link import Link
-from ...problem import Table, block_choices
+from ...problem import Table
 from ..grids import short_end_receives, sides
 from ..run import Task
 from .problem import state_seconds
@@ -69,17 +68,8 @@ def _tasks(run: BandRun, prunes: bool, books: list[Table] | None) -> Iterator[Ta
     problem = run.problem
     count, long, size = problem.shape[0], len(sides(problem)[1]), problem.band().gram.size
     bits = min(max(_PARTS // (long * size), 1).bit_length() - 1, _MOST_BITS)
-    sizes = [len(book[0]) for book in books] if books else [2**s for s in problem.sizes.tolist()]
-
-    @lru_cache(maxsize=64)
-    def table(antenna: int, block: int) -> Table:
-        if books is None:
-            return problem.table(antenna, bits, block)
-        coders, patterns = (each[block << bits : (block + 1) << bits] for each in books[antenna])
-        return coders, patterns
-
-    for blocks in block_choices([-(-each >> bits) for each in sizes], list(range(count))):
-        tree = _tree(run, list(map(table, range(count), blocks)), prunes)
+    for tables in problem.blocks(bits, list(range(count)), books):
+        tree = _tree(run, tables, prunes)
         seconds = math.prod((tree.high - tree.low).tolist()) * state_seconds(problem.link)
         shares, rows = (
             math.ceil(min(seconds / _TASK_SECONDS, 16, tree.high[0])),
