@@ -135,8 +135,10 @@ class Study:
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         checks.integer("the number of points in the sweep", math.prod(self.shape), 1, MAX_POINTS)
-        for point, name in itertools.product(range(math.prod(self.shape)), solvers):
-            check_budget(name, self.keywords(point, name), self.is_limited)
+        for name in solvers:
+            check_budget(name, self.options[name], self.is_limited)
+        for name in self._takers.get("use_budget", ()):
+            check_budget(name, {"use_budget": any(sweep["use_budget"])}, self.is_limited)
         for function in self.functions.values():
             function.sealed()
         booked = "book_size" in self.axes or self.scenario.book
