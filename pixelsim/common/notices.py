@@ -48,3 +48,8 @@ def quietly() -> Iterator[list[str]]:
         yield unsaid
     finally:
         _unsaid.reset(token)
+
+
+def sentences(*notes: str) -> str:
+    """The notes that are not empty, as one text without a last period."""
+    return ". ".join(filter(None, notes))

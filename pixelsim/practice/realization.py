@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..antennas.coders import Pair
 from ..common import blas, checks
-from ..common.notices import Default, quietly, warn
+from ..common.notices import Default, quietly, sentences, warn
 from ..links.link import Link, check_link
 from ..links.scenario import Scenario, check_setting
 from ..links.second_order import check_coupling, check_drift, rate_with_coupling, rate_with_drift
@@ -170,7 +170,7 @@ class Realization:
             rate = rate_with_drift(link, *drifts) if drifts else result.rate
             result = replace(result, drifted_rate=rate)
         if self.missing:
-            result = replace(result, note=". ".join(filter(None, (result.note, self.missing))))
+            result = replace(result, note=sentences(result.note, self.missing))
         return result
 
     @blas.one_thread()

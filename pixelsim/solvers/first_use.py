@@ -10,6 +10,7 @@ from contextvars import ContextVar
 from dataclasses import replace
 from typing import Literal
 
+from ..common.notices import sentences
 from ..links.link import Link
 from .forms import form_of, parts_of, plain_form
 from .outcome import OUT_OF_TIME
@@ -77,7 +78,7 @@ def _may_try_plainly(solver: str, link: Link, parts: list[str]) -> bool:
 
 
 def _marked(result: Result) -> Result:
-    return replace(result, note=". ".join(filter(None, (result.note, STOOD_IN))))
+    return replace(result, note=sentences(result.note, STOOD_IN))
 
 
 def search_when_ready(

@@ -18,6 +18,7 @@ from ..antennas.codebook import Codebook
 from ..common import blas, checks
 from ..common.functions import Own
 from ..common.notebook import long_call
+from ..common.notices import sentences
 from ..common.setting import Setting
 from ..links.link import Link, check_link
 from .first_use import rating_run, search_when_ready
@@ -106,14 +107,14 @@ def _search(
         run.evaluations = min(run.evaluations, run.budget - 1)
         run.choose(np.zeros(run.problem.shape, np.uint8))
 
-    note = ". ".join(filter(None, (form.note, run.note)))
+    note = sentences(form.note, run.note)
     cut = f"{label} {cause}; {found}" if run.interrupted and not run.note else ""
     result = outcome(
         run,
         solver,
         waited,
         preparation_seconds=(run.started - called) / 1e9,
-        note=". ".join(filter(None, (note, cut))),
+        note=sentences(note, cut),
     )
     if form.cost and result.optimal and result.interrupted:  # a proof had nothing left to do
         return replace(result, interrupted=False, note=note)
