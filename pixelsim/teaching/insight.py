@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..antennas.antenna import Antenna
+from ..antennas.coders import counted
 from ..common import checks
 from ..links.link import Link
 from ..solvers.first_use import rating_run
@@ -73,7 +74,7 @@ def state_rates(
     if 2**link.n_bits > samples:
         return problem.values(run.rate(problem.random_states(run.rng, samples)))
     states = np.zeros((2**link.n_bits, *problem.shape), np.uint8)
-    states[:, problem.real] = np.arange(len(states))[:, None] >> np.arange(link.n_bits) & 1
+    states[:, problem.real] = counted(link.n_bits, link.n_bits)
     return problem.values(run.rate(states))
 
 
