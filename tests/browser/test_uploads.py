@@ -1,6 +1,7 @@
 """Uploads one after another, in several drops, and across a reload."""
 
 import io
+import re
 
 import numpy as np
 import pytest
@@ -39,9 +40,14 @@ def test_each_upload_replaces_the_last_and_an_export_may_come_in_pieces(visitor)
 
     visitor.drop(TOUCHSTONE)
     expect(page.locator(".message[role=alert]")).to_contain_text("comes without far fields")
-    for name, data in FIELDS.items():
-        visitor.drop({name: data[:5000] if name == "port_2.ffd" else data})
+    visitor.drop({"port_1.ffd": FIELDS["port_1.ffd"]})
+    visitor.drop({"port_2.ffd": FIELDS["port_2.ffd"][:5000]})
     expect(page.locator(".message[role=alert]")).to_contain_text("port_2.ffd, line 104")
+    for name in ("port_3.ffd", "port_4.ffd"):
+        visitor.drop({name: FIELDS[name]})
+    expect(page.locator(".message[role=alert]")).to_contain_text(
+        re.compile("s4p: port 2 has no far-field file(?!;)")
+    )
     visitor.drop({"port_2.ffd": FIELDS["port_2.ffd"]})
     visitor.expect_rate(first := rate(ps.load_antenna(EXPORT)))
 
