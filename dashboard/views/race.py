@@ -58,7 +58,7 @@ def _remark(frame: Frame, runs: Mapping[str, ps.Result]) -> str:
     if frame.plain:
         return "Hollow markers are plain Python:\ntheir times do not compare."
     if not any(result.compiled and result.coders for result in runs.values()):
-        return "All are plain Python here,\nand slower than for the capacity."
+        return "All are plain Python here,\nand not compiled."
     if plain := [label_of(name) for name, result in runs.items() if not result.compiled]:
         return f"Plain Python, so slower:\n{', '.join(plain)}"
     searches = [
