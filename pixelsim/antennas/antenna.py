@@ -20,6 +20,7 @@ from .doubts import ODD_FREQUENCY, frequency_doubts, warn_about
 from .sketches import sketch
 from .sphere import Sphere
 from .sweep import Sweep
+from .wires import Wires
 
 NEGLIGIBLE = 1e-13  # relative size at which a pivot or a field is rounding noise
 
@@ -82,7 +83,9 @@ class Antenna:
         on_impedance, off_impedance: A switch's impedance in each state, in ohms.
         loss_ohms: (S + 1, S + 1) L: currents i turn ½·iᴴLi watts into heat in the metal and the
             substrate. 0 is a lossless antenna, such as a board; None says that the loss is unknown.
-        board: The geometry, where it is known.
+        board, wires: The geometry, where it is known.
+        ideal: Whether it is a formula and not metal, as `dipole` and `sector` are. It then has no
+            size and no coupling, and is the same at every frequency.
         frequency_hz: The frequency of the data, where it is known.
         port_names: S + 1 names, feed first; empty if the ports have none.
         warnings: Why its data may be wrong: the failed checks and risky assumptions of its import.
@@ -108,6 +111,8 @@ class Antenna:
     warnings: tuple[str, ...] = ()
     sweep: Sweep | None = None
     sphere: Sphere | None = None
+    wires: Wires | None = None
+    ideal: bool = False
 
     def __post_init__(self) -> None:
         for name in ("impedance", "patterns"):
@@ -137,6 +142,8 @@ class Antenna:
             raise ValueError(
                 f"board has {len(self.board.switches)} switches, impedance {self.n_switches}"
             )
+        if self.wires is not None and len(self.wires.lengths) < ports:
+            raise ValueError(f"there are {len(self.wires.lengths)} wires for {ports} ports")
         if self.loss_ohms is not None or self.board is not None:
             object.__setattr__(self, "loss_ohms", _checked_loss(self.loss_ohms, ports))
         if not isinstance(self.sphere, Sphere | None):
@@ -164,6 +171,7 @@ class Antenna:
             "switches": f"{self.n_switches}, "
             + ("ideal" if ideal else f"{on:.3g} Ω on, {off:.3g} Ω off"),
             "pixels": self.board and f"{self.board.columns}×{self.board.rows}",
+            "wires": self.wires and str(len(self.wires.lengths)),
             "frequency": self.frequency_hz and checks.hertz(self.frequency_hz),
             "patterns": f"{azimuths}, and the whole sphere" if self.sphere else azimuths,
             "ports": checks.first_few(self.port_names, 7),
@@ -180,6 +188,16 @@ class Antenna:
     def n_angles(self) -> int:
         """K, the number of azimuths."""
         return len(self.patterns) // 2
+
+    @property
+    def geometry(self) -> Board | Wires | None:
+        """The metal from which its coupling and its other frequencies can be solved."""
+        return self.board or self.wires
+
+    @property
+    def is_imported(self) -> bool:
+        """Whether nothing is known of it but its data, which hold for their own frequencies."""
+        return not (self.geometry or self.ideal)
 
     @property
     def azimuths_deg(self) -> np.ndarray:

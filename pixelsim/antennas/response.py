@@ -85,6 +85,7 @@ class FrequencyResponse:
                 loss_ohms=own.loss_ohms if sweep.losses is None else sweep.loss_at(hertz),
                 frequency_hz=float(hertz),
                 board=None,
+                wires=None,
                 sphere=None,
             )
             antennas.append(antenna.with_pin_diodes() if has_diodes else antenna)

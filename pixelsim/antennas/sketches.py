@@ -14,11 +14,12 @@ import numpy as np
 
 from ..common.cards import svg
 from ..common.colors import LIGHT
+from .wires import Wires
 
 
 @dataclass(frozen=True)
 class Sketch:
-    """A board, or a strip of switches for an antenna with no geometry.
+    """A board, wires from above, or a strip of switches for an antenna with no geometry.
 
     Attributes:
         metal: Rectangles as (x, y, width, height): pixels and the bridges of shorted gaps.
@@ -87,11 +88,31 @@ def board_sketch(board: Any) -> Sketch:
     return Sketch(metal, gaps, bridges, board.ports, pitch, dipole, span)
 
 
+@lru_cache(maxsize=32)
+def _wires_sketch(wires: Wires, ports: int) -> Sketch:
+    """Each wire is a dot. Dotted lines are a selector's branches, or the circles of a ring."""
+    span = max(1.25 * wires.width, 0.5)
+    places = np.array(wires.places) / span
+    points = places[1:] @ [1, 1j]
+    if wires.selects:
+        dots = np.outer(points, np.linspace(0, 1, 12))
+    else:
+        dots = np.outer(np.unique(np.abs(points).round(6)), np.exp(np.arange(48) * np.pi / 24 * 1j))
+    metal = [(dot.real, dot.imag, 0.018, 0.018) for dot in dots.ravel().tolist()]
+    metal += [(x, y, 0.05, 0.05) for x, y in places.tolist()]
+    pitch = min(1.5 * wires.closest / span, 0.32)
+    return Sketch(metal, places, 0 * places, list(range(ports)), pitch, wavelengths=span)
+
+
 def sketch(antenna: Any) -> Sketch:
     """How to draw an antenna."""
     if antenna.board is not None:
         return board_sketch(antenna.board)
     ports = antenna.n_switches + 1
+    if antenna.wires is not None:
+        return _wires_sketch(antenna.wires, ports)
+    if antenna.ideal:
+        return Sketch([(0.0, 0.0, 0.08, 0.8)], np.zeros((1, 2)), np.zeros((1, 2)), [0], 0.3)
     across = max(4, math.ceil(math.sqrt(ports)))
     rows, columns = np.divmod(np.arange(ports), across)
     gaps = np.column_stack([columns - min(ports - 1, across - 1) / 2, rows[-1] / 2 - rows]) / across

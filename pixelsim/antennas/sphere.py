@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..common import checks
-from .directions import FarField, Mount, angles, cell_centers, mounting, unit_vectors
+from .directions import SPHERE_SHAPE, FarField, Mount, angles, cell_centers, mounting, unit_vectors
 
 _NEGLECTED = 1e-15  # of each port's power: what the orders that are left out may hold
 _CHUNK = 2**16  # entries at a time, which stay in a core's cache
@@ -99,6 +99,12 @@ class Sphere:
         own = self.mixed(currents)
         scales = np.sqrt(shares) / np.maximum(np.linalg.norm(own.root, axis=0), 1e-300)
         return own.at(angles_deg) * scales
+
+    def vectors(self) -> np.ndarray:
+        """(directions, 3, P) field vectors on the 5° grid of maps, in the antenna's own frame."""
+        grid = cell_centers(SPHERE_SHAPE[0])
+        fields = replace(self, mount=Mount()).at(grid.T)
+        return unit_vectors(*grid)[1:].transpose(1, 2, 0) @ fields
 
     def on_horizon(self, n_angles: int) -> np.ndarray:
         """(2K, P), as `Antenna.patterns`."""

@@ -17,11 +17,13 @@ from ..antennas.antenna import Antenna, short_ports
 from ..antennas.board import Board
 from ..antennas.directions import Mount, mounting, unit_vectors
 from ..antennas.sphere import Sphere
+from ..antennas.wires import WIRE_RADIUS
 from ..common import blas
 from .meshing import CLEARANCE, bare, mesh_cells, stack_of
 from .sheet import ETA
-from .simulation import Fields, cells_of
+from .simulation import Fields, as_board, cells_of
 from .stack import Stack
+from .wired import check_wires, wired_row
 
 REFERENCE = 50.0  # ohms
 # A source of so many volts behind the reference makes the squared field the realized gain.
@@ -129,14 +131,17 @@ def _check_spacing(board: Board, count: int, spacing: float, cells: int) -> None
         )
 
 
-def check_row(antenna: Antenna, count: int, spacing: float) -> Board:
-    """The antenna's board, or a ValueError if such a row cannot be solved. This is quick."""
-    if antenna.board is None:
+def check_row(antenna: Antenna, count: int, spacing: float) -> None:
+    """Raise a ValueError if a row of an antenna with a geometry cannot be solved. This is quick."""
+    if antenna.board:
+        _check_spacing(antenna.board, count, spacing, cells_of(antenna))
+        return
+    least = check_wires(antenna).width + 2 * WIRE_RADIUS
+    if count > 1 and spacing < least:
         raise ValueError(
-            "coupling is solved from a board's metal, and an imported antenna has no geometry"
+            f"at a spacing of {spacing:g} the wires of two neighbors could touch; coupling needs "
+            f"{math.ceil(least * 100) / 100} or more"
         )
-    _check_spacing(antenna.board, count, spacing, cells_of(antenna))
-    return antenna.board
 
 
 def row_of(board: Board, count: int, spacing: float, cells: int | None = None) -> Row:
@@ -148,9 +153,9 @@ def row_of(board: Board, count: int, spacing: float, cells: int | None = None) -
 
 
 @lru_cache(maxsize=8)
-def _wired(antenna: Antenna, count: int, spacing: float) -> tuple[Row, np.ndarray, np.ndarray]:
+def _with_roles(antenna: Antenna, count: int, spacing: float) -> tuple[Row, np.ndarray, np.ndarray]:
     """The row, and the currents in its gaps and the impedance, both by its feeds and switches."""
-    board = check_row(antenna, count, spacing)
+    board = as_board(antenna.board)
     row = row_of(board, count, spacing, cells_of(antenna))
     ports = row.numbers(board.ports)
     wiring = short_ports(row.impedance, ports, row.numbers(list(board.shorted)))
@@ -161,6 +166,9 @@ def embedded_fields(
     antenna: Antenna, coders: np.ndarray, spacing: float, angles_deg: np.ndarray
 ) -> np.ndarray:
     """(P, 2, N) what the whole row radiates for each feed, with (S, N) coders, as realized gain."""
-    row, wiring, network = _wired(antenna, coders.shape[1], float(spacing))
-    currents = driven(network, coders.T == 0, antenna.on_impedance, antenna.off_impedance)
-    return row.far_fields(wiring @ currents, antenna.whole_sphere.mount, angles_deg)
+    count, states = coders.shape[1], (coders.T == 0, antenna.on_impedance, antenna.off_impedance)
+    if antenna.wires:
+        wired = wired_row(antenna.wires, antenna.n_switches, count, float(spacing))
+        return wired.far_fields(driven(wired.impedance, *states), angles_deg)
+    row, wiring, network = _with_roles(antenna, count, float(spacing))
+    return row.far_fields(wiring @ driven(network, *states), antenna.whole_sphere.mount, angles_deg)

@@ -27,10 +27,11 @@ from ..antennas.sweep import Sweep, place_of
 from ..common import blas, checks
 from .meshing import COARSEST_CELL, bare, mesh_cells
 from .simulation import cells_of, rings_for, same_numbers, simulate, solve_fields, solve_scaled
+from .wired import FREQUENCY_HZ, check_wires, wired_antenna
 
 SPAN = 0.2  # to either side of a board's frequency, by default
 WIDEST_SPAN = 0.5
-_SAMPLES = 161
+SAMPLES = 161
 _MOST_SAMPLES = 4096
 _SOLVES = (5, 9, 17, 33, 65)  # each set of frequencies holds the one before
 _TOLERANCE = 1e-4  # on the series' last term
@@ -92,18 +93,17 @@ def _series(
     )
 
 
-def _frequencies(board: Board, asked: ArrayLike | None) -> tuple[np.ndarray, float]:
-    """(F,) ascending hertz, and the span to solve over."""
-    own = board.frequency_hz
+def _frequencies(own: float, asked: ArrayLike | None) -> tuple[np.ndarray, float]:
+    """(F,) ascending hertz around an antenna's `own`, and the span to solve over."""
     if asked is None:
-        return own * (1 + SPAN * np.linspace(-1, 1, _SAMPLES).round(12)), SPAN
+        return own * (1 + SPAN * np.linspace(-1, 1, SAMPLES).round(12)), SPAN
     values = [checks.positive("each of frequencies_hz", each) for each in np.ravel(asked).tolist()]
     checks.integer("the number of frequencies", len(values), 1, _MOST_SAMPLES)
     hertz = np.unique(values)
     reach = round(float(np.abs(hertz / own - 1).max()), 9)
     if reach > WIDEST_SPAN:
         raise ValueError(
-            f"frequencies_hz must lie within {WIDEST_SPAN:.0%} of the board's {own:g} Hz, "
+            f"frequencies_hz must lie within {WIDEST_SPAN:.0%} of the antenna's {own:g} Hz, "
             f"got {hertz[0]:g} to {hertz[-1]:g} Hz"
         )
     return hertz, max(reach, 1e-3)
@@ -116,7 +116,7 @@ def _board_sweep(
     cells_per_gap: int | None,
     stop: threading.Event | None,
 ) -> Sweep:
-    cells, (hertz, span) = mesh_cells(board, cells_per_gap), _frequencies(board, asked)
+    cells, (hertz, span) = mesh_cells(board, cells_per_gap), _frequencies(board.frequency_hz, asked)
     if (cell := (1 + span) * board.gap_width / cells) > (1 + SPAN) * COARSEST_CELL:
         raise ValueError(
             f"at {1 + span:g} times its frequency the board's cells are {cell:.2g} wavelengths, "
@@ -138,6 +138,28 @@ def _board_sweep(
         spheres.terms.append(terms)
         spheres.weights.append(weights)
     return replace(Sweep.of(impedance, patterns), spheres=spheres)
+
+
+def _solved_response(
+    antenna: Antenna, asked: ArrayLike | None, stop: threading.Event | None
+) -> FrequencyResponse:
+    """Wires are quick to solve at each frequency, and an ideal element is the same at all."""
+    middle = FREQUENCY_HZ if asked is None else float(np.median(np.asarray(asked, float)))
+    own, each = antenna.frequency_hz or middle, {}
+    if antenna.wires:
+        check_wires(antenna)
+    for hertz in _frequencies(own, asked)[0].tolist():
+        if stop is not None and stop.is_set():
+            raise ValueError("the frequency response was stopped")
+        each[hertz] = antenna
+        if wires := antenna.wires:
+            each[hertz] = wired_antenna(wires, antenna.n_switches, antenna.n_angles, hertz / own)
+    sweep = Sweep.of(
+        {hertz: solved.impedance for hertz, solved in each.items()},
+        {hertz: solved.patterns for hertz, solved in each.items()},
+        spheres={hertz: solved.sphere for hertz, solved in each.items()},
+    )
+    return FrequencyResponse(replace(antenna, frequency_hz=own), sweep)
 
 
 def _import_sweep(antenna: Antenna, asked: ArrayLike | None) -> Sweep:
@@ -164,11 +186,11 @@ def frequency_response(
     cells_per_gap: int | None = None,
     stop: threading.Event | None = None,
 ) -> FrequencyResponse:
-    """A board, or an antenna from a board or from files, across frequency.
+    """A board, a rival, or an antenna from a board or from files, across frequency.
 
     Args:
-        frequencies_hz: For a board, any within 50% of its own; by default, 161 within 20%. An
-            import has those of its files.
+        frequencies_hz: Any within 50% of the antenna's own; by default, 161 within 20%. An import
+            has those of its files.
         cells_per_gap: As in `simulate`. An antenna keeps the mesh that it was simulated with.
         stop: An event that ends the solving with a ValueError.
 
@@ -184,6 +206,8 @@ def frequency_response(
         antenna = simulate(antenna, cells_per_gap=cells_per_gap)
     if not isinstance(antenna, Antenna):
         raise ValueError(f"antenna must be an Antenna or a Board, got {type(antenna).__name__}")
+    if antenna.wires or antenna.ideal:
+        return _solved_response(antenna, frequencies_hz, stop)
     if (board := antenna.board) is None:
         sweep = _import_sweep(antenna, frequencies_hz)
         warn_about(sweep.warnings)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import json
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,13 @@ from ..antennas.board import Board, board_values
 from ..antennas.directions import Mount
 from ..antennas.sphere import Sphere
 from ..antennas.sweep import Sweep
+from ..antennas.wires import Wires
 from .sources import PathLike, reading, suffix, write_atomically
 from .text import FormatError
 
-# 2 adds layers and sweeps, 3 loss, and 4 the sphere. A file gets the lowest version that holds it.
-VERSION = 4
+# 2 adds layers and sweeps, 3 loss, 4 the sphere, and 5 wires and ideal elements. A file gets the
+# lowest version that holds it.
+VERSION = 5
 _HEADER = b"MATLAB 5.0 MAT-file, written by pixelsim".ljust(116)  # all of its free text
 MARK = "pixelsim_format"
 _SWEPT = ("frequencies_hz", "impedance", "pattern_frequencies_hz", "patterns")
@@ -42,12 +45,17 @@ def to_variables(antenna: Antenna) -> dict[str, Any]:
         spheres = {"sphere": sphere.fields}
         if sweep and sweep.spheres:
             spheres["sweep_spheres"] = np.array([each.fields for each in sweep.spheres])
+    if antenna.wires:
+        details["wires"] = asdict(antenna.wires)
+    if antenna.ideal:
+        details["ideal"] = True
     layered = antenna.board is not None and len(antenna.board.levels) > 1
     known = {name: loss for name, loss in losses.items() if loss is not None}
     lossy = any(np.nan_to_num(loss).any() for loss in known.values())
     rolled = antenna.board is not None and antenna.board.roll_deg
+    needs = {5: antenna.wires or antenna.ideal, 4: sphere or rolled, 3: lossy, 2: layered or swept}
     return {
-        MARK: float(4 if sphere or rolled else 3 if lossy else 2 if layered or swept else 1),
+        MARK: float(max((version for version, needed in needs.items() if needed), default=1)),
         "impedance": antenna.impedance,
         "patterns": antenna.patterns,
         "switch_impedances": np.array([antenna.on_impedance, antenna.off_impedance], complex),
@@ -108,6 +116,8 @@ def from_variables(name: str, variables: Mapping[str, Any]) -> Antenna:
             warnings=details.get("warnings", ()),
             sweep=_sweep(variables, details) if "sweep_warnings" in details else None,
             sphere=next(iter(_spheres(variables, "sphere", details)), None),
+            wires=Wires(**details["wires"]) if "wires" in details else None,
+            ideal=bool(details.get("ideal")),
         )
 
 

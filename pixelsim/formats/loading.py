@@ -59,6 +59,7 @@ def _with_feed(report: Report, feed_port: int | str) -> Report:
             patterns=antenna.patterns[:, order],
             port_names=tuple(names[port] for port in order),
             board=None,
+            wires=None,
             sweep=antenna.sweep and antenna.sweep.with_ports(order),
             sphere=antenna.sphere and antenna.sphere.with_ports(order),
         ),
@@ -86,6 +87,7 @@ def _mounted(name: str, antenna: Antenna, options: Options) -> Antenna:
         patterns=cuts[0],
         sphere=sphere,
         board=board and replace(board, tilt_deg=mount.tilt_deg, roll_deg=mount.roll_deg),
+        wires=None,  # they are solved upright only
         sweep=sweep and replace(sweep, patterns=cuts[1:], spheres=tuple(others)),
     )
 

@@ -50,7 +50,7 @@ class Report:
             )
         if loss.any():
             return "what the far fields do not radiate is loss; efficiencies count it"
-        return "none" if self.antenna.board else "none to speak of: taken as lossless"
+        return "none" if self.antenna.geometry else "none to speak of: taken as lossless"
 
     def sections(self) -> dict[str, list[str]]:
         """The report as lines of plain text under headings."""

@@ -13,7 +13,8 @@ from ..antennas.coders import Pair
 from ..antennas.response import FrequencyResponse
 from ..antennas.sweep import SAME_FREQUENCY, place_of
 from ..common import blas, checks
-from ..fields.spectrum import SPAN, WIDEST_SPAN, frequency_response
+from ..fields.spectrum import SAMPLES, SPAN, WIDEST_SPAN, frequency_response
+from ..fields.wired import FREQUENCY_HZ
 from ..objectives.water_filling import water_fill_all
 from .link import Link
 from .subcarriers import channel_of
@@ -88,21 +89,23 @@ def held_rates(
 def link_responses(
     link: Link, frequencies_hz: ArrayLike | None = None, stop: threading.Event | None = None
 ) -> list[FrequencyResponse]:
-    """The frequency responses of both ends' antennas. A board takes an import's frequencies."""
+    """The frequency responses of both ends' antennas. An import sets the frequencies of both."""
     antennas = dict.fromkeys((link.tx.antenna, link.rx.antenna))
     own = [antenna.frequency_hz for antenna in antennas if antenna.frequency_hz]
     if own and place_of(np.array(own[:1]), own[-1]) is None:
         raise ValueError(
             f"the two ends are designed for {own[0]:g} and {own[-1]:g} Hz, so they share no band"
         )
-    if link.in_space and frequencies_hz is None and all(antenna.board for antenna in antennas):
-        frequencies_hz = own[0] * (1 + SPAN * np.linspace(-1, 1, _IN_SPACE).round(12))
+    imports, center = [each for each in antennas if each.is_imported], (*own, FREQUENCY_HZ)[0]
+    if frequencies_hz is None and not imports:
+        count = _IN_SPACE if link.in_space else SAMPLES
+        frequencies_hz = center * (1 + SPAN * np.linspace(-1, 1, count).round(12))
     responses = {}
-    for antenna in sorted(antennas, key=lambda antenna: antenna.board is not None):
+    for antenna in sorted(antennas, key=lambda antenna: not antenna.is_imported):
         responses[antenna] = response = frequency_response(antenna, frequencies_hz, stop=stop)
-        if antenna.board is None and any(other.board for other in antennas):
+        if antenna.is_imported and len(imports) < len(antennas):
             hertz = response.pattern_frequencies_hz
-            frequencies_hz = hertz[np.abs(hertz / own[0] - 1) <= WIDEST_SPAN]
+            frequencies_hz = hertz[np.abs(hertz / center - 1) <= WIDEST_SPAN]
     return [responses[end.antenna] for end in (link.tx, link.rx)]
 
 

@@ -39,8 +39,8 @@ def _rectangle(x: float, y: float, width: float, height: float, **look: Any) -> 
 def board(antenna: Antenna | Board, coder: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
     """The pixels, the feed and the switches. A full dot is on (bit 0), and a hollow one is off.
 
-    The gaps are drawn wider than they are. An import has no geometry, and is drawn as a strip.
-    A stacked board's dipole shows between the pixels, and its edges are dashed.
+    The gaps are drawn wider than they are. Wires are seen from above, and an import, which has no
+    geometry, is a strip. A stacked board's dipole shows between the pixels, with dashed edges.
 
     Args:
         coder: (S,) bits; by default, all switches are off.
@@ -73,7 +73,7 @@ def board(antenna: Antenna | Board, coder: ArrayLike | None = None, ax: Axes | N
             axes.add_patch(Circle(spot, radius, facecolor=fill, edgecolor=_BLUE, linewidth=0.8))
             if points >= 4:
                 axes.text(*spot, number, color=ink, size=points, ha="center", va="center_baseline")
-        if geometry:
+        if geometry or getattr(antenna, "wires", None):
             axes.set(xlabel="x (λ)", ylabel="y (λ)")
         else:
             axes.set_axis_off()

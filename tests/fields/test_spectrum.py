@@ -108,7 +108,7 @@ def two_bands():
     ("make", "message"),
     [
         (lambda: ps.frequency_response("stacked"), "Antenna or a Board"),
-        (lambda: ps.frequency_response(STACKED, [2.3, 2.5]), "within 50% of the board's 2.4e"),
+        (lambda: ps.frequency_response(STACKED, [2.3, 2.5]), "within 50% of the antenna's 2.4e"),
         (lambda: ps.frequency_response(STACKED, []), "number of frequencies"),
         (lambda: ps.frequency_response(STACKED, [np.nan]), "each of frequencies_hz"),
         (lambda: ps.frequency_response(STACKED).at(2.401e9), "nearest are at 2.4e"),
