@@ -28,19 +28,45 @@ _ELEVATION_DEG, _SPREAD_DEG = 12.0, 7.0  # standard deviations: of the clusters,
 _HORIZONTAL = 0.4  # of the vertical field: the far end is vertical, and scattering turns some
 
 
-class _TrueGains(Gains):
-    def __init__(self, board: Board, fields: Fields, rng: np.random.Generator) -> None:
+class Targets:
+    """The random clusters of rays that a layout is scored on.
+
+    Attributes:
+        angles: (rays, 2) θ and φ of all their rays, in degrees.
+    """
+
+    def __init__(self, rng: np.random.Generator) -> None:
         shape = (_ECHOES, _TARGETS, _CLUSTERS, 1)
         centers = np.stack([rng.normal(90, _ELEVATION_DEG, shape), rng.uniform(0, 360, shape)], -1)
-        angles = (centers + rng.normal(0, _SPREAD_DEG, (*shape[:3], _RAYS, 2))).reshape(-1, 2)
+        offsets = rng.normal(0, _SPREAD_DEG, (*shape[:3], _RAYS, 2))
+        self.angles = (centers + offsets).reshape(-1, 2)
         powers = rng.gamma(0.6, size=shape)
         powers /= _RAYS * powers.sum(axis=(0, 2), keepdims=True)
         rays = complex_normal(rng, *shape[:3], _RAYS, 2) * np.sqrt(powers)[..., None]
-        rays = (rays * [1, _HORIZONTAL]).reshape(_ECHOES, _TARGETS, 1, -1)
+        self._rays = (rays * [1, _HORIZONTAL]).reshape(_ECHOES, _TARGETS, 1, -1)
 
-        def responses(toward: np.ndarray) -> np.ndarray:
-            return (rays @ toward.reshape(_ECHOES, _TARGETS, rays.shape[-1], -1))[:, :, 0]
+    def responses(self, fields: np.ndarray) -> np.ndarray:
+        """(echoes, targets, n) what the targets get of (rays, 2, n) fields toward `angles`."""
+        each = fields.reshape(_ECHOES, _TARGETS, self._rays.shape[-1], -1)
+        return (self._rays @ each)[:, :, 0]
 
+
+def pair_score(responses: np.ndarray, currents: np.ndarray) -> float:
+    """The score of two coupled antennas.
+
+    Args:
+        responses: (echoes, targets, P) of their P ports.
+        currents: (targets, P, 2) with each target's coder in both, and one feed driven.
+    """
+    fields = responses.swapaxes(0, 1) @ currents
+    gains = np.sum(fields.real**2 + fields.imag**2, axis=(1, 2)) / 2
+    return float(np.exp(np.log(gains + 1e-300).mean()))
+
+
+class _TrueGains(Gains):
+    def __init__(self, board: Board, fields: Fields, rng: np.random.Generator) -> None:
+        targets = Targets(rng)
+        angles, responses = targets.angles, targets.responses
         sphere = replace(fields.sphere, mount=board.mount)
         super().__init__(fields.impedance, sphere.root, responses(sphere.at(angles)))
         self._row = row = row_of(board, 2, usual_spacing(board.width))
@@ -68,9 +94,7 @@ class _TrueGains(Gains):
         wiring = short_ports(row.impedance, ports, row.numbers(layout.shorted()))
         closed = self._closed(layout)[used].repeat(2, axis=1)
         currents = driven(row.impedance[ports] @ wiring, closed, *self._diode)
-        fields = (self._paired @ wiring).swapaxes(0, 1) @ currents[picks]
-        gains = np.sum(fields.real**2 + fields.imag**2, axis=(1, 2)) / 2
-        return float(np.exp(np.log(gains + 1e-300).mean()))
+        return pair_score(self._paired @ wiring, currents[picks])
 
 
 @blas.one_thread()
