@@ -80,7 +80,7 @@ def _print_table(link: Link, seed: int, results: list[Result]) -> None:
     detail = f" ({LinkBudget().transmit_power_dbm(link.snr_db):.1f} dBm)"
     if link.in_space:
         paths = link.channel
-        detail = f", {len(paths)} paths with {paths.gain_db:z.1f} dB, {link.spacing:g} λ apart"
+        detail = f", {len(paths)} paths with {paths.gain_db:z.1f} dB, {link.spacings} apart"
     if link.wideband:
         detail += f", {link.subcarriers} subcarriers over {link.bandwidth_hz / 1e6:g} MHz"
     print(

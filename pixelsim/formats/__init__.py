@@ -8,21 +8,23 @@ from .drops import sort_files
 from .loading import read_antenna
 from .options import Options
 from .paths_file import holds_paths, parse_paths, paths_bytes
-from .presets import PRESET_LABELS, PRESETS
+from .presets import ANTENNA_LABELS, PRESETS, RIVAL_LABELS, Source, most_switches
 from .report import Report
 from .sources import MAX_BYTES, MAX_FILES, WANTED, check_size, gather
 from .text import IncompleteError
 from .upload import Upload
 
 __all__ = [
+    "ANTENNA_LABELS",
     "MAX_BYTES",
     "MAX_FILES",
     "PRESETS",
-    "PRESET_LABELS",
+    "RIVAL_LABELS",
     "WANTED",
     "IncompleteError",
     "Options",
     "Report",
+    "Source",
     "Upload",
     "antenna_bytes",
     "board_text",
@@ -32,6 +34,7 @@ __all__ = [
     "gather",
     "holds_codebook",
     "holds_paths",
+    "most_switches",
     "parse_codebook",
     "parse_paths",
     "paths_bytes",

@@ -13,6 +13,7 @@ from contextlib import closing, suppress
 from typing import IO, Any, cast
 from urllib.parse import urlencode
 
+from ..antennas.antenna import Antenna
 from ..antennas.board import Board
 from ..common import checks
 from ..common.functions import Own
@@ -21,8 +22,8 @@ from ..common.notices import quietly
 from ..formats.antenna_file import antenna_bytes
 from ..formats.board_file import board_text
 from ..formats.loading import check_antenna
-from ..formats.presets import PRESETS, builtin_board
-from ..links.scenario import SETTINGS, Scenario, Source
+from ..formats.presets import ANTENNA_LABELS, Source, as_source
+from ..links.scenario import SETTINGS, Scenario
 from ..solvers.registry import Solver, as_solvers
 from .address import Address
 
@@ -62,7 +63,7 @@ class Dashboard:
 
 
 def _preset(source: Source) -> str | None:
-    return next((name for name in PRESETS if source == builtin_board(name)), None)
+    return next((name for name in ANTENNA_LABELS if source == as_source("name", name)), None)
 
 
 @quietly()  # the page shows the antenna's warnings
@@ -80,13 +81,15 @@ def _opening(scenario: Scenario) -> tuple[dict[str, Any], dict[str, Any]]:
         query["channel"] = scenario.channel
     if scenario.rx_antenna not in (None, scenario.antenna):
         if not (name := _preset(scenario.rx_antenna)):
-            raise ValueError(f"on the page, rx_antenna must be a preset: {', '.join(PRESETS)}")
+            raise ValueError(
+                f"on the page, rx_antenna must be a preset: {', '.join(ANTENNA_LABELS)}"
+            )
         query["rx_antenna"] = name
     if name := _preset(source := scenario.antenna):
         query["antenna"] = name
     elif isinstance(source, Board):
         handed["opening_antenna"] = check_antenna({"board.toml": board_text(source).encode()})
-    elif source is not None:
+    elif isinstance(source, Antenna):
         handed["opening_antenna"] = check_antenna({"antenna.mat": antenna_bytes(source)})
     return query, handed
 

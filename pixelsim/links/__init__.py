@@ -3,7 +3,7 @@
 from .alignment import align_ends, differences
 from .band import BandRates, held_rates, link_responses
 from .channels import GIVEN, IN_SPACE
-from .scenario import SETTINGS, Source, idle_settings, in_group, most_switches
+from .scenario import SETTINGS, idle_settings, in_group
 from .second_order import check_coupling
 from .size import subcarrier_bytes
 
@@ -12,7 +12,6 @@ __all__ = [
     "IN_SPACE",
     "SETTINGS",
     "BandRates",
-    "Source",
     "align_ends",
     "check_coupling",
     "differences",
@@ -20,6 +19,5 @@ __all__ = [
     "idle_settings",
     "in_group",
     "link_responses",
-    "most_switches",
     "subcarrier_bytes",
 ]

@@ -17,7 +17,7 @@ from ..common.notices import DefaultNumber, warn
 from ..objectives import Objective, as_objective, objective_of
 from ..objectives.water_filling import achievable_rate, water_fill
 from ..propagation.paths import Paths
-from .space import SpaceTerminal, matrix_of, overlap_doubts, spacing_of
+from .space import SpaceTerminal, check_room, default_spacing, matrix_of, overlap_doubts
 from .subcarriers import (
     MAX_BANDWIDTH_HZ,
     MAX_SUBCARRIERS,
@@ -28,6 +28,7 @@ from .subcarriers import (
 )
 from .terminal import Terminal
 
+MAX_FIXED_ANTENNAS = 64  # at an end without switches
 MAX_SPACING = 10.0  # wavelengths
 USUAL_SPACING = DefaultNumber(0.0)
 MAX_SNR_DB = 300.0  # before a path loss
@@ -39,6 +40,18 @@ def highest_snr_db(channel: object) -> float:
     return min(checks.SNR_RANGE_DB[1] + loss, MAX_SNR_DB)
 
 
+def check_count(name: str, count: object, switches: int) -> int:
+    """The number of antennas at an end, each of which has so many switches."""
+    if not switches:
+        return checks.integer(name, count, 1, MAX_FIXED_ANTENNAS)
+    try:
+        return checks.integer(name, count, 1, checks.MAX_ANTENNAS)
+    except ValueError as error:
+        raise ValueError(
+            f"{error}. An end without switches may have {MAX_FIXED_ANTENNAS}"
+        ) from None
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Link:
     """y = H x + z with H = E_Rᴴ H_V E_T, unit noise power and tr E[xxᴴ] ≤ P.
@@ -47,16 +60,18 @@ class Link:
     options each lift one of the paper's idealizations.
 
     Over `Paths` the link lies in space. Each antenna then has its true `far_field`, with mismatch
-    and loss, and conventional MIMO is vertical half-wave dipoles.
+    and loss. Conventional MIMO is vertical half-wave dipoles; if only one end has switches, they
+    stand in for that end alone.
 
     Attributes:
         antenna: The antenna at both ends.
         channel: H_V, (2K, 2K); rows receive and columns transmit. Or `Paths`.
-        n_tx, n_rx: N_T and N_R, from 1 to 8.
+        n_tx, n_rx: N_T and N_R, from 1 to 8, or to 64 at an end without switches.
         snr_db: 10·log₁₀ P, from −50 to 60, and higher by the loss of paths.
         rx_antenna: Another antenna for the receiver, with the same K.
         spacing: Wavelengths between neighbors in a linear array along x; 0 is co-located. In
             space the boards cannot overlap, and the default is 1, or more for wide ones.
+        rx_spacing: The receiver's, where it differs.
         realized: Whether each unit pattern is scaled by its coder's `efficiency`. That is not the
             true gain: all the radiated power is still taken to go to the horizon.
         bandwidth_hz: The width of an OFDM band, over `Paths`; 0 is one frequency. One set of coders
@@ -79,6 +94,7 @@ class Link:
     _: KW_ONLY
     rx_antenna: Antenna | None = None
     spacing: float = USUAL_SPACING
+    rx_spacing: float | None = None
     realized: bool = False
     bandwidth_hz: float = 0.0
     subcarriers: int = USUAL_SUBCARRIERS
@@ -87,9 +103,13 @@ class Link:
     def __post_init__(self) -> None:
         asked = None if isinstance(self.spacing, DefaultNumber) else self.spacing
         highest = MAX_SNR_DB if isinstance(self, Believed) else highest_snr_db(self.channel)
+        ends = {"antenna": self.antenna, "rx_antenna": self._receiving}
+        for name, antenna in ends.items():
+            if not isinstance(antenna, Antenna):
+                raise ValueError(f"{name} must be a pixelsim.Antenna, got {type(antenna).__name__}")
         self._keep(
-            n_tx=checks.integer("n_tx", self.n_tx, 1, checks.MAX_ANTENNAS),
-            n_rx=checks.integer("n_rx", self.n_rx, 1, checks.MAX_ANTENNAS),
+            n_tx=check_count("n_tx", self.n_tx, self.antenna.n_switches),
+            n_rx=check_count("n_rx", self.n_rx, self._receiving.n_switches),
             snr_db=checks.number("snr_db", self.snr_db, checks.SNR_RANGE_DB[0], highest),
             realized=checks.flag("realized", self.realized) or self.in_space,
             bandwidth_hz=checks.number("bandwidth_hz", self.bandwidth_hz, 0, MAX_BANDWIDTH_HZ),
@@ -98,10 +118,8 @@ class Link:
         )
         if asked is not None:
             self._keep(spacing=(asked := checks.number("spacing", asked, 0, MAX_SPACING)))
-        ends = {"antenna": self.antenna, "rx_antenna": self._receiving}
-        for name, antenna in ends.items():
-            if not isinstance(antenna, Antenna):
-                raise ValueError(f"{name} must be a pixelsim.Antenna, got {type(antenna).__name__}")
+        if self.rx_spacing is not None:
+            self._keep(rx_spacing=checks.number("rx_spacing", self.rx_spacing, 0, MAX_SPACING))
         if self.in_space:
             self._enter_space(asked)
         else:
@@ -114,8 +132,12 @@ class Link:
             object.__setattr__(self, name, value)
 
     def _enter_space(self, spacing: float | None) -> None:
-        ends = ((self.antenna, self.n_tx), (self._receiving, self.n_rx))
-        self._keep(spacing=spacing_of(dict(sorted(ends, key=lambda end: end[1])), spacing))
+        ends = [(self.antenna, self.n_tx), (self._receiving, self.n_rx)]
+        if spacing is None:
+            sharing = ends if self.rx_spacing is None else ends[:1]
+            self._keep(spacing=default_spacing(antenna for antenna, count in sharing if count > 1))
+        check_room("spacing", self.tx)
+        check_room("spacing" if self.rx_spacing is None else "rx_spacing", self.rx)
         self.matrix  # noqa: B018  (now, so that no solve pays for the paths)
 
     def _check_matrix(self, ends: dict[str, Antenna]) -> None:
@@ -140,7 +162,7 @@ class Link:
         facts = {
             "transmit": f"{self.n_tx} antennas with {self.tx.shape[0]} switches each",
             "receive": f"{self.n_rx} antennas with {self.rx.shape[0]} switches each",
-            "spacing": f"{self.spacing:g} λ" if self.spacing else "",
+            "spacing": self.spacings if self.spacing or self.rx_spacing else "",
             "channel": f"{len(self.channel)} paths in space" if paths else "a matrix",
             "band": f"{self.subcarriers} subcarriers over {band}" if self.wideband else "",
             "patterns": "true gain"
@@ -153,6 +175,11 @@ class Link:
         antennas = dict.fromkeys((self.antenna, self._receiving))
         pictures = "".join(sketch(antenna).thumbnail() for antenna in antennas)
         return card(f"{self.n_tx}×{self.n_rx} link at {self.snr_db:g} dB", facts, pictures)
+
+    @property
+    def spacings(self) -> str:
+        """Both ends' spacing in words, such as "1 λ" or "0.5 λ and 1 λ"."""
+        return " and ".join(dict.fromkeys(f"{end.spacing:g} λ" for end in (self.tx, self.rx)))
 
     @property
     def power(self) -> float:
@@ -215,7 +242,8 @@ class Link:
         return self.antenna if self.rx_antenna is None else self.rx_antenna
 
     def _end(self, antenna: Antenna, count: int, receives: bool) -> Any:
-        row = antenna, count, self.spacing, self.realized
+        own = self.rx_spacing if receives else None
+        row = antenna, count, self.spacing if own is None else own, self.realized
         return SpaceTerminal(*row, receives) if self.in_space else Terminal(*row)
 
     @cached_property
@@ -244,6 +272,23 @@ class Link:
     def n_bits(self) -> int:
         """The number of switches in the whole link."""
         return sum(end.antenna.n_switches * end.count for end in (self.tx, self.rx))
+
+    @property
+    def kept_ends(self) -> tuple[bool, bool]:
+        """Whether conventional MIMO keeps the transmitter, and the receiver, as they are.
+
+        In space it keeps an end without switches, such as a base station, if the other has some.
+        """
+        tx, rx = self.tx.shape[0] > 0, self.rx.shape[0] > 0
+        return self.in_space and rx and not tx, self.in_space and tx and not rx
+
+    def conventional_patterns(self) -> tuple[np.ndarray, np.ndarray]:
+        """E_T and E_R of conventional MIMO, in the coordinates of `matrix`."""
+        tx, rx = (
+            end.patterns(np.zeros(end.shape, int)) if is_kept else end.conventional_patterns()
+            for end, is_kept in zip((self.tx, self.rx), self.kept_ends, strict=True)
+        )
+        return tx, rx
 
     def patterns(self, tx_coders: ArrayLike, rx_coders: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         """E_T (2K, N_T) and E_R (2K, N_R) for coders of shape (S, N_T) and (S, N_R).

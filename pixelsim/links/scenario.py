@@ -18,7 +18,7 @@ from ..common.functions import Own
 from ..common.notices import Default, DefaultName, DefaultNumber, warn
 from ..common.setting import Setting, declare
 from ..fields.simulation import simulate
-from ..formats.presets import builtin_antenna, builtin_board
+from ..formats.presets import Source, as_source, builtin_antenna, most_switches
 from ..objectives import OBJECTIVES, as_objective
 from ..propagation.models import CDL_MODELS
 from ..propagation.paths import Paths
@@ -33,21 +33,22 @@ from .channels import (
     own_scene,
     side_stream,
 )
-from .link import MAX_SNR_DB, MAX_SPACING, USUAL_SPACING, Link, highest_snr_db
+from .link import (
+    MAX_FIXED_ANTENNAS,
+    MAX_SNR_DB,
+    MAX_SPACING,
+    USUAL_SPACING,
+    Link,
+    check_count,
+    highest_snr_db,
+)
 from .subcarriers import MAX_BANDWIDTH_HZ, MAX_SUBCARRIERS, NO_DELAYS, USUAL_SUBCARRIERS
 
 _CHANNELS = {name: model.label for name, model in CHANNEL_MODELS.items()} | {GIVEN: "Your paths"}
 _WITH_PATHS = (*IN_SPACE, "own")
 _BAND, _EFFECTS = ("bandwidth_hz", "subcarriers"), ("drift", "coupling")
+_MOTION = ("speed_m_s", "hold_ms")
 _LEAST_SPREAD_NS = 1.0  # 30 cm of path; less was likely given in another unit
-
-Source = Antenna | Board | None
-
-
-def most_switches(source: Source) -> int:
-    """How many switches an antenna or a board has; None is the built-in board."""
-    source = source or builtin_board()
-    return source.n_switches if isinstance(source, Antenna) else len(source.switches)
 
 
 @lru_cache(maxsize=64)
@@ -55,6 +56,8 @@ def most_switches(source: Source) -> int:
 def _prepared(source: Source, switches: int, switch_type: str) -> Antenna:
     if source is None:
         antenna = builtin_antenna(switches)
+    elif isinstance(source, str):
+        antenna = builtin_antenna(switches, source)
     elif isinstance(source, Board):
         antenna = simulate(source.with_switches(switches))
     else:
@@ -67,11 +70,12 @@ class Scenario:
     """A family of links, one for each seed. The defaults are the paper's setting.
 
     The command line, the dashboard and studies all build their links here. Each setting with plain
-    values is declared below, once. A book, pilots, a coherence length, drift and coupling bear on
-    how a link is solved and rated, so they take effect in `solve_scenario`.
+    values is declared below, once. A book, pilots, a coherence length, drift, coupling and motion
+    bear on how a link is solved and rated, so they take effect in `solve_scenario`.
 
     Attributes:
-        antenna: The antenna or board with all of its switches; None is the built-in one.
+        antenna: An antenna or a board with all of its switches, or a name that `builtin_antenna`
+            takes. None is the built-in board.
         rx_antenna: The receiver's, where it differs.
         channel: A model's name, `Paths`, or a function(rng, n_angles) that returns either the
             (2K, 2K) H_V or `Paths`.
@@ -92,10 +96,10 @@ class Scenario:
         Default(3), "S: how many of the antenna's switches are free.", 0, checks.MAX_SWITCHES,
         label="Switches per antenna, S", short="Switches S", group="link", sweep="0:{switches}")
     n_tx: int = declare(
-        2, "The transmitter's antennas.", 1, checks.MAX_ANTENNAS,
+        2, "The transmitter's antennas; over 8 only without switches.", 1, MAX_FIXED_ANTENNAS,
         label="Transmit antennas", short="Transmitters", group="link", sweep="1:4")
     n_rx: int = declare(
-        2, "The receiver's antennas.", 1, checks.MAX_ANTENNAS,
+        2, "The receiver's antennas; over 8 only without switches.", 1, MAX_FIXED_ANTENNAS,
         label="Receive antennas", short="Receivers", group="link", sweep="1:4")
     objective: Any = declare(
         "capacity", "What the schemes maximize.",
@@ -110,6 +114,9 @@ class Scenario:
         "Between the antennas of an end. In space the default is 1, or more for wide boards.",
         0, MAX_SPACING,
         label="Antenna spacing (λ)", slider=(0, 2, 0.05), sweep="0:1:0.25")
+    rx_spacing: float | None = declare(
+        None, "The receiver's spacing, where it differs.", 0, MAX_SPACING,
+        label="Receiver's spacing (λ)", sweep="0.75:1.5:0.25")
     realized: bool = declare(
         False, "Pay for mismatch and loss; all that is radiated still counts as on the horizon.",
         choices={False: "Normalized", True: "Realized (lossy)"}, label="Patterns")
@@ -160,8 +167,15 @@ class Scenario:
         choices={False: "Held at carrier", True: "Rate it too"}, label="Antennas' drift",
         channels=_WITH_PATHS)
     coupling: bool = declare(
-        False, "Also rate the coders with all boards of an end solved together.",
+        False, "Also rate the coders with all antennas of an end solved together.",
         choices={False: "Left out", True: "Rate it too"}, label="Coupling", channels=_WITH_PATHS)
+    speed_m_s: float = declare(
+        0.0, "The receiver moves along its row, which counts in the delivered rate.", 0, 1000,
+        label="Receiver's speed (m/s)", short="Speed (m/s)", channels=_WITH_PATHS,
+        slider=(0, 40, 0.5), sweep="0,1,3,10,30")
+    hold_ms: float = declare(
+        10.0, "For so long, a moving receiver's coders and covariance are held.", 0, 10_000,
+        label="Hold time (ms)", channels=_WITH_PATHS, slider=(0, 100, 1), sweep="1,3,10,30,100")
     book_size: int | None = declare(
         None, "Coders to train for the solvers codebook and strongest.", 1, MAX_BOOK,
         label="Coders in the book", group="practice", sweep="1,2,4,8,16,32")
@@ -185,28 +199,37 @@ class Scenario:
         if not isinstance(self.channel, Own):
             checks.number("snr_db", self.snr_db, checks.SNR_RANGE_DB[0], self.highest_snr_db)
         for name in ("antenna", "rx_antenna"):
-            if not isinstance(value := getattr(self, name), Source):
-                raise ValueError(
-                    f"{name} must be an Antenna or a Board, got {type(value).__name__}"
-                )
+            object.__setattr__(self, name, as_source(name, getattr(self, name)))
         if not isinstance(self.book, Codebook | None):
             raise ValueError(f"book must be a Codebook, got {type(self.book).__name__}")
         if self.book and self.book_size:
             raise ValueError("book_size trains a book, and book gives one; set only one of them")
         # The default may exceed a small antenna's switches until a study sweeps it.
         if self.switches != Scenario.switches:
-            checks.integer("switches", self.switches, 0, most_switches(self.antenna))
-        if self.rx_switches is not None:
-            most = most_switches(self.rx_antenna or self.antenna)
+            self._check_switches()
+        if self.rx_switches is not None and (most := most_switches(self.sources[1])):
             checks.integer("rx_switches", self.rx_switches, 0, most)
+        for name, count in zip(("n_tx", "n_rx"), switch_counts(self), strict=True):
+            check_count(name, getattr(self, name), count)
         for text in (*idle_settings(self.channel, self.changes()).values(), *self.doubts):
             warn(text)
         own = self.antenna, self.rx_antenna if self.rx_switches is None else None
-        if defaulted and (most := max(most_switches(end) if end else 0 for end in own)) > 3:
+        whole = (most_switches(end) for end in own if isinstance(end, Antenna | Board))
+        if defaulted and (most := max(whole, default=0)) > 3:
             warn(
                 f"switches is 3 by default, so only 3 of the antenna's {most} switches are in use. "
                 f"Set switches={most} for all of them, or switches=3 if that is meant"
             )
+
+    @property
+    def sources(self) -> tuple[Source, Source]:
+        """What the transmitter and the receiver are made of."""
+        return self.antenna, self.rx_antenna or self.antenna
+
+    def _check_switches(self) -> None:
+        """S is the transmitter's or, if that has no switches at all, the receiver's."""
+        tx, rx = map(most_switches, self.sources)
+        checks.integer("switches", self.switches, 0, tx or rx or checks.MAX_SWITCHES)
 
     def _key(self) -> tuple[Any, ...]:
         """What two equal scenarios share.
@@ -244,19 +267,36 @@ class Scenario:
     @property
     def doubts(self) -> list[str]:
         """The settings that look like mistakes, as far as its link cannot see them."""
+        doubts = []
         if self.uses("delay_spread_ns") and self.delay_spread_ns < _LEAST_SPREAD_NS:
-            return [
+            doubts.append(
                 f"delay_spread_ns is {self.delay_spread_ns:g} nanoseconds; for seconds, multiply "
                 "by 1e9, and for microseconds by 1e3"
-            ]
-        return []
+            )
+        if self.uses("hold_ms") and self.hold_ms != Scenario.hold_ms and not self.speed_m_s:
+            doubts.append("hold_ms has no effect while the receiver stands still; set speed_m_s")
+        return doubts
+
+    @property
+    def idle_switches(self) -> list[str]:
+        """The S that no end can take. It is no mistake while a study may yet sweep the antennas."""
+        tx, rx = map(most_switches, self.sources)
+        idle = []
+        if self.switches not in (0, Scenario.switches) and not (tx or rx):
+            idle.append(f"switches={self.switches} has no effect, since neither end has any")
+        if self.rx_switches and not rx:
+            idle.append(
+                f"rx_switches={self.rx_switches} has no effect, since the receiver has none"
+            )
+        return idle
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """The warnings of both ends' antennas."""
         each = (
             end.warnings if isinstance(end, Antenna) else frequency_doubts(end.frequency_hz)
-            for end in filter(None, (self.antenna, self.rx_antenna))
+            for end in self.sources
+            if isinstance(end, Antenna | Board)
         )
         return tuple(dict.fromkeys(text for texts in each for text in texts))
 
@@ -271,10 +311,8 @@ class Scenario:
 
     def antennas(self) -> tuple[Antenna, Antenna]:
         """The transmit and the receive antenna, with their switches in place."""
-        checks.integer("switches", self.switches, 0, most_switches(self.antenna))
-        ends = zip(
-            (self.antenna, self.rx_antenna or self.antenna), switch_counts(self), strict=True
-        )
+        self._check_switches()
+        ends = zip(self.sources, switch_counts(self), strict=True)
         tx, rx = (_prepared(source, count, self.switch_type) for source, count in ends)
         return tx, rx
 
@@ -294,11 +332,13 @@ class Scenario:
     def link(self, seed: int | None = 0, channel: np.ndarray | Paths | None = None) -> Link:
         """The link over the seed's channel, or over the given one."""
         practice = (x for x in (*in_group("practice"), "book") if getattr(self, x) is not None)
-        if unused := [*practice, *filter(self.uses, _EFFECTS)]:
+        if unused := [*practice, *filter(self.uses, (*_EFFECTS, "speed_m_s"))]:
             warn(
                 f"a link does not hold the scenario's {' and '.join(unused)}, so solve would "
                 "ignore that. Call solve_scenario(scenario, solver, channel_seed) instead"
             )
+        for text in self.idle_switches:
+            warn(text)
         tx, rx = self.antennas()
         banded = self.uses("subcarriers") or isinstance(channel, Paths)
         return Link(
@@ -309,6 +349,7 @@ class Scenario:
             self.snr_db,
             rx_antenna=None if rx is tx else rx,
             spacing=self.spacing,
+            rx_spacing=self.rx_spacing,
             realized=self.realized,
             objective=self.objective,
             **{name: getattr(self, name) for name in _BAND if banded},
@@ -318,6 +359,12 @@ class Scenario:
 SETTINGS: dict[str, Setting] = {
     field.name: field.metadata["setting"] for field in fields(Scenario) if field.metadata
 }
+
+
+def check_scenario(scenario: Any) -> Scenario:
+    if not isinstance(scenario, Scenario):
+        raise ValueError(f"scenario must be a pixelsim.Scenario, got {type(scenario).__name__}")
+    return scenario
 
 
 def check_setting(name: str, value: Any) -> Any:
@@ -355,17 +402,16 @@ def channel_settings(scenario: Scenario) -> dict[str, Any]:
         for name, setting in SETTINGS.items()
         if setting.channels
         and setting.applies_to(scenario.channel)
-        and name not in _BAND + _EFFECTS
+        and name not in _BAND + _EFFECTS + _MOTION
     )
     return {name: getattr(scenario, name) for name in own}
 
 
 def switch_counts(scenario: Scenario) -> tuple[int, int]:
     """S at the transmitter and at the receiver."""
-    if scenario.rx_switches is not None:
-        return scenario.switches, scenario.rx_switches
-    most = most_switches(scenario.rx_antenna or scenario.antenna)
-    return scenario.switches, min(scenario.switches, most)
+    tx, rx = map(most_switches, scenario.sources)
+    own = scenario.switches if scenario.rx_switches is None else scenario.rx_switches
+    return scenario.switches if tx else 0, min(own, rx)
 
 
 def clustered_channel(

@@ -144,29 +144,32 @@ def matrix_of(
     return matrix
 
 
-def spacing_of(ends: dict[Antenna, int], asked: float | None) -> float:
-    """The wavelengths between boards: those asked for, or by default 1 and more for wide boards.
+def _width(antenna: Antenna) -> float:
+    return antenna.geometry.width if antenna.geometry else 0.0
 
-    Args:
-        ends: Each antenna, with the most copies of it at one end.
-    """
-    rows = [antenna for antenna, count in ends.items() if count > 1]
-    width = max((antenna.board.width for antenna in rows if antenna.board), default=0.0)
-    if asked is None:
-        return usual_spacing(width)
-    if rows and (asked < width or not asked):
-        size = f"the boards are {width:.3g} wavelengths wide" if width else "antennas have a size"
+
+def default_spacing(antennas: Iterable[Antenna]) -> float:
+    """The wavelengths between neighbors in rows of these antennas: 1, or more for wide ones."""
+    return usual_spacing(max(map(_width, antennas), default=0.0))
+
+
+def check_room(name: str, end: Terminal) -> None:
+    """Refuse a row whose antennas overlap. `name` is the setting that gave its spacing."""
+    width = _width(end.antenna)
+    if end.count > 1 and (end.spacing < width or not end.spacing):
+        kind = "boards" if end.antenna.board else "antennas"
+        size = f"the {kind} are {width:.3g} wavelengths wide" if width else "antennas have a size"
+        is_shared = name == "spacing" and getattr(end, "receives", False)
         raise ValueError(
-            f"spacing is {asked:g}, but {size} and cannot overlap in space. Set at least their "
-            "width, or leave spacing out"
+            f"{name} is {end.spacing:g}, but {size} and cannot overlap in space. Set at least "
+            f"their width{' in rx_spacing' if is_shared else ''}, or leave {name} out"
         )
-    return asked
 
 
 def overlap_doubts(ends: Iterable[Terminal]) -> list[str]:
     """A warning if antennas of unknown size stand so close that they likely overlap."""
     for end in ends:
-        if end.count > 1 and end.antenna.board is None and end.spacing < _LIKELY_WIDTH:
+        if end.count > 1 and end.antenna.is_imported and end.spacing < _LIKELY_WIDTH:
             return [
                 f"the antennas are {end.spacing:g} wavelengths apart and may overlap. That cannot "
                 "be checked, since an imported antenna's size is unknown"

@@ -1,10 +1,11 @@
-"""The form in which a scheme runs on a link. Only here do the objective and the band decide."""
+"""The form in which a scheme runs on a link. Only here does the kind of link decide."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 from functools import lru_cache
 
+from ..common.checks import MAX_ANTENNAS
 from ..links.link import Link
 from .registry import entry_of, full_options
 from .run import Run
@@ -46,6 +47,8 @@ def form_of(solver: str, link: Link | None = None) -> Form:
 
     Without a link, it is the form for the paper's model.
     """
+    if link and max(link.n_tx, link.n_rx) > MAX_ANTENNAS:  # the kernels have no room for more
+        return plain_form(solver)
     kind = (str(link.objective), link.wideband) if link else ("capacity", False)
     return _known_form(solver, kind) if type(solver) is str else _form(solver, TUNED.get(kind))
 

@@ -72,6 +72,11 @@ class Problem:
         self.sizes, self.real = _layout(link.tx.shape, link.rx.shape)
         self.shape = self.real.shape
 
+    @cached_property
+    def switched(self) -> list[int]:
+        """The antennas that have switches; or the first, if none has."""
+        return np.flatnonzero(self.sizes).tolist() or [0]
+
     def antennas(self, receive: bool) -> range:
         """The antennas of one end."""
         return range(self.link.n_tx, self.shape[0]) if receive else range(self.link.n_tx)

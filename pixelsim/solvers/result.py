@@ -24,6 +24,7 @@ EXTRA_RATES = {
 MEASURES = {
     "rate": "Rate (bit/s/Hz)",
     "net_rate": "Net rate (bit/s/Hz)",
+    "delivered_rate": "Delivered rate (bit/s/Hz)",
     "believed_rate": "Believed rate (bit/s/Hz)",
     "coupled_rate": "Rate with coupling (bit/s/Hz)",
     "drifted_rate": "Rate with drift (bit/s/Hz)",
@@ -86,6 +87,10 @@ class Result(WaterFilling):
         net_rate: `rate` times the share of a coherence length that pilots leave for data.
         coupled_rate, drifted_rate: `rate_with_coupling` and `rate_with_drift` of the coders, where
             a scenario asks for them. The dipoles of "conventional" stay ideal.
+        coupled_ends: Which of "tx" and "rx" the coupling was counted at: those with a geometry.
+        delivered_rate: The rate with all of `costs` at once. Without any, it is `rate`.
+        costs: What its scenario takes off `rate`: some of "coherence", "coupling", "drift" and
+            "motion". The book and the estimate have had their effect on the coders already.
 
     Example:
         >>> result = ps.solve(ps.Scenario(switches=4).link(seed=1), "ao")
@@ -116,10 +121,14 @@ class Result(WaterFilling):
     net_rate: float | None = None
     coupled_rate: float | None = None
     drifted_rate: float | None = None
+    coupled_ends: tuple[str, ...] = ()
+    delivered_rate: float = math.nan
+    costs: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if math.isnan(self.value):
-            object.__setattr__(self, "value", self.rate)
+        for name in ("value", "delivered_rate"):
+            if math.isnan(getattr(self, name)):
+                object.__setattr__(self, name, self.rate)
 
     def __repr__(self) -> str:
         value = "" if self.objective == "capacity" else f"value={self.value:.5g}, "
@@ -155,8 +164,11 @@ class Result(WaterFilling):
 
     @property
     def extra_rates(self) -> dict[str, float]:
-        """The rates that it has besides `rate`, by their names."""
-        return {name: rate for name in EXTRA_RATES if (rate := getattr(self, name)) is not None}
+        """Its rates besides `rate`. The delivered one joins where no other stands for it."""
+        rates = {name: rate for name in EXTRA_RATES if (rate := getattr(self, name)) is not None}
+        if len(self.costs) > 1 or "motion" in self.costs:
+            rates["delivered_rate"] = self.delivered_rate
+        return rates
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values for JSON, without its patterns and the trace's states."""
@@ -166,6 +178,8 @@ class Result(WaterFilling):
             "value": self.value,
             "rate": self.rate,
             **self.extra_rates,
+            "delivered_rate": self.delivered_rate,
+            **({} if self.coupled_rate is None else {"coupled_ends": list(self.coupled_ends)}),
             "seconds": self.seconds,
             "preparation_seconds": self.preparation_seconds,
             "evaluations": self.evaluations,

@@ -24,7 +24,7 @@ from ..common.functions import Own
 from ..fields.simulation import simulate
 from ..links.channels import GIVEN, PathScene, Scene, draw_digest, side_stream
 from ..links.link import Link
-from ..links.scenario import Scenario, channel_settings
+from ..links.scenario import Scenario, channel_settings, check_scenario
 from ..links.space import modes_of
 from ..propagation.models import complex_normal
 from .coder_table import coder_table
@@ -187,10 +187,9 @@ def train_codebook(
     antenna = simulate(antenna) if isinstance(antenna, Board) else antenna
     if not isinstance(antenna, Antenna):
         raise ValueError(f"antenna must be an Antenna or a Board, got {type(antenna).__name__}")
-    if not isinstance(scenario, Scenario | None):
-        raise ValueError(f"scenario must be a pixelsim.Scenario, got {type(scenario).__name__}")
+    scenario = Scenario() if scenario is None else check_scenario(scenario)
     size, seed = checks.integer("size", size, 1, MAX_BOOK), checks.integer("seed", seed, 0)
-    book = _book(antenna, size, seed, _model(scenario or Scenario()))
+    book = _book(antenna, size, seed, _model(scenario))
     if book.size < size:
         raise ValueError(
             f"size is {size}, but with {antenna.n_switches} switches this antenna has only "

@@ -15,7 +15,7 @@ from .result import Result
 def transmission(link: Link, solver: str, coders: tuple[np.ndarray, np.ndarray] | None) -> Result:
     """The water-filled state, from the model's own equations and not the kernels' shortcuts."""
     if coders is None:
-        tx, rx = link.tx.conventional_patterns(), link.rx.conventional_patterns()
+        tx, rx = link.conventional_patterns()
     else:
         tx, rx = link.tx.patterns(coders[0]), link.rx.patterns(coders[1])
     channel = rx.conj().T @ link.matrix @ tx

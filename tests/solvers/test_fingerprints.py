@@ -6,14 +6,17 @@ import pytest
 
 import pixelsim as ps
 from pixelsim.antennas.codebook import KNOWN_ANTENNAS, fingerprint
-from pixelsim.formats import PRESETS
+from pixelsim.formats import PRESETS, most_switches
+from pixelsim.formats.presets import as_source
 from pixelsim.resources import EXAMPLE
+
+NAMES = (*PRESETS, "example", "ring", "selection")
 
 
 def antennas_of(name):
     """The preset with 0, 1, 2, … of its switches."""
-    source = ps.load_antenna(EXAMPLE) if name == "example" else ps.builtin_board(name)
-    most = source.n_switches if name == "example" else len(source.switches)
+    source = ps.load_antenna(EXAMPLE) if name == "example" else as_source(name, name)
+    most = most_switches(source)
     return [ps.Scenario(antenna=source, switches=count).antennas()[0] for count in range(most + 1)]
 
 
@@ -21,7 +24,7 @@ def book_for(antenna):
     return ps.Codebook([[0]] * antenna.n_switches, antenna)
 
 
-@pytest.mark.parametrize("name", [*PRESETS, "example"])
+@pytest.mark.parametrize("name", NAMES)
 def test_a_refusal_names_each_preset_at_each_number_of_switches(name):
     other = ps.builtin_antenna(0)
     for antenna in antennas_of(name)[1:]:
@@ -45,5 +48,5 @@ def test_a_refusal_names_both_antennas_and_no_fingerprint():
 
 
 if __name__ == "__main__":
-    table = {name: list(map(fingerprint, antennas_of(name))) for name in (*PRESETS, "example")}
+    table = {name: list(map(fingerprint, antennas_of(name))) for name in NAMES}
     KNOWN_ANTENNAS.write_text(json.dumps(table, indent=1) + "\n")

@@ -76,14 +76,15 @@ class Climber:
 
 def ascend(run: Run, tables: Sequence[Table], starts: float) -> None:
     """From each of so many starts, take turns until no antenna changes."""
-    count, most, seen = len(tables), min(run.link.n_tx, run.link.n_rx), set[tuple[int, bytes]]()
+    switched, most = run.problem.switched, min(run.link.n_tx, run.link.n_rx)
+    count, seen = len(switched), set[tuple[int, bytes]]()
     for start in itertools.count():
         if start >= starts or run.expired():
             return
         climber = Climber(run, tables, most - start // 2 % most)
         turns, idle = itertools.count(start % 2 * run.link.n_tx), 0
         while idle < count and not run.interrupted:
-            antenna, before = next(turns) % count, climber.score
+            antenna, before = switched[next(turns) % count], climber.score
             climber.try_all(antenna, tables[antenna], climber.toward(antenna))
             idle = idle + 1 if climber.score == before else 1
             if (place := (antenna, climber.coders.tobytes())) in seen:

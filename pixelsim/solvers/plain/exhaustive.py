@@ -12,6 +12,7 @@ from functools import partial, reduce
 
 import numpy as np
 
+from ...common.checks import MAX_ANTENNAS
 from ...links.link import Link
 from ..problem import Table, state_count
 from ..run import Run, is_better
@@ -26,6 +27,7 @@ def cost(link: Link, prunes: bool, coders: tuple[int | None, int | None] = (None
     """log₁₀ of a rough run time in seconds, by default with all coders at each end."""
     streams = min(link.n_tx, link.n_rx)
     seconds = 5e-7 * len(link.offsets_hz) * (streams**2 if streams > 2 else 1)
+    seconds *= max(link.n_tx, link.n_rx, MAX_ANTENNAS) / MAX_ANTENNAS  # a long row of fixed ones
     if link.goal.ceiling is None:
         seconds *= 4  # nothing is known of how quick it is
     elif prunes:
@@ -44,12 +46,19 @@ def _visit(run: Run, tables: Sequence[Table], prunes: bool) -> None:
 
     Neighbors with the very same table can trade places, so only one order of theirs is rated.
     """
-    stacks, n_tx, sizes = run.problem.stacks, run.link.n_tx, [len(table[0]) for table in tables]
+    stacks, n_tx, switched = run.problem.stacks, run.link.n_tx, run.problem.switched
+    sizes = [len(tables[antenna][0]) for antenna in switched]
+
+    def by_antenna(indices: Sequence[np.ndarray]) -> list[np.ndarray]:
+        """The grid has no axis for an antenna without switches, whose only coder is the first."""
+        own, first = dict(zip(switched, indices, strict=True)), np.zeros_like(indices[0])
+        return [own.get(antenna, first) for antenna in range(len(tables))]
+
     entries = {
         (m, n): stacks.entries(m, n, tables[n_tx + m][1], tables[n][1])
         for m, n in np.ndindex(stacks.shape[1:])
     }
-    places, wanted = np.indices(sizes, sparse=True), np.ones(sizes, bool)
+    places, wanted = by_antenna(np.indices(sizes, sparse=True)), np.ones(sizes, bool)
     for antenna in range(1, len(tables)):
         if tables[antenna] is tables[antenna - 1]:
             wanted &= places[antenna - 1] <= places[antenna]
@@ -57,7 +66,7 @@ def _visit(run: Run, tables: Sequence[Table], prunes: bool) -> None:
         powers = {pair: np.mean(np.abs(each) ** 2, axis=2) for pair, each in entries.items()}
         total = reduce(np.add, (powers[m, n][places[n_tx + m], places[n]] for m, n in powers))
         wanted &= total > _too_weak(run, total.max())
-    picks = np.unravel_index(np.flatnonzero(wanted), sizes)
+    picks = by_antenna(np.unravel_index(np.flatnonzero(wanted), sizes))
 
     def channels(part: slice) -> np.ndarray:
         stack = np.empty((len(picks[0][part]), *stacks.shape), complex)
@@ -79,7 +88,8 @@ def visit_all(run: Run, prunes: bool, books: Sequence[Table] | None = None) -> N
     """
     link, problem, before = run.link, run.problem, run.evaluations
     carriers = len(link.offsets_hz)
-    bits = max(min(_GRID_BITS // problem.shape[0], (_TABLE_BITS - carriers.bit_length()) // 2), 1)
+    grid_bits = _GRID_BITS // len(problem.switched)
+    bits = max(min(grid_bits, (_TABLE_BITS - carriers.bit_length()) // 2), 1)
     kinds = [
         side[0] if link.order_is_free(end) else antenna
         for side, end in ((problem.antennas(False), link.tx), (problem.antennas(True), link.rx))

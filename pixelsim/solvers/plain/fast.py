@@ -104,8 +104,8 @@ def _steps(run: Run, climber: Climber, antenna: int) -> int:
 
 
 def _sweep(run: Run, climber: Climber, pools: list[Table], first: int, walks: bool) -> None:
-    """Give each antenna a turn."""
-    for antenna in np.roll(range(len(pools)), -first).tolist():
+    """Give each antenna with switches a turn."""
+    for antenna in np.roll(run.problem.switched, -first).tolist():
         if run.expired():
             return
         toward = climber.toward(antenna)
@@ -157,7 +157,8 @@ def fast(run: Run, effort: float) -> None:
 
 def seconds(link: Link) -> float:
     """The order of magnitude of its time at an effort of 1, once prepared."""
-    state, count = 10 ** cost(link, False, (1, 1)), link.n_tx + link.n_rx
+    state = 10 ** cost(link, False, (1, 1))
+    count = sum(end.count for end in (link.tx, link.rx) if end.shape[0])
     if uses_pool(link):
         return count * (0.15 + 2e4 * state)
     return 40 * count * (1e-4 + 2 ** max(link.tx.shape[0], link.rx.shape[0]) * state)

@@ -57,9 +57,7 @@ def _kinds(tx: Terminal, rx: Terminal) -> np.ndarray:
 def flip_seconds(link: Link) -> float:
     """A rough guess of the time that a kernel takes to flip a switch and rate the state."""
     ports = max(link.tx.shape[0], link.rx.shape[0]) + 1
-    rank = min(
-        ports * (max(link.n_tx, link.n_rx) if link.spacing else 1), max(link.matrix.shape[-2:])
-    )
+    rank = min(ports * max(link.tx.kinds, link.rx.kinds), max(link.matrix.shape[-2:]))
     return (
         4e-7 + 6e-10 * (ports**2 + ports * rank + rank**2) + 3e-8 * min(link.n_tx, link.n_rx) ** 3
     )

@@ -37,7 +37,8 @@ def obstacle(link: Link) -> str:
     if _table_size(link) <= MAX_ENTRIES:
         return ""
     switches = max(link.tx.shape[0], link.rx.shape[0])
-    limit = "its limit is S = 12" if link.spacing == 0 else "spaced antennas need a table each"
+    is_spaced = link.tx.spacing or link.rx.spacing
+    limit = "its limit is S = 12" if not is_spaced else "spaced antennas need a table each"
     return f"exact cannot tabulate S = {switches} ({limit})"
 
 
