@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,16 @@ from ..antennas.coders import Pair
 from ..common import blas, checks
 from ..common.notices import Default, quietly, sentences, warn
 from ..links.link import Link, check_link
-from ..links.scenario import Scenario, check_setting
-from ..links.second_order import check_coupling, check_drift, rate_with_coupling, rate_with_drift
+from ..links.motion import wavelengths_moved
+from ..links.scenario import Scenario, check_scenario, check_setting
+from ..links.second_order import (
+    Effects,
+    check_coupling,
+    check_drift,
+    check_motion,
+    coupled_ends,
+    rate_with,
+)
 from ..propagation.paths import Paths
 from ..solvers.registry import ENTRIES, Solver, as_solver, entry_of
 from ..solvers.result import Result, Step
@@ -24,7 +32,17 @@ from ..solvers.transmitting import transmission
 from .estimation import estimate_link
 
 _FIRST = Default(0)
-_CHECKS = {"coupling": check_coupling, "drift": check_drift}
+# Each effect, with the setting that asks for it and the check of a link.
+_EFFECTS = {
+    "coupling": ("coupling", check_coupling),
+    "drift": ("drift", check_drift),
+    "motion": ("speed_m_s", check_motion),
+}
+_COUPLED_AT = {
+    (): "Coupling counts at neither end, since ideal elements have none",
+    ("tx",): "Coupling counts at the transmitter only, since the receiver has no geometry",
+    ("rx",): "Coupling counts at the receiver only, since the transmitter has no geometry",
+}
 
 
 def data_share(pilots: ArrayLike, n_tx: int, coherence: ArrayLike) -> np.ndarray:
@@ -32,10 +50,18 @@ def data_share(pilots: ArrayLike, n_tx: int, coherence: ArrayLike) -> np.ndarray
     return np.maximum(1 - (np.asarray(pilots) + n_tx) / np.asarray(coherence), 0)
 
 
+def _pilots_paid(solver: str, link: Link, pilots: int | None) -> int:
+    """Where no choice rests on them, the best number of pilots is none."""
+    is_blind = solver in ENTRIES and ENTRIES[solver].is_blind
+    return pilots if pilots and link.n_bits and not is_blind else 0
+
+
 def _with_net(result: Result, link: Link, pilots: int, coherence: int | None) -> Result:
     if coherence is None:
         return result
-    return replace(result, net_rate=result.rate * float(data_share(pilots, link.n_tx, coherence)))
+    counts = pilots, _pilots_paid(result.solver, link, pilots)
+    net, delivered = (result.rate * data_share(counts, link.n_tx, coherence)).tolist()
+    return replace(result, net_rate=net, delivered_rate=delivered, costs=("coherence",))
 
 
 def _on(link: Link, step: Step, coders: Pair) -> Step:
@@ -120,20 +146,33 @@ class Realization:
 
     @cached_property
     def refusals(self) -> dict[str, str]:
-        """Why "coupling" or "drift" cannot be rated, where the scenario asks for it."""
+        """Why an effect cannot be rated, where the scenario asks for it."""
         refusals = {}
-        for name in filter(self.scenario.uses, _CHECKS):
+        for name, (setting, check) in _EFFECTS.items():
             try:
-                _CHECKS[name](self.link)
+                if self.scenario.uses(setting):
+                    check(self.link)
             except ValueError as error:
                 refusals[name] = str(error)
         return refusals
 
     @property
     def missing(self) -> str:
-        """The refusals in sentences, as they end each result's note."""
+        """The refusals in sentences."""
         refusals = self.refusals.items()
         return ". ".join(f"There is no rate with {name}, since {why}" for name, why in refusals)
+
+    @property
+    def effects(self) -> tuple[str, ...]:
+        """Those that the scenario asks for, and that can be rated."""
+        asked = (name for name, (setting, _) in _EFFECTS.items() if self.scenario.uses(setting))
+        return tuple(name for name in asked if name not in self.refusals)
+
+    @property
+    def remarks(self) -> str:
+        """What the effects leave out, as it ends the note of each result with coders."""
+        ends = coupled_ends(self.link) if "coupling" in self.effects else None
+        return sentences(_COUPLED_AT.get(ends, "") if ends is not None else "", self.missing)
 
     @cached_property
     def known(self) -> Link:
@@ -152,7 +191,7 @@ class Realization:
 
     def warn(self) -> None:
         """Warn of its doubts, and of the rates that it cannot give."""
-        for text in filter(None, (*self.doubts, self.missing)):
+        for text in filter(None, (*self.doubts, *self.scenario.idle_switches, self.missing)):
             warn(text)
 
     def rated(self, result: Result) -> Result:
@@ -162,20 +201,46 @@ class Realization:
             result = _with_net(result, link, 0, coherence)
         else:
             result = judge(link, result, pilots, coherence)
-        if self.scenario.uses("coupling") and "coupling" not in self.refusals:
-            rate = rate_with_coupling(link, *result.coders) if result.coders else result.rate
-            result = replace(result, coupled_rate=rate)
-        if self.scenario.uses("drift") and "drift" not in self.refusals:
-            drifts = result.coders if link.wideband else None
-            rate = rate_with_drift(link, *drifts) if drifts else result.rate
-            result = replace(result, drifted_rate=rate)
-        if self.missing:
-            result = replace(result, note=sentences(result.note, self.missing))
+        if self.effects:
+            result = self._with_effects(result)
+        if note := self.remarks if result.coders else self.missing:
+            result = replace(result, note=sentences(result.note, note))
         return result
+
+    def with_coupled_rate(self, result: Result) -> Result:
+        """The result with its `coupled_rate`, also where the scenario does not count that cost."""
+        ends = coupled_ends(self.link, result.coders is None)
+        rate = rate_with(self.link, result.coders, Effects(coupling=True)) if ends else result.rate
+        return replace(result, coupled_rate=rate, coupled_ends=ends)
+
+    def _with_effects(self, result: Result) -> Result:
+        """The result with each effect alone, and with all of its costs together."""
+        link, scenario, names = self.link, self.scenario, self.effects
+        ends = coupled_ends(link, result.coders is None) if "coupling" in names else ()
+        has_metal = bool(result.coders) or any(link.kept_ends)
+        moved = 0.0
+        if "motion" in names:
+            moved = wavelengths_moved(link, scenario.speed_m_s, scenario.hold_ms)
+        effects = Effects(bool(ends), "drift" in names and link.wideband and has_metal, moved)
+
+        @cache
+        def rate(counted: Effects) -> float:
+            return rate_with(link, result.coders, counted) if any(counted) else result.rate
+
+        paid = _pilots_paid(result.solver, link, scenario.pilots)
+        share = data_share(paid, link.n_tx, scenario.coherence) if scenario.coherence else 1.0
+        return replace(
+            result,
+            coupled_rate=rate(Effects(coupling=effects.coupling)) if "coupling" in names else None,
+            drifted_rate=rate(Effects(drift=effects.drift)) if "drift" in names else None,
+            coupled_ends=ends,
+            delivered_rate=rate(effects) * float(share),
+            costs=(*result.costs, *names),
+        )
 
     @blas.one_thread()
     def solve(self, solver: str, **keywords: Any) -> Result:
-        """`pixelsim.solve`, under the scenario's book, pilots and coherence length."""
+        """`pixelsim.solve`, under the scenario's book, pilots and other costs."""
         entry, pilots = entry_of(solver), self.scenario.pilots
         if entry.uses_book and "book" not in keywords:
             keywords["book"] = self.scenario.book or default_books(self.link, self.scenario)
@@ -189,9 +254,10 @@ class Realization:
 def solve_scenario(
     scenario: Scenario, solver: Solver = "fast", channel_seed: int | None = _FIRST, **keywords: Any
 ) -> Result:
-    """`solve` on `scenario.link(channel_seed)`, with the scenario's book, pilots and coherence.
+    """`solve` on `scenario.link(channel_seed)`, with the scenario's book, pilots and other costs.
 
     With pilots, the solver sees `estimate_link(link, pilots, channel_seed)`, and `judge` rates it.
+    The result's `delivered_rate` has all that the scenario asks for at once.
 
     Args:
         **keywords: Those of `solve`. Its `seed` is the solver's own, not the channel's.
@@ -202,8 +268,7 @@ def solve_scenario(
         >>> round(result.net_rate / result.rate, 2)
         0.9
     """
-    if not isinstance(scenario, Scenario):
-        raise ValueError(f"scenario must be a pixelsim.Scenario, got {type(scenario).__name__}")
+    check_scenario(scenario)
     if channel_seed is _FIRST and "seed" in keywords:
         warn(
             "seed is the solver's, so the channel stays that of channel_seed=0. Give channel_seed "

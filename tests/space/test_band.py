@@ -176,7 +176,7 @@ def test_a_study_sweeps_the_band_and_keeps_the_other_rates(tmp_path):
     study = Study(["exact", "conventional"], {"bandwidth_hz": [0, 3e7]}, scenario, realizations=1)
     run_study(study, tmp_path / "a.nc", workers=1)
     dataset = load_study(tmp_path / "a.nc")
-    assert (study_of(dataset).scenario, dataset.attrs["format_version"]) == (scenario, 5)
+    assert (study_of(dataset).scenario, dataset.attrs["format_version"]) == (scenario, 8)
     cell = dataset.sel(solver="exact", bandwidth_hz=3e7, realization=0)
     paths = ps.cdl_paths("A", cell.channel_seed)
     link = ps.Link(ps.simulate(small().board), paths, bandwidth_hz=3e7, subcarriers=3)

@@ -21,7 +21,6 @@ IMPORTED = replace(small(), board=None)
 CASES = [
     ("coupling", {"antenna": small().board, "spacing": small().board.width}, "too close"),
     ("coupling", {"antenna": IMPORTED}, "has no geometry"),
-    ("coupling", {"antenna": small().board, "rx_antenna": IMPORTED}, "has no geometry"),
     ("coupling", {"channel": keyhole}, "needs a link over paths"),
     ("drift", {"antenna": IMPORTED, "bandwidth_hz": 2e7}, "one frequency only"),
     ("drift", {"antenna": small().board, "bandwidth_hz": 3e9}, "3000 MHz reaches over 50%"),
