@@ -14,6 +14,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..antennas.antenna import Antenna
+from ..common.checks import MAX_ANTENNAS
 from ..links.link import Link
 from ..links.terminal import Terminal
 from ..solvers.coder_table import coder_table
@@ -57,7 +58,13 @@ def _weights(end: Terminal, transmits: bool) -> np.ndarray:
     if not transmits:
         return np.eye(end.count)
     beams = np.fft.fft(np.eye(end.count)) / math.sqrt(end.count)
-    return beams[:1] if end.interchangeable else beams
+    if end.interchangeable:
+        return beams[:1]
+    if end.antenna.ideal or end.count > MAX_ANTENNAS:
+        # A base station's beams are narrow, and few pilots would miss most directions. With this
+        # chirp they stay orthogonal, and each covers all directions.
+        return beams * np.exp(1j * np.pi * np.arange(end.count) ** 2 / end.count)
+    return beams
 
 
 @lru_cache(maxsize=32)
