@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections.abc import Collection
+from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -15,13 +15,22 @@ from ..antennas.doubts import UNKNOWN_LOSS
 from ..common.functions import load_function, names_code
 from ..common.notices import quietly, warn
 from ..formats import loading
+from ..formats.antenna_file import antenna_bytes
 from ..formats.codebook_file import load_codebook
 from ..formats.options import Options
 from ..formats.paths_file import load_paths
-from ..formats.presets import PRESETS, builtin_board
+from ..formats.presets import (
+    ANTENNA_LABELS,
+    PRESETS,
+    RIVAL_LABELS,
+    Source,
+    as_source,
+    builtin_antenna,
+    most_switches,
+)
 from ..formats.report import Report
 from ..links.channels import IN_SPACE
-from ..links.scenario import SETTINGS, Scenario, Source, in_group, most_switches
+from ..links.scenario import SETTINGS, Scenario, in_group
 from ..propagation.paths import Paths
 from ..resources import ASSETS, EXAMPLE
 
@@ -31,6 +40,7 @@ _GROUPS = {
     "practice": "in practice; each is off by default",
 }
 _FUNCTIONS = ("channel", "objective")  # these may be a user's own
+_CHECKED_SWITCHES = 6  # a ring is another antenna at each S, and `check` reports on this one
 IMPORT_FLAGS = (
     "tilt_deg",
     "roll_deg",
@@ -40,7 +50,7 @@ IMPORT_FLAGS = (
     "load_ohms",
     "variables",
 )
-ANTENNA_HELP = f"a folder, zip or file, or one of {', '.join(PRESETS)}, example"
+ANTENNA_HELP = f"a folder, zip or file, or one of {', '.join(ANTENNA_LABELS)}, example"
 
 
 def add_import_flags(parser: Any) -> None:
@@ -131,7 +141,12 @@ def read_antenna(text: str, arguments: argparse.Namespace) -> Report:
         None if ghz is None else ghz * 1e9,
         roll_deg=arguments.roll_deg,
     )
-    if Path(text).exists() or text not in shipped:
+    if text in RIVAL_LABELS and not Path(text).exists():
+        count = min(_CHECKED_SWITCHES, most_switches(text))
+        report = loading.read_antenna(
+            {f"{text}.mat": antenna_bytes(builtin_antenna(count, text))}, options
+        )
+    elif Path(text).exists() or text not in shipped:
         variables = arguments.variables and " ".join(arguments.variables)
         options = replace(options, load_ohms=arguments.load_ohms, variables=variables)
         report = loading.read_antenna(text, options)
@@ -144,26 +159,48 @@ def read_antenna(text: str, arguments: argparse.Namespace) -> Report:
 
 def antenna_of(text: str | None, arguments: argparse.Namespace) -> Source:
     """The antenna that a flag names."""
-    preset = text is None or (text in PRESETS and not Path(text).exists())
-    if preset and all(getattr(arguments, name) is None for name in IMPORT_FLAGS):
-        return builtin_board(text) if text else None
+    is_named = text is None or (text in ANTENNA_LABELS and not Path(text).exists())
+    flags = [name for name in IMPORT_FLAGS if getattr(arguments, name) is not None]
+    if is_named and text in RIVAL_LABELS and flags:
+        warn(f"--{flags[0].replace('_', '-')} has no effect on {text}")
+    if is_named and (text in RIVAL_LABELS or not flags):
+        return as_source("antenna", text)
     return read_antenna(text or PRESETS[0], arguments).antenna
 
 
-def scenario_of(arguments: argparse.Namespace, swept: Collection[str] = ()) -> Scenario:
+def swept_antennas(arguments: argparse.Namespace) -> dict[str, dict[str, Source]]:
+    """For each flag that lists several antennas, those by their names or paths."""
+    texts = {end: getattr(arguments, end) or "" for end in ("antenna", "rx_antenna")}
+    return {
+        end: {name: antenna_of(name, arguments) for name in map(str.strip, text.split(",")) if name}
+        for end, text in texts.items()
+        if "," in text.strip(",") and not Path(text).exists()
+    }
+
+
+def scenario_of(arguments: argparse.Namespace, swept: Mapping[str, Any] | None = None) -> Scenario:
     """The scenario of the flags that are not swept. S defaults to a book's, or to at most 3."""
-    antenna = antenna_of(arguments.antenna, arguments)
-    values: dict[str, Any] = {"switches": min(3, most := most_switches(antenna))}
+    swept = swept or {}
+
+    def source(end: str) -> Source:
+        if end in swept:
+            return max(swept[end].values(), key=most_switches)
+        text = getattr(arguments, end)
+        return antenna_of(text, arguments) if text or end == "antenna" else None
+
+    antenna, rx_antenna = source("antenna"), source("rx_antenna")
+    most = most_switches(antenna) or most_switches(rx_antenna or antenna)
+    values: dict[str, Any] = {"switches": min(3, most)}
     # `paper` sweeps S and has no such flag, and a preset has the paper's S like the default board.
     unset = getattr(arguments, "switches", "") is None and not arguments.book
-    if unset and most > values["switches"] and arguments.antenna not in (None, *PRESETS):
+    is_own = isinstance(antenna, Antenna) and arguments.antenna not in (None, *PRESETS)
+    if unset and is_own and most_switches(antenna) > values["switches"]:
         warn(f"only 3 of the antenna's {most} switches are in use; --switches {most} takes all")
     if getattr(arguments, "book", None):
         values["book"] = load_codebook(arguments.book)
-        values["switches"] = min(len(values["book"].coders), most_switches(antenna))
+        values["switches"] = min(len(values["book"].coders), most)
     for name, text in given_settings(arguments).items():
         values |= {} if name in swept else {name: parse_setting(name, text)}
-    rx_antenna = antenna_of(arguments.rx_antenna, arguments) if arguments.rx_antenna else None
     values["paths"] = paths = paths_of(arguments)
     usual = "snr_db" not in swept and "normalize_paths" not in swept
     if (

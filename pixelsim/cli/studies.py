@@ -13,7 +13,7 @@ from ..solvers.solve import LIMITS
 from ..solvers.warmup import warm_up
 from .arguments import solver_names
 from .options import add_option_flag, solver_options, swept_options
-from .setting import add_setting_flags, given_settings, parse_setting, scenario_of
+from .setting import add_setting_flags, given_settings, parse_setting, scenario_of, swept_antennas
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -34,7 +34,8 @@ def register(commands: Any) -> None:
     sweep = commands.add_parser(
         "sweep",
         help="run a Monte Carlo study; the same command resumes it",
-        description="Any setting takes several VALUES, such as 1,2,4 or 0:6:2 or ideal,pin.",
+        description="Any setting takes several VALUES, such as 1,2,4 or 0:6:2 or ideal,pin. "
+        "So do the antennas: --antenna steerable,ring.",
     )
     sweep.add_argument(
         "--solvers", "--solver", default="all", metavar="NAMES", help="as for solve; default: all"
@@ -111,12 +112,15 @@ def run_sweep(arguments: argparse.Namespace) -> None:
     from ..studies.measures import measure_title, usual_measure
     from ..studies.study import parse_values
 
-    sweep = {
+    given = {
         axis: parse_values(axis, text, parse_setting)
         for axis, text in given_settings(arguments).items()
     }
     # One value beyond the paper is no axis, so that the commands of stored studies still fit them.
-    sweep = {x: each for x, each in sweep.items() if len(each) > 1 or x not in in_group("beyond")}
+    settings = {
+        x: each for x, each in given.items() if len(each) > 1 or x not in in_group("beyond")
+    }
+    sweep: dict[str, Any] = settings | swept_antennas(arguments)
     names, csv = solver_names(arguments), arguments.csv
     if arguments.out.suffix.lower() == ".csv" or (csv and csv.resolve() == arguments.out.resolve()):
         raise ValueError("--out is a NetCDF file, such as run.nc; add --csv run.csv for a table")

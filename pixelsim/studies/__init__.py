@@ -17,7 +17,7 @@ from .results import (
 )
 from .running import run_study, stream_study as stream_study
 from .statistics import interval as interval, on_shares as on_shares, paired_difference, summarize
-from .study import Study, parse_values as parse_values
+from .study import ENDS as ENDS, Study, parse_values as parse_values
 from .table import to_csv
 from .work import PENDING as PENDING
 

@@ -5,17 +5,22 @@ from __future__ import annotations
 import xarray as xr
 
 from ..antennas.antenna import Antenna
-from ..formats.presets import PRESET_LABELS, builtin_board
-from ..links.scenario import SETTINGS, Source, most_switches
+from ..formats.presets import PRESET_LABELS, RIVAL_LABELS, Source, builtin_board, most_switches
+from ..links.scenario import SETTINGS
 from .axes import Axis
 from .labels import LABELS, study_of
 from .measures import measured
+from .study import ENDS
 
 _ALWAYS = ("channel", "switches", "n_tx", "n_rx", "snr_db")
 _MOST_LISTED = 4  # values of a swept setting
 
 
 def _antenna(source: Source) -> str:
+    if isinstance(source, str):
+        return RIVAL_LABELS[source]
+    if isinstance(source, Antenna) and (source.wires or source.ideal):
+        return "Ideal element" if source.ideal else f"Wires with {source.n_switches} switches"
     board = source.board if isinstance(source, Antenna) else source or builtin_board()
     if board is None:
         return f"Imported antenna with {most_switches(source)} switches"
@@ -41,13 +46,15 @@ def caption(dataset: xr.Dataset) -> str:
     Of a swept setting it names the values that the dataset still has.
     """
     study = study_of(dataset)
-    scenario, parts = study.scenario, [_antenna(study.scenario.antenna)]
-    if scenario.rx_antenna is not None:
+    scenario = study.scenario
+    parts = [] if "antenna" in study.sweep else [_antenna(scenario.antenna)]
+    if scenario.rx_antenna is not None and "rx_antenna" not in study.sweep:
         parts.append(f"Receiver: {_antenna(scenario.rx_antenna)}")
     others = [x for x in (*SETTINGS, *study.sweep) if x in study.sweep or x in scenario.changes()]
-    for name in dict.fromkeys([*_ALWAYS, *others]):
+    for name in dict.fromkeys([*(end for end in ENDS if end in study.sweep), *_ALWAYS, *others]):
         values = dataset[name].values if name in dataset.coords else list(study.values_of(name))
-        parts.append(_setting(Axis.of(xr.DataArray(values, name=name))))
+        title = {"long_name": ENDS.get(name, name)}
+        parts.append(_setting(Axis.of(xr.DataArray(values, name=name, attrs=title))))
     if scenario.book is not None:
         parts.append(f"Own book of {scenario.book.size} coders")
     if study.time_limit is not None:

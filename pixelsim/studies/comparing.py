@@ -11,9 +11,9 @@ from ..antennas.antenna import Antenna
 from ..antennas.sphere import Sphere
 from ..antennas.sweep import Sweep
 from ..common.notices import quietly
-from ..links.scenario import Source
-from .definition import ENDS, plain_values, sources_of
-from .study import Study
+from ..formats.presets import Source
+from .definition import plain_values, sources_of
+from .study import ENDS, Study
 
 
 def _close(first: np.ndarray, second: np.ndarray) -> bool:
@@ -57,7 +57,7 @@ def _same_source(first: Source, second: Source, study: Study) -> bool:
     drifts = True in study.values_of("drift")
     if drifts and first.sweep and second.sweep and not _same_sweep(first.sweep, second.sweep):
         return False
-    rest = ["on_impedance", "off_impedance", "board"]
+    rest = ["on_impedance", "off_impedance", "board", "wires", "ideal"]
     if drifts or "pin" in study.values_of("switch_type"):  # only these depend on the frequency
         rest.append("frequency_hz")
     return all(getattr(first, name) == getattr(second, name) for name in rest)
@@ -69,7 +69,10 @@ def differences(first: Study, second: Study) -> list[str]:
         return [f"the code of the {name}, or the Python version that runs it" for name in edited]
     ours, theirs = plain_values(first), plain_values(second)
     names = [name for name in ours if name in theirs and ours[name] != theirs[name]]
-    ends = zip(ENDS, sources_of(first), sources_of(second), strict=True)
+    ends = list(zip(ENDS, sources_of(first), sources_of(second), strict=True))
+    for end in ENDS if "sweep" not in names else ():
+        swept = first.sweep.get(end, {}).items()
+        ends += [(f"the {end} {label}", own, second.sweep[end][label]) for label, own in swept]
     return names + [end for end, a, b in ends if not _same_source(a, b, first)]
 
 

@@ -10,21 +10,22 @@ from typing import Any
 
 from ..antennas.antenna import Antenna
 from ..antennas.board import Board, board_values
+from ..common.checks import MAX_ANTENNAS
 from ..common.functions import Own
 from ..common.notices import quietly
 from ..formats.antenna_file import antenna_bytes, from_variables
 from ..formats.codebook_file import codebook_text, parse_codebook
 from ..formats.matrices import read_workspace
 from ..formats.paths_file import parse_paths, paths_bytes
-from ..formats.presets import builtin_board
+from ..formats.presets import Source, builtin_board
 from ..links.channels import IN_SPACE
-from ..links.scenario import SETTINGS, Scenario, Source, check_setting, in_group
-from .study import Study
+from ..links.scenario import SETTINGS, Scenario, check_setting, in_group, switch_counts
+from .study import ENDS, EarlierStudy, Study
 
-ENDS = ("antenna", "rx_antenna")
 # Version 5 adds the channels in space, and their settings.
 _SPACE = ("paths", *(x for x, each in SETTINGS.items() if set(each.channels) & set(IN_SPACE)))
-_OFF = (*in_group("practice"), "book", "objective", *_SPACE)  # left out at their defaults
+_OFF = (*in_group("practice"), "book", "objective", "rx_spacing", *_SPACE)  # unless changed
+_DELIVERS = "delivered_rate"  # marks a study that keeps it
 
 
 def _encode(source: Source, study: Study) -> Any:
@@ -33,6 +34,8 @@ def _encode(source: Source, study: Study) -> Any:
         sweep = source.sweep if True in study.values_of("drift") else None
         source = replace(source, sweep=sweep, sphere=source.sphere if _in_space(study) else None)
         return {"mat": base64.b64encode(antenna_bytes(source)).decode()}
+    if isinstance(source, str):
+        return {"name": source}
     return source and {"board": board_values(source)}
 
 
@@ -41,16 +44,17 @@ def _decode(value: Any) -> Source:
         return from_variables(
             "the antenna", read_workspace("the antenna", base64.b64decode(value["mat"]))
         )
-    return value and Board(**value["board"])
+    return value and (value["name"] if "name" in value else Board(**value["board"]))
 
 
 def plain_values(study: Study) -> dict[str, Any]:
-    """A study's fields and its scenario's, but for the antennas and for what is swept."""
+    """A study's fields and its scenario's, but for what is swept. Antennas have only labels."""
     values = {
         field.name: getattr(study, field.name)
         for field in fields(study)
         if field.name != "scenario"
     }
+    values["sweep"] = {axis: tuple(each) for axis, each in study.sweep.items()}
     for field in fields(Scenario):
         if field.name not in study.sweep and field.name not in ENDS:
             values[field.name] = getattr(study.scenario, field.name)
@@ -67,11 +71,38 @@ def _in_space(study: Study) -> bool:
     return any(channel in IN_SPACE or isinstance(channel, Own) for channel in study.channels)
 
 
+def has_one_switched_end(study: Study) -> list[bool]:
+    """At which points conventional MIMO may keep an end as it is, which it does since format 8."""
+    return [
+        (point.channel in IN_SPACE or isinstance(point.channel, Own))
+        and switch_counts(point).count(0) == 1
+        for point in study.points
+    ]
+
+
+def _compares_fairly(study: Study) -> bool:
+    """Whether it has a rival, two different ends, an axis of antennas or a delivered rate."""
+    for source in study.sources:
+        if isinstance(source, str) or (
+            isinstance(source, Antenna) and (source.wires or source.ideal)
+        ):
+            return True
+    counts = *study.values_of("n_tx"), *study.values_of("n_rx")
+    if {*study.sweep, *study.scenario.changes()} & {"rx_spacing", "hold_ms"}:
+        return True
+    if study.sweep.keys() & ENDS or _DELIVERS in study.extra_rates or max(counts) > MAX_ANTENNAS:
+        return True
+    return "conventional" in study.solvers and _in_space(study) and any(has_one_switched_end(study))
+
+
 def version_of(study: Study) -> int:
     """The oldest format that holds it. 4 adds the axes beyond the paper, and users' functions.
 
-    6 adds traces, and 7 adds objectives, budgets of states, and swept limits and options.
+    6 adds traces, and 7 adds objectives, budgets of states, and swept limits and options. 8 adds
+    rivals, different ends and the delivered rate.
     """
+    if _compares_fairly(study):
+        return 8
     budgets = study.max_evaluations or any(
         "use_budget" in study.options[name] for name in study.solvers if not isinstance(name, Own)
     )
@@ -79,10 +110,10 @@ def version_of(study: Study) -> int:
         return 7
     if study.traces:
         return 6
-    boards = (end.board if isinstance(end, Antenna) else end for end in sources_of(study))
+    boards = (getattr(end, "board", end) for end in sources_of(study))
     spheres = _in_space(study) and any(getattr(end, "sphere", None) for end in sources_of(study))
     used = {*study.sweep, *study.scenario.changes(), *study.channels}
-    if used & {*_SPACE, *IN_SPACE} or spheres or any(board and board.roll_deg for board in boards):
+    if used & {*_SPACE, *IN_SPACE} or spheres or any(getattr(x, "roll_deg", 0) for x in boards):
         return 5
     return 4 if study.sweep.keys() & in_group("beyond") or study.functions else 3
 
@@ -98,6 +129,10 @@ def to_json(study: Study) -> str:
     for name in ("traces", "max_evaluations"):
         if not getattr(study, name):  # or earlier releases could not read it
             plain.pop(name, None)
+    for end in study.sweep.keys() & ENDS:
+        plain["sweep"][end] = {x: _encode(each, study) for x, each in study.sweep[end].items()}
+    if _DELIVERS in study.extra_rates:
+        plain[_DELIVERS] = True
     if book := study.scenario.book:
         plain["book"] = codebook_text(book)
     if paths := study.scenario.paths:
@@ -111,7 +146,9 @@ def to_json(study: Study) -> str:
 def from_json(text: str, functions: Mapping[str, Own] | None = None) -> Study:
     """The inverse of `to_json`. A file holds no code, so only the given `functions` can run."""
     values = json.loads(text)
-    digests = values.pop("functions", {})
+    digests, delivers = values.pop("functions", {}), values.pop(_DELIVERS, False)
+    for end in values["sweep"].keys() & ENDS:
+        values["sweep"][end] = {x: _decode(each) for x, each in values["sweep"][end].items()}
 
     def named(role: str, name: str) -> str:
         if (key := f"{role} {name}") not in digests:
@@ -143,4 +180,7 @@ def from_json(text: str, functions: Mapping[str, Own] | None = None) -> Study:
     scenario = Scenario(**setting)
     if scenario.antenna == builtin_board():
         scenario = replace(scenario, antenna=None)
-    return Study(scenario=scenario, **values)
+    study = Study(scenario=scenario, **values)
+    if _DELIVERS in study.extra_rates and not delivers:
+        return EarlierStudy(scenario=scenario, **values)
+    return study

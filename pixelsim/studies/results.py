@@ -17,10 +17,10 @@ from ..formats.sources import PathLike, reading, user_path
 from ..formats.text import FormatError
 from .definition import to_json, version_of
 from .labels import CODER_DIMS, INNER_DIMS, along, on_grid, study_of
-from .study import MAX_RESULT_BYTES, Study
+from .study import ENDS, MAX_RESULT_BYTES, Study
 from .work import DONE, PENDING, Batch, blank_records, record_type
 
-VERSION = 7  # the latest
+VERSION = 8  # the latest
 _MAX_MESSAGES = 1000
 _HDF5 = b"\x89HDF"  # how a NetCDF-4 file begins
 _ATTRIBUTES: dict[str, dict[str, Any]] = {
@@ -29,6 +29,7 @@ _ATTRIBUTES: dict[str, dict[str, Any]] = {
     "net_rate": {"units": "bit/s/Hz", "description": "after the pilots' share of the time"},
     "coupled_rate": {"units": "bit/s/Hz", "description": "with coupling between the boards"},
     "drifted_rate": {"units": "bit/s/Hz", "description": "with the antennas' change in the band"},
+    "delivered_rate": {"units": "bit/s/Hz", "description": "with all costs at once"},
     "value": {"description": "of the objective"},
     "compiled": {"description": "false where the time is that of plain Python"},
     "seconds": {"units": "s"},
@@ -129,6 +130,8 @@ class Results:
             "errors": json.dumps(list(self._messages)),
         }
         dataset = xr.Dataset(variables, coordinates, attributes)
+        for end in study.sweep.keys() & ENDS:
+            dataset[end].attrs["long_name"] = ENDS[end]
         return dataset.transpose("solver", *study.sweep, "realization", ...)
 
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..common.notices import quietly
+from ..common.notices import quietly, sentences
 from ..solvers.forms import uses_pool
 from ..solvers.tuned.fast.driver import tries_one_beam
 from .comparing import counts_no_loss, differences, with_sweeps
-from .definition import from_json, to_json
+from .definition import from_json, has_one_switched_end, to_json
 from .journal import Journal
 from .labels import study_of
 from .rechecking import changed_results
@@ -18,6 +18,7 @@ from .results import Results, finished_batch, load_study
 from .study import Study
 
 _POOL_VERSION = 3  # in earlier formats, `fast` had no pool and tried no single beam
+_KEPT_END_VERSION = 8  # in earlier ones, conventional MIMO replaced an end without switches too
 
 
 @quietly()
@@ -33,6 +34,26 @@ def _drop_earlier_search(results: Results) -> bool:
         for link in links
     ]
     return results.drop(np.tile(changed, (study.realizations, 1)))
+
+
+def _correct_conventional(results: Results, journal: Journal, version: int, name: str) -> str:
+    """Drop an unfinished study's rates that an earlier release got wrong. Returns what to say."""
+    study = results.study
+    if version >= _KEPT_END_VERSION or "conventional" not in study.solvers:
+        return ""
+    wrong = np.outer(has_one_switched_end(study), [x == "conventional" for x in study.solvers])
+    if not wrong.any():
+        return ""
+    cause = (
+        f"{name} is from an earlier release, in which conventional MIMO also replaced an end "
+        "without switches"
+    )
+    if results.done == study.size:
+        results.version = min(results.version, version)
+        return f"{cause}. It stays so; overwrite it (--overwrite) for the fair rates"
+    dropped = results.drop(np.tile(wrong, (study.realizations, 1)))
+    journal.begin(study, results.finished())
+    return f"{cause}. Those solves are done again; all others are kept" if dropped else ""
 
 
 def restore(study: Study, out: Path, journal: Journal, overwrite: bool) -> Results:
@@ -79,6 +100,10 @@ def restore(study: Study, out: Path, journal: Journal, overwrite: bool) -> Resul
             journal.begin(results.study, results.finished())
     for batch in (b for version, batches in sources if version >= _POOL_VERSION for b in batches):
         results.add(batch)
+    oldest = min(version for version, _ in sources)
+    results.note = sentences(
+        results.note, _correct_conventional(results, journal, oldest, out.name)
+    )
     if study.functions and (changed_by := changed_results(results.study, results.finished())):
         if not overwrite:
             path = journal.path if saved is None else out
@@ -96,5 +121,5 @@ def restore(study: Study, out: Path, journal: Journal, overwrite: bool) -> Resul
             "radiated. It stays so, with rates that are too high; overwrite it (--overwrite) for "
             "the true ones"
         )
-        results.note = f"{results.note}. {note}" if results.note else note
+        results.note = sentences(results.note, note)
     return results

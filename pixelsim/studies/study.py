@@ -13,8 +13,10 @@ from typing import Any
 import numpy as np
 
 from ..common import checks
+from ..common.checks import MAX_ANTENNAS
 from ..common.functions import Own, distinct
 from ..common.notices import quietly, warn
+from ..formats.presets import ANTENNA_LABELS, Source, as_source
 from ..links.channels import GIVEN, IN_SPACE
 from ..links.link import Link
 from ..links.scenario import SETTINGS, Scenario, check_setting, in_group, switch_counts
@@ -36,7 +38,9 @@ from .traces import KEPT_STEPS, TRACES
 
 MAX_POINTS = 10_000
 MAX_RESULT_BYTES = 2e9
-AXES = SETTINGS | LIMITS  # a solver's option may be one too
+AXES = SETTINGS | LIMITS  # an antenna or a solver's option may be one too
+ENDS = {"antenna": "Antenna", "rx_antenna": "Receive antenna"}
+_COSTLY = {*EXTRA_RATES.values(), "speed_m_s"}  # the settings that set the delivered rate apart
 # What a dataset or `solve` means by these names is no option.
 _TAKEN = {
     *("solver", "realization", "channel_seed", "solver_seed", "tx", "rx", "improvement"),
@@ -48,6 +52,8 @@ _TAKEN = {
 
 def parse_values(axis: str, text: str, parse: Callable[[str, str], Any] | None = None) -> list[Any]:
     """An axis's values from "0,10,20" or from "0:20:5", which includes both ends; or its words."""
+    if axis in ENDS:
+        return [checks.choice(axis, part.strip(), ANTENNA_LABELS) for part in text.split(",")]
     if (kind := AXES[axis].kind) not in (int, float):
         return [(parse or AXES[axis].parse)(axis, part) for part in text.split(",")]
     values: list[Any] = []
@@ -77,9 +83,10 @@ class Study:
 
     Attributes:
         solvers: Names from `SOLVERS` and `BOOK_SOLVERS`, and functions of your own.
-        sweep: Values for any settings of `Scenario` but its antennas, its paths and its book.
-            Or for "time_limit", "max_evaluations", or an option, which goes to all solvers that
-            have one of that name.
+        sweep: Values for any settings of `Scenario` but its paths and its book. "antenna" and
+            "rx_antenna" take names, or a dict of antennas by labels of your own. An axis may also
+            be "time_limit", "max_evaluations", or an option, which goes to all solvers that have
+            one of that name.
         scenario: Whatever is not swept.
         seed: Fixes every channel and every solver's random choices.
         time_limit: Seconds for each solve. With one, results depend on the machine.
@@ -94,7 +101,7 @@ class Study:
     """
 
     solvers: Sequence[Any]
-    sweep: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    sweep: Mapping[str, Any] = field(default_factory=dict)
     scenario: Scenario = field(default_factory=Scenario)
     realizations: int = 100
     seed: int = 0
@@ -135,6 +142,11 @@ class Study:
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         checks.integer("the number of points in the sweep", math.prod(self.shape), 1, MAX_POINTS)
+        if (
+            self.sweep.keys() & ENDS
+            or max(*self.values_of("n_tx"), *self.values_of("n_rx")) > MAX_ANTENNAS
+        ):
+            self.points  # noqa: B018  (each refuses more switches or antennas than it can have)
         for name in solvers:
             check_budget(name, self.options[name], self.is_limited)
         for name in self._takers.get("use_budget", ()):
@@ -165,7 +177,7 @@ class Study:
 
     def values_of(self, setting: str) -> Sequence[Any]:
         """The values that a setting takes, whether it is swept or not."""
-        return self.sweep.get(setting, [getattr(self.scenario, setting)])
+        return self.sweep[setting] if setting in self.sweep else [getattr(self.scenario, setting)]
 
     @property
     def is_limited(self) -> bool:
@@ -206,7 +218,8 @@ class Study:
     def extra_rates(self) -> list[str]:
         """The rates that its results have besides the true one."""
         asked = {*self.axes, *self.scenario.changes()}
-        return [rate for rate, setting in EXTRA_RATES.items() if setting in asked]
+        rates = [rate for rate, setting in EXTRA_RATES.items() if setting in asked]
+        return [*rates, "delivered_rate"] if asked & _COSTLY else rates
 
     @property
     def trace_names(self) -> list[str]:
@@ -218,8 +231,18 @@ class Study:
     @quietly()
     def points(self) -> list[Scenario]:
         """The scenario at each point, the last axis running fastest."""
-        settings = ({x: each[x] for x in each if x in SETTINGS} for each in self._swept)
-        return [replace(self.scenario, **each) for each in settings]
+        points = []
+        for swept in self._swept:
+            ends = {end: self.sweep[end][swept[end]] for end in ENDS if end in swept}
+            settings = {name: swept[name] for name in SETTINGS if name in swept}
+            points.append(replace(self.scenario, **ends, **settings))
+        return points
+
+    @property
+    def sources(self) -> list[Source]:
+        """All antennas that it names, swept or not."""
+        swept = (source for end in ENDS for source in self.sweep.get(end, {}).values())
+        return [*self.scenario.sources, *swept]
 
     @cached_property
     def _swept(self) -> list[dict[str, Any]]:
@@ -230,7 +253,7 @@ class Study:
     @cached_property
     def _takers(self) -> dict[str, Sequence[str]]:
         """The solvers that get each swept limit or option."""
-        axes = (axis for axis in self.sweep if axis not in SETTINGS)
+        axes = (axis for axis in self.sweep if axis not in SETTINGS and axis not in ENDS)
         return {x: self.solvers if x in LIMITS else takers(x, self.solvers) for x in axes}
 
     def keywords(self, unit: int, solver: str) -> dict[str, Any]:
@@ -269,9 +292,15 @@ class Study:
             begun: Whether it has results already. It then goes on where coupling or drift cannot
                 be rated, since earlier releases let such a study start.
         """
-        seconds, doubts = 0.0, dict[str, None]()
+        seconds, doubts, angles = 0.0, dict[str, None](), set[int]()
         for place, point in enumerate(self.points):
             link = (realization := Realization.of(point, 0)).link
+            angles |= set() if link.in_space else {link.antenna.n_angles}
+            if len(angles) > 1:
+                raise ValueError(
+                    f"the antennas have {min(angles)} and {max(angles)} azimuths, so they cannot "
+                    "share a channel on the horizon. Give all the same n_angles"
+                )
             if realization.missing and not begun:
                 off = " and ".join(realization.refusals)
                 raise ValueError(f"{realization.missing}. Change that, or leave {off} off")
@@ -295,10 +324,20 @@ class Study:
                 f"the results would take {stored / 1e9:.0f} GB, and the limit is "
                 f"{MAX_RESULT_BYTES / 1e9:.0f} GB; use fewer realizations, points or solvers"
             )
-        for text in doubts:  # a sweep may start without a band on purpose
-            if not ("bandwidth_hz" in self.sweep and text.endswith("set bandwidth_hz")):
+        for text in doubts:  # a sweep may start without a band, or at rest, on purpose
+            if not any(text.endswith(f"; set {axis}") for axis in self.sweep):
                 warn(text)
         return seconds * self.realizations
+
+
+class EarlierStudy(Study):
+    """One that was stored before results had a delivered rate. It goes on as it was begun."""
+
+    @property
+    def extra_rates(self) -> list[str]:
+        rates = super().extra_rates
+        moves = any(self.values_of("speed_m_s"))
+        return rates if moves else [name for name in rates if name != "delivered_rate"]
 
 
 def _rough_seconds(link: Link, solver: str, keywords: Mapping[str, Any]) -> float:
@@ -316,7 +355,7 @@ def _checked(axis: str, value: Any, solvers: Sequence[str]) -> Any:
         return LIMITS[axis].check(axis, value)
     named = (name for solver in solvers for name in option_names(solver) if name != "**")
     if not (isinstance(axis, str) and axis.isidentifier() and takers(axis, solvers)):
-        checks.choice("axis", axis, [*AXES, *dict.fromkeys(named)])
+        checks.choice("axis", axis, [*ENDS, *AXES, *dict.fromkeys(named)])
     if axis in _TAKEN:
         raise ValueError(f"the option {axis} cannot be swept, since a study uses that name itself")
     for solver in takers(axis, solvers):
@@ -324,9 +363,34 @@ def _checked(axis: str, value: Any, solvers: Sequence[str]) -> Any:
     return value
 
 
-def _values(axis: str, given: Any, solvers: Sequence[str]) -> tuple[Any, ...]:
+def _listed(given: Any) -> list[Any]:
     given = checks.plain(given)
-    given = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def _antennas(axis: str, given: Any) -> dict[str, Source]:
+    """The antennas of an axis by their labels. A name is its own label."""
+    if not isinstance(given, Mapping):
+        if not all(isinstance(name, str) for name in _listed(given)):
+            raise ValueError(
+                f"the sweep over {axis} takes names, or a dict that gives each antenna a label, "
+                'such as {"mine": antenna, "ring": "ring"}'
+            )
+        given = {name: name for name in _listed(given)}
+    if not given:
+        raise ValueError(f"the sweep over {axis} has no values")
+    for label, source in given.items():
+        if not (isinstance(label, str) and label.strip()):
+            raise ValueError(f"each label in the sweep over {axis} must be a text, got {label!r}")
+        if source is None:
+            raise ValueError(f"the sweep over {axis} has None for {label!r}; name the antenna")
+    return {str(label): as_source(axis, source) for label, source in given.items()}
+
+
+def _values(axis: str, given: Any, solvers: Sequence[str]) -> Collection[Any]:
+    if axis in ENDS:
+        return _antennas(axis, given)
+    given = _listed(given)
     values = [_checked(axis, value, solvers) for value in given]
     if None in values:
         raise ValueError(f"the sweep over {axis} takes numbers; run the case None by itself")

@@ -58,19 +58,21 @@ def _rows(dataset: xr.Dataset) -> Iterator[list[Any]]:
     labels = [name for name in dict.fromkeys(labels) if name in dataset.variables]
     own = _OF_AN_OBJECTIVE if "objective" in dataset.coords else ()
     results = [name for name in (*own, *_RESULTS, *CODER_DIMS) if name in dataset.variables]
-    yield [*map(_as_text, labels), *results, "error", "evaluations"]
+    # Later columns go last, so that a program which counts columns keeps working.
+    last = [name for name in ("evaluations", "delivered_rate") if name in dataset.variables]
+    yield [*map(_as_text, labels), *results, "error", *last]
     known = [name for name in ("status", "error") if name in dataset.variables]
-    columns = {name: column(name) for name in (*labels, *results, *known, "evaluations")}
+    columns = {name: column(name) for name in (*labels, *results, *known, *last)}
     messages = dict(enumerate(json.loads(dataset.attrs.get("errors", "[]"))))
     for at, value in enumerate(columns["rate"]):
         row = [_cell(name, columns[name][at]) for name in labels]
         row = [_as_text(cell) if isinstance(cell, str) else cell for cell in row]
         if not np.isnan(value):
-            found = [_cell(name, columns[name][at]) for name in (*results, "evaluations")]
-            yield [*row, *found[:-1], "", found[-1]]
+            found, more = ([_cell(x, columns[x][at]) for x in names] for names in (results, last))
+            yield [*row, *found, "", *more]
         elif len(known) == 2 and columns["status"][at] == FAILED:
             message = messages.get(columns["error"][at], "failed")
-            yield [*row, *[""] * len(results), _as_text(message), ""]
+            yield [*row, *[""] * len(results), _as_text(message), *[""] * len(last)]
 
 
 def to_csv(dataset: xr.Dataset) -> str:

@@ -193,7 +193,7 @@ def test_values_are_lists_or_ranges():
     [
         (lambda: Study(["exhaustive"], {"switches": [3, 20]}), "S = 20.*fast.*time limit"),
         (lambda: Study(["ao"], {"switches": [40]}), "from 0 to 39"),
-        (lambda: Study(["ao"], {"antenna": [1]}), "unknown axis"),
+        (lambda: Study(["ao"], {"book": [1]}), "unknown axis"),
         (lambda: Study(["ao"], {"snr_db": []}), "no values"),
         (lambda: Study([]), "at least one solver"),
         (lambda: Study(["ao"], realizations=10**10), "fewer realizations"),
