@@ -12,6 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
+from ..common.notices import quietly
+from ..links.link import Link
 from ..links.scenario import Scenario
 from ..solvers.forms import form_of
 from ..solvers.planning import rough_seconds
@@ -96,18 +98,28 @@ class PilotRates:
         return float(lengths.min()) if clear.any() else None
 
 
+def affordable_channels(seconds: float) -> int:
+    """How many channels a mean on the page gets, if each takes so long by `rough_seconds`."""
+    return int(np.clip(_SECONDS / seconds, _FEWEST, _MOST))
+
+
+def quick_solver(link: Link) -> str:
+    """The search for means over many channels: exact where that is quick, and otherwise fast."""
+    is_quick = not form_of("exact", link).obstacle(link) and rough_seconds(link, "exact") < 0.01
+    return "exact" if is_quick else "fast"
+
+
+@quietly()
 def _plan(scenario: Scenario) -> tuple[Scenario, str, int]:
     """The scenario without what is swept, the search to use, and the number of channels.
 
     These questions are about rates, so the objective is the capacity.
     """
     plain = replace(scenario, pilots=None, coherence=None, coupling=False, drift=False)
-    plain = replace(plain, objective="capacity")
+    plain = replace(plain, objective="capacity", speed_m_s=0.0, hold_ms=Scenario.hold_ms)
     link = Realization.of(plain, 0).link
-    quick = not form_of("exact", link).obstacle(link) and rough_seconds(link, "exact") < 0.01
-    solver = "exact" if quick else "fast"
-    channels = _SECONDS / (len(PILOTS) + 1) / rough_seconds(link, solver)
-    return plain, solver, int(np.clip(channels, _FEWEST, _MOST))
+    solver = quick_solver(link)
+    return plain, solver, affordable_channels((len(PILOTS) + 1) * rough_seconds(link, solver))
 
 
 @lru_cache(maxsize=2**15)

@@ -19,6 +19,7 @@ PARTS = (
     "studies",
     "antennas",
     "practice",
+    "contest",
     "claims",
 )
 
