@@ -18,6 +18,7 @@ from .fields.steering import search_steerable_layout
 from .formats.antenna_file import save_antenna
 from .formats.board_file import load_board, save_board
 from .formats.codebook_file import load_codebook, save_codebook
+from .formats.from_fields import antenna_from_fields
 from .formats.loading import check_antenna, load_antenna
 from .formats.paths_file import load_paths, save_paths
 from .formats.presets import builtin_antenna, builtin_board
@@ -32,6 +33,8 @@ from .links.second_order import rate_with_coupling, rate_with_drift
 from .objectives.water_filling import WaterFilling, achievable_rate, water_fill
 from .practice.estimation import estimate_link
 from .practice.realization import judge, solve_scenario
+from .practice.rivals import against_rivals
+from .practice.waterfall import where_the_gain_goes
 from .propagation.paths import Paths
 from .propagation.sionna import sionna_pattern
 from .solvers.first_use import compile_solver
@@ -63,6 +66,8 @@ __all__ = [
     "Step",
     "WaterFilling",
     "achievable_rate",
+    "against_rivals",
+    "antenna_from_fields",
     "builtin_antenna",
     "builtin_board",
     "cdl_paths",
@@ -100,6 +105,7 @@ __all__ = [
     "state_rates",
     "train_codebook",
     "water_fill",
+    "where_the_gain_goes",
 ]
 
 if TYPE_CHECKING:
