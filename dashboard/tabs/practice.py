@@ -1,4 +1,4 @@
-"""Does it pay in practice? A small book of coders, and pilots instead of a known channel."""
+"""Does it pay in practice? The contest, and under it a small book of coders and pilots."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
+import param
 
 import pixelsim as ps
 from pixelsim.formats import codebook_text
@@ -25,6 +26,7 @@ from ..work.shared import follow, once
 from ..work.solving import Frame, wait_until_ready
 from ..work.timing import GivingWay, dear_drawing
 from .base import Tab
+from .contest import Contest, KeptCosts
 
 _COHERENCE = 1000
 _DONE = object()  # a job's last value
@@ -79,9 +81,16 @@ def _answer(found: PilotRates, coherence: int) -> str:
     )
 
 
+class Settings(param.Parameterized):
+    kept_costs = KeptCosts("", doc="settings with their values, like channel:cdl-d,coherence:200")
+
+
 class Practice(Tab):
+    Settings = Settings
     title = "In practice"
     views: ClassVar = {
+        "waterfall": "Where the gain goes",
+        "rivals": "Against the rivals",
         "sizes": "Book size",
         "book": "The book",
         "sounding": "Pilots",
@@ -91,7 +100,8 @@ class Practice(Tab):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        self._means, self._trainer = (self.worker, self.new_worker()), self.new_worker()
+        self._means, self._trainer = (self.new_worker(), self.new_worker()), self.new_worker()
+        self._contest = Contest(self, self._offer_stop)
         self._plots, self._patterns = Tradeoffs(self.theme), BookPatterns(self.theme)
         self._asked: ps.Scenario | None = None
         self._found: PilotRates | None = None
@@ -103,8 +113,10 @@ class Practice(Tab):
         self._stop = button("Stop", self._toggle, width=80)
         self._working = set[object]()
         boxes = in_practice(self.state, book_size=DEFAULT_SIZE, coherence=_COHERENCE)
-        self.layout = box(
-            "stack fill",
+        # A lesson that points at one of these cards brings them to the top.
+        looks = " - ".join(f"var(--look-{card}, 0)" for card in (*self._cards, "book"))
+        below = box(
+            "stack",
             box("bar", *boxes, self._stop, self._save),
             self._answer,
             grid(
@@ -112,18 +124,24 @@ class Practice(Tab):
                 "1.15fr 1fr",
                 *map(self._cards.get, ("sounding", "lengths", "sizes")),
                 self._patterns.card.at("book"),
-                rows="1.15fr 1fr",
+                rows="max(34vh,15rem) max(30vh,13rem)",
             ),
+            styles={"order": f"calc(0 - {looks})"},
         )
+        self.layout = box("stack", self._contest.layout, below)
+        self.settings.param.watch(self.redraw, "kept_costs")
 
     def _book_file(self) -> bytes:
         return codebook_text(self._book).encode() if self._book else b""
 
     def leave(self) -> None:
         self._asked = None
+        self._contest.forget()
         super().leave()
 
     def draw(self, frame: Frame, before: Frame | None) -> None:
+        self._contest.show(frame.request.scenario, _REST_SECONDS if before else 0)
+        self._offer_stop()
         asked = replace(frame.request.scenario, pilots=None, coherence=None, objective="capacity")
         if asked == self._asked:
             self._show_pilots(self._found)
@@ -131,7 +149,7 @@ class Practice(Tab):
         self._asked, self._found, self._books, self._book = asked, None, None, None
         self._answer.object = "<p>Sounding channels and training books…</p>"
         dim(True, *self._cards.values())
-        self._work(asked, _REST_SECONDS if before else 0)
+        self._work(asked, _REST_SECONDS)
         self._trainer.submit(
             partial(once, ("book", asked), lambda _: _book(frame)), self._show_book
         )
@@ -140,18 +158,20 @@ class Practice(Tab):
         """Start both kinds of means, after `rest` seconds."""
         sources: Any = (pilot_rates, self._show_pilots), (book_rates, self._show_books)
         for worker, (source, show) in zip(self._means, sources, strict=True):
-            delay = rest if worker is self.worker else _REST_SECONDS
             job = partial(_streamed, source, asked)
-            worker.submit(job, partial(self._take, source, show), delay=delay)
+            worker.submit(job, partial(self._take, source, show), delay=rest)
         self._working = {source for source, _ in sources}
         self._stop.param.update(label="Stop", disabled=False)
+
+    def _offer_stop(self) -> None:
+        self._stop.disabled = not (self._working or self._contest.working)
 
     def _take(self, source: object, show: Callable[[Any], None], news: Any) -> None:
         if isinstance(news, _ForTheAnswer):
             self._answer.object = _answer(news.found, self.state.coherence or _COHERENCE)
         elif news is _DONE:
             self._working.discard(source)
-            self._stop.disabled = not self._working
+            self._offer_stop()
         else:
             show(news)
 
@@ -159,7 +179,9 @@ class Practice(Tab):
         """What has been worked out stays on show, and is not worked out again."""
         if self._stop.label != "Stop" and self._asked is not None:
             self._work(self._asked)
+            self._contest.go_on()
             return
+        self._contest.stop()
         for worker in self._means:
             worker.cancel()
         self._stop.label = "Go on"

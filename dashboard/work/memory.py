@@ -18,6 +18,7 @@ from .worker import turn
 
 _SMALL = 4e6  # bytes; every visitor may have a link of this size
 _SHARED = 60e6  # for all larger links of a process together; S = 39 at 8×8 just fits
+_OF_A_MEAN = 16e6  # S = 39 at 4×4; visitors take turns at such work
 _LARGE_TABLE = 20e6
 _claims: WeakKeyDictionary[object, int] = WeakKeyDictionary()
 
@@ -42,6 +43,11 @@ def check_fits(scenario: ps.Scenario) -> None:
             f"This link takes {size / 1e6:,.0f} MB, and the page's limit is "
             f"{_SHARED / 1e6:.0f} MB. {_advice(scenario, _SHARED)}, or solve it from Python."
         )
+
+
+def suits_a_mean(scenario: ps.Scenario) -> bool:
+    """Whether the page may work on many such links without a claim."""
+    return _size(scenario) <= _OF_A_MEAN
 
 
 def claim(visitor: object, scenario: ps.Scenario) -> None:

@@ -6,7 +6,7 @@ import panel as pn
 from panel.command import main
 from tornado.websocket import WebSocketHandler
 
-from pixelsim.practice import tradeoffs
+from pixelsim.practice import contest, rivals, tradeoffs
 
 CHANNELS = 12  # behind the slowest views
 
@@ -33,6 +33,8 @@ def run(*hooks):
         pn.state.on_session_created(hook)
     WebSocketHandler._check_cross_origin = ask_about_every_origin
     tradeoffs._MOST = CHANNELS
+    contest.PILOTS, contest._TRIAL_SEEDS, rivals._SWITCHES = (8, 72), range(2), (1, 3)
+    rivals._RIVALS = ("ring", "selection")
     pn.state.on_session_created(time_each_solve_once)
     pn.state.on_session_created(start_workers_only_for_a_run)
     main()

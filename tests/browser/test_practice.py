@@ -12,7 +12,7 @@ from .serving import CHANNELS
 
 def test_the_question_is_answered_and_its_options_reach_every_scheme(visitor):
     page = visitor.open(tab="practice", switches=2, book_size=2).page
-    expect(page.get_by_text(f"Means over {CHANNELS} channels")).to_be_visible()
+    expect(page.get_by_text(f"Means over {CHANNELS} channels")).to_have_count(2)
     expect(page.get_by_role("button", name="Stop")).to_be_disabled()
     curves = [table for table in visitor.data("sounding") if "tip" in table]
     pilots, rates = ([curve[key] for curve in curves] for key in "xy")
@@ -35,3 +35,25 @@ def test_the_question_is_answered_and_its_options_reach_every_scheme(visitor):
     page.get_by_label("Solver", exact=True).select_option("Strongest in book")
     visitor.expect_rate(expected["strongest"].rate)
     assert "Codebook" in visitor.data("picks", "indent")["text"]
+
+
+def test_a_click_on_a_step_puts_the_sidebar_there_and_keeps_the_waterfall(visitor):
+    own = {"antenna": "ring", "switches": 2, "channel": "cdl-d", "speed_m_s": 6}
+    page = visitor.open(tab="practice", **own).page
+    expect(page.get_by_text("times that of dipoles")).to_be_visible()
+    expect(page.get_by_role("button", name="Stop")).to_be_disabled()
+    tips = visitor.data("waterfall", "tip")["tip"]
+    first = ps.where_the_gain_goes(ps.Scenario(**own), CHANNELS)[0]
+    assert tips[0].startswith(f"Paper's model: {first.ratio:.2f} ± {first.margin:.2f} times")
+    assert visitor.data("rivals", "tip")["tip"][0].startswith("Ring of wires, S = 1")
+
+    def click(place, name):
+        page.mouse.click(*visitor.pixel("waterfall", 0.5, -place))
+        visitor.until(lambda: f"▶ {name}" in visitor.column("waterfall", "text", "text"))
+        assert visitor.data("waterfall", "tip")["tip"] == tips
+
+    click(0, "Paper's model")
+    visitor.expect_rate(ps.solve_scenario(first.scenario, "exact").rate)
+    click(7, "Moving at 6 m/s")
+    expect(page.get_by_label("Channel", exact=True)).to_have_value("3GPP CDL-D")
+    expect(page.get_by_role("status")).to_contain_text("delivered")

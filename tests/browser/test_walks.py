@@ -23,6 +23,7 @@ OPENINGS = [
     {"tab": "steps", "switches": 2},
     {"tab": "studies", "switches": 1},
     {"card": "boards", "controls": "snr_db,switches,n_tx,solver,seed"},
+    {"antenna": "dipole", "rx_antenna": "ring", "n_tx": 16, "channel": "cdl-d", "tab": "practice"},
 ]
 
 
