@@ -14,7 +14,7 @@ import pytest
 import pixelsim as ps
 from dashboard.guide import go_to
 from dashboard.session.visit import Visit
-from pixelsim.practice import book_rates, pilot_rates
+from pixelsim.practice import book_rates, pilot_rates, switches_of
 from pixelsim.solvers import default_books
 
 from ..benchmarks.claims import on_horizon
@@ -172,6 +172,22 @@ def band_and_factor(frame):
     return real.bandwidth_hz / 1e6, np.floor(10 * coded / plain) / 10
 
 
+@cache
+def waterfall(frame, **changes):
+    return [step.ratio for step in ps.where_the_gain_goes(replace(setting(frame), **changes))]
+
+
+def ring_over_board(frame):
+    """By S, in the plot of the rivals."""
+    found = {(switches_of(x), x.label): x.ratio for x in ps.against_rivals(setting(frame))}
+    return {s: found[s, "Ring of wires"] / found[s, "Steerable board"] for s, _ in found}
+
+
+def leads_from(frame):
+    leads = ring_over_board(frame)
+    return min(s for s in leads if all(leads[more] > 1.1 for more in leads if more >= s))
+
+
 def both_rates(frame):
     return rate(frame), rate(frame, "conventional")
 
@@ -301,5 +317,26 @@ CLAIMS = [
         4,
         "the lost rate comes back",
         lambda f: about(solved(f, delay_spread_ns=1).rate, rate(at(11, 1)), 0.03),
+    ),
+    Claim(12, 1, "paper's model, with 1.9", lambda f: waterfall(f)[0], dear=True),
+    Claim(12, 1, "1.5 is left", lambda f: waterfall(f)[-1], dear=True),
+    Claim(12, 1, "with 8 dipoles", lambda f: f.link.n_tx),
+    Claim(12, 1, "About 1.1 is left", lambda f: waterfall(f)[-1], dear=True),
+    Claim(12, 2, "reach 5.48, and dipoles 3.72", both_rates),
+    Claim(12, 2, "It reaches 8.09", rate),
+    Claim(12, 3, "at every S from 3 up", leads_from, dear=True),
+    Claim(
+        12,
+        3,
+        "At S = 20 the board leads",
+        lambda f: min(s for s, lead in ring_over_board(f).items() if s > 1 and lead < 0.98),
+        dear=True,
+    ),
+    Claim(
+        12,
+        4,
+        "the gain shrinks",
+        lambda f: waterfall(f, snr_db=20)[-1] < waterfall(f)[-1] - 0.1,
+        dear=True,
     ),
 ]

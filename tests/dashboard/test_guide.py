@@ -101,7 +101,7 @@ def test_an_answer_that_the_question_lacks_is_none():
         assert student.button("Next").disabled
 
 
-@pytest.mark.parametrize("lesson", range(1, 12))
+@pytest.mark.parametrize("lesson", range(1, 13))
 def test_leaving_or_finishing_keeps_only_what_the_sidebar_shows(lesson):
     in_sight = {"snr_db", "switches", "n_tx", "n_rx", "solver", "yours", "antenna", "channel"}
     count = len(new_choices().course[lesson].steps)

@@ -61,7 +61,7 @@ def untested_figures(number, lesson):
 
 
 def test_every_lesson_has_steps_that_point_and_a_question():
-    assert (len(COURSE.lessons), COURSE.problems) == (11, [])
+    assert (len(COURSE.lessons), COURSE.problems) == (12, [])
     for lesson in COURSE.lessons:
         assert len(lesson.steps) >= 3
         assert all(step.look for step in lesson.steps)
