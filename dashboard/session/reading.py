@@ -9,8 +9,7 @@ from typing import Any
 
 import pixelsim as ps
 from pixelsim.common import quietly
-from pixelsim.formats import parse_codebook, parse_paths, sort_files
-from pixelsim.links import Source, most_switches
+from pixelsim.formats import Source, most_switches, parse_codebook, parse_paths, sort_files
 
 from ..work import study_jobs
 from .importing import BOXES, EXAMPLE_ID, Import, add_files, example_files, read_import

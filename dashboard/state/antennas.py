@@ -1,4 +1,4 @@
-"""The antenna as one word for the URL: a preset, "example", "imported", or a whole board."""
+"""The antenna as one word for the URL: a name, "example", "imported", or a whole board."""
 
 from __future__ import annotations
 
@@ -10,12 +10,11 @@ import param
 
 import pixelsim as ps
 from pixelsim.fields import mesh_cells
-from pixelsim.formats import PRESET_LABELS, PRESETS, Report
-from pixelsim.links import Source
+from pixelsim.formats import ANTENNA_LABELS, PRESETS, RIVAL_LABELS, Report, Source
 from pixelsim.resources import EXAMPLE
 
 IMPORTED = "imported"
-LABELS = PRESET_LABELS | {"example": "openEMS 2×2 export"}
+LABELS = ANTENNA_LABELS | {"example": "openEMS 2×2 export"}
 _CODE = re.compile(
     r"(\d+)x(\d+)_([^_]+)_([^_]+)_([^_]+)_f(\d*)_s([\d.]*)_c([\d.]*)_p([\d.]*)"
     r"(?:_d(?P<dipole>[^_]+_[^_]+_[^_]+))?(?:_g(?P<ground>[^_]+))?(?:_r(?P<roll>[^_]+))?"
@@ -79,6 +78,8 @@ def source(word: str, imported: Report | None = None) -> Source:
         return imported.antenna if imported else None
     if word == "example":
         return example().antenna
+    if word in RIVAL_LABELS:
+        return word
     return None if word == PRESETS[0] else _board(word)
 
 

@@ -7,12 +7,11 @@ from typing import Any
 
 import param
 
-from pixelsim.common import MAX_ANTENNAS
 from pixelsim.links import SETTINGS
 
 from ..lessons.course import Course
 from ..widgets.theme import THEMES
-from .link import State
+from .link import MOST_ANTENNAS, State
 
 # What a single card may have under it.
 CARD_CONTROLS = {
@@ -37,7 +36,7 @@ class View(param.Parameterized):
         regex=r"\A(\d{1,2}(\.\d{1,2}){0,998})?\Z",
         doc="the answers given at a lesson's other steps, like 0.2.1",
     )
-    focus = param.Integer(0, bounds=(0, 2 * MAX_ANTENNAS - 1), doc="The antenna shown alone.")
+    focus = param.Integer(0, bounds=(0, 2 * MOST_ANTENNAS - 1), doc="The antenna shown alone.")
     card: Any = param.Selector(objects=[""], doc="The one card to show, in place of the page.")
     controls = param.String(
         "",
@@ -91,7 +90,7 @@ class Choices:
 
     def start_over(self, values: Mapping[str, Any]) -> None:
         """`update` to a whole new link, which leaves Undo nothing to go back to."""
-        self.state.antenna = values["antenna"]  # first, since it sets the range of S
+        self.state.set_link({end: values[end] for end in ("antenna", "rx_antenna")})
         self.update(values)
         self.state.forget_edits()
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -12,12 +13,13 @@ import param
 import pixelsim as ps
 from pixelsim.antennas import Pair, bit_string
 from pixelsim.common import MAX_ANTENNAS, MAX_PAGE_SEED, MAX_SWITCHES, Setting, quietly
-from pixelsim.formats import Report
-from pixelsim.links import GIVEN, IN_SPACE, SETTINGS, Source, idle_settings, most_switches
+from pixelsim.formats import Report, Source, most_switches
+from pixelsim.links import GIVEN, IN_SPACE, SETTINGS, idle_settings
 
 from . import antennas
 
 YOURS = "yours"
+_FITTED = ("switches", "n_tx", "n_rx")  # their ranges follow the antennas
 WITH_A_BAND = ("subcarriers", "drift")
 # From `pixelsim serve --solver`. A visitor can only pick these by name, and never add to them.
 OWN: dict[str, Any] = {str(own): own.watched() for own in pn.state.cache.get("own_solvers", ())}
@@ -51,7 +53,8 @@ OPTIONS = {
     for solver in (*ps.SOLVERS, *ps.BOOK_SOLVERS)
     for name, setting in ps.describe(solver).options.items()
 }
-_CODERS = rf"b[01]{{0,{MAX_SWITCHES}}}(\.b[01]{{0,{MAX_SWITCHES}}}){{0,{MAX_ANTENNAS - 1}}}"
+MOST_ANTENNAS = int(SETTINGS["n_tx"].high)  # at an end without switches
+_CODERS = rf"b[01]{{0,{MAX_SWITCHES}}}(\.b[01]{{0,{MAX_SWITCHES}}}){{0,{MOST_ANTENNAS - 1}}}"
 
 
 def runnable(solver: str) -> str:
@@ -112,8 +115,8 @@ class State(param.Parameterized):
         self._history: list[dict[str, Any]] = []
         self._origin = State.solver
         self.param.watch(self._set_board_aside, "antenna")
-        self.param.watch(self._fit_switches, ["antenna", "imported"])
-        self._fit_switches()
+        self.param.watch(self._fit_ends, ["antenna", "rx_antenna", "imported"])
+        self._fit_ends()
         self.param.watch(self._fit_paths, ["paths", "channel", "normalize_paths"], precedence=0)
         self._fit_paths()
 
@@ -132,11 +135,20 @@ class State(param.Parameterized):
     def board(self) -> ps.Board | None:
         """The antenna's geometry, if it has one."""
         source = self.source or ps.builtin_board()
+        if isinstance(source, str):
+            return None
         return source if isinstance(source, ps.Board) else source.board
 
     @property
+    def _receiver(self) -> Source:
+        if self.rx_antenna == "same":
+            return self.source
+        return antennas.source(self.rx_antenna) or ps.builtin_board()
+
+    @property
     def most_switches(self) -> int:
-        return most_switches(self.source)
+        """The transmitter's or, if that has none, the receiver's."""
+        return most_switches(self.source) or most_switches(self._receiver)
 
     def _set_board_aside(self, event: Any) -> None:
         """`own_board` holds a designed board while another antenna is on show."""
@@ -152,17 +164,27 @@ class State(param.Parameterized):
 
     def choose_antenna(self, word: str) -> None:
         """Change the antenna, in a way that Undo takes back."""
-        before = {name: getattr(self, name) for name in ("antenna", "own_board", "switches")}
+        before = {name: getattr(self, name) for name in ("antenna", "own_board", *_FITTED)}
         if word != self.antenna:
             self.antenna = word
             self._remember(before)
 
+    def set_link(self, values: Mapping[str, Any]) -> None:
+        """Set several values: first the antennas, since they set the ranges of others."""
+        self.param.update({end: values[end] for end in ("antenna", "rx_antenna") if end in values})
+        self.param.update(**values)
+
     def _remember(self, values: dict[str, Any]) -> None:
         self._history = [*self._history[-199:], values]
 
-    def _fit_switches(self, *events: Any) -> None:
-        self.switches = min(self.switches, self.most_switches)
-        self.param.switches.bounds = 0, max(self.most_switches, 1)  # a slider needs two ends
+    def _fit_ends(self, *events: Any) -> None:
+        """Fit S and the numbers of antennas to the ends. Where no end has switches, S waits."""
+        limits = {"switches": self.most_switches or max(self.switches, most_switches(None))}
+        for name, source in (("n_tx", self.source), ("n_rx", self._receiver)):
+            limits[name] = MAX_ANTENNAS if most_switches(source) else MOST_ANTENNAS
+        self.param.update({name: min(getattr(self, name), most) for name, most in limits.items()})
+        for name, most in limits.items():
+            self.param[name].bounds = SETTINGS[name].low, most
 
     @property
     def in_space(self) -> bool:
@@ -228,6 +250,8 @@ class State(param.Parameterized):
         moved = [name for name in SETTINGS if getattr(self, name) != SETTINGS[name].default]
         unused = (name for name in WITH_A_BAND if name in moved and not self.bandwidth_hz)
         notes = {name: f"{name} has no effect without a band; set bandwidth_hz" for name in unused}
+        if "hold_ms" in moved and not self.speed_m_s:
+            notes["hold_ms"] = "hold_ms has no effect while the receiver stands still"
         return notes | idle_settings(self.channel, {name: getattr(self, name) for name in moved})
 
     @property
@@ -251,7 +275,7 @@ class State(param.Parameterized):
         if not self.spacing:  # in space, that stands for the default
             del values["spacing"]
         if self.rx_antenna != "same":
-            values["rx_antenna"] = antennas.source(self.rx_antenna) or ps.builtin_board()
+            values["rx_antenna"] = self._receiver
         return ps.Scenario(antenna=self.source, **values)
 
     def options(self, solver: str, seeded: bool = True) -> dict[str, Any]:
@@ -283,8 +307,7 @@ class State(param.Parameterized):
         """
         if self._history:
             values = self._history.pop()
-            self.antenna = values.get("antenna", self.antenna)  # first: it sets the range of S
-            self.param.update(values)
+            self.set_link(values)
         elif self.yours:
             self.reset()
         elif self.own_board:

@@ -39,10 +39,8 @@ def _values(start: Start) -> dict[str, Any]:
 
 def go_to_start(state: State, name: str) -> None:
     """Put the whole sidebar at a starting point."""
-    values = _values(STARTS[name])
     state.forget_edits()
-    state.antenna = values["antenna"]  # first, since it sets the range of S
-    state.param.update(values)
+    state.set_link(_values(STARTS[name]))
 
 
 def start_of(state: State) -> str:

@@ -70,8 +70,9 @@ def apply(
 ) -> list[str]:
     """Set each value that is acceptable, and return a complaint about each of the others."""
     state, complaints = choices.state, []
-    # The range of the SNR depends on the channel.
-    for name, owner in sorted(choices.owners.items(), key=lambda each: each[0] == "snr_db"):
+    # The antennas set the ranges of S and of their own numbers, and the channel that of the SNR.
+    turns = {"antenna": -1, "rx_antenna": -1, "snr_db": 1}
+    for name, owner in sorted(choices.owners.items(), key=lambda each: turns.get(each[0], 0)):
         if name == "channel" and query.get(name, "").strip() == GIVEN and state.paths is None:
             complaints.append("This link was made on paths of your own: drop their file here.")
         elif name in query:

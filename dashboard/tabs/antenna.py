@@ -14,7 +14,7 @@ from panel import widgets
 import pixelsim as ps
 from pixelsim.antennas import ROLES, Mount, directivity_db
 from pixelsim.fields import board_sphere
-from pixelsim.formats import Report, antenna_bytes, board_text
+from pixelsim.formats import Report, antenna_bytes, board_text, most_switches
 from pixelsim.teaching import amplitude_db, strongest_rays
 
 from ..session.visit import Visit
@@ -53,6 +53,8 @@ def _inspect(frame: Frame, report: Report | None, stop: threading.Event) -> _Ins
     sphere = report.sphere if report else None
     if board is not None:
         sphere = once(("sphere", board), lambda own: board_sphere(board), stop)
+    elif sphere is None and antenna.sphere:
+        sphere = antenna.sphere.vectors()
     directivity = coder = None
     if coders is not None:
         coder = coders[0][:, 0]
@@ -133,20 +135,26 @@ class Antenna(Tab):
         self._sync()
 
     def _whole_antenna(self) -> bytes:
-        report = self.state.report
         return antenna_bytes(
-            report.antenna if report else ps.simulate(self.state.board or ps.builtin_board())
+            self._without_board() or ps.simulate(self.state.board or ps.builtin_board())
         )
+
+    def _without_board(self) -> ps.Antenna | None:
+        """An import, or a rival with the switches in use."""
+        state = self.state
+        if isinstance(name := state.source, str):
+            return ps.builtin_antenna(min(state.switches, most_switches(name)), name)
+        return state.report.antenna if state.report else None
 
     def _sync(self, *events: Any) -> None:
         """Show the state's antenna at once; its fields follow with the next frame."""
-        state, board, report = self.state, self.state.board, self.state.report
+        state, board = self.state, self.state.board
         with hold():
             self._geometry.show(board)
             self._side.show(board)
             for control in (self._role, self._goal, self._place, self._save_board):
                 control.disabled = board is None
-            if drawn := board or (report and report.antenna):
+            if drawn := board or self._without_board():
                 self._editor.show(drawn, state.switches)
 
     def _edit(self, change: Change, more_switches: int = 0) -> None:

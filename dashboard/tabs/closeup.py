@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from pixelsim.antennas import bit_string
 from pixelsim.solvers import label_of
-from pixelsim.teaching import locate
+from pixelsim.teaching import drawn_antennas, locate
 
 from ..session.visit import Visit
 from ..views.boards import KEYS, Boards, Picture
-from ..views.canvas import antenna_names
 from ..views.patterns import Patterns
 from ..widgets.parts import box, button, chips, grid, text
 from ..work.solving import Frame
@@ -17,9 +16,9 @@ from .base import Tab
 
 def antenna_chips(frame: Frame, antenna: int) -> str:
     """Buttons that choose the antenna in focus."""
-    names = antenna_names(frame.link)
-    choices = {f"focus={number}": name for number, name in enumerate(names)}
-    return chips(choices, f"focus={min(antenna, len(names) - 1)}")
+    names = drawn_antennas(frame.link)
+    choices = {f"focus={number}": name for number, name in names.items()}
+    return chips(choices, f"focus={max(number for number in names if number <= antenna)}")
 
 
 class Closeup(Tab):

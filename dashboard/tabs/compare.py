@@ -15,6 +15,7 @@ import pixelsim as ps
 from pixelsim.antennas import Pair
 from pixelsim.links import align_ends, differences
 from pixelsim.solvers import STYLES, label_of, transmission
+from pixelsim.teaching import drawn_antennas
 
 from ..session.visit import Visit
 from ..state.link import SOLVERS, YOURS
@@ -138,7 +139,7 @@ class Compare(Tab):
             self._sampler.submit(
                 lambda stop: ps.state_rates(link, stop=stop), partial(self._take_rates, link)
             )
-        arrangement = _FEW if link.n_tx + link.n_rx <= 5 else _MANY
+        arrangement = _FEW if len(drawn_antennas(link)) <= 5 else _MANY
         self._grid.styles = grid_styles(*arrangement) | tile_rows(link)
         # A result that is on its way mostly comes at once, so the last view is only dimmed.
         if coming := [n for n in names if n in frame.pending and n not in frame.results]:

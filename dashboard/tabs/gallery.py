@@ -13,10 +13,10 @@ from panel import widgets
 
 import pixelsim as ps
 from pixelsim.antennas import bit_string
-from pixelsim.common import MAX_ANTENNAS
 from pixelsim.teaching import locate, sample_coders
 
 from ..session.visit import Visit
+from ..state.link import MOST_ANTENNAS
 from ..views.boards import feed_facts
 from ..views.canvas import antenna_names
 from ..views.gallery import PAGE, PatternGallery, Sheet
@@ -59,7 +59,7 @@ def _page(frame: Frame, side: int, which: str, page: int) -> Sheet:
 class Settings(param.Parameterized):
     page = param.Integer(1, bounds=(1, 999))
     gallery: Any = param.Selector(objects=["all", "picks"])
-    target = param.Integer(0, bounds=(0, 2 * MAX_ANTENNAS - 1))
+    target = param.Integer(0, bounds=(0, 2 * MOST_ANTENNAS - 1))
 
 
 class Gallery(Tab):

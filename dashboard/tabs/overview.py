@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import param
 
 from pixelsim.common import MAX_ANTENNAS
+from pixelsim.teaching import drawn_antennas
 
 from ..session.visit import Visit
 from ..state.link import YOURS, State
@@ -78,7 +79,7 @@ class Overview(Tab):
 
     def draw(self, frame: Frame, before: Frame | None) -> None:
         link, shown = frame.link, frame.shown
-        arrangement = _FEW if link.n_tx + link.n_rx <= 5 else _MANY
+        arrangement = _FEW if len(drawn_antennas(link)) <= 5 else _MANY
         self.layout.styles = grid_styles(*arrangement) | tile_rows(link)
         drawn = ("shown", "gains", "for_capacity")
         if before is None or any(getattr(before, x) is not getattr(frame, x) for x in drawn):

@@ -9,22 +9,28 @@ import param
 from panel import widgets
 
 from pixelsim.common import Setting
+from pixelsim.formats import ANTENNA_LABELS
 from pixelsim.links import GIVEN, SETTINGS
 from pixelsim.solvers import label_of
-from pixelsim.studies import FIGURES, Study, paper_studies, parse_values
+from pixelsim.studies import ENDS, FIGURES, Study, paper_studies, parse_values
 
 from ..state.choices import Choices
 from ..state.link import OPTIONS, SOLVERS, WITH_A_BAND, State, runnable
 from ..views.sidebar import control, number_box
 from ..widgets.parts import on_value, wide, widget
 
-_BAND_HZ = 20e6  # for a sweep that needs a band
+_BAND_HZ, _SPEED_M_S = 20e6, 3.0  # for a sweep that needs a band, or motion
+_ENDS = {
+    end: Setting("", "", choices=ANTENNA_LABELS, label=label, sweep="steerable,ring,selection")
+    for end, label in ENDS.items()
+}
+_AXES = SETTINGS | _ENDS
 
 
 class Settings(param.Parameterized):
-    study_axis: Any = param.Selector(objects=list(SETTINGS))
+    study_axis: Any = param.Selector(objects=list(_AXES))
     study_values = param.String("-10:20:5")
-    study_axis2: Any = param.Selector(objects=["", *SETTINGS])
+    study_axis2: Any = param.Selector(objects=["", *_AXES])
     study_values2 = param.String("")
     study_solvers = param.String(
         "exact,ao,sebo,conventional,best-single-off,all-on",
@@ -57,7 +63,7 @@ class StudyForm:
 
     def __init__(self, choices: Choices, settings: Settings) -> None:
         self._choices, self._state, self._settings = choices, choices.state, settings
-        axes, own = {setting.label: axis for axis, setting in SETTINGS.items()}, settings.param
+        axes, own = {setting.label: axis for axis, setting in _AXES.items()}, settings.param
         second = {"Nothing else": ""} | axes
         self.sweep = (
             widget(widgets.Select, own.study_axis, label="Sweep", options=axes, **wide(13)),
@@ -99,7 +105,7 @@ class StudyForm:
         if not event.new:
             setattr(self._settings, values, "")
             return
-        setting, most = SETTINGS[event.new], min(6, state.most_switches)
+        setting, most = _AXES[event.new], min(6, state.most_switches)
         setattr(self._settings, values, _values(setting).format(switches=most))
         if not setting.applies_to(state.channel) and (state.paths or setting.channels[0] != GIVEN):
             state.param.update(channel=setting.channels[0])
@@ -107,6 +113,9 @@ class StudyForm:
             self._choose([*self._settings.study_solvers.split(","), "codebook"])
         elif event.new == "coherence":
             self._settings.study_measure = "net_rate"
+        elif event.new in ("speed_m_s", "hold_ms"):
+            self._settings.study_measure = "delivered_rate"
+            state.param.update(speed_m_s=state.speed_m_s or _SPEED_M_S)
         elif event.new in WITH_A_BAND and not state.bandwidth_hz:
             state.param.update(bandwidth_hz=_BAND_HZ)
 
@@ -149,7 +158,9 @@ class StudyForm:
         return Study(
             list(map(runnable, names)),
             sweep,
-            state.scenario(any_channel="channel" in sweep or "bandwidth_hz" in sweep),
+            state.scenario(
+                any_channel=bool(sweep.keys() & {"channel", "bandwidth_hz", "speed_m_s"})
+            ),
             settings.realizations,
             state.seed,
             settings.study_limit,

@@ -24,7 +24,7 @@ from .tiling import Tiling, tile
 KEYS: list[Key] = [("●", "accent", "on (0)"), ("○", "accent", "off (1)"), ("◆", "mark", "feed")]
 _EXPLANATION = (
     "Each switch joins two metal pixels or leaves them apart; bridges and bare gaps are fixed. "
-    "A stacked board is fed at a dipole below its pixels. "
+    "A stacked board is fed at a dipole below its pixels. Wires are seen from above. "
     "Click a switch to flip it, or Tab here and use the arrow keys and Space (Ctrl+Z undoes). "
     "A click on a board's name shows that antenna alone."
 )
@@ -92,6 +92,7 @@ class Boards:
         self._coders: Pair | None = None
         self._places, self._names = np.empty((0, 2)), np.empty((0, 2))
         self._at: int | None = None
+        self._antennas: list[int] = []
         self._reach, self._cramped = 0.0, False
         self._images = Source("image x y dw dh")
         self._feeds, self._captions = Source("x y radius tip"), Source("x y text")
@@ -172,12 +173,13 @@ class Boards:
     def _draw(self, picture: Picture) -> None:
         link, canvas = picture.link, self._canvas
         antennas, counts = shown_antennas(link, picture.only)
+        self._antennas = list(antennas)
         decided = picture.undecided is None
         tiling = tile(counts, canvas.size, canvas.em, details=picture.only is None and decided)
         metal, feeds, switches, captions, images, sizes = [], [], [], [], [], []
         dipoles = []
-        for antenna, (x, y) in zip(antennas, tiling.centers, strict=True):
-            (side, end, place), name = locate(link, antenna), antenna_names(link)[antenna]
+        for (antenna, name), (x, y) in zip(antennas.items(), tiling.centers, strict=True):
+            side, end, place = locate(link, antenna)
             if picture.coders is None:
                 metal.append((x, y, 0.08, 0.8))
                 captions.append((x, y - 0.52, f"{name}: fixed" if tiling.roomy else name))
@@ -233,11 +235,11 @@ class Boards:
     def _on_tap(self, event: Any) -> None:
         board = nearest(self._names - (0, 0.2), event, 0.9)
         if board is not None and self._cramped and self._visit.touch:
-            self._visit.look_closer(board)
+            self._visit.look_closer(self._antennas[board])
         elif (row := nearest(self._places, event, self._reach)) is not None:
             self._flip(row)
         elif board is not None and event.y < self._names[board, 1] - 0.5:  # on its caption
-            self._visit.look_closer(board)
+            self._visit.look_closer(self._antennas[board])
 
     def _on_key(self, attr: str, old: list[Any], new: list[Any]) -> None:
         with hold():

@@ -10,6 +10,7 @@ from bokeh import events, models
 
 import pixelsim as ps
 from pixelsim.solvers import STYLES
+from pixelsim.teaching import drawn_antennas
 
 from ..widgets.parts import hold
 from ..widgets.theme import Theme
@@ -316,11 +317,11 @@ def antenna_names(link: ps.Link) -> list[str]:
     return [f"TX {n + 1}" for n in range(link.n_tx)] + [f"RX {n + 1}" for n in range(link.n_rx)]
 
 
-def shown_antennas(link: ps.Link, only: int | None) -> tuple[list[int], tuple[int, ...]]:
-    """All antennas or `only` one, and how many of them each end has."""
-    count = link.n_tx + link.n_rx
-    return (
-        (list(range(count)), (link.n_tx, link.n_rx))
-        if only is None
-        else ([min(only, count - 1)], (1,))
-    )
+def shown_antennas(link: ps.Link, only: int | None) -> tuple[dict[int, str], tuple[int, ...]]:
+    """The names of all antennas to draw or of `only` one, and how many of them each end has."""
+    if only is not None:
+        antenna = min(only, link.n_tx + link.n_rx - 1)
+        return {antenna: antenna_names(link)[antenna]}, (1,)
+    names = drawn_antennas(link)
+    sending = sum(antenna < link.n_tx for antenna in names)
+    return names, (sending, len(names) - sending)

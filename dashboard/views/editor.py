@@ -77,7 +77,8 @@ class Editor:
         keys = _KEYS if is_board else _KEYS[:2]
         if drawn.dipole:
             keys = [*keys, DIPOLE]
-        self.card.set_keys(keys, "Board" if is_board else "Ports (no geometry)")
+        title = "Wires from above" if getattr(antenna, "wires", None) else "Ports (no geometry)"
+        self.card.set_keys(keys, "Board" if is_board else title)
 
     def _on_tap(self, event: Any) -> None:
         if (gap := nearest(self._places, event, self._reach)) is not None:

@@ -29,10 +29,16 @@ def _figure(frame: Frame | None) -> str:
     return f'<span class="rate">{minus(goal.number(frame.shown.value))}</span> {unit}'
 
 
+def _dipoles(frame: Frame) -> str:
+    """Conventional MIMO in space. It keeps an end that has no switches if the other has some."""
+    places = {(True, False): " at the receiver", (False, True): " at the transmitter"}
+    return f"vertical dipoles{places.get(frame.link.kept_ends, '')}"
+
+
 def _standing(frame: Frame) -> str:
     shown, size = frame.shown, abs(frame.shown.value)
     if shown.coders is None:
-        kind = "vertical half-wave dipoles" if frame.link.in_space else "another antenna"
+        kind = _dipoles(frame) if frame.link.in_space else "another antenna"
         return f"{kind}, with no switches"
     if (pilots := frame.request.scenario.pilots) is not None and shown.believed_rate is not None:
         is_rate = frame.link.objective == "capacity"
@@ -56,16 +62,20 @@ def _standing(frame: Frame) -> str:
 
 
 def _net(result: ps.Result, form: str) -> str:
+    """The delivered rate where several costs add up, and otherwise any net rate."""
+    if "delivered_rate" in result.extra_rates:
+        return form.format(f"delivered {result.delivered_rate:.2f}")
     return "" if result.net_rate is None else form.format(f"net {result.net_rate:.2f}")
 
 
 def _effects(frame: Frame) -> str:
-    """The rates with what the solvers leave out."""
+    """The rates with what the solvers leave out, unless the delivered rate holds them."""
     rates = {"coupling": frame.coupled, "drift": frame.shown.coders and frame.shown.drifted_rate}
+    is_delivered = "delivered_rate" in frame.shown.extra_rates
     return "".join(
         f" · <b>{rate:.2f}</b> with {name}"
         for name, rate in rates.items()
-        if isinstance(rate, float)
+        if isinstance(rate, float) and not (is_delivered and name in frame.shown.costs)
     )
 
 
@@ -79,7 +89,8 @@ def _detail(frame: Frame, means: Means | None) -> str:
             f"{label_of(frame.request.selected)} is still searching; this is the best state so far."
         )
     # A missing rate has its own note under the menu.
-    if note := shown.note.removesuffix(frame.realization.missing).removesuffix(". "):
+    ending = frame.realization.remarks if shown.coders else frame.realization.missing
+    if note := shown.note.removesuffix(ending).removesuffix(". "):
         return f'<span class="warn">{escape(note)}.</span>'
     if (other := frame.for_capacity) and other.coders and shown.coders:
         if not (count := differences(shown.coders, other.coders)):
@@ -115,7 +126,7 @@ def headline(frame: Frame | None, waiting: str = "", means: Means | None = None)
     if shown.coders is not None and (plain := frame.results.get("conventional")):
         rates = f"{plain.rate:.2f}{_net(plain, ', {}')}"
         rates = rates if is_rate else minus(frame.link.goal.amount(plain.value))
-        others = "vertical dipoles have" if frame.link.in_space else "conventional MIMO has"
+        others = f"{_dipoles(frame)} have" if frame.link.in_space else "conventional MIMO has"
         facts[0] += f'<span class="aside"> · {others} {rates}</span>'
     if frame.pending and not frame.compiling:
         facts.append(f'<span class="muted">{len(frame.pending)} more to come</span>')

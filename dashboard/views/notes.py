@@ -19,6 +19,10 @@ _REALIZED = (
     "Realized patterns pay for mismatch and loss, but all that they radiate is counted as reaching "
     "the horizon. True rates can be far lower."
 )
+_NO_SWITCHES = (
+    "This antenna has no switches, so S has no effect. To make it a base station, choose a receive "
+    "antenna under Antenna settings."
+)
 _IN_CODE = "Set drift=True, or call rate_with_drift,"
 
 
@@ -49,9 +53,10 @@ def idle_note(state: State) -> str:
         return ""
     values = ", ".join(f"{name}={written(getattr(state, name))}" for name in idle)
     verb = "has" if len(idle) == 1 else "have"
-    reason = (
-        "without a band" if state.in_space and idle.keys() <= {*WITH_A_BAND} else "on this channel"
-    )
+    reason = "on this channel"
+    if state.in_space and idle.keys() <= {*WITH_A_BAND, "hold_ms"}:
+        lacks = dict.fromkeys("motion" if name == "hold_ms" else "a band" for name in idle)
+        reason = f"without {' or '.join(lacks)}"
     return f"In the address, {values} {verb} no effect {reason}."
 
 
@@ -68,8 +73,15 @@ def link_notes(state: State, frame: Frame | None) -> Iterator[str]:
         reason, remove = state.book_obstacle, chips({"forget_book=": "Remove it"}, "")
         use = f"set aside: {reason}" if reason else "in use"
         yield f"Your book of {state.book.size} coders is {use}. {remove}"
-    if frame and frame.realization.missing:
-        yield f'<span class="warn">{escape(frame.realization.missing)}.</span>'
+    if frame and frame.realization.remarks:
+        kind = "warn" if frame.realization.missing else "muted"
+        yield f'<span class="{kind}">{escape(frame.realization.remarks)}.</span>'
+    if not state.most_switches:
+        yield _NO_SWITCHES
+    elif frame:
+        yield from (
+            f"Note that {escape(labeled(x))}." for x in frame.request.scenario.idle_switches
+        )
     if frame and isinstance(frame.coupled, str) and "coupling" not in frame.realization.refusals:
         yield f"There is no coupled rate, since {escape(frame.coupled)}."
     for doubt in frame.realization.doubts if frame else ():

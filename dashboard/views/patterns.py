@@ -15,7 +15,7 @@ from pixelsim.teaching import pattern_db, side_by_side, strongest_rays, wedges
 
 from ..widgets.parts import Card, Key
 from ..widgets.theme import Theme
-from .canvas import Canvas, Source, antenna_names, nearest, shown_antennas
+from .canvas import Canvas, Source, nearest, shown_antennas
 from .polar import KEYS, RADIUS, SHORT_KEYS, Curves, PolarGrid, lobe, outline
 from .tiling import tile
 
@@ -65,6 +65,7 @@ class Patterns:
     ) -> None:
         self._canvas = canvas = Canvas(theme, "patterns", size=size)
         self._offers, self._centers = Source("xs ys alpha tip"), np.empty((0, 2))
+        self._antennas: list[int] = []
         green = {"fill_role": "good", "fill_alpha": "alpha", "line_color": None}
         canvas.draw(self._offers, models.Patches, "tip", **green)
         self._grid, self._curves = PolarGrid(canvas), Curves(canvas, by_scheme=overlay)
@@ -90,8 +91,8 @@ class Patterns:
         self._points.rows([])
 
     def _on_tap(self, on_pick: Callable[[int], None], event: Any) -> None:
-        if (antenna := nearest(self._centers, event, 0.7)) is not None:
-            on_pick(antenna)
+        if (place := nearest(self._centers, event, 0.7)) is not None:
+            on_pick(self._antennas[place])
 
     def show(
         self,
@@ -102,10 +103,11 @@ class Patterns:
     ) -> None:
         """Draw the patterns of all antennas or `only` one, over the (K, N) power on offer."""
         self._canvas.redraw_on_resize(partial(self.show, link, results, offered, only))
-        antennas, counts = shown_antennas(link, only)
+        named, counts = shown_antennas(link, only)
+        self._antennas = antennas = list(named)
         tiling = tile(counts, self._canvas.size, self._canvas.em)
         self._centers = centers = tiling.centers
-        names = [antenna_names(link)[antenna] for antenna in antennas]
+        names = list(named.values())
         unit = "dBi" if link.in_space else "dB"
         self._grid.show(centers, names, tiling.corners, tiling.pixels > 10 * self._canvas.em, unit)
         patterns = np.hstack([side_by_side(result)[:, antennas] for result in results])

@@ -13,7 +13,7 @@ from bokeh import models
 
 import pixelsim as ps
 from pixelsim.solvers import label_of
-from pixelsim.teaching import in_a_row
+from pixelsim.teaching import drawn_antennas, in_a_row
 
 from ..state.link import YOURS
 from ..widgets.parts import Card, chips, minus
@@ -75,6 +75,16 @@ def _cells(switches: int, slot: float, tall: float) -> list[tuple[float, float]]
     ]
 
 
+def _listed(link: ps.Link) -> list[range]:
+    """The antennas of each end that gets columns. A base station would only have empty ones."""
+    ends = range(link.n_tx), range(link.n_tx, link.n_tx + link.n_rx)
+    drawn = drawn_antennas(link)
+    switched = (
+        own for own, end in zip(ends, (link.tx, link.rx), strict=True) if not end.antenna.ideal
+    )
+    return [own for own in switched if own[-1] in drawn] or [range(1)]
+
+
 def _antennas_a_page(
     link: ps.Link, rules: np.ndarray, width: float, em: float, narrow: bool
 ) -> int:
@@ -87,8 +97,9 @@ def _antennas_a_page(
     they could keep themselves there.
     """
     switches = max(link.tx.shape[0], link.rx.shape[0], 1)
-    halves = (math.ceil(max(link.n_tx, link.n_rx) / parts) for parts in (1, 2, 4, 8))
-    count, readable, numbered = link.n_tx + link.n_rx, [], []
+    counts = list(map(len, _listed(link)))
+    halves = (math.ceil(max(counts) / parts) for parts in (1, 2, 4, 8))
+    count, readable, numbered = sum(counts), [], []
     for shown in (count, *halves):
         height = _WHOLE_HEIGHT if shown == count else _PAGED_HEIGHT
         _, tall = _row_heights(rules, height * em, em)
@@ -114,8 +125,9 @@ def _plan(link: ps.Link, names: list[str], size: tuple[int, int], em: float) -> 
     numbers = dict(zip(widths, right + em * np.cumsum(list(widths.values())) - 2, strict=True))
 
     rules = np.array([True, *map(_is_rule, names)])  # the heading's row comes first
-    shown, count = _antennas_a_page(link, rules, right - left, em, narrow), link.n_tx + link.n_rx
-    ends = [range(count)] if shown == count else [range(link.n_tx), range(link.n_tx, count)]
+    shown, ends = _antennas_a_page(link, rules, right - left, em, narrow), _listed(link)
+    if shown == sum(map(len, ends)):
+        ends = [range(ends[0].start, ends[-1].stop)]
     pages = [end[first : first + shown] for end in ends for first in range(0, len(end), shown)]
 
     thin, tall = _row_heights(rules, height, em)

@@ -44,7 +44,7 @@ class SideView:
     def show(self, board: ps.Board | None) -> None:
         if board is None:
             self._metal.rows([])
-            self.card.set_keys([("", "muted", "unknown without a geometry")])
+            self.card.set_keys([("", "muted", "only a board has layers")])
             self.card.set_detail("")
             return
         levels, half = board.levels, board.pixel_width / 2

@@ -42,6 +42,8 @@ _NEEDS: dict[str, Callable[[State], object]] = {
     **dict.fromkeys(WITH_A_BAND, lambda state: state.bandwidth_hz),
     "realized": lambda state: not state.in_space,
     "spacing": lambda state: max(state.n_tx, state.n_rx) > 1,
+    "rx_spacing": lambda state: state.n_rx > 1,
+    "hold_ms": lambda state: state.speed_m_s,
     "switch_type": lambda state: state.switches or state.rx_switches,
     **dict.fromkeys(("bound", "dives", "leaf_bits"), _branches),
     **dict.fromkeys(("c1", "c2"), lambda state: state.bound == "paper" and _branches(state)),
@@ -50,6 +52,7 @@ _OF_CHANNELS = [name for name in SETTINGS if SETTINGS[name].channels and name !=
 _DECIDING = (
     "channel",
     "bandwidth_hz",
+    "speed_m_s",
     "n_tx",
     "n_rx",
     "switches",
@@ -201,7 +204,7 @@ def _antenna_settings(state: State) -> Iterator[Any]:
     yield widget(widgets.Select, state.param.rx_antenna, label="Receive antenna", options=kinds)
     for name in in_group("beyond"):
         if name not in ("channel", "objective") and not SETTINGS[name].channels:
-            empty = {"placeholder": "as transmitter"} if name == "rx_switches" else {}
+            empty = {"placeholder": "as transmitter"} if name.startswith("rx_") else {}
             yield control(state, name, SETTINGS[name], **empty)
         if name == "spacing":
             hint = '<p class="muted">0 stands for 1 λ, or more for wide boards.</p>'

@@ -10,6 +10,7 @@ import numpy as np
 
 import pixelsim as ps
 from pixelsim.antennas import bit_string
+from pixelsim.common import MAX_ANTENNAS
 from pixelsim.teaching import Signal, locate
 
 from ..widgets.parts import common_factor, minus
@@ -81,6 +82,8 @@ def details(link: ps.Link, result: ps.Result, signal: Signal) -> dict[str, str]:
         offset = link.offsets_hz[link.subcarriers // 2] / 1e6
         numbers["matrix"] = f"on the middle subcarrier, at {offset:+.3g} MHz"
         numbers["rate"] += f", on {link.subcarriers} subcarriers"
+    if max(link.n_tx, link.n_rx) > MAX_ANTENNAS:
+        numbers["matrix"] += f"; the first {MAX_ANTENNAS} antennas of each end"
     return {
         name: f'<p class="equation">{equations[name]}</p><p>{numbers[name]}</p>' for name in numbers
     }
@@ -90,6 +93,7 @@ def matrix(link: ps.Link, result: ps.Result, antenna: int) -> str:
     """H as a table, shaded by size, with the antenna's own row or column marked."""
     (side, _, place), channel = locate(link, antenna), result.effective_channel
     channel = channel[link.subcarriers // 2] if link.wideband else channel
+    channel = channel[:MAX_ANTENNAS, :MAX_ANTENNAS]
     peak, roomy = np.abs(channel).max() or 1.0, link.n_tx <= 3
     unit, times = common_factor(peak)
 
@@ -104,7 +108,7 @@ def matrix(link: ps.Link, result: ps.Result, antenna: int) -> str:
         return f'<td style="{shade}">{abs(value) / unit:.{1 + roomy}f}{phase}</td>'
 
     rows = (f"<tr>{name(1, m)}{''.join(map(cell, row))}</tr>" for m, row in enumerate(channel))
-    heads = "".join(name(0, n) for n in range(link.n_tx))
+    heads = "".join(name(0, n) for n in range(channel.shape[1]))
     dense = " dense" if max(channel.shape) > 4 else ""
     return f'<table class="matrix{dense}"><tr><th>{times}</th>{heads}</tr>{"".join(rows)}</table>'
 

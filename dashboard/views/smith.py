@@ -9,11 +9,11 @@ from bokeh import models
 
 import pixelsim as ps
 from pixelsim.antennas import Pair
-from pixelsim.teaching import amplitude_db
+from pixelsim.teaching import amplitude_db, drawn_antennas, locate
 
 from ..widgets.parts import Card
 from ..widgets.theme import Theme
-from .canvas import Canvas, Source, antenna_names
+from .canvas import Canvas, Source
 from .spacing import place_labels
 
 _EXPLANATION = (
@@ -28,11 +28,13 @@ Spots = dict[complex, tuple[list[str], float]]
 
 def smith_spots(link: ps.Link, coders: Pair | None) -> Spots:
     """Each reflection coefficient, with the antennas that have it and their efficiency."""
-    names, spots = iter(antenna_names(link)), Spots()
-    for end, columns in zip((link.tx, link.rx), coders or (), strict=False):
-        for coder in columns.T:
-            spot = end.antenna.reflection(coder)
-            spots.setdefault(spot, ([], end.antenna.efficiency(coder)))[0].append(next(names))
+    spots = Spots()
+    if coders is None:
+        return spots
+    for antenna, name in drawn_antennas(link).items():
+        side, end, place = locate(link, antenna)
+        spot = end.antenna.reflection(coder := coders[side][:, place])
+        spots.setdefault(spot, ([], end.antenna.efficiency(coder)))[0].append(name)
     return spots
 
 

@@ -11,6 +11,8 @@ import numpy as np
 
 import pixelsim as ps
 
+from .canvas import shown_antennas
+
 _PITCH, _GULF = 1.1, 0.14  # in tiles: from one to the next, and more between the two ends
 _ROOMY = 8.5  # ems; a tile this wide holds a caption with details
 
@@ -77,4 +79,4 @@ def tile(counts: Sequence[int], size: tuple[int, int], em: float, details: bool 
 
 def tile_rows(link: ps.Link) -> dict[str, str]:
     """The CSS that tells a phone's cards how many rows of two antennas they have."""
-    return {"--tile-rows": str(math.ceil(link.n_tx / 2) + math.ceil(link.n_rx / 2))}
+    return {"--tile-rows": str(sum(math.ceil(n / 2) for n in shown_antennas(link, None)[1]))}

@@ -65,7 +65,7 @@ def _is_coupled(frame: Frame) -> bool:
         check_coupling(frame.link)
     except ValueError:
         return False
-    return frame.link.n_tx * frame.link.n_rx > 1
+    return any(end.count > 1 and end.antenna.geometry for end in (frame.link.tx, frame.link.rx))
 
 
 def for_files(frame: Frame, times: Times, stop: threading.Event) -> Frame:
@@ -73,8 +73,7 @@ def for_files(frame: Frame, times: Times, stop: threading.Event) -> Frame:
     times.measure(frame, stop)
     results = times.of(frame)
     for name, result in results.items() if _is_coupled(frame) else ():
-        rate = ps.rate_with_coupling(frame.link, *result.coders) if result.coders else result.rate
-        results[name] = replace(result, coupled_rate=rate)
+        results[name] = frame.realization.with_coupled_rate(result)
     return replace(frame, results=results)
 
 
@@ -150,7 +149,11 @@ def to_python(frame: Frame) -> str:
     calls = [f'    "{name}": {_call(frame, result)},' for name, result in frame.results.items()]
     ending = "\n".join(["results = {", *calls, "}", *_printing(frame)])
     # Given coders need the true link alone, and a link warns of the settings that it leaves out.
-    later = (x for x in (*in_group("practice"), "book", "drift", "coupling") if x in values)
+    later = (
+        x
+        for x in (*in_group("practice"), "book", "drift", "coupling", "speed_m_s", "hold_ms")
+        if x in values
+    )
     off = ", ".join(f"{name}={getattr(ps.Scenario, name)}" for name in later)
     body = f"scenario = ps.Scenario({setting})\nchannel_seed = {frame.request.seed}\n"
     if not off:

@@ -202,10 +202,16 @@ def _plan(request: Request, link: ps.Link) -> dict[str, float]:
 
 def _rows(link: ps.Link) -> tuple[Any, ...]:
     """What the coupling of both ends depends on; nothing where there is none."""
-    ends = (
-        (end.antenna.board and bare(end.antenna.board), end.count) for end in (link.tx, link.rx)
+    rows = (
+        (
+            bare(end.antenna.board) if end.antenna.board else end.antenna.wires,
+            end.count,
+            end.spacing,
+        )
+        for end in (link.tx, link.rx)
+        if end.count > 1 and not end.antenna.ideal
     )
-    return (link.spacing, *ends) if link.in_space and max(link.n_tx, link.n_rx) > 1 else ()
+    return tuple(rows) if link.in_space else ()
 
 
 def _solve_once(

@@ -10,6 +10,7 @@ from ..formats.sources import check_writable, write_atomically
 from ..links.link import Link
 from ..solvers.result import Result
 from ..teaching.insight import pattern_db, side_by_side
+from ..teaching.signal import drawn_antennas, locate
 from .antennas import board, draw_pattern
 from .keys import name_of
 from .results import picks, race, water
@@ -56,22 +57,22 @@ def check_picture(path: Path) -> str:
 
 def _antennas(part: Any, link: Link, shown: Result) -> None:
     """Boards over their patterns, with one key for all."""
-    ends = zip(("TX", "RX"), (link.tx, link.rx), shown.coders or (None, None), strict=True)
-    each = [(side, end, coders, n) for side, end, coders in ends for n in range(end.count)]
+    each = drawn_antennas(link)
     levels, across = pattern_db(side_by_side(shown)), min(len(each), _ACROSS)
     grid = part.add_gridspec(2 * -(-len(each) // across), across)
     keys: dict[str, Any] = {}
-    for k, (side, end, coders, n) in enumerate(each):
+    for k, (antenna, name) in enumerate(each.items()):
+        side, end, place = locate(link, antenna)
         row, column = 2 * (k // across), k % across
         top, bottom = (part.add_subplot(grid[row + j, column], polar=bool(j)) for j in (0, 1))
-        if coders is None:
+        if shown.coders is None:
             top.text(0.5, 0.5, "no switches", ha="center")
         else:
-            board(end.antenna, coders[:, n], top)
+            board(end.antenna, shown.coders[side][:, place], top)
         rays = link if link.in_space else None
-        draw_pattern(levels[..., k], bottom, link.in_space, rays, side == "RX")
+        draw_pattern(levels[..., antenna], bottom, link.in_space, rays, bool(side))
         top.set_axis_off()
-        top.set_title(f"{side} {n + 1}")
+        top.set_title(name)
         bottom.set_xticks(bottom.get_xticks(), [])
         for key in filter(None, (top.get_legend(), bottom.get_legend())):
             keys |= {
@@ -80,16 +81,16 @@ def _antennas(part: Any, link: Link, shown: Result) -> None:
             key.remove()
         caption = bottom.get_xlabel()
         bottom.set_xlabel("")
-    place = {"loc": "outside lower center", "ncols": len(keys), "frameon": False}
+    below = {"loc": "outside lower center", "ncols": len(keys), "frameon": False}
     part.legend(
-        keys.values(), keys, title=f"Boards, over their {caption[0].lower()}{caption[1:]}", **place
+        keys.values(), keys, title=f"Boards, over their {caption[0].lower()}{caption[1:]}", **below
     )
 
 
 def first_screen(link: Link, results: Sequence[Result]) -> Sheet:
     """The page's overview, two columns wide. The best pixel scheme's state is the one on show."""
     shown = max(results, key=lambda r: (r.coders is not None, float(f"{r.value:.10g}"), r.optimal))
-    heights = 0.4 + 3.4 * -(-(link.n_tx + link.n_rx) // _ACROSS), 5.6
+    heights = 0.4 + 3.4 * -(-len(drawn_antennas(link)) // _ACROSS), 5.6
     with styled():
         sheet: Any = Sheet(figsize=(TWO_COLUMNS, sum(heights)), layout="constrained")
         sheet.suptitle(f"{name_of(shown.solver)}: {link.goal.amount(shown.value)}")

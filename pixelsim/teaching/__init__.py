@@ -18,7 +18,7 @@ from .outlines import (
 from .pseudocode import PSEUDOCODE
 from .rays import Rays, strongest_rays
 from .recording import MAX_EVENTS, Recording, Twig, is_about_a_node, is_improvement
-from .signal import Signal, follow_signal, locate
+from .signal import Signal, drawn_antennas, follow_signal, locate
 
 __all__ = [
     "ALGORITHMS",
@@ -37,6 +37,7 @@ __all__ = [
     "Twig",
     "across_band",
     "amplitude_db",
+    "drawn_antennas",
     "follow_signal",
     "in_a_row",
     "is_about_a_node",

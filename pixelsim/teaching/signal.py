@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..common.checks import MAX_ANTENNAS
 from ..fields.simulation import surface_current
 from ..links.link import Link
 from ..links.terminal import Terminal
@@ -20,6 +21,20 @@ def locate(link: Link, antenna: int) -> tuple[int, Terminal, int]:
     """An antenna's side (0 transmits), its end and its place there. Transmitters count first."""
     antenna = min(antenna, link.n_tx + link.n_rx - 1)
     return (0, link.tx, antenna) if antenna < link.n_tx else (1, link.rx, antenna - link.n_tx)
+
+
+def drawn_antennas(link: Link) -> dict[int, str]:
+    """The antennas to draw, by their numbers, with names such as "TX 1" and "RX 2".
+
+    A row of ideal elements, or of more antennas than may have switches, is drawn once: "TX 1–64".
+    """
+    names = {}
+    for side, end, first in (("TX", link.tx, 0), ("RX", link.rx, link.n_tx)):
+        if end.count > (1 if end.antenna.ideal else MAX_ANTENNAS):
+            names[first] = f"{side} 1–{end.count}"
+        else:
+            names |= {first + place: f"{side} {place + 1}" for place in range(end.count)}
+    return names
 
 
 @dataclass(frozen=True, eq=False)

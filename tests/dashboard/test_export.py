@@ -18,8 +18,8 @@ from .support import new_visit
 
 BOARD = "3x2_0.55_5800000000_-20.5_f1_s4.0.6_c2_p4"
 VALUES = {
-    "antenna": ["3x3", "example", BOARD, "imported"],
-    "rx_antenna": ["2x2", "example", "5x5"],
+    "antenna": ["3x3", "example", BOARD, "imported", "ring"],
+    "rx_antenna": ["2x2", "example", "5x5", "dipole"],
     "snr_db": [-12.5, 5.0, 31.0],
     "switches": [0, 1, 2, 3],
     "rx_switches": [0, 2],
@@ -37,6 +37,8 @@ VALUES = {
     "subcarriers": [3],
     "drift": [True],
     "coupling": [True],
+    "speed_m_s": [6.0],
+    "hold_ms": [4.0],
     "clusters": [2],
     "spread_deg": [25.0],
     "xpr_db": [1.0],
@@ -49,6 +51,7 @@ VALUES = {
     **{"effort": [0.1], "starts": [1], "block": [1], "rounds": [0], "dives": [1]},
     **{"leaf_bits": [2], "bound": ["paper"], "c1": [0.1], "c2": [0.1]},
     "objective": ["power"],
+    "rx_spacing": [1.25],
 }
 
 IN_SPACE = [name for name, setting in SETTINGS.items() if "cdl-b" in setting.channels]

@@ -187,6 +187,9 @@ CORNERS = [
     {"yours": "b1-b0", "solver": "yours", "second": "yours", "gallery": "picks", "target": 15},
     {"antenna": "grounded", "switches": 4, "pilots": 0, "coherence": 1, "first": "codebook"},
     {"antenna": "2x1_0.5_2400000000_45_f_s0_c_p_d0.2_0.5_0.02", "pilots": 9, "solver": "strongest"},
+    {"antenna": "ring", "switches": 3, "channel": "cdl-a", "speed_m_s": 9, "spacing": 0},
+    {"antenna": "sector", "rx_antenna": "selection", "n_tx": 64, "n_rx": 1, "speed_m_s": 2},
+    {"antenna": "dipole", "rx_antenna": "same", "n_tx": 3, "n_rx": 12, "channel": "rayleigh"},
 ]
 LESS_WORK = {
     "pixelsim.practice.tradeoffs._MOST": 2,
@@ -194,7 +197,15 @@ LESS_WORK = {
     "pixelsim.practice.tradeoffs.PILOTS": (2, 200),
     "pixelsim.fields.spectrum._SOLVES": (2,),
     "pixelsim.fields.spectrum._TOLERANCE": 9,
-    "pixelsim.fields.spectrum._SAMPLES": 5,
+    "pixelsim.fields.spectrum.SAMPLES": 5,
+    "pixelsim.links.band.SAMPLES": 5,
+    "pixelsim.practice.tradeoffs._FEWEST": 2,
+    "pixelsim.practice.contest._FIRST_CHANNELS": 2,
+    "pixelsim.practice.contest.PILOTS": (2,),
+    "pixelsim.practice.contest._TRIAL_SEEDS": range(1),
+    "pixelsim.practice.rivals._SWITCHES": (1,),
+    "pixelsim.practice.rivals._RIVALS": ("ring",),
+    "pixelsim.practice.realization.coupled_ends": lambda *link: (),
     "dashboard.tabs.fading._HISTORY": 3,
     "dashboard.work.study_jobs.stand_by": id,
     "dashboard.tabs.practice._REST_SECONDS": 0,
@@ -245,7 +256,7 @@ def test_every_tab_draws_every_corner_of_the_controls(tab, step, monkeypatch):
     visit = new_visit(tab=tab, budget=0.02)
     page = Page(visit)
     for corner in CORNERS[[*TABS].index(tab) % step :: step]:
-        visit.state.antenna = corner.get("antenna", visit.state.antenna)  # it sets the range of S
+        visit.state.set_link({end: corner[end] for end in corner if end.endswith("antenna")})
         visit.choices.update(corner)
         frame = settle(visit)
         for worker in visit._workers * 2:  # one's result may start another
