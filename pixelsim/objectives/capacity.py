@@ -20,12 +20,17 @@ def capacities(channels: np.ndarray, power: float) -> np.ndarray:
     gains = eigenvalues(channels).reshape(count, -1)
     if carriers > 1:
         gains = -np.sort(-gains, axis=1)
+    return poured(gains, carriers * power) / carriers
+
+
+def poured(gains: np.ndarray, power: float) -> np.ndarray:
+    """(n,) water-filled rates of parallel streams with (n, D) power gains in falling order."""
     floors = 1 / np.maximum(gains, 1e-300)
     # Heights above the lowest floor, so that a tiny power is not lost in rounding.
     steps = floors - floors[:, :1]
-    depths = (carriers * power + steps.cumsum(axis=1)) / np.arange(1, steps.shape[1] + 1)
+    depths = (power + steps.cumsum(axis=1)) / np.arange(1, steps.shape[1] + 1)
     powers = np.maximum(depths.min(axis=1, keepdims=True) - steps, 0)
-    return np.log1p(powers * gains).sum(axis=1) / carriers / math.log(2)
+    return np.log1p(powers * gains).sum(axis=1) / math.log(2)
 
 
 def ceiling(channel_power: np.ndarray, power: float, streams: int, carriers: int) -> np.ndarray:
@@ -53,5 +58,6 @@ OBJECTIVES = {
         ceiling,
         Covariance(_water_filled, achievable_rate),
         ignores_order=True,
+        is_rate=True,
     )
 }

@@ -10,7 +10,9 @@ from ..common.gathering import gather
 from .objective import Objective
 from .own import own_objective
 
-OBJECTIVES: dict[str, Objective] = gather(__package__, "OBJECTIVES", first=("capacity", "power"))
+_IN_ORDER = ("capacity", "power", "zero_forcing", "dirty_paper", "wmmse", "fair")
+
+OBJECTIVES: dict[str, Objective] = gather(__package__, "OBJECTIVES", first=_IN_ORDER)
 
 
 def as_objective(objective: Any) -> str:

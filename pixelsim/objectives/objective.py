@@ -10,7 +10,7 @@ import numpy as np
 
 
 class Covariance(NamedTuple):
-    """The transmit covariance Q, which the paper's AO and SEBO hold while they flip switches.
+    """The covariance Q or the precoder, which AO and SEBO hold while they flip switches.
 
     Attributes:
         best: From a channel and the power to the best Q for it.
@@ -19,6 +19,23 @@ class Covariance(NamedTuple):
 
     best: Callable[[np.ndarray, float], np.ndarray]
     value_at: Callable[[np.ndarray, np.ndarray], float]
+
+
+class Serving(NamedTuple):
+    """How an objective serves K users, who each have one row of H and cannot decode together.
+
+    Attributes:
+        precoders: From (n, K, N_T) channels and the power to their (n, N_T, K) precoders.
+        apart: From the rows' (n, K) powers and the power P to the (n,) values that the users would
+            have if none disturbed another. No channel with such rows has more.
+        seconds: A rough guess of the time that one channel takes, for each pair of users.
+        cancels: Whether a user is free of the signals for the users before it.
+    """
+
+    precoders: Callable[[np.ndarray, float], np.ndarray]
+    apart: Callable[[np.ndarray, float], np.ndarray]
+    seconds: float
+    cancels: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,6 +53,8 @@ class Objective:
         covariance: The step that AO and SEBO alternate with. Without one, they rate each flip
             in full.
         ignores_order: Whether swapping two rows or two columns of H leaves the value as it is.
+        is_rate: Whether its value is a result's `rate`.
+        serving: Only an objective for several users has it.
     """
 
     label: str
@@ -45,6 +64,8 @@ class Objective:
     ceiling: Callable[[np.ndarray, float, int, int], np.ndarray] | None = None
     covariance: Covariance | None = None
     ignores_order: bool = False
+    is_rate: bool = False
+    serving: Serving | None = None
 
     def value(self, channel: np.ndarray, power: float) -> float:
         """The value of one (N_R, N_T) or (F, N_R, N_T) channel."""
