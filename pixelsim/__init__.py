@@ -27,6 +27,7 @@ from .launching import open_dashboard
 from .links.band import rate_across_band
 from .links.budget import LinkBudget
 from .links.channels import rayleigh_channel
+from .links.downlink import Downlink
 from .links.link import Link
 from .links.scenario import Scenario, cdl_paths, clustered_channel, rician_channel
 from .links.second_order import rate_with_coupling, rate_with_drift
@@ -54,6 +55,7 @@ __all__ = [
     "Board",
     "Codebook",
     "Dipole",
+    "Downlink",
     "FormatError",
     "FrequencyResponse",
     "Link",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
@@ -25,6 +25,7 @@ class Setting:
         channels: The channel models that it applies to; none means all. "own" is a user's function.
         slider: The start, end and step of its slider. Without one it gets a box.
         sweep: The values that the page suggests for a study, if not the slider's or the choices.
+        checker: For a text that is not one of a few choices: what `check` does.
     """
 
     default: Any
@@ -39,6 +40,7 @@ class Setting:
     channels: tuple[str, ...] = ()
     slider: tuple[float, float, float] | None = None
     sweep: str = ""
+    checker: Callable[[str, Any], str] | None = None
 
     @property
     def kind(self) -> type:
@@ -56,6 +58,8 @@ class Setting:
         """`value` if it is accepted; otherwise a ValueError that says what would be."""
         if value is None and self.default is None:
             return None
+        if self.checker:
+            return self.checker(name, value)
         if self.kind is bool:
             return checks.flag(name, value)
         if self.kind is str:

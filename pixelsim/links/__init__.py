@@ -2,15 +2,19 @@
 
 from .alignment import align_ends, differences
 from .band import BandRates, held_rates, link_responses
-from .channels import GIVEN, IN_SPACE
-from .scenario import SETTINGS, idle_settings, in_group
+from .channels import GIVEN, IN_SPACE, ROOM
+from .downlink import FOR_USERS
+from .scenario import SETTINGS, SINGLE_ONLY, idle_settings, in_group
 from .second_order import check_coupling
 from .size import subcarrier_bytes
 
 __all__ = [
+    "FOR_USERS",
     "GIVEN",
     "IN_SPACE",
+    "ROOM",
     "SETTINGS",
+    "SINGLE_ONLY",
     "BandRates",
     "align_ends",
     "check_coupling",

@@ -16,6 +16,7 @@ from ..common import blas, checks
 from ..fields.spectrum import SAMPLES, SPAN, WIDEST_SPAN, frequency_response
 from ..fields.wired import FREQUENCY_HZ
 from ..objectives.water_filling import water_fill_all
+from .downlink import check_single
 from .link import Link
 from .subcarriers import channel_of
 from .terminal import Terminal
@@ -120,5 +121,6 @@ def rate_across_band(
     Args:
         frequencies_hz: As in `frequency_response`. Imports give those with patterns at both ends.
     """
+    check_single(link, "rate_across_band")
     responses = link_responses(link, frequencies_hz)
     return held_rates(link, (tx_coders, rx_coders), responses)

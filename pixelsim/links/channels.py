@@ -21,12 +21,18 @@ from ..common.notices import quietly
 from ..propagation import models
 from ..propagation.models import complex_normal
 from ..propagation.paths import Paths
+from ..propagation.room import Room
 
 
 def side_stream(seed: int | None, purpose: str) -> np.random.Generator:
     """Random numbers that are independent of the seed's own, which draw the scattering."""
-    key = ("scene", "fading", "training", "noise").index(purpose)
+    key = ("scene", "fading", "training", "noise", "users").index(purpose)
     return np.random.default_rng(np.random.SeedSequence(checks.seed(seed), spawn_key=(key,)))
+
+
+def user_seed(seed: int | None, user: int) -> int | None:
+    """The seed of a user's own channel. The first user has that of a single link."""
+    return int(side_stream(seed, "users").integers(2**62, size=user)[-1]) if user else seed
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,10 +70,12 @@ class PathScene:
 
     Attributes:
         headings_deg: By how much the transmitter and the receiver were turned to give `paths`.
+        room: Where they come from, if they follow from a geometry.
     """
 
     paths: Paths
     headings_deg: tuple[float, float] = (0.0, 0.0)
+    room: Room | None = None
 
     def fade(self, correlation: float, seed: int | None) -> Iterator[Paths]:
         """Channels without end. Each path's gain has the correlation ρ with its last one."""
@@ -100,6 +108,19 @@ def _in_space(
 ) -> PathScene:
     paths, random = model(rng, 1e-9 * delay_spread_ns), rng.uniform(-180, 180, 2).tolist()
     return _facing(paths, random, tx_heading_deg, rx_heading_deg)
+
+
+def _in_room(
+    rng: np.random.Generator,
+    n_angles: int,
+    places: str,
+    tx_heading_deg: float | None,
+    rx_heading_deg: float | None,
+    user: int = 0,
+) -> PathScene:
+    room = Room.drawn(rng, places)
+    scene = _facing(room.paths(user), (0, room.headings_deg[user]), tx_heading_deg, rx_heading_deg)
+    return replace(scene, room=room)
 
 
 def given_scene(
@@ -175,13 +196,15 @@ _CDL = {
 }
 DRAWN_IN_SPACE = ("sphere", *_CDL)
 GIVEN = "paths"  # the channel of a scenario that holds a user's paths
-IN_SPACE = (*DRAWN_IN_SPACE, GIVEN)
+ROOM = "room"
+IN_SPACE = (*DRAWN_IN_SPACE, ROOM, GIVEN)
 CHANNEL_MODELS = {
     "rayleigh": ChannelModel("Rich scattering", lambda rng, n_angles: Scene(n_angles)),
     "clustered": ChannelModel("Clusters", _clustered),
     "rician": ChannelModel("Line of sight", _rician),
     "sphere": ChannelModel("All directions, 3D", partial(_in_space, models.sphere)),
     **_CDL,
+    ROOM: ChannelModel("A room", _in_room),
 }
 
 

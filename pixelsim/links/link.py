@@ -116,6 +116,10 @@ class Link:
             subcarriers=checks.integer("subcarriers", self.subcarriers, 1, MAX_SUBCARRIERS),
             objective=as_objective(self.objective),
         )
+        if self.goal.serving:
+            raise ValueError(
+                f"the objective {self.objective} is for several users; use pixelsim.Downlink"
+            )
         if asked is not None:
             self._keep(spacing=(asked := checks.number("spacing", asked, 0, MAX_SPACING)))
         if self.rx_spacing is not None:
@@ -157,13 +161,24 @@ class Link:
     def __repr__(self) -> str:
         return f"Link({self.antenna}, n_tx={self.n_tx}, n_rx={self.n_rx}, snr_db={self.snr_db:g})"
 
+    @property
+    def size_in_words(self) -> str:
+        """Its numbers of antennas, such as "2×2"."""
+        return f"{self.n_tx}×{self.n_rx}"
+
+    @property
+    def channel_in_words(self) -> str:
+        """What its channel is made of."""
+        paths = isinstance(self.channel, Paths)
+        return f"{len(self.channel)} paths in space" if paths else "a matrix"
+
     def _repr_html_(self) -> str:
-        paths, band = isinstance(self.channel, Paths), f"{self.bandwidth_hz / 1e6:g} MHz"
+        band = f"{self.bandwidth_hz / 1e6:g} MHz"
         facts = {
             "transmit": f"{self.n_tx} antennas with {self.tx.shape[0]} switches each",
             "receive": f"{self.n_rx} antennas with {self.rx.shape[0]} switches each",
             "spacing": self.spacings if self.spacing or self.rx_spacing else "",
-            "channel": f"{len(self.channel)} paths in space" if paths else "a matrix",
+            "channel": self.channel_in_words,
             "band": f"{self.subcarriers} subcarriers over {band}" if self.wideband else "",
             "patterns": "true gain"
             if self.in_space
@@ -174,7 +189,7 @@ class Link:
         }
         antennas = dict.fromkeys((self.antenna, self._receiving))
         pictures = "".join(sketch(antenna).thumbnail() for antenna in antennas)
-        return card(f"{self.n_tx}×{self.n_rx} link at {self.snr_db:g} dB", facts, pictures)
+        return card(f"{self.size_in_words} link at {self.snr_db:g} dB", facts, pictures)
 
     @property
     def spacings(self) -> str:

@@ -22,17 +22,21 @@ from ..formats.presets import Source, as_source, builtin_antenna, most_switches
 from ..objectives import OBJECTIVES, as_objective
 from ..propagation.models import CDL_MODELS
 from ..propagation.paths import Paths
+from ..propagation.room import check_places, parse_places
 from .channels import (
     CHANNEL_MODELS,
     DRAWN_IN_SPACE,
     GIVEN,
     IN_SPACE,
+    ROOM,
     PathScene,
     Scene,
     given_scene,
     own_scene,
     side_stream,
+    user_seed,
 )
+from .downlink import FOR_USERS, MAX_USERS, Downlink, check_for_users
 from .link import (
     MAX_FIXED_ANTENNAS,
     MAX_SNR_DB,
@@ -48,6 +52,17 @@ _CHANNELS = {name: model.label for name, model in CHANNEL_MODELS.items()} | {GIV
 _WITH_PATHS = (*IN_SPACE, "own")
 _BAND, _EFFECTS = ("bandwidth_hz", "subcarriers"), ("drift", "coupling")
 _MOTION = ("speed_m_s", "hold_ms")
+# What only a single link can have, each with the reason.
+SINGLE_ONLY = {
+    "rx_spacing": "each user has one antenna",
+    **dict.fromkeys(("pilots", "coherence"), "their channels are taken as known"),
+    **dict.fromkeys((*_EFFECTS, "speed_m_s"), "it is rated for a single link only"),
+}
+# The defaults for a single link, and for several users.
+_DEFAULTS = {
+    "n_rx": (Default(2), Default(1)),
+    "objective": (DefaultName("capacity"), DefaultName(FOR_USERS[0])),
+}
 _LEAST_SPREAD_NS = 1.0  # 30 cm of path; less was likely given in another unit
 
 
@@ -79,7 +94,9 @@ class Scenario:
         rx_antenna: The receiver's, where it differs.
         channel: A model's name, `Paths`, or a function(rng, n_angles) that returns either the
             (2K, 2K) H_V or `Paths`.
-        objective: A name or a function, as for `Link`.
+        objective: A name or a function, as for `Link`. With `users` it is as for `Downlink`, and
+            zero-forcing by default.
+        places: Where the users stand in the "room": (x, y) pairs in meters, or their text.
         paths: Where `Paths` are kept, with "paths" as the channel's name.
         book: A book of your own, in place of one that is trained.
 
@@ -99,10 +116,14 @@ class Scenario:
         2, "The transmitter's antennas; over 8 only without switches.", 1, MAX_FIXED_ANTENNAS,
         label="Transmit antennas", short="Transmitters", group="link", sweep="1:4")
     n_rx: int = declare(
-        2, "The receiver's antennas; over 8 only without switches.", 1, MAX_FIXED_ANTENNAS,
+        _DEFAULTS["n_rx"][0],
+        "The receiver's antennas; over 8 only without switches.", 1, MAX_FIXED_ANTENNAS,
         label="Receive antennas", short="Receivers", group="link", sweep="1:4")
+    users: int | None = declare(
+        None, "Users with one antenna each, in place of a single receiver.", 1, MAX_USERS,
+        label="Users", sweep="1:4")
     objective: Any = declare(
-        "capacity", "What the schemes maximize.",
+        _DEFAULTS["objective"][0], "What the schemes maximize.",
         choices={name: each.label for name, each in OBJECTIVES.items()}, label="Objective")
     antenna: Source = None
     rx_antenna: Source = None
@@ -143,6 +164,9 @@ class Scenario:
         100.0, "The scale of the paths' delays, which counts across a band.", 0, 10_000,
         label="Delay spread (ns)", channels=DRAWN_IN_SPACE, slider=(0, 1000, 10),
         sweep="10,30,100,300,1000")
+    places: str = declare(
+        "", "The users' x and y in meters, such as 2x4_6.5x3; by default random.",
+        label="Places (m)", channels=(ROOM,), sweep="6x2,6x3,6x4,6x5", checker=check_places)
     tx_heading_deg: float | None = declare(
         None, "Where the transmitter's row points; by default random, or as traced.", -360.0, 360.0,
         label="Transmitter's heading (°)", short="TX heading (°)", channels=_WITH_PATHS,
@@ -193,7 +217,13 @@ class Scenario:
         defaulted = isinstance(self.switches, Default)
         self._take_paths()
         for name in SETTINGS:
-            object.__setattr__(self, name, check_setting(name, getattr(self, name)))
+            value = getattr(self, name)
+            if name in _DEFAULTS and isinstance(value, Default | DefaultName):
+                value = _DEFAULTS[name][self.users is not None]  # so `replace` can add users
+            else:
+                value = check_setting(name, value)
+            object.__setattr__(self, name, value)
+        self._check_users()
         if self.spacing == 0 and self.channel not in IN_SPACE and not isinstance(self.channel, Own):
             object.__setattr__(self, "spacing", USUAL_SPACING)  # on the horizon they are the same
         if not isinstance(self.channel, Own):
@@ -230,6 +260,28 @@ class Scenario:
         """S is the transmitter's or, if that has no switches at all, the receiver's."""
         tx, rx = map(most_switches, self.sources)
         checks.integer("switches", self.switches, 0, tx or rx or checks.MAX_SWITCHES)
+
+    def _check_users(self) -> None:
+        if self.users is None:
+            if self.objective in FOR_USERS:
+                raise ValueError(f"the objective {self.objective} is for several users; set users")
+            return
+        check_for_users(self.objective)
+        if self.n_rx != 1:
+            raise ValueError(f"n_rx is {self.n_rx}, but each user has one antenna; leave n_rx out")
+        if self.channel == GIVEN:
+            raise ValueError(
+                "your paths are one channel, and each user needs its own. Choose a channel model, "
+                "or give pixelsim.Downlink the paths of each"
+            )
+        for name, reason in SINGLE_ONLY.items():
+            if getattr(self, name) != SETTINGS[name].default:
+                raise ValueError(f"{name} does not apply to several users: {reason}")
+
+    @property
+    def receivers(self) -> int:
+        """The receive antennas of the link, or of all users together."""
+        return self.users or self.n_rx
 
     def _key(self) -> tuple[Any, ...]:
         """What two equal scenarios share.
@@ -275,6 +327,8 @@ class Scenario:
             )
         if self.uses("hold_ms") and self.hold_ms != Scenario.hold_ms and not self.speed_m_s:
             doubts.append("hold_ms has no effect while the receiver stands still; set speed_m_s")
+        if self.uses("places") and (count := len(parse_places(self.places))) > (self.users or 1):
+            doubts.append(f"places has {count} users, and not all of them are there; set users")
         return doubts
 
     @property
@@ -316,10 +370,16 @@ class Scenario:
         tx, rx = (_prepared(source, count, self.switch_type) for source, count in ends)
         return tx, rx
 
-    def scene(self, seed: int | None, n_angles: int | None = None) -> Scene | PathScene:
-        """The part of the seed's channel that does not fade, by default at its antenna's K."""
+    def scene(
+        self, seed: int | None, n_angles: int | None = None, user: int = 0
+    ) -> Scene | PathScene:
+        """The part of a user's channel that does not fade, by default at its antenna's K."""
         angles = Scene(self.antennas()[0].n_angles if n_angles is None else n_angles).n_angles
         settings = channel_settings(self)
+        if self.channel == ROOM:  # all users are in the same one
+            settings["user"] = user
+        else:
+            seed = user_seed(seed, user)
         if self.channel in CHANNEL_MODELS:
             return CHANNEL_MODELS[self.channel].draw(side_stream(seed, "scene"), angles, **settings)
         own = own_scene(self.channel, seed, angles) if self.channel != GIVEN else self.paths
@@ -329,8 +389,8 @@ class Scenario:
             warn(f"a heading has no effect, since {self.channel} returns a matrix and not Paths")
         return own
 
-    def link(self, seed: int | None = 0, channel: np.ndarray | Paths | None = None) -> Link:
-        """The link over the seed's channel, or over the given one."""
+    def link(self, seed: int | None = 0, channel: Any = None) -> Link:
+        """The link over the seed's channel, or over the given one. With users, a `Downlink`."""
         practice = (x for x in (*in_group("practice"), "book") if getattr(self, x) is not None)
         if unused := [*practice, *filter(self.uses, (*_EFFECTS, "speed_m_s"))]:
             warn(
@@ -340,20 +400,20 @@ class Scenario:
         for text in self.idle_switches:
             warn(text)
         tx, rx = self.antennas()
-        banded = self.uses("subcarriers") or isinstance(channel, Paths)
-        return Link(
-            tx,
-            self.scene(seed).draw(seed) if channel is None else channel,
-            self.n_tx,
-            self.n_rx,
-            self.snr_db,
-            rx_antenna=None if rx is tx else rx,
-            spacing=self.spacing,
-            rx_spacing=self.rx_spacing,
-            realized=self.realized,
-            objective=self.objective,
-            **{name: getattr(self, name) for name in _BAND if banded},
-        )
+        if channel is None:
+            seed = int(np.random.default_rng().integers(2**62)) if seed is None else seed
+            users = range(self.users or 1)
+            drawn = [self.scene(seed, user=k).draw(user_seed(seed, k)) for k in users]
+            channel = drawn if self.users else drawn[0]
+        first = channel[0] if self.users and isinstance(channel, list | tuple) else channel
+        names = ["n_tx", "snr_db", "spacing", "realized", "objective"]
+        if self.uses("subcarriers") or isinstance(first, Paths):
+            names += _BAND
+        if not self.users:
+            names += ["n_rx", "rx_spacing"]
+        keywords = {name: getattr(self, name) for name in names}
+        kind = Downlink if self.users else Link
+        return kind(tx, channel, rx_antenna=None if rx is tx else rx, **keywords)
 
 
 SETTINGS: dict[str, Setting] = {

@@ -22,7 +22,8 @@ from ..fields.spectrum import WIDEST_SPAN, frequency_response
 from ..objectives.water_filling import water_fill
 from ..propagation.paths import Paths
 from .band import far_fields
-from .link import Link, check_link
+from .downlink import check_single
+from .link import Link
 from .motion import doppler_turns, places_on_the_way
 from .space import modes_of
 from .subcarriers import channel_of, offsets_of
@@ -46,7 +47,7 @@ class Effects(NamedTuple):
 
 
 def _require_paths(what: str, link: Link) -> None:
-    check_link(link)
+    check_single(link, what)
     if not isinstance(link.channel, Paths):
         raise ValueError(
             f"{what} changes true far fields, so it needs a link over paths in space, such as the "

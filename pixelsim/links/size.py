@@ -11,4 +11,4 @@ _RESULT_ENTRIES = 30  # for each pair of antennas: the channels and covariances 
 def subcarrier_bytes(scenario: Scenario) -> int:
     """About what each subcarrier of a link in space takes, with one result of every scheme."""
     tx, rx = (count + _SPARE_MODES for count in switch_counts(scenario))
-    return 16 * scenario.n_tx * scenario.n_rx * (tx * rx + _RESULT_ENTRIES)
+    return 16 * scenario.n_tx * scenario.receivers * (tx * rx + _RESULT_ENTRIES)

@@ -23,7 +23,7 @@ from ..common.notices import quietly
 from ..propagation.models import complex_normal
 from ..propagation.paths import Paths
 from .subcarriers import MAX_ENTRIES, add_paths
-from .terminal import Terminal
+from .terminal import SeparateTerminal, Terminal
 
 _DIPOLE_GAIN = 1.6409  # of a half-wave dipole, or 2.15 dBi
 _FAINTEST_MODE = 1e-11
@@ -85,8 +85,8 @@ def _cut(antenna: Antenna) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class SpaceTerminal(Terminal):
-    """Each position has d coordinates of its own, so D is N·d."""
+class SpaceTerminal(SeparateTerminal):
+    """An end in space, whose coordinates are the modes of each of its antennas."""
 
     receives: bool
 
@@ -98,15 +98,9 @@ class SpaceTerminal(Terminal):
         """The modes themselves, which are few."""
         return np.eye(len(self.radiator.patterns))
 
-    def placed(self, fields: np.ndarray) -> np.ndarray:
-        return np.kron(np.eye(self.count)[:, :, None], fields)
-
-    def _in_row(self, fields: np.ndarray) -> np.ndarray:
-        return (np.eye(self.count)[:, None] * fields).reshape(-1, self.count)
-
     def on_horizon(self, patterns: np.ndarray) -> np.ndarray:
         """The far fields there over √K, so that a gain of 1 all round has unit norm."""
-        fields = patterns.reshape(self.count, -1, patterns.shape[1]).sum(axis=0)
+        fields = super().on_horizon(patterns)
         return _cut(self.antenna) @ (fields.conj() if self.receives else fields)
 
     def shapes(self, coders: np.ndarray) -> np.ndarray:

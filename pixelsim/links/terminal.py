@@ -120,3 +120,28 @@ class Terminal:
                 f"{(self.count + 1) // 2} angles for orthogonal patterns, got {angles}"
             )
         return _harmonics(angles, self.count).copy()
+
+
+@dataclass(frozen=True)
+class SeparateTerminal(Terminal):
+    """Antennas that each have rows or columns of their own in the link's matrix, as users do.
+
+    With d coordinates for each of them, D is N·d.
+    """
+
+    @property
+    def interchangeable(self) -> bool:
+        return self.count == 1
+
+    def placed(self, fields: np.ndarray) -> np.ndarray:
+        return np.kron(np.eye(self.count)[:, :, None], fields)
+
+    def _in_row(self, fields: np.ndarray) -> np.ndarray:
+        return (np.eye(self.count)[:, None] * fields).reshape(-1, self.count)
+
+    def on_horizon(self, patterns: np.ndarray) -> np.ndarray:
+        return patterns.reshape(self.count, -1, patterns.shape[1]).sum(axis=0)
+
+    def conventional_patterns(self) -> np.ndarray:
+        """Each has the same gain all round."""
+        return self._in_row(_harmonics(self.antenna.n_angles, 1))
