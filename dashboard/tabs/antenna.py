@@ -15,7 +15,7 @@ import pixelsim as ps
 from pixelsim.antennas import ROLES, Mount, directivity_db
 from pixelsim.fields import board_sphere
 from pixelsim.formats import Report, antenna_bytes, board_text, most_switches
-from pixelsim.teaching import amplitude_db, strongest_rays
+from pixelsim.teaching import amplitude_db, rays_at
 
 from ..session.visit import Visit
 from ..state.antennas import board_word
@@ -66,7 +66,7 @@ def _inspect(frame: Frame, report: Report | None, stop: threading.Event) -> _Ins
         ).replace("-", "−")
         directivity = None if sphere is None else directivity_db(sphere, antenna.currents(coder))
     mount = board.mount if board else antenna.sphere.mount if antenna.sphere else Mount()
-    rays = strongest_rays(frame.link.channel, False) if frame.link.in_space else None
+    rays = rays_at(frame.link, 0) if frame.link.in_space else None
     faces = scene(directivity, mount, board, coder, rays)
     return _Inspection(directivity, mount, faces, f"<p>{facts}</p>")
 

@@ -13,12 +13,11 @@ from panel import widgets
 
 import pixelsim as ps
 from pixelsim.antennas import bit_string
-from pixelsim.teaching import locate, sample_coders
+from pixelsim.teaching import antenna_names, locate, sample_coders
 
 from ..session.visit import Visit
 from ..state.link import MOST_ANTENNAS
 from ..views.boards import feed_facts
-from ..views.canvas import antenna_names
 from ..views.gallery import PAGE, PatternGallery, Sheet
 from ..widgets.parts import box, button, grid, on_value, text, widget
 from ..work.solving import Frame

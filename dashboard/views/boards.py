@@ -13,11 +13,11 @@ from bokeh.palettes import Inferno256
 
 import pixelsim as ps
 from pixelsim.antennas import Pair, Sketch, bit_string, sketch
-from pixelsim.teaching import amplitude_db, locate
+from pixelsim.teaching import amplitude_db, antenna_names, locate
 
 from ..session.visit import Visit
 from ..widgets.parts import Card, Key, hold, minus
-from .canvas import Canvas, Source, antenna_names, nearest, shown_antennas
+from .canvas import Canvas, Source, nearest, shown_antennas
 from .metal import DIPOLE, draw_layers
 from .tiling import Tiling, tile
 

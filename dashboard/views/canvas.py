@@ -10,7 +10,7 @@ from bokeh import events, models
 
 import pixelsim as ps
 from pixelsim.solvers import STYLES
-from pixelsim.teaching import drawn_antennas
+from pixelsim.teaching import antenna_names, drawn_antennas
 
 from ..widgets.parts import hold
 from ..widgets.theme import Theme
@@ -310,11 +310,6 @@ def duration(seconds: float) -> str:
         if seconds >= 1
         else f"{seconds * 1e3:.{(seconds < 1e-3) + (seconds < 0.1)}f} ms"
     )
-
-
-def antenna_names(link: ps.Link) -> list[str]:
-    """ "TX 1", "TX 2", …, "RX 1", …"""
-    return [f"TX {n + 1}" for n in range(link.n_tx)] + [f"RX {n + 1}" for n in range(link.n_rx)]
 
 
 def shown_antennas(link: ps.Link, only: int | None) -> tuple[dict[int, str], tuple[int, ...]]:

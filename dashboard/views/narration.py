@@ -8,11 +8,10 @@ import numpy as np
 
 import pixelsim as ps
 from pixelsim.solvers import label_of
-from pixelsim.teaching import FREE, MAX_EVENTS, PSEUDOCODE, Event
+from pixelsim.teaching import FREE, MAX_EVENTS, PSEUDOCODE, Event, antenna_names
 
 from ..widgets.parts import chips
 from ..work.solving import Frame
-from .canvas import antenna_names
 
 _PLAIN = {
     "initialize": "A starting state",

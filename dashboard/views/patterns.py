@@ -11,7 +11,7 @@ from bokeh import models
 
 import pixelsim as ps
 from pixelsim.solvers import STYLES
-from pixelsim.teaching import pattern_db, side_by_side, strongest_rays, wedges
+from pixelsim.teaching import pattern_db, rays_at, side_by_side, wedges
 
 from ..widgets.parts import Card, Key
 from ..widgets.theme import Theme
@@ -39,7 +39,7 @@ def _wedges(link: ps.Link, antennas: Sequence[int], centers: np.ndarray) -> list
     """A triangle for each ray, from the outer ring to the center."""
     rows = []
     for antenna, (x, y) in zip(antennas, centers, strict=True):
-        rays = strongest_rays(link.channel, antenna >= link.n_tx)
+        rays = rays_at(link, antenna)
         for theta, phi, share, edges in zip(*rays, wedges(rays), strict=True):
             corners = (RADIUS * np.array([0, 1.04, 1.04]) * np.exp(1j * edges)).astype(np.complex64)
             tip = f"{share:.0%} of the power\nazimuth {phi:.0f}°, elevation {90 - theta:z.0f}°"

@@ -13,13 +13,13 @@ from bokeh import models
 
 import pixelsim as ps
 from pixelsim.solvers import label_of
-from pixelsim.teaching import drawn_antennas, in_a_row
+from pixelsim.teaching import antenna_names, drawn_antennas, in_a_row
 
 from ..state.link import YOURS
 from ..widgets.parts import Card, chips, minus
 from ..widgets.theme import Theme
 from ..work.solving import Frame
-from .canvas import Canvas, Source, antenna_names, duration, style_of
+from .canvas import Canvas, Source, duration, style_of
 from .spacing import text_width
 
 _EXPLANATION = (

@@ -15,10 +15,11 @@ from ..antennas.board import Board
 from ..antennas.sketches import board_sketch, sketch
 from ..common import checks
 from ..common.colors import LIGHT
+from ..links.downlink import check_single
 from ..links.link import Link, check_link
 from ..teaching.insight import pattern_db
 from ..teaching.outlines import FLOOR_DB, TOP_DB, wedges
-from ..teaching.rays import strongest_rays
+from ..teaching.rays import Rays, rays_at
 from .keys import as_label, entries_of, label_once, legend, listed, unlike
 from .style import drawing, shade, tint
 
@@ -105,7 +106,8 @@ def pattern(
         ax: Polar axes.
         dbi: Whether to show the true gain instead, with mismatch and loss.
         link: A link in space, whose strongest rays are marked. It implies `dbi`.
-        receive: Whether those are the rays that arrive, and not the ones that leave.
+        receive: Whether those are the rays that arrive, and not the ones that leave. For one
+            of several users, give that user's own link from `link.links`.
         label: Its name in the key, to tell it from other patterns on the same axes.
 
     Example:
@@ -120,6 +122,8 @@ def pattern(
         check_link(link)
         if not link.in_space:
             raise ValueError("only a link in space has rays; use a channel such as cdl-a")
+        if receive:
+            check_single(link, "receive=True")
     elif receive:
         raise ValueError("receive chooses the end whose rays are drawn, so it needs a link")
     dbi, count = dbi or link is not None, antenna.n_angles
@@ -129,16 +133,12 @@ def pattern(
         levels = pattern_db(far.T.reshape(-1, 1) / np.sqrt(count))
     else:
         levels = pattern_db(antenna.pattern(coder)[:, None])
-    return draw_pattern(levels[..., 0], ax, dbi, link, receive, as_label(label))
+    rays = rays_at(link, link.n_tx if receive else 0) if link else None
+    return draw_pattern(levels[..., 0], ax, dbi, rays, as_label(label))
 
 
 def draw_pattern(
-    levels: np.ndarray,
-    ax: Axes | None,
-    dbi: bool,
-    link: Link | None,
-    receive: bool,
-    label: str = "",
+    levels: np.ndarray, ax: Axes | None, dbi: bool, rays: Rays | None, label: str = ""
 ) -> Axes:
     """Draw one pattern from its (2, K) decibels."""
     azimuths = np.linspace(0, 2 * np.pi, levels.shape[1] + 1)
@@ -151,8 +151,8 @@ def draw_pattern(
             closed = np.maximum(np.r_[level, level[0]], FLOOR_DB)
             line = unlike(axes, {"color": color, "linestyle": style, "linewidth": 1.3})
             axes.plot(azimuths, closed, **line, label=listed(f"{label}, {name}" if label else name))
-        if link is not None:
-            for edges in wedges(strongest_rays(link.channel, receive)):
+        if rays is not None:
+            for edges in wedges(rays):
                 ray = axes.fill(edges, [FLOOR_DB, top, top], **shade(axes, LIGHT["good"], 0.3))
             label_once(axes, ray[0], "rays")
         axes.set(ylim=(FLOOR_DB, top), yticks=range(FLOOR_DB + 10, TOP_DB + 1, 10))

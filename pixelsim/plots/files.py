@@ -10,6 +10,7 @@ from ..formats.sources import check_writable, write_atomically
 from ..links.link import Link
 from ..solvers.result import Result
 from ..teaching.insight import pattern_db, side_by_side
+from ..teaching.rays import rays_at
 from ..teaching.signal import drawn_antennas, locate
 from .antennas import board, draw_pattern
 from .keys import name_of
@@ -69,8 +70,8 @@ def _antennas(part: Any, link: Link, shown: Result) -> None:
             top.text(0.5, 0.5, "no switches", ha="center")
         else:
             board(end.antenna, shown.coders[side][:, place], top)
-        rays = link if link.in_space else None
-        draw_pattern(levels[..., antenna], bottom, link.in_space, rays, bool(side))
+        rays = rays_at(link, antenna) if link.in_space else None
+        draw_pattern(levels[..., antenna], bottom, link.in_space, rays)
         top.set_axis_off()
         top.set_title(name)
         bottom.set_xticks(bottom.get_xticks(), [])

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 
 from ..common import checks
-from ..common.colors import LIGHT
+from ..common.colors import LIGHT, SPARE
 from ..links.alignment import align_ends
 from ..links.link import Link, check_link
 from ..objectives import Objective, objective_of
@@ -60,11 +60,20 @@ def _labeled(results: Any) -> list[tuple[str, Result]]:
     ]
 
 
+def _users(rates: np.ndarray, ax: Axes | None) -> Axes:
+    users = np.arange(1, len(rates) + 1)
+    with drawing(ax, 2.6) as axes:
+        axes.bar_label(axes.bar(users, rates, STREAM_WIDTH, color=SPARE[: len(rates)]), fmt="%.2f")
+        axes.set(xticks=users, xlabel="User", ylabel=MEASURES["rate"])
+        axes.margins(y=0.12)
+    return axes
+
+
 def water(result: Result, ax: Axes | None = None) -> Axes:
     """Each stream's noise floor 1/σ², and the power that is poured over it.
 
     The singular values σ have an axis of their own, on the right. Across a band, each stream runs
-    from its lowest subcarrier to its highest.
+    from its lowest subcarrier to its highest. For several users, it shows their rates instead.
 
     Example:
         >>> result = ps.solve(ps.Scenario(snr_db=10).link(seed=1), "exact")
@@ -72,6 +81,8 @@ def water(result: Result, ax: Axes | None = None) -> Axes:
         'Power / noise (linear)'
     """
     _check(result)
+    if result.user_rates is not None:
+        return _users(result.user_rates, ax)
     banded, rates = result.powers.ndim > 1, np.atleast_2d(result.stream_rates).mean(axis=0)
     streams = np.arange(1, len(rates) + 1)
     with drawing(ax, 2.6) as axes:
@@ -165,9 +176,9 @@ def picks(results: Results, ax: Axes | None = None, *, link: Link | None = None)
             dots = [_INK if bit else "white" for bit in bits[differs]]
             middles = places[differs] + 0.5, tops[differs] + height / 2
             axes.scatter(*middles, min(120 / width, 5), dots, linewidths=0)
-        ends = zip(("TX", "RX"), best, strict=True)
+        ends = zip(("TX", "RX" if rows[0][1].user_rates is None else "User"), best, strict=True)
         names = [f"{side} {n + 1}" for side, end in ends for n in range(end.shape[1])]
-        names = [name[::3] for name in names] if len(names) > 6 else names
+        names = [name[0] + name[-1] for name in names] if len(names) > 6 else names
         axes.set(xlim=(-0.2, width + 0.2), ylim=(len(rows) - 0.5, -0.5))
         axes.set_xticks(starts + across / 2, names, rotation=90 if len(names) > 10 else 0)
         axes.set_yticks(range(len(rows)), [name for name, _ in rows])

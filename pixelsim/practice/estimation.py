@@ -8,7 +8,8 @@ import numpy as np
 
 from ..common import blas, checks
 from ..links.channels import side_stream
-from ..links.link import Link, check_link, with_matrix
+from ..links.downlink import check_single
+from ..links.link import Link, with_matrix
 from ..links.scenario import check_setting
 from ..propagation.models import complex_normal
 from .sounding import Sounding, plan_sounding
@@ -59,7 +60,7 @@ def estimate_link(link: Link, pilots: int, seed: int | None = 0) -> Link:
         >>> ps.judge(link, guessed).rate <= ps.solve(link, "exact").rate + 1e-9
         True
     """
-    check_link(link)
+    check_single(link, "an estimate from pilots")
     pilots, seed = check_setting("pilots", checks.integer("pilots", pilots, 0)), checks.seed(seed)
     if not pilots:
         return with_matrix(link, np.zeros_like(link.matrix))

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from ..antennas.coders import Pair
 from ..common import blas, checks
 from ..common.notices import Default, quietly, sentences, warn
-from ..links.link import Link, check_link
+from ..links.downlink import check_single
+from ..links.link import Link
 from ..links.motion import wavelengths_moved
 from ..links.scenario import Scenario, check_scenario, check_setting
 from ..links.second_order import (
@@ -23,7 +24,6 @@ from ..links.second_order import (
     coupled_ends,
     rate_with,
 )
-from ..propagation.paths import Paths
 from ..solvers.registry import ENTRIES, Solver, as_solver, entry_of
 from ..solvers.result import Result, Step
 from ..solvers.solve import evaluate, solve
@@ -85,7 +85,7 @@ def judge(link: Link, result: Result, pilots: int = 0, coherence: int | None = N
     """
     if not isinstance(result, Result):
         raise ValueError(f"result must be a pixelsim.Result, got {type(result).__name__}")
-    check_link(link)
+    check_single(link, "an estimate from pilots")
     pilots = check_setting("pilots", checks.integer("pilots", pilots, 0))
     coherence = check_setting("coherence", coherence)
     true = evaluate(link, *result.coders) if result.coders else transmission(link, "", None)
@@ -129,9 +129,7 @@ class Realization:
 
     @classmethod
     @quietly()
-    def of(
-        cls, scenario: Scenario, seed: int | None, channel: np.ndarray | Paths | None = None
-    ) -> Realization:
+    def of(cls, scenario: Scenario, seed: int | None, channel: Any = None) -> Realization:
         return cls(scenario, checks.seed(seed), scenario.link(seed, channel))
 
     @property

@@ -42,7 +42,8 @@ def entries_of(scenario: Scenario, switches: Iterable[int] | None = None) -> lis
     A rival takes the place of the ends that have switches, so a base station stays. Books are left
     out, since one is for a single antenna.
     """
-    scenario = replace(check_scenario(scenario), book=None, book_size=None, objective="capacity")
+    objective = scenario.objective if check_scenario(scenario).users else "capacity"
+    scenario = replace(scenario, book=None, book_size=None, objective=objective)
     counts, most = switch_counts(scenario), list(map(most_switches, scenario.sources))
     switched = [end for end in (0, 1) if counts[end]] or [end for end in (0, 1) if most[end]]
     own_most = max((most[end] for end in switched), default=0)
@@ -54,7 +55,7 @@ def entries_of(scenario: Scenario, switches: Iterable[int] | None = None) -> lis
     if switches is None:  # an antenna with few switches is shown up to its last
         switches = {*_SWITCHES, min(own_most or 1, _SWITCHES[-1])}
     if not switched:  # then they stand at the user's end: the smaller one, or both
-        sizes = scenario.n_tx, scenario.n_rx
+        sizes = scenario.n_tx, scenario.n_rx  # a user's is 1
         switched = [end for end in (0, 1) if sizes[end] == min(sizes) <= MAX_ANTENNAS]
     return [
         Gain(label, _entered(scenario, switched, source, count))

@@ -14,7 +14,13 @@ from .contest import Gain, growing
 # What a step costs where the scenario leaves it out.
 _USUAL = {"channel": "cdl-c", "bandwidth_hz": 20e6, "coherence": 1000, "speed_m_s": 3.0}
 _ENDS = ("antenna", "rx_antenna", "rx_switches", "spacing", "rx_spacing")
-_OF_THE_CHANNEL = ("delay_spread_ns", "tx_heading_deg", "rx_heading_deg", "normalize_paths")
+_OF_THE_CHANNEL = (
+    "delay_spread_ns",
+    "places",
+    "tx_heading_deg",
+    "rx_heading_deg",
+    "normalize_paths",
+)
 
 
 def _with_every_cost(scenario: Scenario) -> Scenario:
@@ -32,7 +38,9 @@ def _with_every_cost(scenario: Scenario) -> Scenario:
 @quietly()
 def steps_of(scenario: Scenario) -> list[Gain]:
     """The steps, not yet measured. Each has all costs of the one before it, and one more."""
-    last = _with_every_cost(check_scenario(scenario))
+    if check_scenario(scenario).users:
+        raise ValueError("coupling, pilots and motion are rated for a single link; leave users out")
+    last = _with_every_cost(scenario)
 
     def own(*names: str) -> dict[str, Any]:
         return {name: getattr(last, name) for name in names}

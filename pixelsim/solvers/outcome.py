@@ -60,7 +60,7 @@ def outcome(run: Run, solver: str, waited: int, **findings: Any) -> Result:
 
     earlier = problem.values(np.array(scores[:-1])).tolist() if len(scores) > 1 else []
     rates = values = [*(min(value, result.value) for value in earlier), result.value]
-    if link.objective != "capacity":
+    if not link.goal.is_rate:
         rates = [*map(link.rate, tx[:-1], rx[:-1]), result.rate]
     offsets = [(moment - run.started) / 1e9 for moment in times]
     bounds = np.array([((at - run.started) / 1e9, value) for at, value in run.bounds])

@@ -30,7 +30,7 @@ def check_size(link: Link, solver: str) -> None:
             way_out = way_out.replace("fast", "exact or fast")
         raise SearchTooLarge(
             f"{solver} would search 2^{link.n_bits} states (S = {link.tx.shape[0]}, "
-            f"{link.n_tx}×{link.n_rx}), which takes hours or more. {way_out}"
+            f"{link.size_in_words}), which takes hours or more. {way_out}"
         )
 
 

@@ -34,6 +34,10 @@ MEASURES = {
 COSTS = ("seconds", "evaluations")
 
 
+def _in_parts(matrix: np.ndarray) -> dict[str, Any]:
+    return {"real": matrix.real.tolist(), "imag": matrix.imag.tolist()}
+
+
 @dataclass(frozen=True, eq=False)
 class Step:
     """One improvement of a search: when it came, and the state with its water-filled rate.
@@ -91,6 +95,9 @@ class Result(WaterFilling):
         delivered_rate: The rate with all of `costs` at once. Without any, it is `rate`.
         costs: What its scenario takes off `rate`: some of "coherence", "coupling", "drift" and
             "motion". The book and the estimate have had their effect on the coders already.
+        user_rates, precoder: Only on a `Downlink`: the (K,) rates whose sum is `rate`, and the
+            (N_T, K) precoder that gives them, or (F, N_T, K) across a band. `powers` is then each
+            user's, and there is no water level.
 
     Example:
         >>> result = ps.solve(ps.Scenario(switches=4).link(seed=1), "ao")
@@ -124,6 +131,8 @@ class Result(WaterFilling):
     coupled_ends: tuple[str, ...] = ()
     delivered_rate: float = math.nan
     costs: tuple[str, ...] = ()
+    user_rates: np.ndarray | None = None
+    precoder: np.ndarray | None = None
 
     def __post_init__(self) -> None:
         for name in ("value", "delivered_rate"):
@@ -131,20 +140,24 @@ class Result(WaterFilling):
                 object.__setattr__(self, name, self.rate)
 
     def __repr__(self) -> str:
-        value = "" if self.objective == "capacity" else f"value={self.value:.5g}, "
+        value = "" if objective_of(self.objective).is_rate else f"value={self.value:.5g}, "
         return (
             f"Result(solver={self.solver!r}, {value}rate={self.rate:.4f}, "
             f"seconds={self.seconds:.3g}, optimal={self.optimal}, interrupted={self.interrupted})"
         )
 
     def _repr_html_(self) -> str:
-        ends = zip(("TX", "RX"), self.coders or (), strict=False)
+        ends = zip(
+            ("TX", "RX" if self.user_rates is None else "User"), self.coders or (), strict=False
+        )
         coders = {f"{side} {n}": bits for side, end in ends for n, bits in enumerate(end.T, 1)}
         values = np.atleast_2d(self.singular_values).mean(axis=0)
         singular = "mean singular values" if self.powers.ndim > 1 else "singular values"
         states = "state" if self.evaluations == 1 else "states"
+        users = () if self.user_rates is None else self.user_rates.tolist()
         facts = {
-            "rate": "" if self.objective == "capacity" else f"{self.rate:.3f} bit/s/Hz",
+            "rate": "" if objective_of(self.objective).is_rate else f"{self.rate:.3f} bit/s/Hz",
+            "users' rates": ", ".join(f"{x:.3f}" for x in users),
             **{name.replace("_", " "): f"{x:.3f} bit/s/Hz" for name, x in self.extra_rates.items()},
             singular: ", ".join(f"{x:.3g}" for x in values),
             "cost": f"{1e3 * self.seconds:,.1f} ms, {self.evaluations:,} {states}",
@@ -163,6 +176,11 @@ class Result(WaterFilling):
         return self.tx_coders, self.rx_coders
 
     @property
+    def stream_rates(self) -> np.ndarray:
+        """The rate of each stream, in bit/s/Hz. Several users have one stream each."""
+        return super().stream_rates if self.user_rates is None else self.user_rates
+
+    @property
     def extra_rates(self) -> dict[str, float]:
         """Its rates besides `rate`. The delivered one joins where no other stands for it."""
         rates = {name: rate for name in EXTRA_RATES if (rate := getattr(self, name)) is not None}
@@ -172,6 +190,9 @@ class Result(WaterFilling):
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain values for JSON, without its patterns and the trace's states."""
+        users = {}
+        if self.user_rates is not None and self.precoder is not None:
+            users = {"user_rates": self.user_rates.tolist(), "precoder": _in_parts(self.precoder)}
         return {
             "solver": self.solver,
             "objective": self.objective,
@@ -193,10 +214,8 @@ class Result(WaterFilling):
             "singular_values": self.singular_values.tolist(),
             "powers": self.powers.tolist(),
             "water_level": self.water_level,
-            "covariance": {
-                "real": self.covariance.real.tolist(),
-                "imag": self.covariance.imag.tolist(),
-            },
+            "covariance": _in_parts(self.covariance),
+            **users,
             "trace": [
                 {name: getattr(step, name) for name in ("seconds", "value", "rate", "evaluations")}
                 for step in self.trace

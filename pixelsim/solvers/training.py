@@ -165,9 +165,9 @@ def _model(scenario: Scenario) -> Scenario:
     """The part of a scenario that a book depends on. One set of paths is too little to train on."""
     if scenario.channel == GIVEN:
         return Scenario(channel="sphere")
-    return Scenario(
-        channel=scenario.channel, realized=scenario.realized, **channel_settings(scenario)
-    )
+    settings = channel_settings(scenario)
+    settings.pop("places", None)  # a book must serve a user anywhere in the room
+    return Scenario(channel=scenario.channel, realized=scenario.realized, **settings)
 
 
 def train_codebook(

@@ -16,9 +16,9 @@ from .outlines import (
     wedges,
 )
 from .pseudocode import PSEUDOCODE
-from .rays import Rays, strongest_rays
+from .rays import Rays, rays_at
 from .recording import MAX_EVENTS, Recording, Twig, is_about_a_node, is_improvement
-from .signal import Signal, drawn_antennas, follow_signal, locate
+from .signal import Signal, antenna_names, drawn_antennas, follow_signal, locate
 
 __all__ = [
     "ALGORITHMS",
@@ -37,6 +37,7 @@ __all__ = [
     "Twig",
     "across_band",
     "amplitude_db",
+    "antenna_names",
     "drawn_antennas",
     "follow_signal",
     "in_a_row",
@@ -46,10 +47,10 @@ __all__ = [
     "locate",
     "offered_power",
     "pattern_db",
+    "rays_at",
     "sample_coders",
     "side_by_side",
     "staircase",
-    "strongest_rays",
     "water_ceiling",
     "wedges",
 ]

@@ -47,6 +47,10 @@ class Tracker:
     correlation: float = 0.95
     interval: int = 1
 
+    def __post_init__(self) -> None:
+        if self.scenario.users:
+            raise ValueError("fading is followed for a single link, and not for several users")
+
     def follow(
         self,
         solvers: Sequence[str],

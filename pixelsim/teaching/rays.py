@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..antennas.directions import angles, unit_vectors
+from ..links.downlink import Downlink
+from ..links.link import Link
 from ..propagation.paths import Paths
 
 _MOST, _WEAKEST = 5, 0.05  # of the strongest
@@ -52,3 +54,16 @@ def strongest_rays(paths: Paths, receives: bool) -> Rays:
         shares = shares - taken
     theta, phi = angles(np.array(sums))
     return Rays(theta, phi, np.array(found))
+
+
+def rays_at(link: Link, antenna: int) -> Rays:
+    """Those at an antenna of a link in space, where transmitters count first.
+
+    A base station has the strongest ray toward each of its users.
+    """
+    if not isinstance(link, Downlink):
+        return strongest_rays(link.channel, antenna >= link.n_tx)
+    if antenna >= link.n_tx:
+        return strongest_rays(link.channels[antenna - link.n_tx], True)
+    firsts = np.array([np.array(strongest_rays(paths, False))[:, 0] for paths in link.channels])
+    return Rays(*firsts[np.argsort(-firsts[:, 2], kind="stable")].T)

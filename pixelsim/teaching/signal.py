@@ -8,6 +8,7 @@ import numpy as np
 
 from ..common.checks import MAX_ANTENNAS
 from ..fields.simulation import surface_current
+from ..links.downlink import Downlink, check_single
 from ..links.link import Link
 from ..links.terminal import Terminal
 from ..solvers.result import Result
@@ -23,17 +24,24 @@ def locate(link: Link, antenna: int) -> tuple[int, Terminal, int]:
     return (0, link.tx, antenna) if antenna < link.n_tx else (1, link.rx, antenna - link.n_tx)
 
 
+def antenna_names(link: Link) -> list[str]:
+    """Such as "TX 1" and "RX 2", or "User 2" where there are several users."""
+    ends = ("TX", link.n_tx), ("User" if isinstance(link, Downlink) else "RX", link.n_rx)
+    return [f"{side} {place + 1}" for side, count in ends for place in range(count)]
+
+
 def drawn_antennas(link: Link) -> dict[int, str]:
-    """The antennas to draw, by their numbers, with names such as "TX 1" and "RX 2".
+    """The antennas to draw, by their numbers, with their names.
 
     A row of ideal elements, or of more antennas than may have switches, is drawn once: "TX 1–64".
     """
-    names = {}
-    for side, end, first in (("TX", link.tx, 0), ("RX", link.rx, link.n_tx)):
+    names = dict(enumerate(antenna_names(link)))
+    rows = {0: link.tx} if isinstance(link, Downlink) else {0: link.tx, link.n_tx: link.rx}
+    for first, end in rows.items():
         if end.count > (1 if end.antenna.ideal else MAX_ANTENNAS):
-            names[first] = f"{side} 1–{end.count}"
-        else:
-            names |= {first + place: f"{side} {place + 1}" for place in range(end.count)}
+            names[first] += f"–{end.count}"
+            for place in range(1, end.count):
+                del names[first + place]
     return names
 
 
@@ -78,6 +86,7 @@ def _paths(link: Link) -> tuple[np.ndarray, float]:
 
 def follow_signal(link: Link, result: Result, antenna: int) -> Signal:
     """The signal at one antenna, counted as in `locate`."""
+    check_single(link, "the signal's path")
     side, end, place = locate(link, antenna)
     coder = currents = surface = impedance = reflection = None
     if result.coders is not None:

@@ -8,7 +8,7 @@ from dashboard.page import Page
 from dashboard.session.transfer import Drop
 from dashboard.state import url
 from dashboard.work.export import to_python
-from pixelsim.teaching import strongest_rays
+from pixelsim.teaching.rays import strongest_rays
 
 from ..space.support import HERE, street
 from .support import chosen, new_visit, settle

@@ -39,7 +39,7 @@ def ao(link: Link, seed: int | np.random.Generator | None = 0, starts: int = 10)
             covariance = state.best_covariance()  # (P1-Q)
             yield Event("water-fill", state, state.value)
             improved = yield from optimize_bits(state, covariance)
-            if improved is state:
+            if improved.value <= state.value:  # a local precoder may end lower than a held one
                 break
             state = improved
         best = converged[-1].value if converged else None

@@ -13,7 +13,7 @@ from ..ports import Books
 from ..run import Run
 from ..scheme import Entry, Form, PlotStyle, searching
 from .ascent import ascend
-from .exhaustive import cost, visit_all
+from .exact import cost, prove
 
 QUICK_SECONDS = 0.3  # by a cautious guess
 _STARTS = 32
@@ -34,11 +34,10 @@ def codebook(run: Run, books: Books) -> None:
     link, problem = run.link, run.problem
     tx, rx = problem.tabled(0, books[0].coders.T), problem.tabled(link.n_tx, books[1].coders.T)
     tables = [tx] * link.n_tx + [rx] * link.n_rx
-    if cost(link, True, (books[0].size, books[1].size)) > math.log10(QUICK_SECONDS):
+    if cost(link, (books[0].size, books[1].size)) > math.log10(QUICK_SECONDS):
         ascend(run, tables, _STARTS)
         return
-    ascend(run, tables, starts=4)
-    visit_all(run, True, tables)
+    prove(run, tables)
     limit_proof(run, books)
 
 

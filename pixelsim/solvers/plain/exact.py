@@ -1,28 +1,46 @@
 """The proven optimum: start from a good state, and rate only those that could beat it.
 
 A state is ruled out if its channel has too little power for the objective's ceiling to reach the
-best value so far. An objective without a ceiling rules out none.
+best value so far. An objective without a ceiling rules out none. Several users have bounds of their
+own, in `by_users`.
 """
 
 from __future__ import annotations
 
 import math
-from functools import partial
+from collections.abc import Sequence
 
 from ...links.link import Link
 from ..pool.pool import uses_pool
+from ..problem import Table
 from ..run import Run
 from ..scheme import REFUSED_SECONDS, Entry, Form, PlotStyle, searching
+from . import by_users, exhaustive
 from .ascent import ascend
-from .exhaustive import cost, visit_all
 from .fast import fast, preparation
 
 _WARM_SWITCHES = 12  # a larger antenna's table is too dear for a first state
 
 
+def cost(link: Link, coders: by_users.Counts = (None, None)) -> float:
+    """log₁₀ of a proof's rough run time in seconds, by default with all coders at each end."""
+    if by_users.applies(link, coders):
+        return by_users.cost(link, coders)
+    return exhaustive.cost(link, True, coders)
+
+
+def prove(run: Run, tables: Sequence[Table]) -> None:
+    """Find the best of the states that give each antenna a coder of its table."""
+    ascend(run, tables, starts=4)
+    if by_users.applies(run.link, (len(tables[0][0]), len(tables[-1][0]))):
+        by_users.visit_by_users(run, tables)
+    else:
+        exhaustive.visit_all(run, True, tables)
+
+
 def obstacle(link: Link) -> str:
     """Why a proof is out of reach; empty if it is not."""
-    if cost(link, prunes=True) <= math.log10(REFUSED_SECONDS):
+    if cost(link) <= math.log10(REFUSED_SECONDS):
         return ""
     return f"exact would take hours for the 2^{link.n_bits} states with this objective"
 
@@ -39,8 +57,9 @@ def exact(run: Run) -> None:
         run.note = without_proof(reason)
         return
     if problem.shape[1] <= _WARM_SWITCHES:
-        ascend(run, problem.tables(), starts=4)
-    visit_all(run, prunes=True)
+        prove(run, problem.tables())
+    else:
+        exhaustive.visit_all(run, prunes=True)
 
 
 ENTRIES = {
@@ -49,7 +68,7 @@ ENTRIES = {
         PlotStyle("#009E73", "star", "*"),
         Form(
             exact,
-            cost=partial(cost, prunes=True),
+            cost=cost,
             obstacle=obstacle,
             uses_pool=lambda link: bool(obstacle(link)) and uses_pool(link),
             preparation=preparation,

@@ -28,6 +28,8 @@ def cost(link: Link, prunes: bool, coders: tuple[int | None, int | None] = (None
     streams = min(link.n_tx, link.n_rx)
     seconds = 5e-7 * len(link.offsets_hz) * (streams**2 if streams > 2 else 1)
     seconds *= max(link.n_tx, link.n_rx, MAX_ANTENNAS) / MAX_ANTENNAS  # a long row of fixed ones
+    if link.goal.serving:
+        seconds = link.goal.serving.seconds * len(link.offsets_hz) * link.n_rx**2
     if link.goal.ceiling is None:
         seconds *= 4  # nothing is known of how quick it is
     elif prunes:

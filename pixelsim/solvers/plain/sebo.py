@@ -38,8 +38,8 @@ def converge(state: State, block: int) -> Steps:
         yield Event("water-fill", state, state.value)
         for first in positions[::block]:
             state = yield from search_block(state, positions[first : first + block], covariance)
-        if state is before:
-            return state
+        if state.value <= before.value:  # a local precoder may end lower than a held one
+            return before
 
 
 def sebo(

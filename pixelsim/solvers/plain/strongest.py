@@ -13,6 +13,7 @@ import numpy as np
 
 from ...antennas.coders import Pair
 from ...links.channels import side_stream
+from ...links.downlink import Downlink
 from ...links.link import Link
 from ...objectives.water_filling import water_fill
 from ...propagation.models import complex_normal
@@ -107,9 +108,35 @@ def keep_strongest(
     return options[first_best(np.array(values))]
 
 
+def keep_for_users(link: Downlink, books: Books, most_pairs: int) -> Kept:
+    """Each user measures its own pairs. The strongest users each get a share of the antennas."""
+    share = max(most_pairs // link.n_rx, 1)
+    powers = np.array([_powers(each, books, None, None, share) for each in link.links])
+    free, served = powers.max(axis=1), []
+    for _ in range(min(link.n_tx, link.n_rx)):
+        served.append(pair := np.unravel_index(free.argmax(), free.shape))
+        free[pair[0]] = -1
+        if len(served) < free.shape[1]:  # two users get one coder only where the book runs out
+            free[:, pair[1]] = -1
+    options, values, antennas = [], [], np.arange(link.n_tx)
+    for count in range(1, len(served) + 1):
+        users, tx = np.transpose(served[:count])[:, antennas % count]
+        rx = powers[:, :, tx].max(axis=2).argmax(axis=1)
+        rx[users] = powers[users, :, tx].argmax(axis=1)
+        promised = np.zeros((link.n_rx, link.n_tx), complex)
+        promised[users, antennas] = np.sqrt(powers[users, rx[users], tx])
+        values.append(link.goal.value(promised, link.power))
+        coders = books[0].coders[:, tx], books[1].coders[:, rx]
+        options.append(Kept(coders, values[-1], min(powers.size, most_pairs)))
+    return options[first_best(np.array(values))]
+
+
 def strongest(run: Run, books: Books, sounding: tuple[int, int | None] | None = None) -> None:
     pilots, seed = sounding or (None, 0)
-    kept = keep_strongest(run.link, books, pilots, seed, run.budget)
+    if isinstance(run.link, Downlink):
+        kept = keep_for_users(run.link, books, run.budget)
+    else:
+        kept = keep_strongest(run.link, books, pilots, seed, run.budget)
     run.believed_rate = kept.promised if sounding else None
     run.evaluations += kept.pairs - 1
     run.choose(run.problem.state(*kept.coders))
