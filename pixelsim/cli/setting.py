@@ -104,10 +104,11 @@ def add_setting_flags(parser: argparse.ArgumentParser, *groups: str, swept: bool
         for name in in_group(group):
             setting = SETTINGS[name]
             text = f"{setting.label}. {setting.doc}"
-            text += f" One of {', '.join(setting.choices)}." if setting.kind is str else ""
+            if setting.kind is str and setting.choices:
+                text += f" One of {', '.join(setting.choices)}."
             if name in _FUNCTIONS:
                 text += " Or a function of yours, as FILE.py:NAME."
-            text += "" if setting.default is None else f" Default: {setting.default}."
+            text += "" if setting.default in (None, "") else f" Default: {setting.default}."
             alone: dict[str, Any] = {"nargs": "?", "const": "true"} if setting.kind is bool else {}
             word = "VALUES" if swept else "VALUE"
             flags.add_argument(f"--{name.replace('_', '-')}", metavar=word, help=text, **alone)
@@ -201,6 +202,8 @@ def scenario_of(arguments: argparse.Namespace, swept: Mapping[str, Any] | None =
         values["switches"] = min(len(values["book"].coders), most)
     for name, text in given_settings(arguments).items():
         values |= {} if name in swept else {name: parse_setting(name, text)}
+    if "users" in swept:  # their objective needs some
+        values["users"] = max(swept["users"])
     values["paths"] = paths = paths_of(arguments)
     usual = "snr_db" not in swept and "normalize_paths" not in swept
     if (

@@ -14,6 +14,7 @@ from ..common.notices import warn
 from ..formats.codebook_file import save_codebook
 from ..formats.sources import user_path, write_atomically
 from ..links.budget import LinkBudget
+from ..links.downlink import Downlink
 from ..links.link import Link
 from ..objectives import objective_of
 from ..practice.realization import Realization
@@ -60,7 +61,10 @@ def register(commands: Any) -> None:
 
 def _other_rates(result: Result) -> dict[str, float]:
     """The rates that the table shows besides the objective's value."""
-    return ({} if result.objective == "capacity" else {"rate": result.rate}) | result.extra_rates
+    rates = {} if objective_of(result.objective).is_rate else {"rate": result.rate}
+    if result.user_rates is not None:
+        rates |= {f"user {k}": rate for k, rate in enumerate(result.user_rates.tolist(), 1)}
+    return rates | result.extra_rates
 
 
 def _row(result: Result, best: float) -> str:
@@ -78,13 +82,15 @@ def _row(result: Result, best: float) -> str:
 
 def _print_table(link: Link, seed: int, results: list[Result]) -> None:
     detail = f" ({LinkBudget().transmit_power_dbm(link.snr_db):.1f} dBm)"
-    if link.in_space:
+    if isinstance(link, Downlink):
+        detail = f", {link.spacings} apart" if link.in_space else ""
+    elif link.in_space:
         paths = link.channel
         detail = f", {len(paths)} paths with {paths.gain_db:z.1f} dB, {link.spacings} apart"
     if link.wideband:
         detail += f", {link.subcarriers} subcarriers over {link.bandwidth_hz / 1e6:g} MHz"
     print(
-        f"S = {link.antenna.n_switches}, {link.n_tx}×{link.n_rx}, "
+        f"S = {link.antenna.n_switches}, {link.size_in_words}, "
         f"SNR {link.snr_db:g} dB{detail}, seed {seed}\n"
     )
     extras = "".join(f"{name.removesuffix('_rate'):>10}" for name in _other_rates(results[0]))

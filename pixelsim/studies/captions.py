@@ -52,6 +52,8 @@ def caption(dataset: xr.Dataset) -> str:
         parts.append(f"Receiver: {_antenna(scenario.rx_antenna)}")
     others = [x for x in (*SETTINGS, *study.sweep) if x in study.sweep or x in scenario.changes()]
     for name in dict.fromkeys([*(end for end in ENDS if end in study.sweep), *_ALWAYS, *others]):
+        if name == "n_rx" and scenario.users:
+            continue
         values = dataset[name].values if name in dataset.coords else list(study.values_of(name))
         title = {"long_name": ENDS.get(name, name)}
         parts.append(_setting(Axis.of(xr.DataArray(values, name=name, attrs=title))))

@@ -18,13 +18,14 @@ from ..formats.codebook_file import codebook_text, parse_codebook
 from ..formats.matrices import read_workspace
 from ..formats.paths_file import parse_paths, paths_bytes
 from ..formats.presets import Source, builtin_board
-from ..links.channels import IN_SPACE
+from ..links.channels import IN_SPACE, ROOM
 from ..links.scenario import SETTINGS, Scenario, check_setting, in_group, switch_counts
 from .study import ENDS, EarlierStudy, Study
 
 # Version 5 adds the channels in space, and their settings.
 _SPACE = ("paths", *(x for x, each in SETTINGS.items() if set(each.channels) & set(IN_SPACE)))
-_OFF = (*in_group("practice"), "book", "objective", "rx_spacing", *_SPACE)  # unless changed
+# These are written only if they are changed, or earlier releases could not read a study.
+_OFF = (*in_group("practice"), "book", "objective", "rx_spacing", "users", *_SPACE)
 _DELIVERS = "delivered_rate"  # marks a study that keeps it
 
 
@@ -99,9 +100,9 @@ def version_of(study: Study) -> int:
     """The oldest format that holds it. 4 adds the axes beyond the paper, and users' functions.
 
     6 adds traces, and 7 adds objectives, budgets of states, and swept limits and options. 8 adds
-    rivals, different ends and the delivered rate.
+    rivals, different ends, the delivered rate, several users and the room.
     """
-    if _compares_fairly(study):
+    if _compares_fairly(study) or study.scenario.users or ROOM in study.channels:
         return 8
     budgets = study.max_evaluations or any(
         "use_budget" in study.options[name] for name in study.solvers if not isinstance(name, Own)
@@ -177,6 +178,8 @@ def from_json(text: str, functions: Mapping[str, Own] | None = None) -> Study:
         except ValueError:
             if not SETTINGS[name].applies_to(setting.get("channel")):
                 del setting[name]
+    if "users" in values["sweep"]:  # their objective needs some
+        setting["users"] = values["sweep"]["users"][0]
     scenario = Scenario(**setting)
     if scenario.antenna == builtin_board():
         scenario = replace(scenario, antenna=None)

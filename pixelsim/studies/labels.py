@@ -16,7 +16,7 @@ from .traces import TRACES
 
 CODER_DIMS = {"tx_coders": ("tx_switch", "tx"), "rx_coders": ("rx_switch", "rx")}
 # The variables that have more than one number for each solve, with the dimensions of those.
-INNER_DIMS = CODER_DIMS | dict.fromkeys(TRACES, ("improvement",))
+INNER_DIMS = CODER_DIMS | dict.fromkeys(TRACES, ("improvement",)) | {"user_rates": ("rx",)}
 LABELS = ("solver", *AXES, "realization")
 
 

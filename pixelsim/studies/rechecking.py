@@ -19,6 +19,7 @@ import numpy as np
 from ..common import blas
 from ..common.functions import Own
 from ..common.notices import quietly, warn
+from ..links.downlink import FOR_USERS
 from ..practice.realization import Realization
 from ..solvers.first_use import only
 from ..solvers.own import Search
@@ -87,8 +88,9 @@ def _rate_again(measure: str, study: Study, stored: _Stored) -> _Outcome:
     tx = record["tx_coders"][: link.tx.shape[0], : link.n_tx]
     rx = record["rx_coders"][: link.rx.shape[0], : link.n_rx]
     has_coders = stored.solver != "conventional" and record["status"] != FAILED
-    with quietly():  # a failing objective is not the channel's fault
-        link = replace(link, objective="capacity") if measure == "rate" else link
+    if measure == "rate" and isinstance(link.objective, Own):
+        with quietly():  # a failing objective is not the channel's fault
+            link = replace(link, objective=FOR_USERS[0] if point.users else "capacity")
     result = transmission(link, "", (tx, rx) if has_coders else None)
     return _Outcome(getattr(result, measure), record["evaluations"])
 

@@ -30,6 +30,7 @@ _ATTRIBUTES: dict[str, dict[str, Any]] = {
     "coupled_rate": {"units": "bit/s/Hz", "description": "with coupling between the boards"},
     "drifted_rate": {"units": "bit/s/Hz", "description": "with the antennas' change in the band"},
     "delivered_rate": {"units": "bit/s/Hz", "description": "with all costs at once"},
+    "user_rates": {"units": "bit/s/Hz", "description": "NaN where there is no such user"},
     "value": {"description": "of the objective"},
     "compiled": {"description": "false where the time is that of plain Python"},
     "seconds": {"units": "s"},

@@ -139,14 +139,18 @@ class Study:
             },
             "traces": checks.flag("traces", self.traces),
         }
+        if "users" in sweep:  # the defaults of other settings follow from having users
+            with quietly():
+                checked["scenario"] = replace(self.scenario, users=max(sweep["users"]))
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         checks.integer("the number of points in the sweep", math.prod(self.shape), 1, MAX_POINTS)
         if (
-            self.sweep.keys() & ENDS
+            self.sweep.keys() & {*ENDS, "objective"}
+            or self.scenario.users
             or max(*self.values_of("n_tx"), *self.values_of("n_rx")) > MAX_ANTENNAS
         ):
-            self.points  # noqa: B018  (each refuses more switches or antennas than it can have)
+            self.points  # noqa: B018  (each refuses the settings that do not go together)
         for name in solvers:
             check_budget(name, self.options[name], self.is_limited)
         for name in self._takers.get("use_budget", ()):
@@ -212,6 +216,8 @@ class Study:
         named = [x for x in in_group("link", "practice") if getattr(self.scenario, x) is not None]
         if self.has_objective:
             named.append("objective")
+        if self.scenario.users:
+            named.append("users")
         return [x for x in dict.fromkeys([*AXES, *self.sweep]) if x in self.sweep or x in named]
 
     @property
@@ -270,7 +276,7 @@ class Study:
     @cached_property
     def coder_shapes(self) -> tuple[tuple[int, int], ...]:
         """The largest (S, N_T) and (S, N_R) of any point."""
-        sizes = [(*switch_counts(point), point.n_tx, point.n_rx) for point in self.points]
+        sizes = [(*switch_counts(point), point.n_tx, point.receivers) for point in self.points]
         tx_switches, rx_switches, n_tx, n_rx = map(max, zip(*sizes, strict=True))
         return (tx_switches, n_tx), (rx_switches, n_rx)
 
@@ -314,7 +320,7 @@ class Study:
         record = (
             28
             + (9 if self.has_objective else 0)
-            + 8 * len(self.extra_rates)
+            + 8 * (len(self.extra_rates) + (self.scenario.users or 0))
             + sum(map(math.prod, self.coder_shapes))
         )
         record += 4 * len(self.trace_names) * KEPT_STEPS

@@ -14,12 +14,13 @@ import xarray as xr
 from ..antennas.coders import bit_string
 from ..common import seed_text
 from ..solvers.result import EXTRA_RATES
-from .labels import CODER_DIMS, LABELS, require
+from .labels import CODER_DIMS, INNER_DIMS, LABELS, require
 from .results import with_evaluations
 from .work import FAILED
 
 _RESULTS = ("rate", *EXTRA_RATES, "seconds", "interrupted", "optimal")
 _OF_AN_OBJECTIVE = ("value", "compiled")
+_LATER = ("evaluations", "delivered_rate", "user_rates")
 _FORMS = {"interrupted": bool, "optimal": bool, "compiled": bool, "evaluations": int}
 
 
@@ -32,6 +33,8 @@ def _cell(name: str, value: Any) -> Any:
     """Masking leaves NaN, and turns flags and counts into floats."""
     if name in CODER_DIMS:
         return " ".join(bit_string(b[b >= 0].astype(int)) for b in value.T if (b >= 0).any())
+    if name == "user_rates":
+        return " ".join(map(str, value[~np.isnan(value)].tolist()))
     if value != value:
         return ""
     if name == "channel_seed":
@@ -47,7 +50,7 @@ def _rows(dataset: xr.Dataset) -> Iterator[list[Any]]:
     sizes = {dim: rate.sizes[dim] for dim in dims}
 
     def column(name: str) -> Any:
-        inner = {dim: dataset.sizes.get(dim, 1) for dim in CODER_DIMS.get(name, ())}
+        inner = {dim: dataset.sizes.get(dim, 1) for dim in INNER_DIMS.get(name, ())}
         if inner.keys() & sizes.keys() or not set(dataset[name].dims) <= {*sizes, *inner}:
             raise ValueError(f"the dataset's {name} does not have one entry for each rate")
         values = dataset[name].variable.set_dims({**sizes, **inner}).values
@@ -59,7 +62,7 @@ def _rows(dataset: xr.Dataset) -> Iterator[list[Any]]:
     own = _OF_AN_OBJECTIVE if "objective" in dataset.coords else ()
     results = [name for name in (*own, *_RESULTS, *CODER_DIMS) if name in dataset.variables]
     # Later columns go last, so that a program which counts columns keeps working.
-    last = [name for name in ("evaluations", "delivered_rate") if name in dataset.variables]
+    last = [name for name in _LATER if name in dataset.variables]
     yield [*map(_as_text, labels), *results, "error", *last]
     known = [name for name in ("status", "error") if name in dataset.variables]
     columns = {name: column(name) for name in (*labels, *results, *known, *last)}

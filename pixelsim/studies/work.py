@@ -49,7 +49,9 @@ def record_type(study: Study, counted: bool = True) -> np.dtype:
     later = ["evaluations", *study.extra_rates] if counted else study.extra_rates
     traces = [(name, "<f4", (KEPT_STEPS,)) for name in study.trace_names]
     values = [("value", "<f8"), ("compiled", "?")] if study.has_objective else []
-    return np.dtype([*scalars, *coders, *((name, "<f8") for name in later), *traces, *values])
+    users = [("user_rates", "<f8", rx[1:])] if study.scenario.users else []
+    rates = ((name, "<f8") for name in later)
+    return np.dtype([*scalars, *coders, *rates, *traces, *values, *users])
 
 
 def blank_records(study: Study, units: int) -> np.ndarray:
@@ -72,6 +74,8 @@ def _store(result: Result, record: np.void, study: Study) -> None:
         record[key] = getattr(result, key)
     for key, coders in zip(("tx_coders", "rx_coders"), result.coders or (), strict=False):
         record[key][: coders.shape[0], : coders.shape[1]] = coders
+    if result.user_rates is not None:
+        record["user_rates"][: len(result.user_rates)] = result.user_rates
     steps = thinned(result.trace) if study.traces else ()
     for key in study.trace_names:
         record[key][: len(steps)] = [getattr(step, TRACES[key]) for step in steps]
@@ -92,7 +96,8 @@ def run_units(study: Study, units: list[int], wanted: np.ndarray | None = None) 
         drawn: dict[object, Link] = {}
         for at, (unit, row) in enumerate(zip(units, records, strict=True)):
             scenario, channel_seed, seed = study.unit(unit)
-            draw = channel_seed, scenario.channel, *channel_settings(scenario).values()
+            model = scenario.channel, scenario.users, *channel_settings(scenario).values()
+            draw = channel_seed, *model
             realization, channel = None, drawn[draw].channel if draw in drawn else None
             for place, (name, record) in enumerate(zip(study.solvers, row, strict=True)):
                 if wanted is not None and not wanted[at, place]:
