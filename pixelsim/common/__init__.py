@@ -1,7 +1,7 @@
 """What every layer uses: the limits, the checks of input, and BLAS on one thread."""
 
 from .checks import MAX_ANTENNAS, MAX_PAGE_SEED, MAX_SWITCHES, SNR_RANGE_DB, parse_whole, seed_text
-from .colors import COLORS
+from .colors import COLORS, SPARE
 from .notices import quietly
 from .setting import FLAGS, Setting
 
@@ -12,6 +12,7 @@ __all__ = [
     "MAX_PAGE_SEED",
     "MAX_SWITCHES",
     "SNR_RANGE_DB",
+    "SPARE",
     "Setting",
     "parse_whole",
     "quietly",

@@ -181,8 +181,8 @@ class Realization:
     @cached_property
     @quietly()
     def for_capacity(self) -> Realization:
-        """The same channel and pilots, with the capacity as the objective."""
-        if self.scenario.objective == "capacity":
+        """The same channel and pilots with the capacity as the objective, if it is one link."""
+        if self.scenario.objective == "capacity" or self.scenario.users:
             return self
         scenario = replace(self.scenario, objective="capacity")
         return Realization(scenario, self.seed, replace(self.link, objective="capacity"))

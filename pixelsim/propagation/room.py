@@ -21,6 +21,7 @@ SIZE_M = (12.0, 6.0)
 STATION = (6.0, 1.0)
 REFERENCE_M = 5.0  # the direct ray has a gain of 1 at this distance
 _FREQUENCY_HZ = 2.4e9
+WAVELENGTH_M = speed_of_light / _FREQUENCY_HZ
 _PERMITTIVITY = 4.0  # of the walls
 _SCATTERERS = 8
 _CROSS_SECTION = 2.0  # m² of each, as a radar would see it

@@ -19,6 +19,7 @@ from .pseudocode import PSEUDOCODE
 from .rays import Rays, rays_at
 from .recording import MAX_EVENTS, Recording, Twig, is_about_a_node, is_improvement
 from .signal import Signal, antenna_names, drawn_antennas, follow_signal, locate
+from .users import FloorPlan, floor_plan, hearing
 
 __all__ = [
     "ALGORITHMS",
@@ -29,6 +30,7 @@ __all__ = [
     "STREAM_WIDTH",
     "TOP_DB",
     "Event",
+    "FloorPlan",
     "Moment",
     "Rays",
     "Recording",
@@ -39,7 +41,9 @@ __all__ = [
     "amplitude_db",
     "antenna_names",
     "drawn_antennas",
+    "floor_plan",
     "follow_signal",
+    "hearing",
     "in_a_row",
     "is_about_a_node",
     "is_improvement",
