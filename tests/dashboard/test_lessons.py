@@ -27,7 +27,8 @@ def few_schemes_with_time_to_finish(monkeypatch):
 
     def solvers(request, offered=Request.solvers.fget):
         wanted = [request.selected, "fast", "conventional"]
-        if request.scenario.switches <= 12:  # beyond its table, it would use all of its time
+        # Beyond its table it would use all of its time, and users in line loosen its bounds.
+        if request.scenario.switches <= 12 and request.scenario.objective != "fair":
             wanted.append("exact")
         return tuple(name for name in offered(request) if name in wanted)
 
@@ -61,7 +62,7 @@ def untested_figures(number, lesson):
 
 
 def test_every_lesson_has_steps_that_point_and_a_question():
-    assert (len(COURSE.lessons), COURSE.problems) == (12, [])
+    assert (len(COURSE.lessons), COURSE.problems) == (13, [])
     for lesson in COURSE.lessons:
         assert len(lesson.steps) >= 3
         assert all(step.look for step in lesson.steps)
