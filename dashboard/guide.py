@@ -19,6 +19,7 @@ from .widgets.parts import box, button, text
 
 # The sidebar shows these without a fold, so they may outlast a lesson.
 _IN_SIGHT = (*in_group("link"), "solver", "yours", "antenna", "channel", "seed")
+_IN_SIGHT += ("objective", "users", "places")
 
 
 def _step(choices: Choices) -> Step | None:

@@ -88,5 +88,6 @@ def open_page(document: Any) -> None:
     if visitors() >= _A_CLASS:
         solve_the_usual_band()
     pn.extension(global_css=[_FONT])
-    document.js_on_event(DocumentReady, visit.transfer.script, CustomJS(code=asset("page.js")))
+    scripts = (CustomJS(code=asset(name)) for name in ("room.js", "page.js"))
+    document.js_on_event(DocumentReady, visit.transfer.script, *scripts)
     Page(visit, follow_connection(document, visit)).servable(title="pixelsim: antenna coding")

@@ -23,7 +23,7 @@ from .tabs.share import note_origin
 from .views.headline import headline
 from .views.notes import idle_note, link_notes, message_markup
 from .views.sidebar import main_control, sidebar, start_buttons
-from .widgets.parts import box, button, dim, doubts, hold, text
+from .widgets.parts import box, button, chips, dim, doubts, hold, text
 from .work.means import Means, known_means, work_out_means
 from .work.timing import note_move
 
@@ -96,6 +96,7 @@ class Page(pn.viewable.Viewer):
         self.tabs[name] = tab = TABS[name](self._visit)
         card = next(x for x in tab.layout.select(pn.Column) if f"view-{view.card}" in x.css_classes)
         knobs = [main_control(state, x) for x in dict.fromkeys(view.controls.split(",")) if x]
+        self._body = card
         return [card, box("bar knobs", *knobs, visible=bool(knobs))]
 
     def _open_tab(self, *events: Any) -> None:
@@ -125,7 +126,7 @@ class Page(pn.viewable.Viewer):
         with hold():
             self._headline.object = headline(visit.frame, self._waiting(), self._means())
             self._show_edits()
-            dim(visit.stale and tab.live, self._body)
+            dim(visit.stale and tab.live and not self._alone, self._body)
             tab.show(visit.frame)
 
     def _show_edits(self) -> None:
@@ -159,12 +160,21 @@ class Page(pn.viewable.Viewer):
             return "No result for these settings; the last good view stays."
         return f"Solving with {label_of(state.solver)}, for up to {state.budget:g} s…"
 
+    def _is_set_aside(self) -> bool:
+        """Whether the open tab has nothing to show, since there are several users."""
+        visit = self._visit
+        users = visit.state.users or (visit.frame and visit.frame.request.scenario.users)
+        return bool(users) and TABS[visit.view.tab].is_for_one_link
+
     def _annotate(self, *events: Any) -> None:
         visit = self._visit
         markup = doubts(visit.state.warnings)
         if visit.state.pilots is not None and TABS[visit.view.tab].knows_channel:
             markup += '<p class="muted">This view knows the channel for free, without pilots.</p>'
-        if visit.state.objective != "capacity" and TABS[visit.view.tab].is_about_rates:
+        if self._is_set_aside():
+            back = chips({f"objective={State.objective}": "Use a single link"}, "")
+            markup += f"<p>This view is for a single link, and not for several users. {back}</p>"
+        elif visit.state.objective != "capacity" and TABS[visit.view.tab].is_about_rates:
             markup += (
                 '<p class="muted">This view maximizes the capacity, whatever the objective.</p>'
             )
@@ -173,6 +183,7 @@ class Page(pn.viewable.Viewer):
         for note in () if self._alone else link_notes(visit.state, visit.frame):
             markup += f'<p class="muted">{note}</p>'
         with hold():
+            self._body.visible = not self._is_set_aside()
             self._notes.param.update(object=markup, visible=bool(markup))
             self._message.param.update(object=message_markup(visit), visible=bool(visit.message))
             self._show_edits()

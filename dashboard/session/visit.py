@@ -24,6 +24,7 @@ from .transfer import Transfer, packed
 from .uploads import Uploads
 
 _DIM_SECONDS = 0.08  # a quicker answer would only make the page flicker
+_DRAG_SECONDS = 1.0  # nor should it flicker with each step of a dragged user
 _PAINT_SECONDS = 0.06  # the slow schemes leave a laptop's cores to its browser for so long
 
 
@@ -166,7 +167,7 @@ class Visit(param.Parameterized):
 
     def resume(self) -> None:
         """Go on with what `preview` or `halt` left undone: schemes, or the rate with coupling."""
-        if not self.solved or (self.frame.link.in_space and self.frame.coupled is None):
+        if not self.solved or self.frame.lacks_coupling:
             self._solve()
 
     def halt(self) -> None:
@@ -192,7 +193,9 @@ class Visit(param.Parameterized):
         rest = _PAINT_SECONDS if events else 0
         self.solver.submit(partial(frames, self._request, self.frame), self._show, rest=rest)
         if not self._dimmer.has_job:
-            self._dimmer.submit(lambda stop: True, self._dim, delay=_DIM_SECONDS)
+            is_dragged = [event.name for event in events] == ["places"]
+            delay = _DRAG_SECONDS if is_dragged else _DIM_SECONDS
+            self._dimmer.submit(lambda stop: True, self._dim, delay=delay)
 
     def _dim(self, due: bool) -> None:
         self.stale = not self.current

@@ -14,13 +14,14 @@ import pixelsim as ps
 from pixelsim.antennas import Pair, bit_string
 from pixelsim.common import MAX_ANTENNAS, MAX_PAGE_SEED, MAX_SWITCHES, Setting, quietly
 from pixelsim.formats import Report, Source, most_switches
-from pixelsim.links import GIVEN, IN_SPACE, SETTINGS, idle_settings
+from pixelsim.links import FOR_USERS, GIVEN, IN_SPACE, SETTINGS, SINGLE_ONLY, idle_settings
 
 from . import antennas
 
 YOURS = "yours"
 _FITTED = ("switches", "n_tx", "n_rx")  # their ranges follow the antennas
 WITH_A_BAND = ("subcarriers", "drift")
+WITHOUT_USERS = ("n_rx", *SINGLE_ONLY)
 # From `pixelsim serve --solver`. A visitor can only pick these by name, and never add to them.
 OWN: dict[str, Any] = {str(own): own.watched() for own in pn.state.cache.get("own_solvers", ())}
 _OWN_OPTIONS: dict[str, dict[str, Any]] = pn.state.cache.get("own_options", {})
@@ -67,7 +68,14 @@ def fixed_name(link: ps.Link) -> str:
     return "dipoles" if link.in_space else "conventional"
 
 
+class _Places(param.String):
+    def _validate(self, value: Any) -> None:
+        SETTINGS["places"].check("places", value)
+
+
 def _parameter(setting: Setting) -> param.Parameter:
+    if setting is SETTINGS["places"]:
+        return _Places(doc="x and y in meters for each user, up to 12x6, like 2x4_6.5x3")
     if setting.kind is str:
         return param.Selector(default=str(setting.default), objects=list(setting.choices))
     if setting.kind is bool:
@@ -107,6 +115,9 @@ class State(param.Parameterized):
         switches: int
         channel: str
         bandwidth_hz: float
+        users: int | None
+        objective: str
+        places: str
 
         def __getattr__(self, name: str) -> Any: ...
 
@@ -119,6 +130,7 @@ class State(param.Parameterized):
         self._fit_ends()
         self.param.watch(self._fit_paths, ["paths", "channel", "normalize_paths"], precedence=0)
         self._fit_paths()
+        self.param.watch(self._fit_users, ["users", "objective"])
 
     @property
     def source(self) -> Source:
@@ -186,6 +198,22 @@ class State(param.Parameterized):
         for name, most in limits.items():
             self.param[name].bounds = SETTINGS[name].low, most
 
+    def _fit_users(self, *events: Any) -> None:
+        """An objective for several users brings two along, and users bring such an objective."""
+        if self.objective in OWN_OBJECTIVES or (self.objective in FOR_USERS) == bool(self.users):
+            return
+        if any(event.name == "users" for event in events):
+            self.objective = FOR_USERS[0] if self.users else State.objective
+        else:
+            self.users = None if self.users else 2
+
+    def move_user(self, user: int, place: tuple[float, float], shown: np.ndarray) -> None:
+        """Put a user somewhere else. The others keep their places, which are `shown` as x + jy."""
+        places = self.places.split("_") if self.places else []
+        places += [f"{each.real:g}x{each.imag:g}" for each in shown[len(places) :]]
+        places[user] = "{:g}x{:g}".format(*place)
+        self.places = "_".join(places)
+
     @property
     def in_space(self) -> bool:
         return self.channel in IN_SPACE
@@ -223,7 +251,9 @@ class State(param.Parameterized):
             )
 
     def load_paths(self, paths: ps.Paths) -> None:
-        self.paths, self.channel = paths, GIVEN
+        """Take a visitor's paths, which are those of a single link."""
+        self.paths = paths
+        self.param.update(channel=GIVEN, users=None)
 
     def load_book(self, book: ps.Codebook) -> None:
         """Take a codebook, and show it at work with its own S."""
@@ -246,13 +276,15 @@ class State(param.Parameterized):
         return ""
 
     def idle(self) -> dict[str, str]:
-        """The moved controls that belong to another channel or a band, each with a note."""
+        """The moved controls that belong to another kind of link, each with a note."""
         moved = [name for name in SETTINGS if getattr(self, name) != SETTINGS[name].default]
         unused = (name for name in WITH_A_BAND if name in moved and not self.bandwidth_hz)
         notes = {name: f"{name} has no effect without a band; set bandwidth_hz" for name in unused}
         if "hold_ms" in moved and not self.speed_m_s:
             notes["hold_ms"] = "hold_ms has no effect while the receiver stands still"
-        return notes | idle_settings(self.channel, {name: getattr(self, name) for name in moved})
+        notes |= idle_settings(self.channel, {name: getattr(self, name) for name in moved})
+        single = (name for name in WITHOUT_USERS if name in moved and self.users)
+        return notes | {name: f"{name} has no effect with several users" for name in single}
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -266,14 +298,18 @@ class State(param.Parameterized):
 
     @quietly()
     def _scenario(self, any_channel: bool, book: ps.Codebook | None) -> ps.Scenario:
-        idle = {} if any_channel else self.idle()
+        idle = {*(() if any_channel else self.idle()), *(WITHOUT_USERS if self.users else ())}
         values = {name: getattr(self, name) for name in SETTINGS if name not in idle}
         values["switches"] = min(self.switches, self.most_switches)
         values["paths"] = self.paths if any_channel or self.channel == GIVEN else None
         values["book"] = book
         values["objective"] = OWN_OBJECTIVES.get(self.objective, self.objective)
-        if not self.spacing:  # in space, that stands for the default
-            del values["spacing"]
+        # The engine's defaults follow other settings, such as the channel or a sweep over users.
+        for name in ("spacing", "n_rx", "objective"):
+            if values.get(name) == getattr(State, name):
+                del values[name]
+        if "places" in values:  # the address keeps those of users who have left
+            values["places"] = "_".join(self.places.split("_")[: self.users or 1])
         if self.rx_antenna != "same":
             values["rx_antenna"] = self._receiver
         return ps.Scenario(antenna=self.source, **values)

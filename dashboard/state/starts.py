@@ -1,4 +1,4 @@
-"""Three places to start from. The bare address opens on the first."""
+"""Four places to start from. The bare address opens on the first."""
 
 from __future__ import annotations
 
@@ -28,6 +28,20 @@ STARTS = {
             "bandwidth_hz": 20e6,
         },
         60,
+    ),
+    "users": Start(
+        "Several users",
+        {
+            "antenna": "steerable",
+            "snr_db": 10.0,
+            "switches": 6,
+            "switch_type": "pin",
+            "channel": "room",
+            "users": 2,
+            "objective": "zero-forcing",
+            "places": "2.5x4_9.5x3.5",
+        },
+        30,
     ),
 }
 _RESET = (*State.LINK, "solver", "yours", "budget", "solver_seed", *OPTIONS)

@@ -71,7 +71,8 @@ def apply(
     """Set each value that is acceptable, and return a complaint about each of the others."""
     state, complaints = choices.state, []
     # The antennas set the ranges of S and of their own numbers, and the channel that of the SNR.
-    turns = {"antenna": -1, "rx_antenna": -1, "snr_db": 1}
+    # The objective has the last word on whether there are users.
+    turns = {"antenna": -1, "rx_antenna": -1, "snr_db": 1, "objective": 1}
     for name, owner in sorted(choices.owners.items(), key=lambda each: turns.get(each[0], 0)):
         if name == "channel" and query.get(name, "").strip() == GIVEN and state.paths is None:
             complaints.append("This link was made on paths of your own: drop their file here.")
@@ -82,6 +83,9 @@ def apply(
                 shown = query[name] if len(query[name]) <= 40 else query[name][:40] + "…"
                 wanted = accepted(owner.param[name])
                 complaints.append(wording.format(f"{name}={shown}", f"it must be {wanted}"))
+    if "users" in query and "objective" in query and not (state.users or complaints):
+        reason = f"the objective {state.objective} is for a single link"
+        complaints.append(wording.format(f"users={query['users'][:40]}", reason))
     unknown = [
         name[:40] for name in query if name not in choices.owners and not name.startswith("bokeh")
     ]

@@ -147,6 +147,7 @@ def _look_alike(first: Frame, second: Frame) -> bool:
 
 
 class Bandwidth(Tab):
+    is_for_one_link = True
     views: ClassVar = {"board": "Switch states"} | {name: plot[0] for name, plot in _PLOTS.items()}
     takes_turns = False
 

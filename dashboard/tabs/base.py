@@ -25,6 +25,7 @@ class Tab:
         live: Whether the tab shows the frame, and so is dimmed while the frame is stale.
         knows_channel: Whether its own solvers see the true channel, even where pilots are set.
         is_about_rates: Whether its own solvers maximize the capacity, whatever the objective.
+        is_for_one_link: Whether it has nothing to show of several users.
         frame: The frame on show; None while the tab is closed.
         worker: For what a frame needs worked out before it is drawn.
         takes_turns: Whether visitors line up for that. Not if it waits for shared work.
@@ -34,6 +35,7 @@ class Tab:
     title = ""
     views: ClassVar[Mapping[str, str]] = {}
     live, knows_channel, is_about_rates, takes_turns = True, False, False, True
+    is_for_one_link = False
     layout: pn.Column
 
     def __init__(self, visit: Visit) -> None:
@@ -55,7 +57,9 @@ class Tab:
 
     def show(self, frame: Frame | None) -> None:
         """Draw a frame, unless it is the one on show."""
-        if frame is not None and frame is not self.frame:
+        if frame is not None and self.is_for_one_link and frame.request.scenario.users:
+            self.leave()
+        elif frame is not None and frame is not self.frame:
             before, self.frame = self.frame, frame
             self.draw(frame, before)
 

@@ -54,6 +54,7 @@ def _follow(frame: Frame, antenna: int) -> tuple[Signal, Picture, Picture, Spots
 
 class Cause(Tab):
     title = "Follow the signal"
+    is_for_one_link = True
     views: ClassVar = _TITLES
 
     def __init__(self, visit: Visit) -> None:

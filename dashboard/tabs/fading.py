@@ -35,6 +35,7 @@ class Settings(param.Parameterized):
 class Fading(Tab):
     Settings = Settings
     knows_channel = is_about_rates = True
+    is_for_one_link = True
     views: ClassVar = {"timeline": "Rate over time", "flips": "Switch flips"}
 
     def __init__(self, visit: Visit) -> None:

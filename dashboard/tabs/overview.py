@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import param
 
+import pixelsim as ps
 from pixelsim.common import MAX_ANTENNAS
+from pixelsim.links import ROOM
 from pixelsim.teaching import drawn_antennas
 
 from ..session.visit import Visit
@@ -17,10 +19,12 @@ from ..views.linking import link_views
 from ..views.patterns import Patterns
 from ..views.picks import Picks
 from ..views.race import AXES, Race
+from ..views.room import Room
 from ..views.singular import SingularValues
 from ..views.tiling import tile_rows
+from ..views.users import Hearing, UserRates
 from ..views.water import WaterFilling
-from ..widgets.parts import grid, grid_styles, hold
+from ..widgets.parts import grid, grid_styles, hold, mark
 from ..work.solving import Frame
 from .base import Tab
 
@@ -35,6 +39,11 @@ _MANY = (
     "1.24fr 0.76fr 1.62fr",
     "2.3fr 1fr 1fr",
 )
+_ROOM = (
+    "patterns patterns picks / boards singular race / boards water race",
+    "1.1fr 0.9fr 1.45fr",
+    _MANY[2],
+)
 _LATER_SECONDS = 0.15  # by which the picks and the race may follow the other cards
 
 
@@ -47,9 +56,9 @@ class Overview(Tab):
     Settings = Settings
     views: ClassVar = {
         "boards": "Switch states",
-        "patterns": "Radiation patterns",
-        "singular": "Singular values",
-        "water": "Water-filling",
+        "patterns": "Radiation patterns, or the room",
+        "singular": "Singular values, or users' rates",
+        "water": "Water-filling, or who hears whom",
         "picks": "Who picked what",
         "race": "Rate versus time",
     }
@@ -61,6 +70,11 @@ class Overview(Tab):
         self._boards = Boards(visit, self.state.set_yours)
         self._patterns = Patterns(theme, on_pick=visit.look_closer)
         self._singular, self._water = SingularValues(theme), WaterFilling(theme)
+        self._areas = {
+            "patterns": self._patterns.card.at("patterns", "tiles"),
+            "singular": self._singular.card.at("singular"),
+            "water": self._water.card.at("water"),
+        }
         select = partial(setattr, self.state, "solver")
         self._race, self._picks = Race(theme, select), Picks(theme, select)
         link_views(self._picks, self._race, self._boards)
@@ -69,27 +83,52 @@ class Overview(Tab):
             self._boards.card.at("boards", "tiles"),
             self._picks.card.at("picks", "tall"),
             self._race.card.at("race"),
-            self._patterns.card.at("patterns", "tiles"),
-            self._singular.card.at("singular"),
-            self._water.card.at("water"),
+            *self._areas.values(),
             rows=_FEW[2],
         )
         self.settings.param.watch(self._compare, ["race_axis", "picks_page"])
         self.state.param.watch(lambda *events: self.worker.cancel(), list(State.SOLVING))
 
-    def draw(self, frame: Frame, before: Frame | None) -> None:
-        link, shown = frame.link, frame.shown
-        arrangement = _FEW if len(drawn_antennas(link)) <= 5 else _MANY
+    # These are built on first use, so that the opening page does not pay for them.
+    @cached_property
+    def _room(self) -> Room:
+        return Room(self.visit)
+
+    @cached_property
+    def _users(self) -> tuple[UserRates, Hearing]:
+        return UserRates(self.theme), Hearing(self.theme)
+
+    def _arrange(self, link: ps.Link, in_room: bool) -> bool:
+        """Put the link's own cards in place. Returns whether the two small ones are low."""
+        arrangement = _ROOM if in_room else _FEW if len(drawn_antennas(link)) <= 5 else _MANY
         self.layout.styles = grid_styles(*arrangement) | tile_rows(link)
-        drawn = ("shown", "gains", "for_capacity")
+        small = self._users if isinstance(link, ps.Downlink) else (self._singular, self._water)
+        views: tuple[Any, ...] = (self._room if in_room else self._patterns, *small)
+        for area, view in zip(self._areas.values(), views, strict=True):
+            view.card.take_over(area)
+        mark(self._areas["patterns"], "room", in_room)
+        return arrangement is not _FEW
+
+    def draw(self, frame: Frame, before: Frame | None) -> None:
+        link, shown, in_room = frame.link, frame.shown, frame.request.scenario.channel == ROOM
+        low, drawn = self._arrange(link, in_room), ("shown", "gains", "for_capacity", "link")
         if before is None or any(getattr(before, x) is not getattr(frame, x) for x in drawn):
             other = frame.for_capacity.coders if frame.for_capacity else None
             self._boards.set_keys([*KEYS, ("◎", "mark", "capacity differs")] if other else KEYS)
             self._boards.show(Picture(link, shown.coders, frame.gains, other))
-            self._patterns.entitle(link)
-            self._patterns.show(link, [shown])
-            self._water.show(link, shown, arrangement is _MANY)
-        self._singular.show(frame, arrangement is _MANY)
+            if in_room:
+                self._room.show(frame)
+            else:
+                self._patterns.entitle(link)
+                self._patterns.show(link, [shown])
+            if isinstance(link, ps.Downlink):
+                self._users[1].show(link, shown)
+            else:
+                self._water.show(link, shown, low)
+        if isinstance(link, ps.Downlink):
+            self._users[0].show(frame)
+        else:
+            self._singular.show(frame, low)
         if before is None or not frame.pending or frame.link is before.link:
             self._later.cancel()
             self._compare()

@@ -88,6 +88,7 @@ class Settings(param.Parameterized):
 class Practice(Tab):
     Settings = Settings
     title = "In practice"
+    is_for_one_link = True
     views: ClassVar = {
         "waterfall": "Where the gain goes",
         "rivals": "Against the rivals",

@@ -163,7 +163,8 @@ class Share(Tab):
             self._link.value = self._address(tab=origin if is_view else Settings.share_tab)
             self._text.object = _WHOLE + (_cut_off(frame) if frame else "")
             self._script.value = to_python(frame) if frame else f"# {waiting}"
-            self._copy.disabled, self._paths.visible = frame is None, self.state.in_space
+            self._copy.disabled = frame is None
+            self._paths.visible = self.state.in_space and not self.state.users
             self._describe_card()
 
     def _describe_card(self) -> None:

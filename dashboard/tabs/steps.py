@@ -93,6 +93,7 @@ class Steps(Tab):
     Settings = Settings
     is_about_rates = True
     title = "Step through"
+    is_for_one_link = True
     views: ClassVar = {"code": "Pseudocode", "boards": "Switch states", "tries": "Tries"}
 
     def __init__(self, visit: Visit) -> None:

@@ -10,7 +10,8 @@ from panel import widgets
 
 from pixelsim.common import Setting
 from pixelsim.formats import ANTENNA_LABELS
-from pixelsim.links import GIVEN, SETTINGS
+from pixelsim.links import FOR_USERS, GIVEN, SETTINGS
+from pixelsim.objectives import OBJECTIVES
 from pixelsim.solvers import label_of
 from pixelsim.studies import ENDS, FIGURES, Study, paper_studies, parse_values
 
@@ -25,6 +26,7 @@ _ENDS = {
     for end, label in ENDS.items()
 }
 _AXES = SETTINGS | _ENDS
+_RATES = [name for name, goal in OBJECTIVES.items() if goal.is_rate]
 
 
 class Settings(param.Parameterized):
@@ -106,11 +108,17 @@ class StudyForm:
             setattr(self._settings, values, "")
             return
         setting, most = _AXES[event.new], min(6, state.most_switches)
-        setattr(self._settings, values, _values(setting).format(switches=most))
+        suggested = _values(setting).format(switches=most)
+        if event.new == "objective":
+            fitting = (x for x in setting.choices if (x in FOR_USERS) == bool(state.users))
+            suggested = ",".join(fitting)
+        setattr(self._settings, values, suggested)
         if not setting.applies_to(state.channel) and (state.paths or setting.channels[0] != GIVEN):
             state.param.update(channel=setting.channels[0])
         if event.new == "book_size":  # no other scheme depends on it
             self._choose([*self._settings.study_solvers.split(","), "codebook"])
+        elif event.new == "users":
+            state.param.update(users=state.users or 2)
         elif event.new == "coherence":
             self._settings.study_measure = "net_rate"
         elif event.new in ("speed_m_s", "hold_ms"):
@@ -141,7 +149,7 @@ class StudyForm:
         settings.param.update(study_along=along, study_overlay="solver")
         if settings.study_measure in ("rate", "value"):
             swept = "objective" in (settings.study_axis, settings.study_axis2)
-            is_rate = swept or self._state.objective == "capacity"
+            is_rate = swept or self._state.objective in _RATES
             settings.study_measure = "rate" if is_rate else "value"
 
     def study(self) -> Study:

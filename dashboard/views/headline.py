@@ -26,6 +26,8 @@ def _figure(frame: Frame | None) -> str:
         return '<span class="rate">…</span>'
     goal = frame.link.goal
     unit = goal.unit or goal.label
+    if goal.serving:
+        unit += " in all" if goal.is_rate else " each"
     return f'<span class="rate">{minus(goal.number(frame.shown.value))}</span> {unit}'
 
 
@@ -41,7 +43,7 @@ def _standing(frame: Frame) -> str:
         kind = _dipoles(frame) if frame.link.in_space else "another antenna"
         return f"{kind}, with no switches"
     if (pilots := frame.request.scenario.pilots) is not None and shown.believed_rate is not None:
-        is_rate = frame.link.objective == "capacity"
+        is_rate = frame.link.goal.is_rate
         belief = f"believed {shown.believed_rate:.2f}" if is_rate else "chosen"
         return f"{belief} after {pilots:,} pilots"
     if frame.optimum is None:
@@ -102,7 +104,8 @@ def _detail(frame: Frame, means: Means | None) -> str:
     if shown.solver == YOURS:
         return "Made by hand. Click switches to go on."
     if means is not None and shown.solver in ("exact", "fast"):
-        counted = " with coupling" if frame.link.in_space else ""
+        is_coupled = frame.link.in_space and not frame.request.scenario.users
+        counted = " with coupling" if is_coupled else ""
         return (
             f"That is one channel. Over {means.channels}, "
             f"<b>the mean gain is {means.coded / means.fixed - 1:.0%}</b>{counted}"
@@ -119,9 +122,9 @@ def headline(frame: Frame | None, waiting: str = "", means: Means | None = None)
             f"{_figure(frame)}</div><b>{waiting or 'Solving…'}</b></div>"
         )
     shown, facts = frame.shown, [_standing(frame)]
-    is_rate = frame.link.objective == "capacity"
+    is_rate, rate = frame.link.goal.is_rate, "sum" if frame.request.scenario.users else "rate"
     if not is_rate:
-        facts[0] += f" · rate <b>{shown.rate:.2f}</b> bit/s/Hz"
+        facts[0] += f" · {rate} <b>{shown.rate:.2f}</b> bit/s/Hz"
     facts[0] += _net(shown, " · <b>{}</b>") + _effects(frame)
     if shown.coders is not None and (plain := frame.results.get("conventional")):
         rates = f"{plain.rate:.2f}{_net(plain, ', {}')}"

@@ -9,7 +9,7 @@ from pixelsim.antennas import UNKNOWN_LOSS
 from pixelsim.links import GIVEN
 
 from ..session.visit import Visit
-from ..state.link import WITH_A_BAND, State
+from ..state.link import WITH_A_BAND, WITHOUT_USERS, State
 from ..state.url import written
 from ..state.words import labeled
 from ..widgets.parts import chips, minus, notice
@@ -57,6 +57,8 @@ def idle_note(state: State) -> str:
     if state.in_space and idle.keys() <= {*WITH_A_BAND, "hold_ms"}:
         lacks = dict.fromkeys("motion" if name == "hold_ms" else "a band" for name in idle)
         reason = f"without {' or '.join(lacks)}"
+    if state.users and idle.keys() & {*WITHOUT_USERS}:
+        reason = "with several users" if idle.keys() <= {*WITHOUT_USERS} else "on this link"
     return f"In the address, {values} {verb} no effect {reason}."
 
 

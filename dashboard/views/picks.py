@@ -116,7 +116,7 @@ def _plan(link: ps.Link, names: list[str], size: tuple[int, int], em: float) -> 
     """Wrap an antenna's switches into lines, and show fewer antennas, until cells are readable."""
     (width, height), switches = size, max(link.tx.shape[0], link.rx.shape[0], 1)
     narrow = width <= 34 * em
-    extra = 0 if link.objective == "capacity" else 0.7  # for a number such as 1.23e-4
+    extra = 0 if link.goal.unit == "bit/s/Hz" else 0.7  # for a number such as 1.23e-4
     widths = (
         {"value": 3.7 + extra, "gap": 3.6 + extra} if width > 50 * em else {"value": 3.7 + extra}
     )
@@ -221,10 +221,11 @@ class Picks:
         tips = [f"{named[k]}, switch {switches[k] + 1}: " for k in kept]
 
         head, middle = plan.edges[0] / 2, (plan.left + plan.right) / 2
-        titles = (antennas[a] if slot > 3.2 * canvas.em else antennas[a][::3] for a in seen)
+        is_roomy = slot > (4.2 if link.goal.serving else 3.2) * canvas.em
+        titles = (x if is_roomy else x[0] + x[-1] for x in map(antennas.__getitem__, seen))
         notes = [(plan.left + slot * (k + 0.5), head, title) for k, title in enumerate(titles)]
         goal = frame.link.goal
-        heads = {"value": goal.quantity.lower() if goal.unit else "value"}
+        heads = {"value": goal.quantity.split()[0].lower() if goal.unit else "value"}
         numbers = [(x, head, heads.get(title, title), 0.7) for title, x in plan.numbers.items()]
         rows, band, cells, words = [], [], [], list[str]()
         for name, top, bottom in zip(names, plan.edges, plan.edges[1:], strict=False):

@@ -12,12 +12,12 @@ from bokeh.models import CustomJSTickFormatter
 from panel import widgets
 
 from pixelsim.common import Setting
-from pixelsim.links import SETTINGS, in_group
+from pixelsim.links import FOR_USERS, SETTINGS, in_group
 from pixelsim.solvers import label_of
 
 from ..state.antennas import IMPORTED, LABELS
 from ..state.choices import View
-from ..state.link import OPTIONS, SOLVERS, WITH_A_BAND, YOURS, State
+from ..state.link import OPTIONS, SOLVERS, WITH_A_BAND, WITHOUT_USERS, YOURS, State
 from ..state.starts import STARTS, start_of
 from ..state.url import accepted, written
 from ..widgets.parts import box, button, chips, fold, on_value, text, widget
@@ -41,14 +41,15 @@ def _branches(state: State) -> bool:
 _NEEDS: dict[str, Callable[[State], object]] = {
     **dict.fromkeys(WITH_A_BAND, lambda state: state.bandwidth_hz),
     "realized": lambda state: not state.in_space,
-    "spacing": lambda state: max(state.n_tx, state.n_rx) > 1,
+    "spacing": lambda state: max(state.n_tx, 1 if state.users else state.n_rx) > 1,
     "rx_spacing": lambda state: state.n_rx > 1,
     "hold_ms": lambda state: state.speed_m_s,
     "switch_type": lambda state: state.switches or state.rx_switches,
     **dict.fromkeys(("bound", "dives", "leaf_bits"), _branches),
     **dict.fromkeys(("c1", "c2"), lambda state: state.bound == "paper" and _branches(state)),
 }
-_OF_CHANNELS = [name for name in SETTINGS if SETTINGS[name].channels and name != "coupling"]
+_OF_CHANNELS = [name for name in SETTINGS if SETTINGS[name].channels]
+_ELSEWHERE = ("channel", "objective", "users", "coupling", "places")
 _DECIDING = (
     "channel",
     "bandwidth_hz",
@@ -59,6 +60,7 @@ _DECIDING = (
     "rx_switches",
     "bound",
     "objective",
+    "users",
 )
 _MEGAHERTZ = "return tick ? `${+(tick / 1e6).toPrecision(4)} MHz` : 'one frequency'"
 
@@ -141,6 +143,8 @@ def _slider(state: State, name: str, setting: Setting, **options: Any) -> Any:
 
 
 def _applies(state: State, name: str, setting: Setting) -> bool:
+    if state.users and name in WITHOUT_USERS:
+        return False
     return setting.applies_to(state.channel) and (name not in _NEEDS or bool(_NEEDS[name](state)))
 
 
@@ -152,7 +156,7 @@ def _when(state: State, holds: Callable[[], bool]) -> Any:
 def control(state: State, name: str, setting: Setting, **options: Any) -> Any:
     """The widget of a setting, which shows only while the setting applies."""
     title, parameter = options.pop("title", setting.short or setting.label), state.param[name]
-    if setting.channels or name in _NEEDS:
+    if setting.channels or name in (*_NEEDS, *WITHOUT_USERS):
         options["visible"] = _when(state, partial(_applies, state, name, setting))
     if name == "bandwidth_hz":
         options["format"] = CustomJSTickFormatter(code=_MEGAHERTZ)
@@ -162,7 +166,9 @@ def control(state: State, name: str, setting: Setting, **options: Any) -> Any:
         return _slider(state, name, setting, label=title, **options)
     if isinstance(setting.choices, Mapping) and setting.choices:
         values = parameter.objects if setting.kind is str else setting.choices
-        options["options"] = {setting.choices.get(value, value): value for value in values}
+        titles = {value: setting.choices.get(value, value) for value in values}
+        titles |= {x: f"{titles[x]} (users)" for x in FOR_USERS if name == "objective"}
+        options["options"] = {title: value for value, title in titles.items()}
     if setting.kind in (str, bool):
         options.setdefault("options", list(setting.choices or (False, True)))
         return widget(widgets.Select, parameter, label=title, description=setting.doc, **options)
@@ -194,7 +200,8 @@ def _channel_choice(state: State) -> widgets.Select:
 
 def _channel_settings(state: State) -> Iterator[Any]:
     for name in _OF_CHANNELS:
-        yield control(state, name, SETTINGS[name])
+        if name not in _ELSEWHERE:
+            yield control(state, name, SETTINGS[name])
     hint = '<p class="muted">For paths of your own, drop their file on the page.</p>'
     yield text(hint, visible=_when(state, lambda: state.in_space))
 
@@ -203,7 +210,7 @@ def _antenna_settings(state: State) -> Iterator[Any]:
     kinds = {"As transmitter": "same"} | {title: word for word, title in LABELS.items()}
     yield widget(widgets.Select, state.param.rx_antenna, label="Receive antenna", options=kinds)
     for name in in_group("beyond"):
-        if name not in ("channel", "objective") and not SETTINGS[name].channels:
+        if name not in _ELSEWHERE and not SETTINGS[name].channels:
             empty = {"placeholder": "as transmitter"} if name.startswith("rx_") else {}
             yield control(state, name, SETTINGS[name], **empty)
         if name == "spacing":
@@ -235,6 +242,18 @@ def main_control(state: State, name: str) -> Any:
     options: dict[str, Any] = {"css_classes": [f"dock-{name}"]} if name in _DOCK else {}
     options |= {"format": "0[.]0"} if name == "snr_db" else {}
     return control(state, name, SETTINGS[name], **options)
+
+
+def _user_count(state: State) -> widgets.IntSlider:
+    """It takes the place of the receivers' slider while there are users."""
+    setting, shown = SETTINGS["users"], _when(state, lambda: bool(state.users))
+    ends: dict[str, Any] = {"start": setting.low, "end": setting.high, "value": state.users or 2}
+    slider = widget(
+        widgets.IntSlider, label=setting.label, **ends, visible=shown, css_classes=["dock-n_rx"]
+    )
+    on_value(slider, lambda event: setattr(state, "users", state.users and event.new))
+    state.param.watch(lambda event: slider.param.update(value=event.new or 2), "users")
+    return slider
 
 
 def in_practice(state: State, **placeholders: int) -> Iterator[Any]:
@@ -274,7 +293,9 @@ def sidebar(state: State, view: View) -> pn.Column:
         "sidebar",
         text("<h1>pixelsim</h1>", css_classes=["brand"]),
         start_buttons(state, "sidebar"),
-        *(main_control(state, name) for name in (*in_group("link"), "solver")),
+        *(main_control(state, name) for name in in_group("link")),
+        _user_count(state),
+        main_control(state, "solver"),
         control(state, "objective", SETTINGS["objective"], css_classes=["dock-more"]),
         _antenna_choice(state),
         _channel_choice(state),

@@ -214,6 +214,14 @@ class Card:
         kind += " words" if self.plot is None else ""
         return box(f"card plot {kind} view-{area}", self.heading, self.body, styles=styles)
 
+    def take_over(self, area: pn.Column) -> None:
+        """Show this card in another's place. Both stay, or Bokeh would drop a plot's events."""
+        own = [self.heading, self.body]
+        for part in area:
+            part.visible = part in own
+        if self.body not in area.objects:
+            area.extend(own)
+
 
 def grid_styles(areas: str, columns: str, rows: str = "") -> dict[str, str]:
     """The CSS of named areas, with rows split by "/". By default the rows are equal."""
@@ -235,11 +243,16 @@ def grid(areas: str, columns: str, *children: Any, rows: str = "") -> pn.Column:
     return box(kind, *children, styles=grid_styles(areas, columns, rows))
 
 
+def mark(layout: pn.Column, name: str, on: bool) -> None:
+    """Give a layout a class of page.css, or take it away."""
+    if on != (name in layout.css_classes):
+        layout.css_classes = sorted({*layout.css_classes} ^ {name})
+
+
 def dim(stale: bool, *layouts: pn.Column) -> None:
     """Fade layouts whose content is out of date, or restore them.
 
     Pass cards and not their grid, since a link may show one card without it.
     """
     for layout in layouts:
-        others = [name for name in layout.css_classes if name != "stale"]
-        layout.css_classes = [*others, "stale"] if stale else others
+        mark(layout, "stale", stale)

@@ -97,13 +97,15 @@ def to_csv(frame: Frame) -> str:
     extras = list(frame.results[frame.shown.solver].extra_rates)
     if frame.link.objective != "capacity":
         extras += ["value", "compiled"]
+    users = [f"user_{k + 1}_rate" for k in range(frame.request.scenario.users or 0)]
     output = io.StringIO()
     writer = csv.writer(output)
-    writer.writerow([*columns, "tx_coders", "rx_coders", *setting, "evaluations", *extras])
+    writer.writerow([*columns, "tx_coders", "rx_coders", *setting, "evaluations", *extras, *users])
     for result in frame.results.values():
         coders = [" ".join(map(bit_string, end.T)) for end in result.coders or ()] or ["", ""]
         values = [getattr(result, name) for name in columns]
         last = [getattr(result, name) for name in ("evaluations", *extras)]
+        last += result.stream_rates.tolist() if users else []
         writer.writerow([*values, *coders, *setting.values(), *last])
     return output.getvalue()
 
@@ -133,8 +135,10 @@ def _printing(frame: Frame) -> list[str]:
         lines.append("    if result.coders:")
     for key, effect in effects.items():
         lines.append(f'        rates["{key}"] = ps.rate_with_{effect}(link, *result.coders)')
-    if frame.link.objective != "capacity":
+    if not frame.link.goal.is_rate:
         lines.append('    rates["value"] = result.value')
+    if frame.request.scenario.users:
+        lines.append('    rates |= {f"user {k}": x for k, x in enumerate(result.user_rates, 1)}')
     return [
         *lines,
         '    others = "".join(f", {key} {rate:.4f}" for key, rate in rates.items())',

@@ -15,7 +15,7 @@ from .solving import wait_until_ready
 
 
 class Means(NamedTuple):
-    """In bit/s/Hz, over the channels of the seeds from 0. In space, `coded` counts coupling."""
+    """In bit/s/Hz, over the channels of the seeds from 0. A single link counts coupling."""
 
     coded: float
     fixed: float
@@ -34,7 +34,7 @@ def work_out_means(start: str, scenario: ps.Scenario, stop: threading.Event) -> 
         rates = []
         for link in map(scenario.link, range(channels)):
             best, plain = (ps.solve(link, name, threads=1) for name in (solver, "conventional"))
-            if link.in_space and best.coders:
+            if link.in_space and best.coders and not scenario.users:
                 rates.append((ps.rate_with_coupling(link, *best.coders), plain.rate))
             else:
                 rates.append((best.rate, plain.rate))

@@ -122,6 +122,11 @@ class Frame:
         return self.realization.link
 
     @property
+    def lacks_coupling(self) -> bool:
+        """Whether a rate with coupling may be still to come."""
+        return self.coupled is None and bool(_rows(self.link))
+
+    @property
     def pixel_results(self) -> list[ps.Result]:
         return [result for result in self.results.values() if result.coders is not None]
 
@@ -211,7 +216,7 @@ def _rows(link: ps.Link) -> tuple[Any, ...]:
         for end in (link.tx, link.rx)
         if end.count > 1 and not end.antenna.ideal
     )
-    return tuple(rows) if link.in_space else ()
+    return tuple(rows) if link.in_space and not isinstance(link, ps.Downlink) else ()
 
 
 def _solve_once(

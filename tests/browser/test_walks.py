@@ -24,6 +24,8 @@ OPENINGS = [
     {"tab": "studies", "switches": 1},
     {"card": "boards", "controls": "snr_db,switches,n_tx,solver,seed"},
     {"antenna": "dipole", "rx_antenna": "ring", "n_tx": 16, "channel": "cdl-d", "tab": "practice"},
+    {"channel": "room", "users": 2, "antenna": "ring", "switches": 2},
+    {"channel": "room", "antenna": "2x2", "switches": 1},
 ]
 
 
@@ -40,11 +42,12 @@ def new_walk(new_visitor, screen, seed=0, **opening):
 
 
 @pytest.mark.parametrize(
-    "seed", [0, *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(1, 28))]
+    "seed",
+    [pytest.param(x, marks=[] if x in (0, 9) else pytest.mark.thorough) for x in range(33)],
 )
 def test_a_random_walk(seed, new_visitor):
     walk = new_walk(new_visitor, list(SCREENS)[seed % 2], seed, **OPENINGS[seed % len(OPENINGS)])
-    for _ in range(4 if seed else 2):
+    for _ in range(1 if seed == 9 else 4 if seed else 2):
         for _ in range(5):
             walk.step()
         walk.compare()

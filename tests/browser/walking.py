@@ -108,6 +108,19 @@ class Walk:
             self.page.mouse.move(0, 0)
             return f"click switch {row}"
 
+    def _walk_in_the_room(self):
+        table = self.visitor.data("room", "lift")
+        if not table or self.page.evaluate("walking.all('.window').length"):
+            return None
+        user, place = self._pick(range(len(table["x"]))), self._rng.uniform(0, (12, 6))
+        self.page.mouse.move(*self.visitor.point("room", "lift", user))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.visitor.pixel("room", *place), steps=3)
+        self.page.mouse.up()
+        self.page.keyboard.press(key := self._pick([" ", "ArrowUp", "ArrowLeft"]))
+        self.page.mouse.move(0, 0)
+        return f"drag user {user + 1} to {place.round(1)}, and press {key!r}"
+
     def _undo(self):
         self.page.evaluate("document.activeElement.blur()")
         self.page.keyboard.press("Control+z")
@@ -122,6 +135,7 @@ class Walk:
         """Do one thing, and wait until the page has taken it in."""
         weights = {self._press: 4, self._navigate: 4, self._order: 3, self._slide: 3}
         weights |= {self._choose: 3, self._type: 2, self._tap: 1, self._undo: 1, self._drop: 1}
+        weights |= {self._walk_in_the_room: 6} if "channel=room" in self.page.url else {}
         actions = [action for action, weight in weights.items() for _ in range(weight)]
         while not (words := self._pick(actions)()):
             pass

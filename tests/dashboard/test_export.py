@@ -83,6 +83,8 @@ def rates(results):
 def test_the_states_cover_every_control_that_bears_on_a_rate():
     assert set(State.SOLVING) - set(VALUES) == {
         *State.UPLOADS,
+        "users",  # and their places, which have cases of their own
+        "places",
         "normalize_paths",
         "solver",
         "budget",
@@ -90,13 +92,14 @@ def test_the_states_cover_every_control_that_bears_on_a_rate():
     }
 
 
-@pytest.mark.sampled(7)
+@pytest.mark.sampled(6)
 @pytest.mark.parametrize(
     "values",
     [
         {"solver": "codebook", "switches": 6, "channel": "rician", "objective": "power"},
         *map(random_state, range(3)),
         {name: VALUES[name][0] for name in IN_SPACE} | {"channel": "cdl-b", "antenna": "2x2"},
+        {"users": 2, "objective": "fair", "channel": "room", "places": "2x4", "switches": 2},
         *map(random_state, range(3, 28)),
     ],
 )

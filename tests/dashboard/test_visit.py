@@ -190,6 +190,9 @@ CORNERS = [
     {"antenna": "ring", "switches": 3, "channel": "cdl-a", "speed_m_s": 9, "spacing": 0},
     {"antenna": "sector", "rx_antenna": "selection", "n_tx": 64, "n_rx": 1, "speed_m_s": 2},
     {"antenna": "dipole", "rx_antenna": "same", "n_tx": 3, "n_rx": 12, "channel": "rayleigh"},
+    {"antenna": "ring", "n_tx": 1, "users": 8, "channel": "room", "bandwidth_hz": 1e7},
+    {"antenna": "2x2", "n_tx": 3, "users": 1, "objective": "fair", "channel": "rician"},
+    {"users": None, "objective": "capacity", "channel": "room", "places": "6x1", "n_rx": 2},
 ]
 LESS_WORK = {
     "pixelsim.practice.tradeoffs._MOST": 2,
@@ -262,7 +265,8 @@ def test_every_tab_draws_every_corner_of_the_controls(tab, step, monkeypatch):
         for worker in visit._workers * 2:  # one's result may start another
             settle(visit, worker)
         assert visit.message == "", corner
-        assert page.tabs[tab].frame is frame
+        is_aside = visit.state.users and TABS[tab].is_for_one_link
+        assert page.tabs[tab].frame is (None if is_aside else frame)
     assert LANDMARKS.get(tab, "") in words(page.tabs[tab].layout)
 
 
