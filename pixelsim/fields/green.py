@@ -7,6 +7,8 @@ weight, and depends on the offset alone.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.interpolate import BSpline
 
@@ -19,7 +21,13 @@ def green(distance: np.ndarray) -> np.ndarray:
     return np.exp(-2j * np.pi * distance) / (4 * np.pi * distance)
 
 
-def averages(size: int, cell: float, degree: int, depth: float = 0.0) -> np.ndarray:
+def averages(
+    size: int,
+    cell: float,
+    degree: int,
+    depth: float = 0.0,
+    kernel: Callable[[np.ndarray], np.ndarray] = green,
+) -> np.ndarray:
     """(size, size) averages of exp(−jkR)/(4πR), in 1/wavelength, by offset along x and y.
 
     Args:
@@ -27,10 +35,11 @@ def averages(size: int, cell: float, degree: int, depth: float = 0.0) -> np.ndar
         cell: A cell's side, in wavelengths.
         degree: 1 for two pulses, 3 for two rooftops along x.
         depth: The distance between the two functions' planes, in wavelengths.
+        kernel: Another function of R to average.
     """
 
     def at(x: np.ndarray, y: np.ndarray) -> np.ndarray:
-        return green(np.hypot(cell * np.hypot(x, y), depth))
+        return kernel(np.hypot(cell * np.hypot(x, y), depth))
 
     reach = (degree + 1) // 2
     along = BSpline.basis_element(np.arange(-reach, reach + 1))

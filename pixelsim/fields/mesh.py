@@ -79,11 +79,3 @@ class Mesh(Sheet):
             shape = self.cell * taper.prod(axis=1) * taper[:, axis]
             moment[:, axis] = shape[:, None] * (phases[:, axes == axis] @ currents[axes == axis])
         return moment
-
-    def density(self, currents: np.ndarray) -> np.ndarray:
-        """(nx, ny, 2, p) current density at the cell centers, in amperes per wavelength."""
-        tails, axes = self.edges
-        density = np.zeros((*self.metal.shape, 2, currents.shape[1]), complex)
-        for cells in (tails, tails + _STEPS[axes]):
-            density[cells[:, 0], cells[:, 1], axes] += currents / (2 * self.cell)
-        return density

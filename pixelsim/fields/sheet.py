@@ -70,9 +70,28 @@ class Sheet(ABC):
     def impedance(self, ground: float | None = None) -> np.ndarray:
         """(n, n) symmetric moment matrix in ohms, alone or that high above a ground plane."""
 
-    @abstractmethod
     def moment(self, currents: np.ndarray, directions: np.ndarray) -> np.ndarray:
         """(d, 2, p) ∫ J·exp(jk r̂·r) in ampere wavelengths, for (n, p) currents and (d, 3) r̂."""
+        tails, axes = self.edges
+        waves = [
+            np.exp(1j * WAVENUMBER * np.outer(line.points, directions[:, axis]))
+            for axis, line in enumerate(self.lines)
+        ]
+        moments = []
+        for axis in (0, 1):
+            (along_x, along_y), (x, y) = self.current(axis), tails[axes == axis].T
+            phases = (along_x @ waves[0])[x] * (along_y @ waves[1])[y]
+            moments.append(phases.T @ currents[axes == axis])
+        return np.stack(moments, axis=1)
+
+    def density(self, currents: np.ndarray) -> np.ndarray:
+        """(nx, ny, 2, p) current density at the cell centers, in amperes per wavelength."""
+        tails, axes = self.edges
+        density = np.zeros((*self.metal.shape, 2, currents.shape[1]), complex)
+        for cells in (tails, tails + np.eye(2, dtype=int)[axes]):
+            density[cells[:, 0], cells[:, 1], axes] += currents / 2
+        x, y = (np.diff(line.edges) for line in self.lines)
+        return density / np.stack(np.meshgrid(y, x), axis=-1)[..., None]
 
     @cached_property
     def edges(self) -> tuple[np.ndarray, np.ndarray]:
@@ -92,16 +111,25 @@ class Sheet(ABC):
         return (x, np.diff(y, axis=0)) if axis else (np.diff(x, axis=0), y)
 
 
-def reaction(first: Sheet, second: Sheet, integral: Integral) -> np.ndarray:
-    """(n, m) ohms between two sheets' unknowns, given the integral of a Green's function."""
+def assemble(first: Sheet, second: Sheet, table: Callable[[int, int], np.ndarray]) -> np.ndarray:
+    """(n, m) between two sheets' unknowns, from an `Integral`'s table for each two axes."""
     (tails, axes), (other_tails, other_axes) = first.edges, second.edges
     matrix = np.empty((len(axes), len(other_axes)), complex)
     for a in np.unique(axes):
         for b in np.unique(other_axes):
-            table = integral(first.charge(a), second.charge(b)) * (ETA / (1j * WAVENUMBER))
-            if a == b:
-                table += integral(first.current(a), second.current(b)) * (1j * WAVENUMBER * ETA)
             (x, y), (other_x, other_y) = tails[axes == a].T, other_tails[other_axes == b].T
-            block = table[x[:, None], other_x, y[:, None], other_y]
+            block = table(a, b)[x[:, None], other_x, y[:, None], other_y]
             matrix[np.ix_(axes == a, other_axes == b)] = block
     return matrix
+
+
+def reaction(first: Sheet, second: Sheet, integral: Integral) -> np.ndarray:
+    """(n, m) ohms between two sheets' unknowns, given the integral of a Green's function."""
+
+    def table(a: int, b: int) -> np.ndarray:
+        ohms = integral(first.charge(a), second.charge(b)) * (ETA / (1j * WAVENUMBER))
+        if a == b:
+            ohms += integral(first.current(a), second.current(b)) * (1j * WAVENUMBER * ETA)
+        return ohms
+
+    return assemble(first, second, table)

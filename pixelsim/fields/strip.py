@@ -106,19 +106,6 @@ class Strip(Sheet):
         matrix += 1j * ETA * self.width * (math.log(2) - 0.5) * np.outer(source, source)
         return (matrix + matrix.T) / 2
 
-    def moment(self, currents: np.ndarray, directions: np.ndarray) -> np.ndarray:
-        tails, axes = self.edges
-        waves = [
-            np.exp(1j * WAVENUMBER * np.outer(line.points, directions[:, axis]))
-            for axis, line in enumerate(self.lines)
-        ]
-        moments = []
-        for axis in (0, 1):
-            (along_x, along_y), (x, y) = self.current(axis), tails[axes == axis].T
-            phases = (along_x @ waves[0])[x] * (along_y @ waves[1])[y]
-            moments.append(phases.T @ currents[axes == axis])
-        return np.stack(moments, axis=1)
-
     def gap_source(self) -> np.ndarray:
         """(n,) voltages of one volt spread evenly over the gap."""
         (tails, axes), line = self.edges, self.lines[0]
