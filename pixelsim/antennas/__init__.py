@@ -6,8 +6,10 @@ from .directions import Mount, angles, directivity_db, horizon, mounting, unit_v
 from .doubts import UNKNOWN_LOSS
 from .response import MATCHED_DB, Band
 from .sketches import Sketch, board_sketch, sketch
+from .substrate import LAMINATES
 
 __all__ = [
+    "LAMINATES",
     "MATCHED_DB",
     "MAX_SIDE",
     "ROLES",

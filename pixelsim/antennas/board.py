@@ -16,6 +16,7 @@ from .dipole import Dipole, as_dipole, depth
 from .directions import Mount, mounting
 from .doubts import frequency_doubts, warn_about
 from .sketches import board_sketch
+from .substrate import Substrate, as_substrate
 
 PIXEL = 5  # a pixel's side, in gap widths
 PITCH = PIXEL + 1
@@ -29,16 +30,17 @@ class Board:
 
     A bridge one gap wide joins each two neighbors and holds one port. Gaps are numbered from 0:
     first those between x-neighbors (row by row from the bottom, left to right), then those
-    between y-neighbors in the same order. A gap with no other role is fixed open.
+    between y-neighbors in the same order, and then those of a second layer. A gap with no other
+    role is fixed open.
 
     The feed is in a gap or, on a stacked board, in a dipole below the pixels. Either kind may lie
-    over a ground plane. There is no dielectric: the layers are in air.
+    over a ground plane. The layers are in air, but for the pixels' substrate.
 
     Args:
         columns, rows: Pixels along x and y.
         aperture: The longer side, in wavelengths.
-        frequency_hz: In hertz, such as 2.4e9. It sets the physical size and what PIN diodes do;
-            the fields depend on `aperture` alone.
+        frequency_hz: In hertz, such as 2.4e9. It sets the physical size and what PIN diodes do.
+            Without a substrate, the fields depend on `aperture` alone.
         tilt_deg: How the board is mounted: its tilt about x, with 0 lying flat.
         roll_deg: Its turn about its own normal, before the tilt. At 90 its y axis lies along the
             world's x, so the dipole of an upright board is vertical.
@@ -50,6 +52,8 @@ class Board:
         dipole: The driven element of a stacked board.
         ground_depth: How far an infinite ground plane lies below the lowest layer, in
             wavelengths. It tilts with the board, and nothing radiates behind it.
+        substrate: What the pixels are printed on. It lies on their side toward the dipole.
+        pixel_layers: With 2, a second grid lies as far below the dipole as the first is above it.
 
     Example:
         >>> board = ps.Board(2, 2, aperture=0.5)
@@ -69,6 +73,8 @@ class Board:
     parked_on: tuple[int, ...]
     dipole: Dipole | None
     ground_depth: float | None
+    substrate: Substrate | None
+    pixel_layers: int
 
     def __init__(
         self,
@@ -85,6 +91,8 @@ class Board:
         parked_on: Sequence[int] = (),
         dipole: Dipole | None = None,
         ground_depth: float | None = None,
+        substrate: Substrate | None = None,
+        pixel_layers: int = 1,
     ) -> None:
         def keep(name: str, value: Any) -> None:
             object.__setattr__(self, name, value)
@@ -96,10 +104,14 @@ class Board:
         warn_about(frequency_doubts(self.frequency_hz))
         keep("tilt_deg", checks.number("tilt_deg", tilt_deg, -180, 180))
         keep("roll_deg", checks.number("roll_deg", roll_deg, -180, 180))
+        keep("pixel_layers", checks.integer("pixel_layers", pixel_layers, 1, 2))
+        keep("substrate", as_substrate(substrate))
         if self.n_gaps == 0:
             raise ValueError("a 1×1 board has no gap for a port; use at least two pixels")
         keep("dipole", as_dipole(dipole))
         keep("ground_depth", None if ground_depth is None else depth("ground_depth", ground_depth))
+        if self.pixel_layers == 2 and not self.dipole:
+            raise ValueError("pixel_layers is 2, which needs a dipole between the layers")
         if self.dipole and feed not in (0, None):
             raise ValueError(f"feed is gap {feed}, but the dipole holds the feed; set feed=None")
         feed = None if self.dipole else checks.integer("feed", feed, 0, self.n_gaps - 1)
@@ -128,7 +140,9 @@ class Board:
 
     def _repr_html_(self) -> str:
         facts = {
-            "pixels": f"{self.columns}×{self.rows}, over {self.aperture:g} λ",
+            "pixels": f"{self.columns}×{self.rows}, over {self.aperture:g} λ"
+            + (", on both sides" if self.pixel_layers == 2 else ""),
+            "substrate": self.substrate and str(self.substrate),
             "frequency": checks.hertz(self.frequency_hz),
             "switches": len(self.switches),
             "feed": f"a dipole, {self.dipole.depth:g} λ below"
@@ -204,7 +218,19 @@ class Board:
             return replace(self, dipole=dipole, feed=None, shorted=(*self.shorted, *left))
         if self.dipole is None:
             return self
-        return replace(self.with_role(self.central_gap, "open"), dipole=None, feed=self.central_gap)
+        board = self.with_pixel_layers(1).with_role(self.central_gap, "open")
+        return replace(board, dipole=None, feed=self.central_gap)
+
+    def with_pixel_layers(self, count: int) -> Board:
+        """This board with one layer of pixels or two. A new layer's gaps are open."""
+        gaps = count * self.n_gaps // self.pixel_layers
+        switches, shorted, parked = (
+            tuple(gap for gap in each if gap < gaps)
+            for each in (self.switches, self.shorted, self.parked_on)
+        )
+        return replace(
+            self, pixel_layers=count, switches=switches, shorted=shorted, parked_on=parked
+        )
 
     @property
     def central_gap(self) -> int:
@@ -215,7 +241,7 @@ class Board:
     @property
     def n_gaps(self) -> int:
         """The number of gaps, whatever their role."""
-        return (self.columns - 1) * self.rows + self.columns * (self.rows - 1)
+        return self.pixel_layers * (2 * self.columns * self.rows - self.columns - self.rows)
 
     @property
     def ports(self) -> list[int]:
@@ -224,11 +250,29 @@ class Board:
 
     @property
     def levels(self) -> dict[str, float]:
-        """The z of the "pixels", the "dipole" and the "ground" that it has, in wavelengths."""
+        """The z of any "pixels", "dipole", "lower pixels" and "ground", in wavelengths."""
         levels = {"pixels": 0.0} | ({"dipole": -self.dipole.depth} if self.dipole else {})
+        if self.pixel_layers == 2:
+            levels["lower pixels"] = 2 * levels["dipole"]
         if self.ground_depth is not None:
             levels["ground"] = min(levels.values()) - self.ground_depth
         return levels
+
+    @property
+    def pixel_levels(self) -> list[float]:
+        """The z of each layer of pixels, in wavelengths."""
+        return [z for name, z in self.levels.items() if name.endswith("pixels")]
+
+    @property
+    def slab_thickness(self) -> float:
+        """That of its substrate in wavelengths, or 0."""
+        return self.substrate.thickness_mm / self.wavelength_mm if self.substrate else 0.0
+
+    @property
+    def outline(self) -> np.ndarray:
+        """(2,) the size of a layer of pixels with any substrate, in wavelengths."""
+        rim = 2 if self.substrate else 0
+        return (PITCH * np.array([self.columns, self.rows]) - 1 + rim) * self.gap_width
 
     @property
     def mount(self) -> Mount:
@@ -236,9 +280,9 @@ class Board:
 
     @property
     def extent(self) -> np.ndarray:
-        """(2,) the size of all its metal along its own x and y, in wavelengths."""
-        pixels = (PITCH * np.array([self.columns, self.rows]) - 1) * self.gap_width
-        return np.maximum(pixels, (self.dipole.length, self.dipole.width) if self.dipole else 0)
+        """(2,) the size of all its parts along its own x and y, in wavelengths."""
+        dipole = (self.dipole.length, self.dipole.width) if self.dipole else 0
+        return np.maximum(self.outline, dipole)
 
     @property
     def width(self) -> float:
@@ -268,14 +312,19 @@ class Board:
     @property
     def gap_centers(self) -> np.ndarray:
         """(n_gaps, 2): x and y in wavelengths, in gap order."""
-        return np.vstack(
-            [self._grid(self.columns - 1, self.rows), self._grid(self.columns, self.rows - 1)]
-        )
+        layer = [self._grid(self.columns - 1, self.rows), self._grid(self.columns, self.rows - 1)]
+        return np.vstack(self.pixel_layers * layer)
 
     @property
     def gap_axes(self) -> np.ndarray:
         """(n_gaps,): 0 where a gap's current runs along +x, 1 where it runs along +y."""
-        return (np.arange(self.n_gaps) >= (self.columns - 1) * self.rows).astype(int)
+        counts = (self.columns - 1) * self.rows, self.columns * (self.rows - 1)
+        return np.tile(np.repeat([0, 1], counts), self.pixel_layers)
+
+    @property
+    def gap_layers(self) -> np.ndarray:
+        """(n_gaps,): 0 for a gap of the upper layer of pixels, 1 for one of the lower."""
+        return np.arange(self.n_gaps) * self.pixel_layers // self.n_gaps
 
     def _grid(self, nx: int, ny: int) -> np.ndarray:
         x, y = np.meshgrid(np.arange(nx) - (nx - 1) / 2, np.arange(ny) - (ny - 1) / 2)
@@ -285,6 +334,7 @@ class Board:
 def board_values(board: Board) -> dict[str, Any]:
     """The keywords that make this board, as plain values. What it does not have is left out."""
     values = asdict(board) | {"roll_deg": board.roll_deg or None}
+    values |= {"pixel_layers": None} if board.pixel_layers == 1 else {}
     return {name: value for name, value in values.items() if value is not None}
 
 

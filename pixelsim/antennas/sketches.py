@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -28,8 +29,9 @@ class Sketch:
         bridges: (n, 2) width and height of the bridge across each of those gaps.
         ports: (S + 1,) the gap of the feed and of each switch.
         pitch: The distance between neighboring pixels or ports.
-        dipole: The rectangle of a stacked board's dipole, which lies below the pixels.
+        dipole: The rectangle of a stacked board's dipole, which lies below the first layer.
         wavelengths: The side of the unit square; 1 for a strip, which has no size.
+        layers: The rectangle of each layer of pixels.
     """
 
     metal: list[tuple[float, float, float, float]]
@@ -39,6 +41,7 @@ class Sketch:
     pitch: float
     dipole: tuple[float, float, float, float] | None = None
     wavelengths: float = 1.0
+    layers: Sequence[tuple[float, float, float, float]] = ()
 
     @property
     def radius(self) -> float:
@@ -69,23 +72,33 @@ def _rectangle(x: float, y: float, width: float, height: float, look: str) -> st
 
 @lru_cache(maxsize=32)
 def board_sketch(board: Any) -> Sketch:
-    """Gaps are drawn wider than they are, to leave room for the switches."""
+    """Gaps are drawn wider than they are, to leave room for the switches.
+
+    Two layers of pixels would hide each other. So they are squeezed side by side, with the upper
+    one on the left, and the dipole that lies between them is drawn underneath.
+    """
     span = board.aperture
     if board.dipole:  # it may be longer than the board
         span = max(span, board.dipole.length, board.dipole.width)
-    pitch = (board.pixel_width + board.gap_width) / span
-    side, gaps = 0.68 * pitch, board.gap_centers / span
-    bridges = pitch * np.where(board.gap_axes[:, None] == [0, 1], 0.4, 0.2)
-    metal = [(x, y, side, side) for x, y in board.pixel_centers / span]
+    pitch = board.pixel_width + board.gap_width
+    size = pitch * np.array([board.columns, board.rows]) - board.gap_width
+    scale, middles, below = np.full(2, 1 / span), np.zeros((1, 2)), 0.0
+    if board.pixel_layers == 2:
+        scale, middles, below = (0.47, 0.84) / size, np.array([[-0.27, 0.09], [0.27, 0.09]]), -0.44
+    pitches, gaps = pitch * scale, board.gap_centers * scale + middles[board.gap_layers]
+    bridges = pitches * np.where(board.gap_axes[:, None] == [0, 1], 0.4, 0.2)
+    pixels = (board.pixel_centers * scale + middles[:, None]).reshape(-1, 2)
+    metal = [(x, y, *(0.68 * pitches)) for x, y in pixels]
     metal += [(*gaps[gap], *bridges[gap]) for gap in board.shorted]
-    dipole = None
+    pitch, dipole = min(np.sqrt(np.mean(pitches**2)), 1.6 * pitches.min()), None
     if board.dipole:
-        dipole = 0.0, 0.0, board.dipole.length / span, board.dipole.width / span
+        dipole = 0.0, below, board.dipole.length / span, board.dipole.width / span
         # Its feed lies under the center. A switch there would hide it, so it moves along the arm.
         covered = np.isclose(gaps, 0).all(axis=1).any()
-        feed = (pitch / 2 if covered else 0, 0)
+        feed = (pitch / 2 if covered else 0, below)
         gaps, bridges = np.vstack([gaps, feed]), np.vstack([bridges, [0, 0]])
-    return Sketch(metal, gaps, bridges, board.ports, pitch, dipole, span)
+    layers = [(x, y, *(size * scale)) for x, y in middles]
+    return Sketch(metal, gaps, bridges, board.ports, float(pitch), dipole, span, layers)
 
 
 @lru_cache(maxsize=32)

@@ -8,9 +8,12 @@ import numpy as np
 import scipy.linalg
 
 from ..antennas.board import PITCH, PIXEL, Board
+from ..antennas.substrate import Substrate
 from ..common import checks
+from ..common.notices import quietly
 from .mesh import Mesh
 from .sheet import Sheet
+from .slab import Printed, Slab
 from .stack import Stack
 from .strip import Strip
 
@@ -20,6 +23,10 @@ FINE_CELL = 1 / 40  # wavelengths; what the default mesh aims for
 COARSEST_CELL = 1 / 10
 SMALLEST_APERTURE = 0.01  # below this, radiation drowns in the rounding of the reactance
 SMALLEST_DEPTH = 0.01
+# The thickness in wavelengths, and that times εr − 1. docs/printing.md has the errors beyond.
+_THICKEST_SLAB, _HEAVIEST_SLAB = 0.055, 0.065
+_SLABS_OF_AIR = 4  # the next layer must be far from the slab, since it is solved as if in air
+_FINER = 3  # how many times narrower the cells at a printed pixel's edge are
 CLEARANCE = 2  # cells between the pixels and the next layer; fewer cannot follow its charge
 
 
@@ -31,7 +38,8 @@ def _depths(board: Board) -> dict[str, float]:
 
 def _unknowns(board: Board, cells: int) -> int:
     side = PIXEL * cells
-    return board.columns * board.rows * 2 * side * (side - 1) + board.n_gaps * 2 * cells**2
+    pixels = board.pixel_layers * board.columns * board.rows
+    return pixels * 2 * side * (side - 1) + board.n_gaps * 2 * cells**2
 
 
 def _default_cells(board: Board) -> int:
@@ -53,6 +61,28 @@ def _check_layers(board: Board, cell: float) -> None:
                 f"{name} of {depth:g} wavelengths puts two layers too close for the mesh, which "
                 f"could not follow the charge between them; this board needs at least "
                 f"{math.ceil(least * 1e3 - 1e-6) / 1e3:g}"
+            )
+
+
+def thickest_slab(substrate: Substrate) -> float:
+    """In wavelengths. Beyond it, the slab's own currents count, which the solver leaves out."""
+    return min(_THICKEST_SLAB, _HEAVIEST_SLAB / max(substrate.permittivity - 1, 1e-9))
+
+
+def _check_substrate(board: Board) -> None:
+    if board.substrate is None:
+        return
+    if board.slab_thickness > (most := thickest_slab(board.substrate)):
+        raise ValueError(
+            f"the substrate of {board.substrate.thickness_mm:g} mm is too thick for the field "
+            f"solver at εr = {board.substrate.permittivity:g} and this frequency; "
+            f"it can be at most {math.floor(100 * most * board.wavelength_mm) / 100:g} mm"
+        )
+    for name, depth in list(_depths(board).items())[:1]:
+        if depth < (least := _SLABS_OF_AIR * board.slab_thickness):
+            raise ValueError(
+                f"{name} must be {_SLABS_OF_AIR} times the substrate's thickness, so at least "
+                f"{math.ceil(least * 1e3) / 1e3:g} wavelengths; got {depth:g}"
             )
 
 
@@ -83,6 +113,7 @@ def mesh_cells(board: Board, asked: int | None = None) -> int:
             f"wavelengths; the field solver needs {COARSEST_CELL} or less"
         )
     _check_layers(board, board.gap_width / cells)
+    _check_substrate(board)
     _check_tilt(board)
     return cells
 
@@ -90,15 +121,31 @@ def mesh_cells(board: Board, asked: int | None = None) -> int:
 def bare(board: Board) -> Board:
     """The board without what its fields do not depend on: the gaps' roles and the mounting."""
     size = board.columns, board.rows, board.aperture
-    return Board(*size, switches=(), dipole=board.dipole, ground_depth=board.ground_depth)
+    names = ["dipole", "ground_depth", "substrate", "pixel_layers"]
+    names += ["frequency_hz"] if board.substrate else []  # its thickness is in millimeters
+    with quietly():
+        return Board(*size, switches=(), **{name: getattr(board, name) for name in names})
 
 
-def pixel_mesh(board: Board, cells: int, scale: float = 1.0) -> Mesh:
+def _narrow_at_edges(count: int, cells: int) -> np.ndarray:
+    """(count + 1,) borders of cells, in fine cells. A cell at a pixel's edge is one wide."""
+    borders, pitch = _FINER * np.arange(count + 1), PITCH * cells
+    borders[1::pitch] -= _FINER - 1
+    borders[PIXEL * cells - 1 :: pitch] += _FINER - 1
+    return borders
+
+
+def pixel_mesh(board: Board, cells: int, scale: float = 1.0) -> Mesh | Printed:
     """The pixels with a bridge across every gap."""
     x, y = ((np.arange(PITCH * count - 1) % PITCH) for count in (board.columns, board.rows))
     x, y = x[:, None], y[None, :]
     metal = ((x < PIXEL) & (y < PIXEL)) | (x == PIXEL // 2) | (y == PIXEL // 2)
-    return Mesh(metal.repeat(cells, axis=0).repeat(cells, axis=1), scale * board.gap_width / cells)
+    metal, cell = metal.repeat(cells, axis=0).repeat(cells, axis=1), scale * board.gap_width / cells
+    if (substrate := board.substrate) is None:
+        return Mesh(metal, cell)
+    permittivity = substrate.permittivity * (1 - 1j * substrate.loss_tangent)
+    borders = _narrow_at_edges(len(metal), cells), _narrow_at_edges(len(metal.T), cells)
+    return Printed(metal, borders, cell / _FINER, Slab(permittivity, scale * board.slab_thickness))
 
 
 def stack_of(board: Board, cells: int, scale: float = 1.0) -> tuple[Stack, np.ndarray]:
@@ -108,13 +155,15 @@ def stack_of(board: Board, cells: int, scale: float = 1.0) -> tuple[Stack, np.nd
         scale: The frequency over the board's own. The cells stay the same parts of the board.
     """
     mesh = pixel_mesh(board, cells, scale)
-    sheets: list[Sheet] = [mesh]
-    gaps = zip(scale * board.gap_centers, board.gap_axes, strict=True)
+    sheets: list[Sheet] = [mesh for _ in board.pixel_levels]
+    levels, upper = list(board.pixel_levels), board.gap_layers == 0
+    gaps = zip(scale * board.gap_centers[upper], board.gap_axes[upper], strict=True)
     sources = np.column_stack([mesh.gap_source(*gap, scale * board.gap_width) for gap in gaps])
+    sources = np.kron(np.eye(len(sheets)), sources)
     if dipole := board.dipole:
         along = Strip.cells_along(dipole.length, min(FINE_CELL, 1.5 * min(_depths(board).values())))
         sheets.append(strip := Strip(scale * dipole.length, scale * dipole.width, along))
         sources = scipy.linalg.block_diag(sources, strip.gap_source()[:, None])
-    levels = {name: scale * z for name, z in board.levels.items()}
-    ground = levels.pop("ground", None)
-    return Stack(sheets, list(levels.values()), ground), sources
+        levels.append(-dipole.depth)
+    ground = scale * board.levels["ground"] if board.ground_depth else None
+    return Stack(sheets, [scale * z for z in levels], ground), sources

@@ -6,6 +6,7 @@ import math
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,8 +16,8 @@ from ..antennas.board import Board
 from ..antennas.directions import SPHERE, Mount, on_horizon
 from ..antennas.sphere import Sphere
 from ..common import blas, checks
-from .meshing import bare, mesh_cells, pixel_mesh, stack_of
-from .sheet import WAVENUMBER
+from .meshing import bare, mesh_cells, stack_of
+from .sheet import ETA, WAVENUMBER
 from .stack import Stack
 
 
@@ -67,6 +68,17 @@ class Fields:
         return short_ports(self.impedance, board.ports, list(board.shorted))
 
 
+def is_lossy(board: Board) -> bool:
+    return board.substrate is not None and board.substrate.loss_tangent > 0
+
+
+def heat(impedance: np.ndarray, sphere: Sphere) -> np.ndarray:
+    """(P, P) as `Antenna.loss_ohms`: what the ports accept and do not radiate."""
+    radiated = 4 * np.pi / ETA * sphere.root.conj().T @ sphere.root
+    ohms, drives = np.linalg.eigh((impedance + impedance.conj().T) / 2 - radiated)
+    return drives * np.maximum(ohms, 0) @ drives.conj().T
+
+
 def as_board(board: object) -> Board:
     if not isinstance(board, Board):
         raise ValueError(f"board must be a pixelsim.Board, got {type(board).__name__}")
@@ -98,7 +110,7 @@ def simulate(
     cells_per_gap: int | None = None,
     roll_deg: float | None = None,
 ) -> Antenna:
-    """Solve the fields of `board`, in air, and return it as an antenna.
+    """Solve the fields of `board`, and return it as an antenna.
 
     Args:
         tilt_deg: The tilt about x, in place of the board's own (45 by default). A flat board (0)
@@ -121,7 +133,9 @@ def simulate(
     impedance = fields.impedance[board.ports] @ wiring
     patterns = fields.horizon(board.mount, n_angles) @ wiring
     sphere = replace(fields.sphere.mixed(wiring), mount=board.mount)
-    return Antenna(impedance, patterns, board=board, frequency_hz=board.frequency_hz, sphere=sphere)
+    known: dict[str, Any] = {"board": board, "frequency_hz": board.frequency_hz, "sphere": sphere}
+    loss = heat(impedance, sphere) if is_lossy(board) else None
+    return Antenna(impedance, patterns, loss_ohms=loss, **known)
 
 
 def same_numbers(first: np.ndarray, second: np.ndarray) -> bool:
@@ -150,13 +164,17 @@ def board_sphere(board: Board) -> np.ndarray:
 def surface_current(antenna: Antenna, coder: ArrayLike) -> np.ndarray:
     """(ny, nx) size of the current density over a board's pixels, for one ampere at the feed.
 
-    It is in amperes per wavelength, on cells that tile the board from its lower left corner, and
-    NaN where there is no metal.
+    It is in amperes per wavelength, on equal cells that tile the board from its lower left corner,
+    and NaN where there is no metal. A second layer follows to the right of the first.
     """
     if antenna.board is None:
         raise ValueError("this antenna has no board, so its surface currents are unknown")
-    fields = solve_fields(antenna.board)
+    fields, pictures = solve_fields(antenna.board), []
     currents = fields.currents @ (fields.wiring(antenna.board) @ antenna.currents(coder))
-    mesh = pixel_mesh(antenna.board, mesh_cells(antenna.board))
-    density = np.linalg.norm(mesh.density(currents[fields.stack.parts[0], None])[..., 0], axis=-1)
-    return np.where(mesh.metal, density, np.nan).T
+    mesh = fields.stack.sheets[0]
+    widths = (np.diff(line.edges) for line in mesh.lines)
+    x, y = (np.rint(each / each.min()).astype(int) for each in widths)
+    for part in fields.stack.parts[: antenna.board.pixel_layers]:
+        density = np.linalg.norm(mesh.density(currents[part, None])[..., 0], axis=-1)
+        pictures.append(np.where(mesh.metal, density, np.nan).repeat(x, 0).repeat(y, 1).T)
+    return np.hstack(pictures)

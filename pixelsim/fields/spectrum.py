@@ -25,8 +25,17 @@ from ..antennas.response import FrequencyResponse
 from ..antennas.sphere import Sphere
 from ..antennas.sweep import Sweep, place_of
 from ..common import blas, checks
-from .meshing import COARSEST_CELL, bare, mesh_cells
-from .simulation import cells_of, rings_for, same_numbers, simulate, solve_fields, solve_scaled
+from .meshing import COARSEST_CELL, bare, mesh_cells, thickest_slab
+from .simulation import (
+    cells_of,
+    heat,
+    is_lossy,
+    rings_for,
+    same_numbers,
+    simulate,
+    solve_fields,
+    solve_scaled,
+)
 from .wired import FREQUENCY_HZ, check_wires, wired_antenna
 
 SPAN = 0.2  # to either side of a board's frequency, by default
@@ -122,6 +131,12 @@ def _board_sweep(
             f"at {1 + span:g} times its frequency the board's cells are {cell:.2g} wavelengths, "
             "too coarse for the field solver; ask for a narrower band or more cells_per_gap"
         )
+    thickness = (1 + span) * board.slab_thickness
+    if board.substrate and thickness > (1 + SPAN) * thickest_slab(board.substrate):
+        raise ValueError(
+            f"at {1 + span:g} times its frequency the board's substrate is too thick for the field "
+            "solver; ask for a narrower band"
+        )
     series = _series(board, cells, span, antenna.n_angles, stop)
     impedance, patterns, size = {}, {}, series.shape[2]
     series, whole = np.split(series, [size + 2 * antenna.n_angles], axis=1)
@@ -137,7 +152,9 @@ def _board_sweep(
         patterns[frequency] = fields @ (weights := drive @ wiring)
         spheres.terms.append(terms)
         spheres.weights.append(weights)
-    return replace(Sweep.of(impedance, patterns), spheres=spheres)
+    pairs = zip(impedance.items(), spheres, strict=True) if is_lossy(board) else ()
+    losses = {frequency: heat(ohms, sphere) for (frequency, ohms), sphere in pairs}
+    return replace(Sweep.of(impedance, patterns, losses=losses), spheres=spheres)
 
 
 def _solved_response(

@@ -20,9 +20,9 @@ from ..antennas.wires import Wires
 from .sources import PathLike, reading, suffix, write_atomically
 from .text import FormatError
 
-# 2 adds layers and sweeps, 3 loss, 4 the sphere, and 5 wires and ideal elements. A file gets the
-# lowest version that holds it.
-VERSION = 5
+# 2 adds layers and sweeps, 3 loss, 4 the sphere, 5 wires and ideal elements, and 6 a board's
+# substrate or second layer. A file gets the lowest version that holds it.
+VERSION = 6
 _HEADER = b"MATLAB 5.0 MAT-file, written by pixelsim".ljust(116)  # all of its free text
 MARK = "pixelsim_format"
 _SWEPT = ("frequencies_hz", "impedance", "pattern_frequencies_hz", "patterns")
@@ -53,7 +53,14 @@ def to_variables(antenna: Antenna) -> dict[str, Any]:
     known = {name: loss for name, loss in losses.items() if loss is not None}
     lossy = any(np.nan_to_num(loss).any() for loss in known.values())
     rolled = antenna.board is not None and antenna.board.roll_deg
-    needs = {5: antenna.wires or antenna.ideal, 4: sphere or rolled, 3: lossy, 2: layered or swept}
+    printed = {"substrate", "pixel_layers"} & {*(details["board"] or ())}
+    needs = {
+        6: printed,
+        5: antenna.wires or antenna.ideal,
+        4: sphere or rolled,
+        3: lossy,
+        2: layered or swept,
+    }
     return {
         MARK: float(max((version for version, needed in needs.items() if needed), default=1)),
         "impedance": antenna.impedance,

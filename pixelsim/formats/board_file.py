@@ -13,9 +13,9 @@ from ..fields.meshing import mesh_cells
 from .sources import PathLike, check_suffix, read_file, write_atomically
 from .text import FormatError, decode
 
-VERSION = (
-    3  # 2 adds the dipole and the ground, and 3 the roll. A file gets the lowest that holds it
-)
+# 2 adds the dipole and the ground, 3 the roll, and 4 the substrate and a second layer of pixels.
+# A file gets the lowest version that holds it.
+VERSION = 4
 _KEYS = ("version", *(field.name for field in fields(Board)))
 _REMARKS = {
     "aperture": "The longer side, in wavelengths",
@@ -24,14 +24,17 @@ _REMARKS = {
     "feed": "Gaps count from 0: first between x-neighbors, row by row from the bottom, then y",
     "switches": "In coder order; gaps listed nowhere are open",
     "parked_on": "Switches that are shorts, not opens, while S leaves them out",
-    "dipole": "The driven strip below the pixels, in wavelengths. There is no dielectric",
+    "dipole": "The driven strip below the pixels, in wavelengths. It is in air",
     "ground_depth": "Of an infinite ground plane below the lowest layer, in wavelengths",
+    "substrate": "Under each layer of pixels, on its side toward the dipole",
+    "pixel_layers": "The second lies below the dipole, and its gaps count on from the first's",
 }
 
 
 def board_text(board: Board) -> str:
     """The file's content."""
     version = 3 if board.roll_deg else 2 if len(board.levels) > 1 else 1
+    version = 4 if board.substrate or board.pixel_layers > 1 else version
     lines = ["# A pixelsim board.", f"version = {version}"]
     for name, value in board_values(board).items():
         text = repr(list(value) if isinstance(value, tuple) else value)
@@ -72,10 +75,10 @@ def parse_board(name: str, data: bytes) -> Board:
                     "the gap that holds it",
                     key,
                 )
-    if isinstance(dipole := values.get("dipole"), dict):
-        for key in (key for key in dipole if key in _KEYS):
+    for part in (part for part in ("dipole", "substrate") if isinstance(values.get(part), dict)):
+        for key in (key for key in values[part] if key in _KEYS):
             raise error(
-                f"{key} stands below [dipole], which makes it the dipole's; move it up", key
+                f"{key} stands below [{part}], which makes it the {part}'s; move it up", key
             )
     try:
         board = Board(**values)

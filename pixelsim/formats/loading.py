@@ -137,12 +137,17 @@ def _read_board(name: str, data: bytes, options: Options) -> Report:
         read += f", {board.dipole.depth:g} above a dipole"
     if board.ground_depth:
         read += f", {board.ground_depth:g} above a ground plane"
+    if board.pixel_layers == 2:
+        read += ", with a second layer of pixels"
+    material = "in free space, with no dielectric"
+    if board.substrate:
+        material = f"on a thin substrate of {board.substrate}"
     antenna, sphere = simulate(board, n_angles=options.n_angles or 72), board_sphere(board)
     balance = Balance(antenna.impedance, radiation_matrix(sphere))
     return Report(
         antenna,
         [f"{read}, at {board.mount}"],
-        ["perfect conductors in free space, with no dielectric"],
+        [f"perfect conductors {material}"],
         sphere=sphere,
         tilt_deg=tilt,
         power_balance=balance.check([str(port + 1) for port in range(antenna.n_switches + 1)]),

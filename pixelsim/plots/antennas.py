@@ -42,6 +42,7 @@ def board(antenna: Antenna | Board, coder: ArrayLike | None = None, ax: Axes | N
 
     The gaps are drawn wider than they are. Wires are seen from above, and an import, which has no
     geometry, is a strip. A stacked board's dipole shows between the pixels, with dashed edges.
+    Two layers of pixels are drawn side by side.
 
     Args:
         coder: (S,) bits; by default, all switches are off.
@@ -55,7 +56,7 @@ def board(antenna: Antenna | Board, coder: ArrayLike | None = None, ax: Axes | N
         raise ValueError(f"antenna must be an Antenna or a Board, got {type(antenna).__name__}")
     geometry = antenna if isinstance(antenna, Board) else antenna.board
     drawn = board_sketch(geometry) if geometry else sketch(antenna)
-    scale, count = drawn.wavelengths, len(drawn.ports) - 1
+    scale, count, is_doubled = drawn.wavelengths, len(drawn.ports) - 1, len(drawn.layers) > 1
     bits = np.ones(count, int) if coder is None else checks.bits("coder", coder, (count,))
     (feed, *spots), radius = scale * drawn.gaps[drawn.ports], scale * drawn.radius
     with drawing(ax, 3.3) as axes:
@@ -74,7 +75,11 @@ def board(antenna: Antenna | Board, coder: ArrayLike | None = None, ax: Axes | N
             axes.add_patch(Circle(spot, radius, facecolor=fill, edgecolor=_BLUE, linewidth=0.8))
             if points >= 4:
                 axes.text(*spot, number, color=ink, size=points, ha="center", va="center_baseline")
-        if geometry or getattr(antenna, "wires", None):
+        for (x, *_), name in (
+            zip(drawn.layers, ("upper", "lower"), strict=True) if is_doubled else ()
+        ):
+            axes.text(x * scale, 0.52 * scale, f"{name} layer", ha="center", va="bottom")
+        if not is_doubled and (geometry or getattr(antenna, "wires", None)):
             axes.set(xlabel="x (λ)", ylabel="y (λ)")
         else:
             axes.set_axis_off()
@@ -82,7 +87,7 @@ def board(antenna: Antenna | Board, coder: ArrayLike | None = None, ax: Axes | N
             dot = Line2D([], [], ls="", marker=marker, color=edge, mfc=fill)
             label_once(axes, axes.add_line(dot), label)
         if drawn.dipole:
-            label_once(axes, edges, "dipole below")
+            label_once(axes, edges, "dipole between them" if is_doubled else "dipole below")
         legend(axes, entries_of(axes), 2 if drawn.dipole else 3)
     return axes
 

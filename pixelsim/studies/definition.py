@@ -100,9 +100,11 @@ def version_of(study: Study) -> int:
     """The oldest format that holds it. 4 adds the axes beyond the paper, and users' functions.
 
     6 adds traces, and 7 adds objectives, budgets of states, and swept limits and options. 8 adds
-    rivals, different ends, the delivered rate, several users and the room.
+    rivals, different ends, the delivered rate, several users, the room and printed boards.
     """
-    if _compares_fairly(study) or study.scenario.users or ROOM in study.channels:
+    boards = [getattr(end, "board", end) for end in study.sources]
+    printed = any(isinstance(x, Board) and (x.substrate or x.pixel_layers > 1) for x in boards)
+    if _compares_fairly(study) or study.scenario.users or ROOM in study.channels or printed:
         return 8
     budgets = study.max_evaluations or any(
         "use_budget" in study.options[name] for name in study.solvers if not isinstance(name, Own)
@@ -111,7 +113,6 @@ def version_of(study: Study) -> int:
         return 7
     if study.traces:
         return 6
-    boards = (getattr(end, "board", end) for end in sources_of(study))
     spheres = _in_space(study) and any(getattr(end, "sphere", None) for end in sources_of(study))
     used = {*study.sweep, *study.scenario.changes(), *study.channels}
     if used & {*_SPACE, *IN_SPACE} or spheres or any(getattr(x, "roll_deg", 0) for x in boards):

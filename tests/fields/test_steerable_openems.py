@@ -69,15 +69,14 @@ class FullWave:
         return np.einsum("pcx,px->pc", polarizations(angles_deg), vectors)
 
 
-def scenario(**settings):
-    board = ps.builtin_board("steerable")
+def scenario(board="steerable", **settings):
     return ps.Scenario(antenna=board, switches=6, switch_type="pin", **settings)
 
 
-def agreement(full_wave):
+def agreement(full_wave, board="steerable"):
     """(3, 64) for each coder: the error in its reflection, the correlation of its pattern over
     the sphere, and our efficiency less that of openEMS."""
-    antenna, angles, rows = scenario().antennas()[0], even_angles(400), []
+    antenna, angles, rows = scenario(board).antennas()[0], even_angles(400), []
     for coder in CODERS:
         ours, theirs = antenna.far_field(coder, angles), full_wave.far_field(coder, angles)
         error = abs(antenna.reflection(coder) - full_wave.reflection(coder))
