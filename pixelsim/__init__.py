@@ -9,6 +9,7 @@ from .antennas.codebook import Codebook
 from .antennas.dipole import Dipole
 from .antennas.doubts import AntennaWarning
 from .antennas.response import FrequencyResponse
+from .antennas.substrate import Substrate
 from .common import __version__ as __version__
 from .fields.layout import search_layout
 from .fields.matching import search_matched_layout
@@ -18,6 +19,7 @@ from .fields.steering import search_steerable_layout
 from .formats.antenna_file import save_antenna
 from .formats.board_file import load_board, save_board
 from .formats.codebook_file import load_codebook, save_codebook
+from .formats.fabrication import export_board
 from .formats.from_fields import antenna_from_fields
 from .formats.loading import check_antenna, load_antenna
 from .formats.paths_file import load_paths, save_paths
@@ -66,6 +68,7 @@ __all__ = [
     "Search",
     "SearchTooLarge",
     "Step",
+    "Substrate",
     "WaterFilling",
     "achievable_rate",
     "against_rivals",
@@ -79,6 +82,7 @@ __all__ = [
     "describe",
     "estimate_link",
     "evaluate",
+    "export_board",
     "flip_gains",
     "frequency_response",
     "independent_patterns",

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from ..antennas.doubts import AntennaWarning
 from ..common import __version__
-from . import check, plot, serve, solve, studies
+from . import check, export, plot, serve, solve, studies
 from .arguments import Parser
 from .encoding import spell_out_symbols
 
@@ -24,7 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = Parser(prog="pixelsim", description="Antenna coding for pixel-antenna MIMO links.")
     parser.add_argument("--version", action="version", version=f"pixelsim {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (serve, solve, studies, plot, check):
+    for module in (serve, solve, studies, plot, check, export):
         module.register(commands)
     arguments, rest = parser.parse_known_args(argv)
     if rest and arguments.run is not serve.run:

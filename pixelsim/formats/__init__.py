@@ -5,6 +5,7 @@ from .board_file import board_text
 from .code_pages import decode_prose
 from .codebook_file import codebook_text, holds_codebook, parse_codebook
 from .drops import sort_files
+from .fabrication import export_zip
 from .loading import read_antenna
 from .options import Options
 from .paths_file import holds_paths, parse_paths, paths_bytes
@@ -31,6 +32,7 @@ __all__ = [
     "check_size",
     "codebook_text",
     "decode_prose",
+    "export_zip",
     "gather",
     "holds_codebook",
     "holds_paths",
