@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import combinations, product
 
 import numpy as np
 
@@ -45,6 +47,8 @@ class Gains:
         patterns: (any, G) the ports' fields, whose squared norm is the power that counts as 1.
         responses: (echoes, targets, G) what the ports send to a target. Its echoes add in power.
     """
+
+    favors_symmetry = False  # whether the targets lie square to a dipole
 
     def __init__(self, impedance: np.ndarray, patterns: np.ndarray, responses: np.ndarray):
         self.impedance, self.responses = impedance, responses
@@ -101,6 +105,38 @@ def _neighbor(layout: Layout, first_movable: int, rng: np.random.Generator) -> L
     return Layout(tuple(ports), closed)
 
 
+def _mirrored_neighbor(layout: Layout, twins: np.ndarray, rng: np.random.Generator) -> Layout:
+    """Flip a gap with its twin, or move a switch to a gap that is its own twin."""
+    ports, closed = list(layout.ports), layout.closed.copy()
+    gap = int(rng.integers(len(twins)))
+    if twins[gap] == gap and gap not in ports and rng.random() < 0.7:
+        ports[rng.integers(1, len(ports))] = gap
+    else:
+        closed[[gap, twins[gap]]] = not closed[gap]
+    return Layout(tuple(ports), closed)
+
+
+def _cool(
+    gains: Gains,
+    layout: Layout,
+    neighbor: Callable[[Layout], Layout],
+    temperatures: np.ndarray,
+    rng: np.random.Generator,
+    advance: Callable[[], None],
+) -> tuple[float, Layout]:
+    """The best score and layout of one run of simulated annealing."""
+    best = now = gains.score(layout), layout
+    for temperature in temperatures:
+        advance()
+        other = neighbor(now[1])
+        score = gains.score(other)
+        if score > now[0] * (1 - temperature * rng.exponential()):
+            now = score, other
+            # Equal layouts differ by rounding, and must not part ways on another machine.
+            best = now if score > best[0] * (1 + 1e-9) else best
+    return best
+
+
 def _anneal(
     gains: Gains,
     board: Board,
@@ -109,20 +145,26 @@ def _anneal(
     rng: np.random.Generator,
     advance: Callable[[], None],
 ) -> tuple[float, Layout]:
-    """The best score and layout of one run of simulated annealing."""
+    """The best score and layout from one random start.
+
+    Two layers have too many layouts for that. Where it can, their search first keeps to those that
+    are symmetric about the dipole's feed, and then only polishes.
+    """
     fixed_feed = board.ports[:1] if board.dipole else []
-    ports = (*fixed_feed, *rng.permutation(board.n_gaps).tolist())[: count + 1]
-    layout = Layout(ports, rng.random(len(gains.impedance)) < 0.5)
-    best = now = gains.score(layout), layout
-    for temperature in np.geomspace(_HOT, _COLD, steps):
-        advance()
-        other = _neighbor(now[1], len(fixed_feed), rng)
-        score = gains.score(other)
-        if score > now[0] * (1 - temperature * rng.exponential()):
-            now = score, other
-            # Equal layouts differ by rounding, and must not part ways on another machine.
-            best = now if score > best[0] * (1 + 1e-9) else best
-    return best
+    places, layers = board.gap_centers @ [1, 1j], board.gap_layers
+    twins = (np.abs(places[:, None] + places.conj()) + (layers[:, None] != layers)).argmin(axis=1)
+    middle = np.flatnonzero((twins == np.arange(len(twins))) & (board.gap_axes == 0))
+    is_mirrored = gains.favors_symmetry and board.pixel_layers == 2 and 0 < count <= len(middle)
+    gaps = rng.permutation(middle if is_mirrored else board.n_gaps).tolist()
+    layout = Layout((*fixed_feed, *gaps)[: count + 1], rng.random(len(gains.impedance)) < 0.5)
+    temperatures = np.geomspace(_HOT, _COLD, steps)
+    if is_mirrored:
+        layout.closed[: len(twins)] = layout.closed[np.minimum(twins, np.arange(len(twins)))]
+        mirrored = partial(_mirrored_neighbor, twins=twins, rng=rng)
+        layout = _cool(gains, layout, mirrored, 1.5 * temperatures[::2], rng, advance)[1]
+        temperatures = temperatures[1::2] / 5
+    free = partial(_neighbor, first_movable=len(fixed_feed), rng=rng)
+    return _cool(gains, layout, free, temperatures, rng, advance)
 
 
 def _put_in_order(gains: Gains, layout: Layout) -> Layout:
@@ -139,6 +181,40 @@ def _put_in_order(gains: Gains, layout: Layout) -> Layout:
         order.insert(0, switches.pop(place))
     closed[feed] = False
     return Layout((feed, *order), closed)
+
+
+def _parkings(layout: Layout, count: int) -> Iterator[Layout]:
+    """All ways to keep `count` of its switches, with the others as shorts or opens."""
+    feed, *switches = layout.ports
+    for kept in combinations(switches, count):
+        parked = [gap for gap in switches if gap not in kept]
+        for states in product((False, True), repeat=len(parked)):
+            closed = layout.closed.copy()
+            closed[parked] = states
+            yield Layout((feed, *kept), closed)
+
+
+def _order_by_score(
+    gains: Gains, layout: Layout, count: int, advance: Callable[[], None]
+) -> Layout:
+    """The slower way to order switches, and to add some up to `count`: by the whole score.
+
+    The best half of them comes first, and then always the one that adds most. That matters where
+    an off diode would detune the board.
+    """
+
+    def best(layouts: Iterable[Layout]) -> Layout:
+        return max(layouts, key=lambda each: round(gains.score(each), 9))
+
+    half = best(_parkings(layout, len(layout.ports) // 2))
+    ordered = best(_parkings(half, 0))
+    ordered.closed[ordered.ports[0]] = False
+    for gaps in (half.ports, layout.ports, range(len(layout.closed))):
+        while len(ordered.ports) <= count and (free := sorted({*gaps} - {*ordered.ports})):
+            ordered = best(replace(ordered, ports=(*ordered.ports, gap)) for gap in free)
+            if len(ordered.ports) > len(layout.ports):
+                advance()
+    return ordered
 
 
 def _extend(gains: Gains, layout: Layout, count: int, advance: Callable[[], None]) -> Layout:
@@ -192,5 +268,9 @@ def anneal_layout(
         while len(runs) < starts and not (runs and watch.interrupted):  # each takes seconds
             runs.append(_anneal(gains, board, scored, steps, rng, advance))
         _, layout = max(runs, key=lambda run: round(run[0], 9))
-        layout = _extend(gains, _put_in_order(gains, layout), count, advance)
+        if board.pixel_layers == 2:
+            layout = _order_by_score(gains, layout, min(count, 2 * scored), advance)
+        else:
+            layout = _put_in_order(gains, layout)
+        layout = _extend(gains, layout, count, advance)
     return laid_out(board, layout.ports[0], layout.ports[1:], layout.closed)

@@ -64,6 +64,8 @@ def pair_score(responses: np.ndarray, currents: np.ndarray) -> float:
 
 
 class _TrueGains(Gains):
+    favors_symmetry = True
+
     def __init__(self, board: Board, fields: Fields, rng: np.random.Generator) -> None:
         targets = Targets(rng)
         angles, responses = targets.angles, targets.responses
