@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import astuple
 from functools import cache
 from typing import Any
 
@@ -18,6 +19,7 @@ LABELS = ANTENNA_LABELS | {"example": "openEMS 2×2 export"}
 _CODE = re.compile(
     r"(\d+)x(\d+)_([^_]+)_([^_]+)_([^_]+)_f(\d*)_s([\d.]*)_c([\d.]*)_p([\d.]*)"
     r"(?:_d(?P<dipole>[^_]+_[^_]+_[^_]+))?(?:_g(?P<ground>[^_]+))?(?:_r(?P<roll>[^_]+))?"
+    r"(?:_e(?P<substrate>[^_]+_[^_]+_[^_]+))?(?:_l(?P<layers>\d))?"
 )
 
 
@@ -38,7 +40,11 @@ def board_word(board: ps.Board) -> str:
         word += f"_d{dipole.depth}_{dipole.length}_{dipole.width}"
     if board.ground_depth:
         word += f"_g{board.ground_depth}"
-    return f"{word}_r{board.roll_deg}" if board.roll_deg else word
+    if board.roll_deg:
+        word += f"_r{board.roll_deg}"
+    if board.substrate:
+        word += "_e{}_{}_{}".format(*astuple(board.substrate))
+    return f"{word}_l2" if board.pixel_layers == 2 else word
 
 
 def _board(word: str) -> ps.Board:
@@ -48,6 +54,10 @@ def _board(word: str) -> ps.Board:
         raise ValueError(f"unknown antenna {word!r}")
     switches, shorted, parked = (
         [int(gap) for gap in part.split(".") if gap] for part in parts.groups()[6:9]
+    )
+    dipole, substrate = (
+        [*map(float, parts[name].split("_"))] if parts[name] else []
+        for name in ("dipole", "substrate")
     )
     board = ps.Board(
         int(parts[1]),
@@ -60,7 +70,9 @@ def _board(word: str) -> ps.Board:
         switches=switches,
         shorted=shorted,
         parked_on=parked,
-        dipole=ps.Dipole(*map(float, parts["dipole"].split("_"))) if parts["dipole"] else None,
+        dipole=ps.Dipole(*dipole) if dipole else None,
+        substrate=ps.Substrate(*substrate) if substrate else None,
+        pixel_layers=int(parts["layers"] or 1),
         ground_depth=float(parts["ground"]) if parts["ground"] else None,
     )
     mesh_cells(board)

@@ -14,7 +14,7 @@ from panel import widgets
 import pixelsim as ps
 from pixelsim.antennas import ROLES, Mount, directivity_db
 from pixelsim.fields import board_sphere
-from pixelsim.formats import Report, antenna_bytes, board_text, most_switches
+from pixelsim.formats import Report, antenna_bytes, board_text, export_zip, most_switches
 from pixelsim.teaching import amplitude_db, rays_at
 
 from ..session.visit import Visit
@@ -114,11 +114,13 @@ class Antenna(Tab):
             "board.toml",
             lambda: board_text(state.board or ps.builtin_board()).encode(),
         )
+        self._export = visit.download("Download for CAD", "board.zip", self._for_other_tools)
         save = visit.download("Save antenna", "antenna.mat", self._whole_antenna)
+        files = self._save_board, save, self._export
         self.layout = box(
             "stack",
             *self._geometry.bars,
-            box("bar", self._role, self._goal, self._place, self._save_board, save, self._facts),
+            box("bar", self._role, self._goal, self._place, *files, self._facts),
             grid(
                 "editor lobe side / editor lobe sphere",
                 "1fr 1fr 1.05fr",
@@ -139,6 +141,10 @@ class Antenna(Tab):
             self._without_board() or ps.simulate(self.state.board or ps.builtin_board())
         )
 
+    def _for_other_tools(self) -> bytes:
+        board = self.state.board or ps.builtin_board()
+        return export_zip(board.with_switches(min(self.state.switches, len(board.switches))))
+
     def _without_board(self) -> ps.Antenna | None:
         """An import, or a rival with the switches in use."""
         state = self.state
@@ -152,7 +158,7 @@ class Antenna(Tab):
         with hold():
             self._geometry.show(board)
             self._side.show(board)
-            for control in (self._role, self._goal, self._place, self._save_board):
+            for control in (self._role, self._goal, self._place, self._save_board, self._export):
                 control.disabled = board is None
             if drawn := board or self._without_board():
                 self._editor.show(drawn, state.switches)

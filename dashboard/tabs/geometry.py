@@ -1,4 +1,4 @@
-"""The boxes for a board's size and layers."""
+"""The boxes for a board's size, layers and substrate."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from typing import Any
 from panel import widgets
 
 import pixelsim as ps
+from pixelsim.antennas import LAMINATES
 from pixelsim.fields import starter_board
 
 from ..widgets.parts import box, on_value, widget
@@ -29,36 +30,52 @@ _LAYERS = {
     "length": ("Dipole's length (λ)", 0.01),
     "width": ("Dipole's width (λ)", 0.005),
     "ground_depth": ("Ground's depth (λ)", 0.01),
+    "permittivity": ("Permittivity εr", 0.1),
+    "thickness_mm": ("Thickness (mm)", 0.1),
+    "loss_tangent": ("Loss tangent", 0.001),
 }
-_STACKS = {  # whether there is a dipole, and a ground plane
-    "Pixels alone": (False, False),
-    "Over a dipole": (True, False),
-    "Over ground": (False, True),
-    "Over both": (True, True),
+_STACKS = {  # whether there is a dipole, whether a ground plane, and the layers of pixels
+    "Pixels alone": (False, False, 1),
+    "Over a dipole": (True, False, 1),
+    "Over ground": (False, True, 1),
+    "Over both": (True, True, 1),
+    "Around a dipole": (True, False, 2),
+    "Around, over ground": (True, True, 2),
 }
+_SUBSTRATES = {"Air": None, **LAMINATES}
+_OTHER = "Your own"
 _GROUND_DEPTH = 0.2
 
 
 def _values(board: ps.Board) -> dict[str, Any]:
-    values = asdict(board)
-    stack = list(_STACKS.values()).index((bool(board.dipole), bool(board.ground_depth)))
-    derived = {"gigahertz": board.frequency_hz / 1e9, "layers": list(_STACKS)[stack]}
-    return values | (values["dipole"] or {}) | derived
+    values, stack = (
+        asdict(board),
+        (bool(board.dipole), bool(board.ground_depth), board.pixel_layers),
+    )
+    derived = {
+        "gigahertz": board.frequency_hz / 1e9,
+        "layers": next(name for name, each in _STACKS.items() if each == stack),
+        "laminate": next((k for k, each in _SUBSTRATES.items() if each == board.substrate), _OTHER),
+    }
+    return values | (values["dipole"] or {}) | (values["substrate"] or {}) | derived
 
 
 def _changed(name: str, value: Any, board: ps.Board) -> ps.Board:
     if name == "layers":
-        dipole, ground = _STACKS[value]
+        dipole, ground, pixels = _STACKS[value]
         board = board.with_dipole((board.dipole or ps.Dipole()) if dipole else None)
-        return replace(
-            board, ground_depth=(board.ground_depth or _GROUND_DEPTH) if ground else None
-        )
+        depth = (board.ground_depth or _GROUND_DEPTH) if ground else None
+        return replace(board.with_pixel_layers(pixels), ground_depth=depth)
+    if name == "laminate":
+        return replace(board, substrate=_SUBSTRATES.get(value, board.substrate))
     if name in ("columns", "rows"):
         return starter_board(board, **{name: value})
     if name == "gigahertz":
         return replace(board, frequency_hz=value * 1e9)
-    if board.dipole and hasattr(board.dipole, name):
-        return replace(board, dipole=replace(board.dipole, **{name: value}))
+    for part in ("dipole", "substrate"):
+        if hasattr(own := getattr(board, part), name):
+            changes: dict[str, Any] = {part: replace(own, **{name: value})}
+            return replace(board, **changes)
     return replace(board, **{name: value})
 
 
@@ -76,19 +93,21 @@ class Geometry:
         self._boxes["layers"] = widget(
             widgets.Select, label="Layers", options=list(_STACKS), min_width=130
         )
+        self._boxes["laminate"] = widget(widgets.Select, label="Substrate", min_width=100)
         for name, field in self._boxes.items():
             on_value(field, partial(self._edited, name))
         self._layers = box("bar", *map(self._boxes.get, _LAYERS))
-        self.bars = box("bar", *map(self._boxes.get, (*_SIZES, "layers"))), self._layers
+        self.bars = box("bar", *map(self._boxes.get, (*_SIZES, "layers", "laminate"))), self._layers
 
     def show(self, board: ps.Board | None) -> None:
         self._board, self._syncing = board, True
-        values = _values(board) if board else {"layers": next(iter(_STACKS))}
+        values = _values(board) if board else {"layers": "Pixels alone", "laminate": "Air"}
+        self._boxes["laminate"].options = list(dict.fromkeys([*_SUBSTRATES, values["laminate"]]))
         for name, field in self._boxes.items():
             value = values.get(name)
             there = name not in _LAYERS or value is not None
             field.param.update(value=value, disabled=board is None, visible=there)
-        self._layers.visible = board is not None and len(board.levels) > 1
+        self._layers.visible = any(values.get(name) is not None for name in _LAYERS)
         self._syncing = False
 
     def _edited(self, name: str, event: Any) -> None:

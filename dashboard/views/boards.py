@@ -18,7 +18,7 @@ from pixelsim.teaching import amplitude_db, antenna_names, locate
 from ..session.visit import Visit
 from ..widgets.parts import Card, Key, hold, minus
 from .canvas import Canvas, Source, nearest, shown_antennas
-from .metal import DIPOLE, draw_layers
+from .metal import dipole_key, draw_layers
 from .tiling import Tiling, tile
 
 KEYS: list[Key] = [("●", "accent", "on (0)"), ("○", "accent", "off (1)"), ("◆", "mark", "feed")]
@@ -110,7 +110,7 @@ class Boards:
         }
         canvas.on_tap(self._on_tap)
         plot.on_change("tags", self._on_key)
-        self._keys = list(KEYS)
+        self._keys, self._dipole_keys = list(KEYS), list[Key]()
         self.card = Card(plot, "Switch states", _EXPLANATION, self._keys)
         visit.param.watch(self._drop_cursor, "fresh")
 
@@ -163,6 +163,7 @@ class Boards:
     def clear(self) -> None:
         """Show no boards."""
         self._coders, self._places, self._names = None, np.empty((0, 2)), np.empty((0, 2))
+        self._dipole_keys = []
         self._canvas.redraw_on_resize(lambda: None)
         for source in (self._metal, self._dipoles, self._images):
             source.rows([])
@@ -177,7 +178,7 @@ class Boards:
         decided = picture.undecided is None
         tiling = tile(counts, canvas.size, canvas.em, details=picture.only is None and decided)
         metal, feeds, switches, captions, images, sizes = [], [], [], [], [], []
-        dipoles = []
+        dipoles, self._dipole_keys = [], []
         for (antenna, name), (x, y) in zip(antennas.items(), tiling.centers, strict=True):
             side, end, place = locate(link, antenna)
             if picture.coders is None:
@@ -188,14 +189,12 @@ class Boards:
             if picture.surface_db is None:
                 metal += [(x + dx, y + dy, w, h) for dx, dy, w, h in drawn.metal]
             else:
-                height, width = np.array(picture.surface_db.shape) / max(picture.surface_db.shape)
-                if board := end.antenna.board:
-                    share = board.aperture / drawn.wavelengths
-                    height, width = share * height, share * width
-                image = picture.surface_db.astype(np.float32)
-                images.append((image, x - width / 2, y - height / 2, width, height))
+                each = np.hsplit(picture.surface_db.astype(np.float32), len(drawn.layers))
+                for image, (dx, dy, w, h) in zip(each, drawn.layers, strict=True):
+                    images.append((image.copy(), x + dx - w / 2, y + dy - h / 2, w, h))
             if drawn.dipole:
-                dipoles.append((x, y, *drawn.dipole[2:]))
+                dipoles.append((x, y + drawn.dipole[1], *drawn.dipole[2:]))
+                self._dipole_keys = [dipole_key(len(drawn.layers) > 1)]
             radius = drawn.radius * (1 if picture.surface_db is None else 0.6)
             sizes.append((radius, drawn.pitch, len(coder)))
             fact, tip = picture.feeds[antenna]
@@ -268,8 +267,7 @@ class Boards:
         if self._at is None or self._at >= len(self._places):
             self._at = None
             self._cursor.rows([])
-            stacked = self._dipoles.model.data["x"]
-            self.card.set_keys([*self._keys, DIPOLE] if stacked else self._keys)
+            self.card.set_keys([*self._keys, *self._dipole_keys])
         else:
             data = self.switches.model.data
             self._cursor.rows([(*self._places[self._at], data["ring"][self._at])])

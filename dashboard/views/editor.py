@@ -14,11 +14,12 @@ from pixelsim.antennas import board_sketch, sketch
 from ..widgets.parts import Card, Key
 from ..widgets.theme import Theme
 from .canvas import Canvas, Source, nearest
-from .metal import DIPOLE, draw_layers
+from .metal import dipole_key, draw_layers
 
 _EXPLANATION = (
     "Every gap between two pixels holds the feed, a switch, a short or nothing. The S slider frees "
-    "the first S switches; the faint ones stay parked as shorts or opens."
+    "the first S switches; the faint ones stay parked as shorts or opens. Two layers of pixels "
+    "are drawn side by side, with the upper one on the left."
 )
 _KEYS: list[Key] = [("◆", "mark", "feed"), ("●", "accent", "switch"), ("▬", "metal", "shorted")]
 
@@ -76,7 +77,7 @@ class Editor:
         self._feed.rows([(*drawn.gaps[drawn.ports[0]], 1.25 * radius)])
         keys = _KEYS if is_board else _KEYS[:2]
         if drawn.dipole:
-            keys = [*keys, DIPOLE]
+            keys = [*keys, dipole_key(len(drawn.layers) > 1)]
         title = "Wires from above" if getattr(antenna, "wires", None) else "Ports (no geometry)"
         self.card.set_keys(keys, "Board" if is_board else title)
 

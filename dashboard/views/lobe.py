@@ -69,10 +69,11 @@ def _layers(board: ps.Board, closed: list[int]) -> list[Faces]:
     levels, dipole = board.levels, board.dipole
     size = max(board.aperture, dipole.length if dipole else 0, -1.5 * min(levels.values()))
     scale, side, gap = 2 * _BOARD_REACH / size, board.pixel_width, board.gap_width
-    layers = [
-        _same(plates(board.pixel_centers, 0, side, side), "#b9863a", 1),
-        _same(plates(board.gap_centers[closed], 0, 2 * gap, 2 * gap), "#b9863a", 1),
-    ]
+    layers = []
+    for layer, z in enumerate(board.pixel_levels):
+        bridges = board.gap_centers[[each for each in closed if board.gap_layers[each] == layer]]
+        layers.append(_same(plates(board.pixel_centers, z, side, side), "#b9863a", 1))
+        layers.append(_same(plates(bridges, z, 2 * gap, 2 * gap), "#b9863a", 1))
     if dipole:
         pieces = np.outer(np.linspace(-1, 1, 9) * 4 / 9, [dipole.length, 0])
         driven = plates(pieces, levels["dipole"], dipole.length / 9, max(dipole.width, size / 50))

@@ -10,7 +10,10 @@ from bokeh import models
 from ..widgets.parts import Key
 from .canvas import Canvas, Source
 
-DIPOLE: Key = ("┅", "mark", "dipole below")
+
+def dipole_key(is_between: bool) -> Key:
+    """Of two layers, the upper one is drawn on the left."""
+    return "┅", "mark", "dipole, between the layers" if is_between else "dipole below"
 
 
 def draw_layers(canvas: Canvas, paint: Callable[[], None] = lambda: None) -> tuple[Source, Source]:

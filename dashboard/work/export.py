@@ -54,8 +54,9 @@ def _expression(value: Any) -> str:
     if isinstance(value, ps.Codebook):
         return "ps.load_codebook('codebook.csv')"
     if isinstance(value, ps.Board):
-        text = f"ps.{value!r}".replace("=Dipole(", "=ps.Dipole(")
-        return re.sub(r", (dipole=None|ground_depth=None|roll_deg=0\.0(?=,))", "", text)
+        text = re.sub(r"\b(?=(Board|Dipole|Substrate)\()", "ps.", repr(value))
+        unused = r"(dipole|ground_depth|substrate)=None|pixel_layers=1|roll_deg=0\.0(?=,)"
+        return re.sub(f", ({unused})", "", text)
     return repr(value)
 
 
