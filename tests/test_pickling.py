@@ -23,6 +23,7 @@ def values():
         *(link, link.antenna, scenario, scenario.book, scenario.scene(0), ps.LinkBudget()),
         *(paths := ps.cdl_paths("D", 0), ps.Link(link.antenna, paths), ps.Scenario(channel=paths)),
         *(ps.builtin_board("stacked"), ps.Dipole(0.1), response, ps.check_antenna(EXAMPLE)),
+        *(ps.Substrate(4.3, 1.6), ps.Scenario(users=2, channel="room").link(0)),
         *(result, result.trace[0], ps.water_fill(np.eye(2), 1), study),
         *(ps.solve_scenario(scenario, name) for name in ps.BOOK_SOLVERS),
         *map(ps.describe, ps.SOLVERS),

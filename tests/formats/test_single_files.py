@@ -156,7 +156,7 @@ def test_layers_survive_every_file_and_a_flat_board_stays_at_version_1(tmp_path)
     ("text", "message"),
     [
         ("columns = 2\nrows = 2", "needs version"),
-        ("version = 4\ncolumns = 2\nrows = 2", "line 1: has version 4"),
+        ("version = 5\ncolumns = 2\nrows = 2", "line 1: has version 5"),
         (SMALL + "feed = 0\ndipole = {}", "line 4: has both a feed gap and a dipole"),
         (SMALL + "switches = [0, 1, 2]", "line 4: names no feed.*gap 0, is in switches"),
         (SMALL + "switches = [1]\nshorted = [0]", "line 5: names no feed.*in shorted"),

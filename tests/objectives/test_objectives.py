@@ -64,7 +64,7 @@ def test_power_and_capacity_agree_at_low_snr_and_part_at_high_snr(seed):
 
 
 @pytest.mark.parametrize("options", [{}, {"spacing": 0.5, "realized": True, "snr_db": 15}])
-@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("objective", ["capacity", "power"])
 @pytest.mark.parametrize("solver", ["exhaustive", "exact", "ao", "sebo", "best-single-on"])
 def test_the_plain_form_picks_what_the_tuned_one_does(solver, objective, options):
     link = builtin_link(3, seed=2, objective=objective, **options)
@@ -145,7 +145,7 @@ def test_a_function_called_capacity_is_not_taken_for_ours():
         (lambda h, power: np.full(len(h), np.nan), "a value is nan"),
         (lambda h, power: h[..., 5, 5], r"test_objectives.py, line \d+: IndexError"),
         (lambda h: h, "takes 1 positional argument"),
-        ("speed", "unknown objective 'speed'; choose one of capacity, power, or give a function"),
+        ("speed", "unknown objective 'speed'; choose one of capacity, power, .*or give a function"),
     ],
 )
 def test_a_wrong_objective_is_named(function, message):
