@@ -91,7 +91,7 @@ class Geometry:
             kind = widgets.IntInput if isinstance(step, int) else widgets.FloatInput
             self._boxes[name] = widget(kind, label=title, step=step, min_width=110)
         self._boxes["layers"] = widget(
-            widgets.Select, label="Layers", options=list(_STACKS), min_width=130
+            widgets.Select, label="Layers", options=list(_STACKS), min_width=150
         )
         self._boxes["laminate"] = widget(widgets.Select, label="Substrate", min_width=100)
         for name, field in self._boxes.items():

@@ -45,8 +45,13 @@ class Sketch:
 
     @property
     def radius(self) -> float:
-        """The radius of a switch's dot."""
-        return self.pitch * (0.24 if len(self.ports) > 13 or self.pitch >= 0.4 else 0.31)
+        """The radius of a switch's dot. On squeezed layers, it grows where there is room."""
+        usual = self.pitch * (0.24 if len(self.ports) > 13 or self.pitch >= 0.4 else 0.31)
+        if len(self.layers) < 2:
+            return usual
+        spots = self.gaps[self.ports] @ [1, 1j]
+        apart = np.abs(spots[:, None] - spots) + np.eye(len(spots))
+        return max(usual, min(0.062, float(apart.min()) / 2))
 
     def thumbnail(self) -> str:
         """The markup of a small picture. Switches are blue; the feed and a dipole are orange."""

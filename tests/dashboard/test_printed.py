@@ -44,5 +44,5 @@ def test_the_design_tab_adds_a_substrate_and_a_layer_and_exports_them():
 def test_no_switch_of_two_layers_hides_another(shape, switches):
     board = ps.Board(*shape, dipole=ps.Dipole(), pixel_layers=2, switches=range(switches))
     drawn = board_sketch(board)
-    assert pdist(drawn.gaps).min() >= 1.98 * drawn.radius
+    assert pdist(drawn.gaps[drawn.ports]).min() >= 1.98 * drawn.radius
     assert np.abs(drawn.gaps).max() < 0.53
