@@ -16,11 +16,22 @@ from ..fields.wired import wired_antenna
 from ..resources import ASSETS
 from .board_file import load_board
 
-PRESETS = ("5x5", "2x2", "3x3", "one-wavelength", "matched", "stacked", "grounded", "steerable")
+PRESETS = (
+    "5x5",
+    "2x2",
+    "3x3",
+    "one-wavelength",
+    "matched",
+    "stacked",
+    "grounded",
+    "steerable",
+    "printed",
+)
 # Their names on the page, in the order of its menu.
 PRESET_LABELS = {
     "5x5": "5×5 board",
     "steerable": "Steerable board",
+    "printed": "Printed board",
     "matched": "Matched board",
     "stacked": "Stacked board",
     "grounded": "Grounded board",

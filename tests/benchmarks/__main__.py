@@ -20,6 +20,7 @@ PARTS = (
     "antennas",
     "practice",
     "contest",
+    "printed",
     "users",
     "claims",
 )

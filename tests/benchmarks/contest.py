@@ -16,7 +16,7 @@ CDL = tuple(f"cdl-{model}" for model in "abcde")
 BOTH = {"switches": 6, "switch_type": "pin", "bandwidth_hz": 20e6, "subcarriers": 8}
 STATION = BOTH | {"antenna": "dipole", "n_tx": 8, "spacing": 0.5, "rx_spacing": 1.0}
 COSTS = {"coupling": True, "drift": True, "pilots": 0, "coherence": 1000, "speed_m_s": 3.0}
-BEST = ("steerable", "ring", "selection")
+BEST = ("printed", "steerable", "ring", "selection")
 margins = []
 
 
@@ -42,10 +42,18 @@ def report(title, header, rows):
     )
 
 
+def volume(name):
+    """Of the box around it at S = 6, in cubic wavelengths."""
+    antenna = ps.builtin_antenna(6, name)
+    if board := antenna.board:
+        return np.prod(board.extent) * np.ptp(list(board.levels.values()))
+    return np.prod(np.ptp(antenna.wires.places, axis=0)) * max(antenna.wires.lengths)
+
+
 def headline():
     for name in (*BEST, "5x5"):
         cells = (gain(name, link, **costs) for link in (BOTH, STATION) for costs in ({}, COSTS))
-        yield f"`{name}`", *cells
+        yield f"`{name}`", f"{volume(name):.2f}", *cells
 
 
 def by_model():
@@ -60,7 +68,7 @@ def by_model():
 
 def by_snr(values):
     for title, link in (("both ends", BOTH), ("base station", STATION)):
-        for name in BEST[:2]:
+        for name in BEST[:3]:
             yield (
                 title,
                 f"`{name}`",
@@ -71,7 +79,7 @@ def by_snr(values):
 def by_switches(values, snr_db):
     for title, channels, names in (
         ("CDL", CDL, BEST),
-        ("`sphere`", ["sphere"], ("steerable", "matched", "one-wavelength", "ring")),
+        ("`sphere`", ["sphere"], (*BEST[:3], "matched", "one-wavelength")),
     ):
         for name in names:
             setting = {"coupling": True, "snr_db": snr_db}
@@ -82,14 +90,14 @@ def by_switches(values, snr_db):
 def by_haste():
     cases = [{"coherence": x} for x in (100, 200, 10_000)] + [{"speed_m_s": x} for x in (0, 30)]
     for title, link in (("both ends", BOTH), ("base station", STATION)):
-        for name in BEST[:2]:
+        for name in BEST[:3]:
             yield title, f"`{name}`", *(gain(name, link, draws=100, **COSTS | x) for x in cases)
 
 
 def by_station():
     sector = {"antenna": "sector", "tx_heading_deg": -90.0}
     cases = [{"n_tx": x} for x in (2, 8, 32)] + [sector]
-    for name in BEST[:2]:
+    for name in BEST[:3]:
         yield f"`{name}`", *(gain(name, STATION | x, draws=100, **COSTS) for x in cases)
 
 
@@ -111,7 +119,7 @@ def main():
         for link in ("both ends", "base station")
         for kind in ("ideal", "delivered")
     ]
-    report("The README's table", ["antenna", *ends], headline())
+    report("The README's table", ["antenna", "λ³", *ends], headline())
     report("Ideal, at both ends", ["antenna", "sphere", *CDL], by_model())
     snrs = (-20, -10, 0, 10, 20, 30)
     report("Delivered, by the SNR in dB", ["link", "antenna", *snrs], by_snr(snrs))

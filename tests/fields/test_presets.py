@@ -30,13 +30,13 @@ def test_most_of_the_gain_is_realized(name, rate, matched):
     assert all(more > fewer for fewer, more in pairwise(rates))
 
 
-@pytest.mark.parametrize("name", ["matched", "stacked", "grounded", "steerable"])
+@pytest.mark.parametrize("name", ["matched", "stacked", "grounded", "steerable", "printed"])
 def test_the_documented_call_has_the_preset_s_geometry(name):
     """`make bench PARTS=antennas` runs the calls themselves."""
     text = (ROOT / "assets" / "boards" / f"{name}.toml").read_text()
-    argument = re.match(r"# From ps.search_\w+_layout\((.*)\)\.", text)[1]
+    argument = re.match(r"# From ps.search_\w+_layout\((.*\))(, \d+)?\)\.", text)[1]
     assert f"`{argument}`" in (ROOT / "docs" / "boards.md").read_text()
     start, preset = eval(argument), ps.builtin_board(name)
-    same = ("columns", "rows", "aperture", "mount", "dipole", "ground_depth")
+    same = ("columns", "rows", "aperture", "mount", "dipole", "ground_depth", "substrate")
     assert [getattr(start, key) for key in same] == [getattr(preset, key) for key in same]
-    assert len(preset.switches) == len(start.switches)
+    assert len(preset.switches) == min(len(start.switches), 40)
