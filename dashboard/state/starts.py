@@ -21,7 +21,7 @@ STARTS = {
     "real": Start(
         "Real channel",
         {
-            "antenna": "steerable",
+            "antenna": "printed",
             "switches": 6,
             "switch_type": "pin",
             "channel": "cdl-c",
