@@ -40,6 +40,9 @@ def solvers(u):
     for objective, users, switches, draws in cases:
         own = links(draws, objective=objective, users=users, n_tx=users, switches=switches)
         runs = {name: measure(name, own) for name in ("exact", "fast", "sebo")[users == 4 :]}
+        pairs = zip(own, runs["fast"][0], strict=True)
+        again = [ps.solve(link, "sebo", time_limit=each, use_budget=True) for link, each in pairs]
+        runs["sebo, as long"] = np.array([each.seconds for each in again]), again
         best = np.max([[each.value for each in results] for _, results in runs.values()], axis=0)
         cells = [
             f"{total(results) / best.sum():.1%} in {np.median(seconds) / u:.2g} U"
@@ -101,7 +104,7 @@ def main():
     table(
         "At 10 dB, with a transmitter for each user (targets for zero-forcing: a proof for two "
         "in 0.2 U, and fast for four in 0.5 U)",
-        ["objective", "users", "S", "`exact`", "`fast`", "`sebo`"],
+        ["objective", "users", "S", "`exact`", "`fast`", "`sebo`", "`sebo` in the time of `fast`"],
         solvers(u),
     )
     table("The fair rate of two users", ["the sum's coders", "its own"], for_whom())
