@@ -28,7 +28,9 @@ def test_the_bare_address_opens_on_the_example_and_share_gives_one_card(visitor,
     visitor.expect_rate(rate(switches=6, snr_db=10, seed=1))
 
     visitor.press("Share")
-    page.get_by_label("Card", exact=True).select_option(label="Overview: Water-filling")
+    page.get_by_label("Card", exact=True).select_option(
+        label="Overview: Water-filling, or who hears whom"
+    )
     visitor.until(lambda: "card=water" in page.get_by_label("Its address").input_value())
     visitor.press("Copy as iframe")
     frame = page.evaluate("navigator.clipboard.readText()")

@@ -147,13 +147,13 @@ def test_the_folds_reach_the_engine_and_its_errors_reach_the_page(visitor):
     settings.click()
     expect(visitor.slider("Clusters")).to_be_visible()
     visitor.slider("Clusters").press("ArrowLeft")
-    visitor.page.get_by_label("Receiver's S").fill("0")
+    visitor.page.get_by_label("Receiver's S", exact=True).fill("0")
     visitor.page.keyboard.press("Enter")
     beyond = {"spacing": 0.05, "realized": True, "switch_type": "pin", "channel": "clustered"}
     link = ps.Scenario(switches=5, snr_db=10, clusters=3, rx_switches=0, **beyond).link(0)
     visitor.expect_rate(good := ps.solve(link, "ao", starts=1).rate)
 
-    visitor.page.get_by_label("Receiver's S").fill("50")
+    visitor.page.get_by_label("Receiver's S", exact=True).fill("50")
     visitor.page.keyboard.press("Enter")
     expect(visitor.page.get_by_role("alert")).to_contain_text("from 0 to 39, got 50")
     visitor.expect_rate(good)
