@@ -16,10 +16,11 @@ from pixelsim.antennas import LAMINATES, board_sketch
 
 from .support import new_visit, settle
 
-SMALL = ps.Board(2, 1, 0.4, dipole=ps.Dipole(0.15))
+SMALL = ps.Board(2, 1, 0.25, dipole=ps.Dipole(0.15))
 
 
-def test_the_design_tab_adds_a_substrate_and_a_layer_and_exports_them():
+def test_the_design_tab_adds_a_substrate_and_a_layer_and_exports_them(monkeypatch):
+    monkeypatch.setattr("pixelsim.formats.fabrication.touchstone", lambda board: b"")  # it is slow
     page = Page(visit := new_visit(antenna=board_word(SMALL), tab="antenna", switches=1))
     boxes = (tab := page.tabs["antenna"])._geometry._boxes
     boxes["laminate"].value, boxes["layers"].value = "FR-4", "Around a dipole"

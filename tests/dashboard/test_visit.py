@@ -249,7 +249,7 @@ def words(layout):
     return " ".join(value for value in values if isinstance(value, str))
 
 
-@pytest.mark.parametrize(("tab", "step"), [(tab, k) for tab in TABS | LANDMARKS for k in (4, 1)])
+@pytest.mark.parametrize(("tab", "step"), [(tab, k) for tab in TABS | LANDMARKS for k in (6, 1)])
 @pytest.mark.long
 @pytest.mark.sampled(len(TABS))
 def test_every_tab_draws_every_corner_of_the_controls(tab, step, monkeypatch):

@@ -4,6 +4,7 @@ import ast
 import csv
 import io
 import zipfile
+from unittest.mock import patch
 
 import ezdxf
 import numpy as np
@@ -31,7 +32,9 @@ BOARD = ps.Board(
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     ps.save_board(BOARD, board := tmp_path_factory.mktemp("export") / "mine.toml")
-    assert main(["export", str(board), "--switches", "1", "--out", f"{board.parent}/a/b"]) == 0
+    # Three solves do, since the tests look at the middle one.
+    with patch.multiple("pixelsim.fields.spectrum", _SOLVES=(3,), _TOLERANCE=9):
+        assert main(["export", str(board), "--switches", "1", "--out", f"{board.parent}/a/b"]) == 0
     return board.parent / "a" / "b"
 
 

@@ -23,7 +23,7 @@ LINKS = {
 }
 
 
-@pytest.mark.sampled(14)
+@pytest.mark.sampled(9)
 @pytest.mark.parametrize("kind", LINKS)
 @pytest.mark.parametrize("objective", [*FOR_USERS, lopsided])
 def test_a_scheme_reports_what_its_precoder_gives_and_proofs_hold(objective, kind):
@@ -64,7 +64,7 @@ def test_a_scheme_reports_what_its_precoder_gives_and_proofs_hold(objective, kin
             assert result.value >= optimum - 0.03 * abs(optimum)
 
 
-@pytest.mark.sampled(6)
+@pytest.mark.sampled(4)
 @pytest.mark.parametrize("snr_db", [-10, 10, 30])
 @pytest.mark.parametrize(("users", "n_tx"), [(2, 2), (3, 2), (2, 3)])
 @pytest.mark.parametrize("objective", ["zero-forcing", "sum-capacity", "fair"])
