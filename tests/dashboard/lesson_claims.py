@@ -344,12 +344,15 @@ CLAIMS = [
     Claim(13, 1, "4.40 and 2.44", lambda f: f.shown.user_rates),
     Claim(13, 1, "It is not served", lambda f: f.shown.user_rates[1] == 0),
     Claim(13, 2, "with 6 switches", lambda f: f.link.antenna.n_switches),
+    # A proof for users in line outlasts the page's budget, and a cut one has other rates.
+    Claim(13, 2, "Can they keep the users apart", lambda f: f.shown.solver == "fast"),
     Claim(13, 2, "6.14 and 3.38", lambda f: f.shown.user_rates),
     Claim(
         13,
         3,
         "leaves the far user out",
-        lambda f: f.shown.value == pytest.approx(f.optimum) and f.shown.user_rates[1] == 0,
+        lambda f: ps.solve(f.link, "exact").user_rates[1] == f.shown.user_rates[1] == 0,
+        dear=True,
     ),
     Claim(13, 3, "has 7.88", lambda f: f.shown.user_rates[0]),
     Claim(13, 3, "Each gets 2.96", lambda f: f.shown.user_rates.min()),

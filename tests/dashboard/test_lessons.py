@@ -28,7 +28,7 @@ def few_schemes_with_time_to_finish(monkeypatch):
     def solvers(request, offered=Request.solvers.fget):
         wanted = [request.selected, "fast", "conventional"]
         # Beyond its table it would use all of its time, and users in line loosen its bounds.
-        if request.scenario.switches <= 12 and request.scenario.objective != "fair":
+        if request.scenario.switches <= 12 and not request.scenario.users:
             wanted.append("exact")
         return tuple(name for name in offered(request) if name in wanted)
 
