@@ -7,8 +7,10 @@ from panel.command import main
 from tornado.websocket import WebSocketHandler
 
 from pixelsim.practice import contest, rivals, tradeoffs
+from pixelsim.solvers import training
 
 CHANNELS = 12  # behind the slowest views
+CONTEST_CHANNELS = 2
 
 
 def time_each_solve_once(context):
@@ -34,7 +36,8 @@ def run(*hooks):
     WebSocketHandler._check_cross_origin = ask_about_every_origin
     tradeoffs._MOST = CHANNELS
     contest.PILOTS, contest._TRIAL_SEEDS, rivals._SWITCHES = (8, 72), range(2), (1, 3)
-    rivals._RIVALS = ("ring", "selection")
+    contest._FIRST_CHANNELS, contest._affordable = CONTEST_CHANNELS, lambda gains: CONTEST_CHANNELS
+    rivals._RIVALS, training._SCENES = ("ring", "selection"), 4
     pn.state.on_session_created(time_each_solve_once)
     pn.state.on_session_created(start_workers_only_for_a_run)
     main()

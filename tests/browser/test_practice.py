@@ -6,13 +6,16 @@ from playwright.sync_api import expect
 
 import pixelsim as ps
 from pixelsim.formats.codebook_file import parse_codebook
+from pixelsim.practice.contest import measure
+from pixelsim.practice.waterfall import steps_of
 
-from .serving import CHANNELS
+from .serving import CHANNELS, CONTEST_CHANNELS
 
 
 def test_the_question_is_answered_and_its_options_reach_every_scheme(visitor):
     page = visitor.open(tab="practice", switches=2, book_size=2).page
-    expect(page.get_by_text(f"Means over {CHANNELS} channels")).to_have_count(2)
+    for channels in (CONTEST_CHANNELS, CHANNELS):
+        expect(page.get_by_text(f"Means over {channels} channels")).to_be_visible()
     expect(page.get_by_role("button", name="Stop")).to_be_disabled()
     curves = [table for table in visitor.data("sounding") if "tip" in table]
     pilots, rates = ([curve[key] for curve in curves] for key in "xy")
@@ -43,7 +46,7 @@ def test_a_click_on_a_step_puts_the_sidebar_there_and_keeps_the_waterfall(visito
     expect(page.get_by_text("times that of dipoles")).to_be_visible()
     expect(page.get_by_role("button", name="Stop")).to_be_disabled()
     tips = visitor.data("waterfall", "tip")["tip"]
-    first = ps.where_the_gain_goes(ps.Scenario(**own), CHANNELS)[0]
+    first = measure(steps_of(ps.Scenario(**own))[0], CONTEST_CHANNELS)
     assert tips[0].startswith(f"Paper's model: {first.ratio:.2f} ± {first.margin:.2f} times")
     assert visitor.data("rivals", "tip")["tip"][0].startswith("Ring of wires, S = 1")
 

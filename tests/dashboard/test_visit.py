@@ -208,6 +208,8 @@ LESS_WORK = {
     "pixelsim.practice.contest._TRIAL_SEEDS": range(1),
     "pixelsim.practice.rivals._SWITCHES": (1,),
     "pixelsim.practice.rivals._RIVALS": ("ring",),
+    "pixelsim.practice.contest.quick_solver": lambda link: "best-single-off",
+    "pixelsim.solvers.training._SCENES": 2,
     "pixelsim.practice.realization.coupled_ends": lambda *link: (),
     "dashboard.tabs.fading._HISTORY": 3,
     "dashboard.work.study_jobs.stand_by": id,
