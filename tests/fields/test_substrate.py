@@ -81,6 +81,7 @@ def test_a_slab_of_air_agrees_with_a_fine_mesh_without_one(layers):
 
 
 @pytest.mark.parametrize("board", [SMALL, DOUBLE, replace(SMALL, ground_depth=0.2)])
+@pytest.mark.sampled(1)
 def test_the_slab_s_loss_is_heat(board):
     """The loss of the slab's own part of the moment matrix, against what is not radiated."""
     antenna, fields = ps.simulate(board), solve_fields(board)

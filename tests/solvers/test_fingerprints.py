@@ -25,6 +25,7 @@ def book_for(antenna):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.sampled(3)
 def test_a_refusal_names_each_preset_at_each_number_of_switches(name):
     other = ps.builtin_antenna(0)
     for antenna in antennas_of(name)[1:]:

@@ -27,6 +27,7 @@ def picks():
 
 @pytest.mark.long
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="names an x86 kernel")
+@pytest.mark.thorough
 def test_another_blas_kernel_gives_the_same_states_and_books():
     program = f"from {__name__} import picks; print(picks())"
     environment = os.environ | {"OPENBLAS_CORETYPE": "Nehalem"}

@@ -123,6 +123,7 @@ def cluster(tmp_path):
         process.wait()
 
 
+@pytest.mark.thorough
 def test_a_dask_cluster_gives_the_same_results_and_a_killed_worker_loses_nothing(unbroken, cluster):
     def kill_one(done, total):
         if done and workers[1].poll() is None:
@@ -229,6 +230,7 @@ def test_a_worker_ends_with_its_parent_whatever_getppid_says(monkeypatch):
         assert ended.wait(300)
 
 
+@pytest.mark.thorough
 def test_paper_makes_its_figures_with_their_data(tmp_path):
     assert main(["paper", "--out", str(tmp_path / "figures"), "--realizations", "2"]) == 0
     for name in ("rate_vs_snr", "rate_vs_switches", "time_vs_switches", "evaluations_vs_switches"):

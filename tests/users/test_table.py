@@ -23,7 +23,7 @@ LINKS = {
 }
 
 
-@pytest.mark.sampled(9)
+@pytest.mark.sampled(7)
 @pytest.mark.parametrize("kind", LINKS)
 @pytest.mark.parametrize("objective", [*FOR_USERS, lopsided])
 def test_a_scheme_reports_what_its_precoder_gives_and_proofs_hold(objective, kind):
