@@ -190,6 +190,7 @@ def _plan(request: Request, link: ps.Link) -> dict[str, float]:
         name: request.budget if name in OWN else min(rough_seconds(link, name), request.budget)
         for name in request.solvers
     }
+    seconds |= {name: request.budget for name in seconds if request.options[name].get("use_budget")}
     seconds |= {name: 0.0 for name in request.solvers if request.recall(name)}
     seconds |= {YOURS: 0.0} if request.yours else {}
     seconds["conventional"] = 0.0

@@ -17,6 +17,7 @@ _QUICK_SECONDS = 0.05
 
 def steady_solve(link, solver, *, time_limit=None, **keywords):
     """A search that would be slow is cut at once. Times follow from the counts of evaluations."""
+    keywords.pop("use_budget", None)
     exhausts = solver in ("exhaustive", "exact", "bnb")
     if exhausts and (uses_pool(link, solver) or rough_seconds(link, solver) > _QUICK_SECONDS):
         result = replace(ps.solve(link, "all-on"), solver=solver, interrupted=True, note="Cut")

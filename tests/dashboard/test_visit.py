@@ -281,6 +281,12 @@ def test_past_its_table_exact_shows_the_state_of_fast_while_it_searches():
     assert "Exact is still searching" in headline(first)
 
 
+def test_the_first_frame_does_not_wait_for_a_scheme_that_uses_all_of_its_budget():
+    state = chosen(switches=2, ao_use_budget=True, budget=60).state
+    first = next(frames(Request.of(state), None, threading.Event()))
+    assert (first.shown.solver, first.pending[-1]) == ("exact", "ao")
+
+
 def test_plain_results_stand_in_until_the_compiled_ones_replace_them(monkeypatch):
     ready = set()
     monkeypatch.setattr(
