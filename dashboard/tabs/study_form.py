@@ -16,7 +16,7 @@ from pixelsim.solvers import label_of
 from pixelsim.studies import ENDS, FIGURES, Study, paper_studies, parse_values
 
 from ..state.choices import Choices
-from ..state.link import OPTIONS, SOLVERS, WITH_A_BAND, State, runnable
+from ..state.link import OPTIONS, SOLVERS, WITH_A_BAND, WITHOUT_USERS, State, runnable
 from ..views.sidebar import control, number_box
 from ..widgets.parts import on_value, wide, widget
 
@@ -26,6 +26,7 @@ _ENDS = {
     for end, label in ENDS.items()
 }
 _AXES = SETTINGS | _ENDS
+_FOR_ONE_LINK = (*WITHOUT_USERS, "hold_ms", "normalize_paths")
 _RATES = [name for name, goal in OBJECTIVES.items() if goal.is_rate]
 
 
@@ -113,6 +114,8 @@ class StudyForm:
             fitting = (x for x in setting.choices if (x in FOR_USERS) == bool(state.users))
             suggested = ",".join(fitting)
         setattr(self._settings, values, suggested)
+        if event.new in _FOR_ONE_LINK:
+            state.param.update(users=None)
         if not setting.applies_to(state.channel) and (state.paths or setting.channels[0] != GIVEN):
             state.param.update(channel=setting.channels[0])
         if event.new == "book_size":  # no other scheme depends on it
