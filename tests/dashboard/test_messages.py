@@ -96,7 +96,7 @@ def test_in_practice_stops_and_goes_on(monkeypatch):
     tab._stop.clicks += 1
     assert (tab._stop.label, [worker.has_job for worker in tab._means]) == ("Go on", [False] * 2)
     tab._stop.clicks += 1
-    for worker in tab._means:
+    for worker in (*tab._means, *tab._contest._workers.values()):
         settle(visit, worker)
     assert (tab._stop.label, tab._stop.disabled) == ("Stop", True)
     assert "Means over 3 channels" in tab._answer.object
