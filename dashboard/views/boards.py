@@ -165,7 +165,7 @@ class Boards:
         self._coders, self._places, self._names = None, np.empty((0, 2)), np.empty((0, 2))
         self._dipole_keys = []
         self._canvas.redraw_on_resize(lambda: None)
-        for source in (self._metal, self._dipoles, self._images):
+        for source in (self._frame, self._metal, self._dipoles, self._images):
             source.rows([])
         for source in (self._feeds, self.switches, self._captions):
             source.rows([])
