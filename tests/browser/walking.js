@@ -35,11 +35,12 @@ window.walking = (() => {
   function* drawings() {
     for (const view of Bokeh.index.query((each) => each.model.renderers && each.frame && each.el.checkVisibility())) {
       const { name, x_range, y_range, renderers } = view.model;
-      yield `${name} spans ${JSON.stringify([x_range.start, x_range.end, y_range.start, y_range.end].map((x) => +x.toPrecision(3)))}`;
+      const isEmpty = !renderers.some((each) => each.data_source?.get_length()); // it keeps its last ranges
+      if (!isEmpty) yield `${name} spans ${JSON.stringify([x_range.start, x_range.end, y_range.start, y_range.end].map((x) => +x.toPrecision(3)))}`;
       for (const { data_source: source, visible } of renderers) {
         if (!source?.syncable || !visible || !source.get_length()) continue; // the others follow the pointer
         const columns = Object.keys(source.data).sort();
-        yield `${name} draws ${columns}: ${digest(JSON.stringify(columns.map((key) => source.data[key]), rounded))}`;
+        yield `${name} draws ${columns.map((key) => `${key} ${digest(JSON.stringify(source.data[key], rounded))}`).join(", ")}`;
       }
     }
   }
@@ -49,6 +50,7 @@ window.walking = (() => {
     node.matches("button")
       ? node.ariaLabel ?? node.textContent
       : within(node, ".bk-input-group")?.querySelector("label, .bk-slider-title")?.textContent ?? "";
+  const foldName = (node) => node.dataset.dock ?? label(node); // the dock and a fold both say "More"
   return {
     all,
     label,
@@ -56,7 +58,7 @@ window.walking = (() => {
     // While one antenna fills the window, it covers all else.
     reachable: (selector) => all(selector).filter((node) => !node.disabled && (within(node, ".window") || !all(".window").length)),
     // Folds and the dock are the browser's own, and no part of the address.
-    opened: () => [...all(".fold").map((x) => x.shadowRoot.querySelector(".bk-active")), ...all("[data-dock][aria-pressed=true]")].filter(Boolean).map(label),
-    open: (names) => all("button").filter((x) => (within(x, ".fold") || x.dataset.dock) && names.includes(label(x)) && !x.matches(".bk-active, [aria-pressed=true]")).forEach((x) => x.click()),
+    opened: () => [...all(".fold").map((x) => x.shadowRoot.querySelector(".bk-active")), ...all("[data-dock][aria-pressed=true]")].filter(Boolean).map(foldName),
+    open: (names) => all("button").filter((x) => (within(x, ".fold") || x.dataset.dock) && names.includes(foldName(x)) && !x.matches(".bk-active, [aria-pressed=true]")).forEach((x) => x.click()),
   };
 })();

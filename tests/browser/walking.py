@@ -21,6 +21,7 @@ _LEFT_ALONE = re.compile(
 )
 _BUSY = re.compile(r"…$|more to come|still s")
 _TYPED = ("0", "1", "2", "3", "0.4", "20", "-5", "20000")
+_ROUND_TRIP = "fetch('static/js/bokeh.min.js', {method: 'HEAD', cache: 'no-store'}).then(() => 0)"
 _DROP = """async (files) => {
   const dataTransfer = new DataTransfer();
   for (const [name, data] of files) dataTransfer.items.add(new File([new Uint8Array(data)], name));
@@ -146,11 +147,16 @@ class Walk:
         before, now = None, self._look(self.page)
         while now != before:
             self.page.wait_for_timeout(250)
+            self.page.evaluate(_ROUND_TRIP)  # a server at work on the last action looks restful
             before, now = now, self._look(self.page)
 
     @staticmethod
     def _look(page):
         return [page.url.partition("?")[2], *page.evaluate("walking.look()")]
+
+    def _given(self):
+        """All that a new tab starts from."""
+        return self.page.url, self.page.evaluate("sessionStorage.pixelsimUpload")
 
     def _new_tab(self):
         """A tab that the page opens itself gets its uploads."""
@@ -163,11 +169,11 @@ class Walk:
 
     def compare(self):
         """Fail unless the page comes to look like a new tab."""
-        deadline, address, tab = time.monotonic() + PATIENCE, self.page.url, self._new_tab()
+        deadline, given, tab = time.monotonic() + PATIENCE, self._given(), self._new_tab()
         while True:
-            if self.page.url != address:  # the last action was slow
+            if self._given() != given:  # the last action was slow
                 tab.close()
-                address, tab = self.page.url, self._new_tab()
+                given, tab = self._given(), self._new_tab()
             for page in (self.page, tab):  # such a message is about an action, not the address
                 page.evaluate("walking.all('[aria-label=Dismiss]').forEach((x) => x.click())")
             tab.evaluate("(names) => walking.open(names)", self.page.evaluate("walking.opened()"))
@@ -183,5 +189,5 @@ class Walk:
             if time.monotonic() > deadline:
                 lines = difflib.unified_diff(old, new, "this tab", "a new tab", lineterm="", n=1)
                 busy = [line for line in old if _BUSY.search(line)]
-                raise AssertionError("\n".join([*self.done, address, *busy, *lines]))
+                raise AssertionError("\n".join([*self.done, self.page.url, *busy, *lines]))
             self.page.wait_for_timeout(300)
