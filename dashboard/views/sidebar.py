@@ -89,6 +89,8 @@ def number_box(owner: param.Parameterized, name: str, title: str, **options: Any
     kind = widgets.IntInput if isinstance(parameter, param.Integer) else widgets.FloatInput
     # With limits of its own, the box would drop such a value without a word.
     field = widget(kind, label=title, value=getattr(owner, name), **options)
+    if kind is widgets.FloatInput and parameter.allow_None:  # Panel empties it by writing NaN
+        field.jscallback(value="if (Number.isNaN(cb_obj.value)) cb_obj.value = null")
 
     def store(event: Any) -> None:
         try:

@@ -157,3 +157,8 @@ def test_the_folds_reach_the_engine_and_its_errors_reach_the_page(visitor):
     visitor.page.keyboard.press("Enter")
     expect(visitor.page.get_by_role("alert")).to_contain_text("from 0 to 39, got 50")
     visitor.expect_rate(good)
+
+    visitor.type("Receiver's spacing (λ)", "3")
+    visitor.until(lambda: "rx_spacing=3" in visitor.page.url)
+    visitor.press("Paper's link")
+    expect(visitor.page.get_by_label("Receiver's spacing (λ)", exact=True)).to_have_value("")
