@@ -28,7 +28,7 @@ def is_alive(process):
 
 @pytest.mark.long
 @pytest.mark.parametrize("ending", ["kill", "exit", "close"])
-@pytest.mark.sampled(1)
+@pytest.mark.thorough
 def test_the_server_ends(ending, tmp_path):
     launcher = tmp_path / "python"  # stays the server's parent, as in a venv on Windows
     launcher.write_text(f'#!/bin/sh\n{shlex.quote(sys.executable)} "$@"\nexit $?\n')

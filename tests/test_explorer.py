@@ -105,6 +105,7 @@ def test_bad_input_names_its_cause(dataset):
             call()
 
 
+@pytest.mark.thorough
 def test_holoviews_loads_only_when_it_is_used():
     code = "import sys, pixelsim as ps; ps.plots, ps.studies; print('holoviews' in sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=ROOT)

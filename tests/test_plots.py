@@ -134,6 +134,7 @@ def labeled_plots(label, result, dataset):
     )
 
 
+@pytest.mark.thorough
 def test_a_caller_s_labels_may_hold_mathematics_and_a_file_s_names_stay_text(results, dataset):
     for ax in labeled_plots(r"$\alpha = 2$", results[0], dataset):
         assert "</tspan>" in words(ax)  # as mathematics is written
@@ -158,6 +159,7 @@ def test_the_user_s_font_draws_what_ours_lacks(results):
     assert b"STIXGeneral" in output.getvalue()
 
 
+@pytest.mark.thorough
 def test_an_eps_file_has_no_transparency_and_fills_no_band(results, dataset, caplog):
     in_space = ps.Scenario(channel="cdl-d").link(0)
     own_axes = plots.study(dataset, pyplot.subplots()[1])

@@ -23,6 +23,7 @@ ANGLES = np.vstack([even_angles(300), [[0, 0], [180, 40], [90, 0], [20, -400]]])
 
 
 @pytest.mark.parametrize("board", BOARDS)
+@pytest.mark.sampled(2)
 def test_it_is_the_solver_s_field_for_a_50_ohm_source(board):
     antenna, fields = ps.simulate(board).with_pin_diodes(), solve_fields(board)
     coder = np.arange(antenna.n_switches) % 2

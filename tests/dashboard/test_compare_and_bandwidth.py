@@ -108,6 +108,7 @@ def test_conventional_mimo_s_level_joins_when_its_result_comes_later():
         assert ("conventional" in lines.data["name"]) == ("conventional" in results)
 
 
+@pytest.mark.thorough
 def test_every_coder_gets_a_figure_matched_or_not():
     link = ps.Scenario(switches=4).link(0)
     response, kinds = ps.frequency_response(link.antenna), set()

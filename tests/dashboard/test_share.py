@@ -75,6 +75,7 @@ def test_the_table_s_times_are_the_race_s():
     assert all(raced[name].seconds <= first[name].seconds for name in first)
 
 
+@pytest.mark.thorough
 def test_table_and_script_have_the_rates_with_coupling_and_drift(capsys):
     sharing = Sharing(**IN_SPACE, drift=True, yours="b01-b11")
     sharing.press("Download CSV")

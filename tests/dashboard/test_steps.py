@@ -136,6 +136,7 @@ def test_the_small_link_grows_a_tree_that_is_cut_and_improves_on_its_start():
 
 
 @pytest.mark.parametrize("values", [{"switches": 11, "n_tx": 1, "n_rx": 1}, BAND])
+@pytest.mark.sampled(1)
 def test_a_refusal_stands_alone(values):
     student = Student(solver="ao", starts=1, **values)
     assert "Step 0." in student.reads()

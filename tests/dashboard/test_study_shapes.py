@@ -34,7 +34,7 @@ STUDIES = {
 
 @pytest.mark.long
 @pytest.mark.parametrize("shape", STUDIES)
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 def test_every_choice_of_its_menus_draws_all_that_it_has(shape, monkeypatch, caplog):
     monkeypatch.setattr("dashboard.work.study_jobs.stand_by", id)
     dataset, visit = STUDIES[shape](), new_visit(tab="studies", study_overlay="snr_db")

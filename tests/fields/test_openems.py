@@ -68,7 +68,7 @@ def test_scattering_matrices_match_across_the_band(name):
 
 
 @pytest.mark.parametrize(("name", "coder"), WIRED)
-@pytest.mark.sampled(1)
+@pytest.mark.thorough
 def test_hard_wired_coders_match(name, coder):
     sphere, horizon, errors = wired_agreement(CASES[name], coder)
     assert min(sphere, horizon) > 0.99

@@ -98,6 +98,7 @@ def test_the_slab_s_loss_is_heat(board):
     assert antenna.is_reciprocal()
 
 
+@pytest.mark.thorough
 def test_across_the_band_the_slab_keeps_its_millimeters_and_its_loss():
     swept = ps.frequency_response(SMALL, [2.4e9, 2.64e9]).at(2.64e9)
     direct = ps.simulate(replace(SMALL, aperture=0.44, frequency_hz=2.64e9))

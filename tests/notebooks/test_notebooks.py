@@ -21,7 +21,7 @@ def plain_displays(outputs):
 
 
 @pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda path: path.stem)
-@pytest.mark.sampled(2)
+@pytest.mark.sampled(1)
 def test_a_notebook_runs_and_the_docs_show_it_as_it_is(notebook, kernel):
     page, pictures = (ROOT / "docs" / "tutorial" / f"{notebook.stem}.md").read_text(), 0
     for _, source, outputs in kernel.run_notebook(notebook):

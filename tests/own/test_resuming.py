@@ -106,6 +106,7 @@ def test_few_solves_are_done_again_and_they_reach_the_end_of_the_sweep(tmp_path)
 
 
 @pytest.mark.parametrize("at_once", [1, 3000])
+@pytest.mark.thorough
 def test_a_search_that_the_clock_cut_is_checked_at_its_count_of_evaluations(at_once, tmp_path):
     settings = SimpleNamespace(pause=0.0, skipped=0)
 

@@ -77,6 +77,7 @@ class OnlyHere:
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_a_function_that_no_worker_can_load_stops_the_study_and_spoils_no_file(tmp_path):
     channel = functools.partial(lambda held, rng, k: rng.normal(size=(2 * k, 2 * k)), OnlyHere())
     with pytest.raises(ValueError, match=r"cannot be loaded on a worker.*workers=1"):
@@ -135,6 +136,7 @@ def in_a_pool(seed):
 
 
 @pytest.mark.long
+@pytest.mark.thorough
 def test_a_study_inside_a_pool_runs_there():
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         found = pool.apply(in_a_pool, (1,))

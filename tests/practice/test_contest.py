@@ -74,6 +74,7 @@ def test_the_interval_agrees_with_a_bootstrap():
 
 @pytest.mark.sampled(1)
 @pytest.mark.parametrize("coherence", [30, 2000])
+@pytest.mark.thorough
 def test_the_pilots_are_near_the_best_on_channels_that_their_choice_never_saw(coherence):
     scenario = replace(RING, pilots=0, coherence=coherence)
     means = {x: delivered(replace(scenario, pilots=x), "exact", range(25)).mean() for x in PILOTS}

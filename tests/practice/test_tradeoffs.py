@@ -8,6 +8,7 @@ import pixelsim as ps
 from pixelsim.practice import book_rates, pilot_rates
 
 
+@pytest.mark.thorough
 def test_the_break_even_length_is_where_the_net_rates_cross():
     *_, found = pilot_rates(ps.Scenario(), channels=16)
     even = found.break_even(found.estimated)
