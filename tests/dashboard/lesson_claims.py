@@ -55,6 +55,11 @@ def rate(frame, solver=None):
     return frame.results[solver].rate if solver else frame.shown.rate
 
 
+def is_best(frame):
+    proof = ps.solve(frame.link, "exact")
+    return proof.optimal and frame.shown.value == pytest.approx(proof.value)
+
+
 def lead(frame):
     return rate(frame) - rate(frame, "conventional")
 
@@ -347,13 +352,7 @@ CLAIMS = [
     # A proof for users in line outlasts the page's budget, and a cut one has other rates.
     Claim(13, 2, "Can they keep the users apart", lambda f: f.shown.solver == "fast"),
     Claim(13, 2, "6.14 and 3.38", lambda f: f.shown.user_rates),
-    Claim(
-        13,
-        3,
-        "leaves the far user out",
-        lambda f: ps.solve(f.link, "exact").user_rates[1] == f.shown.user_rates[1] == 0,
-        dear=True,
-    ),
+    Claim(13, 3, "leaves the far user out", lambda f: is_best(f) and f.shown.user_rates[1] == 0),
     Claim(13, 3, "has 7.88", lambda f: f.shown.user_rates[0]),
     Claim(13, 3, "Each gets 2.96", lambda f: f.shown.user_rates.min()),
     Claim(13, 3, "only 1.30", lambda f: f.link.value(*at(13, 3).shown.coders)),
