@@ -72,7 +72,6 @@ def test_the_interval_agrees_with_a_bootstrap():
     assert gain.margin == pytest.approx(np.ptp(found.confidence_interval) / 2, rel=0.12)
 
 
-@pytest.mark.sampled(1)
 @pytest.mark.parametrize("coherence", [30, 2000])
 @pytest.mark.thorough
 def test_the_pilots_are_near_the_best_on_channels_that_their_choice_never_saw(coherence):
